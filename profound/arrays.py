@@ -1,0 +1,49 @@
+"""Array types, and the few array idioms that several modules share."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+FloatArray = NDArray[np.float64]
+IntArray = NDArray[np.signedinteger[Any]]
+BoolArray = NDArray[np.bool_]
+ByteArray = NDArray[np.uint8]
+AnyArray = NDArray[Any]
+
+
+def denoise(values: ArrayLike) -> FloatArray:
+    """Round to 9 decimals, so that floating-point noise never decides a tie."""
+    return np.round(np.asarray(values, dtype=np.float64), 9)
+
+
+def ratio(numerator: ArrayLike, denominator: ArrayLike) -> FloatArray:
+    """The quotient, NaN where it is undefined."""
+    with np.errstate(all="ignore"):
+        result = np.true_divide(numerator, denominator, dtype=np.float64)
+    return np.where(np.isfinite(result), result, np.nan)
+
+
+def starts_of(lengths: IntArray) -> IntArray:
+    """Where each of consecutive runs with these lengths starts."""
+    return np.cumsum(lengths) - lengths
+
+
+def expand(starts: IntArray, lengths: IntArray) -> IntArray:
+    """The indices of all runs `start, start + 1, ...`, one after the other."""
+    return np.repeat(starts - starts_of(lengths), lengths) + np.arange(int(lengths.sum()))
+
+
+def run_starts(*keys: AnyArray) -> IntArray:
+    """Where each run of rows with equal keys starts."""
+    changed = np.zeros(len(keys[0]), dtype=bool)
+    changed[:1] = True
+    for key in keys:
+        changed[1:] |= key[1:] != key[:-1]
+    return np.flatnonzero(changed)
+
+
+def run_ends(*keys: AnyArray) -> IntArray:
+    """The last row of each run of rows with equal keys."""
+    starts = run_starts(*keys)
+    return np.append(starts[1:], len(keys[0]))[: len(starts)] - 1

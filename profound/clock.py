@@ -1,0 +1,41 @@
+"""Times are whole seconds since 1970 on the job's own clock. No machine time zone is involved."""
+
+from datetime import datetime, timedelta
+
+HOUR = 3600
+DAY = 24 * HOUR
+_EPOCH = datetime(1970, 1, 1)
+
+
+def to_seconds(time: datetime) -> int:
+    return (time - _EPOCH) // timedelta(seconds=1)
+
+
+def to_datetime(seconds: int) -> datetime:
+    return _EPOCH + timedelta(seconds=int(seconds))
+
+
+def hours_to_seconds(hours: float) -> int:
+    """Durations are whole minutes, so 0.1667 h is 600 s."""
+    return round(hours * 60) * 60
+
+
+def is_whole_minutes(hours: float) -> bool:
+    return abs(hours * 60 - round(hours * 60)) < 0.05
+
+
+def time_text(seconds: int) -> str:
+    """`DD.MM.YYYY hh:mm`."""
+    t = to_datetime(seconds)
+    return f"{t.day:02}.{t.month:02}.{t.year:04} {t.hour:02}:{t.minute:02}"
+
+
+def stamp_text(seconds: int) -> str:
+    """`YYYYMMDDhh`, as in the call and in file names."""
+    t = to_datetime(seconds)
+    return f"{t.year:04}{t.month:02}{t.day:02}{t.hour:02}"
+
+
+def hours_text(seconds: int) -> str:
+    """A duration in hours with no needless decimals: `6`, `1.5`, `0.25`."""
+    return f"{seconds / HOUR:.4f}".rstrip("0").rstrip(".")

@@ -1,0 +1,1 @@
+"""The control file `profound.str`, and the frozen RunPlan that it gives."""

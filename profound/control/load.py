@@ -1,0 +1,72 @@
+"""Loads a control file, and adds the events of the call."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+from profound import limits
+from profound.control.build import build_plan
+from profound.control.checks import faults
+from profound.control.entries import MOST_FAULTS, Document, indentation_warnings, read_entries
+from profound.control.keywords import spelt
+from profound.control.plan import Event, RunPlan
+from profound.formats.text import read_text
+from profound.messages import Message, Place, UserError, say
+from profound.paths import resolve
+
+CONTROL_FILE = "profound.str"
+
+
+def find_control_file(path: Path) -> Path:
+    """`path` itself, or the control file in that folder."""
+    return resolve(path, CONTROL_FILE) if path.is_dir() else path
+
+
+def read_document(file: Path) -> Document:
+    if not file.is_file():
+        raise UserError(say("control.not_found", file=str(file.resolve())))
+    return read_entries(file, read_text(file, limits.CONTROL_FILE_BYTES))
+
+
+def plan_of(document: Document) -> tuple[RunPlan, list[Message]]:
+    """The plan and any warnings. Raises one UserError with all faults of the file, in line order."""
+    if not document.headings:
+        raise UserError(say("control.no_blocks").at(Place(document.file)))
+    if len(document.messages) > MOST_FAULTS:
+        raise UserError(*document.messages[:MOST_FAULTS], say("control.too_many"))
+    plan = build_plan(document, document.file.parent)
+    if document.messages:
+        raise UserError(*sorted(document.messages, key=lambda message: message.places[0].line))
+    return plan, indentation_warnings(document)
+
+
+def checked(plan: RunPlan) -> RunPlan:
+    if found := [fault.message for fault in faults(plan)]:
+        raise UserError(*found)
+    return plan
+
+
+def with_call_events(plan: RunPlan, dates: Sequence[str]) -> RunPlan:
+    """Manual 3.1.3: begin and end of each event as `YYYYMMDDhh`."""
+    keyword = spelt("events_from_call", plan.language)
+    if not plan.events_from_call:
+        if dates:
+            raise UserError(say("plan.unwanted_dates", keyword=keyword))
+        return plan
+    if not dates:
+        raise UserError(say("plan.no_dates", keyword=keyword))
+    if len(dates) % 2:
+        raise UserError(say("plan.odd_dates", count=len(dates)))
+    times = [_call_date(date) for date in dates]
+    return checked(replace(plan, events=tuple(map(Event, times[::2], times[1::2]))))
+
+
+def _call_date(text: str) -> datetime:
+    try:
+        if re.fullmatch(r"[0-9]{10}", text):
+            return datetime(int(text[:4]), int(text[4:6]), int(text[6:8]), int(text[8:]))
+    except ValueError:
+        pass
+    raise UserError(say("plan.bad_date", date=text))

@@ -1,0 +1,125 @@
+"""What a job asks for. Durations are hours; times are naive, on the measurements' clock."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Literal
+
+from profound.clock import hours_to_seconds, to_seconds
+
+Measure = Literal["AbsAbw", "ProAbw", "Quot", "LnQuot", "QuadAbw", "Lag"]
+MEASURES: tuple[Measure, ...] = ("AbsAbw", "ProAbw", "Quot", "LnQuot", "QuadAbw", "Lag")
+Format = Literal["LILA", "GMD", "CSV", "WSV", "ZRXP", "PI-XML"]
+FORMATS: tuple[Format, ...] = ("LILA", "GMD", "CSV", "WSV", "ZRXP", "PI-XML")
+HydrographFormat = Literal["LILA", "GMD", "HMZ"]
+Quantity = Literal["Q", "W"]
+Evaluation = Literal["standard", "maxima", "minima"]
+CaseMethod = Literal["blfu", "iksms", "iksms-alt"]
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """A gauge. `thresholds` bound its ranges; `event_thresholds` replace them in contingency tables."""
+
+    name: str
+    thresholds: tuple[float, ...] = ()
+    event_thresholds: tuple[float, ...] = ()
+    forecast_name: str = ""
+    measurement_name: str = ""
+    code: str = ""
+
+
+@dataclass(frozen=True)
+class Lead:
+    """A lead time with its tolerable window. For maxima and minima, the range `start` to `hours`."""
+
+    hours: float
+    window: float = 0.0
+    start: float | None = None
+
+    @property
+    def seconds(self) -> int:
+        return hours_to_seconds(self.hours)
+
+
+@dataclass(frozen=True)
+class Event:
+    """A period to evaluate, both ends included."""
+
+    begin: datetime
+    end: datetime
+
+    @property
+    def seconds(self) -> tuple[int, int]:
+        return to_seconds(self.begin), to_seconds(self.end)
+
+
+@dataclass(frozen=True)
+class Source:
+    """An input: a file, folder or glob. `by_code` is the switch `nur GMD-Kennung`."""
+
+    path: str
+    format: Format = "LILA"
+    by_code: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunPlan:
+    """All settings of a job. docs/control-file.md maps each keyword to its field."""
+
+    gauges: tuple[Gauge, ...]
+    leads: tuple[Lead, ...]
+    events: tuple[Event, ...] = ()
+    step_hours: float = 1.0
+    quantity: Quantity = "Q"
+    evaluation: Evaluation = "standard"
+    measures: tuple[Measure, ...] = ("AbsAbw",)
+    windows: bool = False
+    polynomials: bool = False
+    crests: bool = False
+
+    case_method: CaseMethod = "iksms"
+    direction_percentile: float = 85.0
+    merged_ranges: tuple[int, ...] = ()
+    blfu_cases: tuple[tuple[int, ...], ...] = ((1, 2, 4, 5), (9,), (3, 6), (7, 8))
+
+    categorical: bool = False
+    below: bool = False
+    strict: bool = False
+
+    keep_zeros: bool = False
+    lag_window: int = 12
+    members: tuple[str, ...] = ()
+    parameters: tuple[str, ...] = ()
+
+    folder: Path = Path()
+    forecasts: Source | None = None
+    measurements: Source | None = None
+    issue_from_comment: bool = False
+    events_from_call: bool = False
+    continuation: bool = False
+    statistics_folder: str = "output"
+    hydrograph_folder: str = "output"
+    hydrograph_formats: tuple[HydrographFormat, ...] = ()
+    hydrograph_errors: bool = False
+    hydrograph_cases: bool = False
+    language: Literal["de", "fr"] = "de"
+
+    @property
+    def step(self) -> int:
+        """The step in seconds."""
+        return hours_to_seconds(self.step_hours)
+
+
+def contingency_thresholds(plan: RunPlan, gauge: Gauge) -> tuple[float, ...]:
+    return (gauge.event_thresholds or gauge.thresholds) if plan.categorical else ()
+
+
+def range_steps(lead: Lead, step: int) -> range:
+    """The steps, counted from 1, that a lead covers: one, or all those of its range."""
+    first = lead.seconds if lead.start is None else hours_to_seconds(lead.start)
+    return range(max(1, -(-first // step)), lead.seconds // step + 1)
+
+
+def is_shifted(plan: RunPlan, measure: Measure) -> bool:
+    return plan.windows and measure != "Lag"

@@ -1,0 +1,102 @@
+"""The message catalogue: the TOML files here give each text in German, English and French.
+
+Code passes `Message` values around and never sees a language; they become text at the edge.
+"""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import Path
+from typing import Literal
+
+Language = Literal["de", "en", "fr"]
+LANGUAGES: tuple[Language, ...] = ("de", "en", "fr")
+
+_LONGEST_FIELD = 300
+_LONGEST_LIST = 30
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+@cache
+def catalogue() -> dict[str, dict[str, str]]:
+    """Key, then language, to text. The key `control.unknown` is `[unknown]` in `control.toml`."""
+    return {
+        f"{file.stem}.{key}": texts
+        for file in sorted(Path(__file__).parent.glob("*.toml"))
+        for key, texts in tomllib.loads(file.read_text(encoding="utf-8")).items()
+    }
+
+
+@dataclass(frozen=True)
+class Place:
+    """A file, and where known a line of it with its text."""
+
+    file: Path
+    line: int = 0
+    text: str = ""
+
+
+@dataclass(frozen=True)
+class Message:
+    key: str
+    fields: Mapping[str, object] = field(default_factory=dict)
+    places: tuple[Place, ...] = ()
+    is_warning: bool = False
+
+    def at(self, *places: Place) -> "Message":
+        return replace(self, places=places)
+
+    def text(self, language: Language) -> str:
+        """Place and cause, then the lines concerned, then the remedy (the text's second line)."""
+        fields = {name: _field(value, language) for name, value in self.fields.items()}
+        cause, *remedy = catalogue()[self.key][language].format(**fields).split("\n")
+        if self.places:
+            first = self.places[0]
+            cause = f"{shown(first.file)}{f':{first.line}' if first.line else ''}: {cause}"
+        quoted = [f"{place.line:>4} | {_clipped(place.text)}" for place in self.places if place.text]
+        return "\n".join([cause, *quoted, *remedy])
+
+
+def say(key: str, /, **fields: object) -> Message:
+    return Message(key, fields)
+
+
+def warn(key: str, /, **fields: object) -> Message:
+    return Message(key, fields, is_warning=True)
+
+
+class UserError(Exception):
+    """The input or set-up is at fault. `str(error)` gives each cause and its remedy, in English."""
+
+    def __init__(self, *messages: Message) -> None:
+        super().__init__(*messages)
+        self.messages = messages
+
+    def text(self, language: Language) -> str:
+        return "\n\n".join(message.text(language) for message in self.messages)
+
+    def __str__(self) -> str:
+        return self.text("en")
+
+
+def shown(path: Path) -> str:
+    """A path as short as the working folder allows."""
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+
+
+def _field(value: object, language: Language) -> object:
+    if isinstance(value, Message):
+        return value.text(language)
+    if isinstance(value, Path):
+        return shown(value)
+    if isinstance(value, list | tuple):
+        items = [f"{v:.10g}" if isinstance(v, float) else str(_field(v, language)) for v in value[:_LONGEST_LIST]]
+        return ", ".join(items + ["..."] * (len(value) > _LONGEST_LIST)) or "-"
+    return _clipped(value) if isinstance(value, str) else value
+
+
+def _clipped(text: str) -> str:
+    short = text if len(text) <= _LONGEST_FIELD else f"{text[:_LONGEST_FIELD]}..."
+    return _UNPRINTABLE.sub("?", short)

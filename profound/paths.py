@@ -1,0 +1,65 @@
+"""Paths as a control file gives them: either slash, any letter case, a file, a folder or a glob."""
+
+import glob
+import os
+import re
+from pathlib import Path
+
+from profound.messages import UserError, say
+from profound.spelling import loose
+
+_HOUSEKEEPING = {"thumbs.db", "desktop.ini"}
+
+
+def resolve(folder: Path, text: str) -> Path:
+    """The path below `folder`. A part that does not exist as typed matches in any letter case."""
+    if os.name != "nt" and re.match(r"[A-Za-z]:[\\/]|\\\\", text):
+        raise UserError(say("path.windows", path=text))
+    typed = Path(text.replace("\\", "/"))
+    path = Path(typed.anchor) if typed.anchor else folder
+    for part in typed.parts[1 if typed.anchor else 0 :]:
+        path = _child(path, part)
+    return path
+
+
+def _child(parent: Path, name: str) -> Path:
+    if not parent.is_dir() or os.path.lexists(parent / name):
+        return parent / name
+    matches = sorted(child for child in parent.iterdir() if loose(child.name) == loose(name))
+    if len(matches) > 1:
+        names = [match.name for match in matches]
+        raise UserError(say("path.ambiguous", path=parent / name, names=names))
+    return matches[0] if matches else parent / name
+
+
+def input_files(folder: Path, text: str, *, stem: bool = False) -> list[Path]:
+    """The files that `text` names, in name order. With `stem` it may be the start of their names."""
+    path = resolve(folder, text)
+    if path.is_file():
+        return [path]
+    if path.is_dir():
+        found = list(path.iterdir())
+    elif re.search(r"[*?\[]", text):
+        found = _matches(path)
+    else:
+        found = _matches(Path(f"{glob.escape(str(path))}*")) if stem else []
+    files = [file for file in found if file.is_file() and not _is_housekeeping(file.name)]
+    if not files:
+        raise UserError(say("path.no_input", path=text, folder=str(folder.resolve())))
+    return sorted(files, key=lambda file: (loose(file.as_posix()), file.as_posix()))
+
+
+def _matches(pattern: Path) -> list[Path]:
+    base = next(parent for parent in pattern.parents if parent.is_dir())
+    rest = pattern.relative_to(base).as_posix()
+    either_case = re.sub(r"\[.*?\]|([^\W\d_])", _in_either_case, rest)
+    found = glob.glob(rest, root_dir=base) or glob.glob(either_case, root_dir=base)  # noqa: PTH207
+    return [base / name for name in found]
+
+
+def _in_either_case(match: re.Match[str]) -> str:
+    return f"[{match[1].lower()}{match[1].upper()}]" if match[1] else match[0]
+
+
+def _is_housekeeping(name: str) -> bool:
+    return name.startswith((".", "~$")) or name.lower() in _HOUSEKEEPING
