@@ -1,0 +1,85 @@
+"""Classes and hydrological cases (manual 2.2). Class 0 means that none could be assigned."""
+
+import numpy as np
+
+from profound.analysis.series import Forecasts, column
+from profound.arrays import BoolArray, FloatArray, IntArray, denoise, starts_of
+from profound.control.plan import Gauge, RunPlan
+
+Cases = tuple[tuple[int, ...], ...]
+RISING, MIXED, FALLING = 1, 2, 3
+
+
+def case_classes(plan: RunPlan, gauge: Gauge) -> Cases:
+    """The classes of cases 1, 2, ... Case 0, which holds every error, is not among them."""
+    if plan.case_method == "blfu":
+        return plan.blfu_cases
+    ranges = len(gauge.thresholds) + 1
+    return tuple(
+        (number, number + ranges, number + 2 * ranges) if number in plan.merged_ranges else (row * ranges + number,)
+        for row in range(3)
+        for number in range(1, ranges + 1)
+        if row == 0 or number not in plan.merged_ranges
+    )
+
+
+def in_case(classes: IntArray, members: tuple[int, ...]) -> BoolArray:
+    table = np.zeros(128, bool)
+    table[list(members)] = True
+    return table[classes]
+
+
+def case_numbers(classes: IntArray, cases: Cases) -> IntArray:
+    """The first case that holds each class, or 0."""
+    table = np.zeros(128, np.int8)
+    for number, members in reversed(list(enumerate(cases, 1))):
+        table[list(members)] = number
+    return table[classes]
+
+
+def ranges_of(values: FloatArray, gauge: Gauge) -> IntArray:
+    """From 0. A value equal to a threshold lies in the lower range."""
+    return np.searchsorted(np.array(gauge.thresholds, float), values, "left")
+
+
+def blfu_classes(gauge: Gauge, forecast: FloatArray, at_issue: FloatArray) -> IntArray:
+    classes = 3 * ranges_of(at_issue, gauge) + ranges_of(forecast, gauge) + 1
+    return np.where(np.isnan(forecast) | np.isnan(at_issue), 0, classes).astype(np.int8)
+
+
+def iksms_classes(gauge: Gauge, forecast: FloatArray, direction: IntArray) -> IntArray:
+    classes = (direction - 1) * (len(gauge.thresholds) + 1) + ranges_of(forecast, gauge) + 1
+    return np.where(np.isnan(forecast) | (direction == 0), 0, classes).astype(np.int8)
+
+
+def old_directions(forecasts: Forecasts) -> IntArray:
+    """Manual 2.2.2: from the first value, the median and the maximum of the whole forecast."""
+    starts = starts_of(forecasts.length)
+    ordered = forecasts.value[np.lexsort((forecasts.value, forecasts.numbers()))]
+    first, largest = forecasts.value[starts], ordered[starts + forecasts.length - 1]
+    median = (ordered[starts + (forecasts.length - 1) // 2] + ordered[starts + forecasts.length // 2]) / 2
+    return np.select([largest <= first, denoise(median - first) > 0], [FALLING, RISING], MIXED)
+
+
+def new_directions(forecasts: Forecasts, grid: FloatArray, step: int, percentile: float) -> IntArray:
+    """Manual 2.2.3: from the values up to this step, and at least the first two. 0 without Qakt."""
+    step = max(step, 2)
+    if step > grid.shape[1]:
+        return np.zeros(len(grid), np.int64)
+    ordered = np.sort(grid[:, :step], axis=1)
+    count = np.count_nonzero(~np.isnan(ordered), axis=1)
+    current, first = column(grid, step), forecasts.value[starts_of(forecasts.length)]
+    rising = (current >= first) & (denoise(current - _percentiles(ordered, count, percentile)) >= 0)
+    falling = (current < first) & (denoise(current - _percentiles(ordered, count, 50)) <= 0)
+    return np.select([np.isnan(current), rising, falling], [0, RISING, FALLING], MIXED)
+
+
+def _percentiles(ordered: FloatArray, count: IntArray, percentile: float) -> FloatArray:
+    """Linear interpolation within the first `count` values of each sorted row."""
+    last = np.maximum(count - 1, 0)
+    position = last * (percentile / 100)
+    below = position.astype(np.int64)
+    rows = np.arange(len(ordered))
+    low, high = ordered[rows, below], ordered[rows, np.minimum(below + 1, last)]
+    result: FloatArray = low + (position - below) * (high - low)
+    return result

@@ -1,0 +1,41 @@
+"""Do the trimmed errors follow a normal distribution? χ² and Kolmogorov-Smirnov (manual 2.4.5)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtrc, kolmogorov, ndtr, ndtri
+
+from profound.analysis.distributions import plotting_positions, trimmed
+from profound.arrays import FloatArray
+
+_CLASSES = 10
+_CLASS_BOUNDS = ndtri(np.arange(1, _CLASSES) / _CLASSES)
+_FEWEST_FOR_CHI2, _FEWEST_FOR_KS = 30, 4
+_NOISE = 5e-10
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Each α is in percent: a small one speaks against the normal distribution."""
+
+    chi2: float = math.nan
+    alpha_chi2: float = math.nan
+    distance: float = math.nan
+    alpha_ks: float = math.nan
+
+
+def normal_fit(ranked: FloatArray, mean: float, deviation: float) -> Fit:
+    kept = trimmed(len(ranked))
+    values = ranked[kept]
+    n = len(values)
+    if n < _FEWEST_FOR_KS or not deviation > 0 or math.isnan(mean):
+        return Fit()
+    distance = float(np.abs(plotting_positions(len(ranked))[kept] - ndtr((values - mean) / deviation)).max())
+    alpha_ks = 100 * float(kolmogorov((math.sqrt(n) + 0.12 + 0.11 / math.sqrt(n)) * distance))
+    if n < _FEWEST_FOR_CHI2:
+        return Fit(distance=distance, alpha_ks=alpha_ks)
+    up_to = [0, *np.searchsorted(values, mean + deviation * _CLASS_BOUNDS + _NOISE, "right").tolist(), n]
+    expected = n / _CLASSES
+    chi2 = sum((high - low - expected) ** 2 for low, high in zip(up_to, up_to[1:], strict=False)) / expected
+    return Fit(chi2, 100 * float(chdtrc(_CLASSES - 3, chi2)), distance, alpha_ks)

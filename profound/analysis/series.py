@@ -1,0 +1,60 @@
+"""A gauge's forecasts and measurements. Both hold only values that are present."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from profound.arrays import BoolArray, FloatArray, IntArray
+
+
+@dataclass(frozen=True)
+class Measurements:
+    time: IntArray
+    value: FloatArray
+
+    def at(self, times: IntArray) -> FloatArray:
+        """The value at exactly each time, or NaN."""
+        if not len(self.time):
+            return np.full(times.shape, np.nan)
+        index = np.minimum(np.searchsorted(self.time, times), len(self.time) - 1)
+        return np.where(self.time[index] == times, self.value[index], np.nan)
+
+    def usable(self, keep_zeros: bool) -> "Measurements":
+        return self if keep_zeros else Measurements(self.time[self.value != 0], self.value[self.value != 0])
+
+
+@dataclass(frozen=True)
+class Forecasts:
+    """Forecasts by rising issue time. Each has `length` rows of `step` (from 1, rising) and `value`."""
+
+    issue: IntArray
+    length: IntArray
+    step: IntArray
+    value: FloatArray
+
+    def where(self, keep: BoolArray) -> "Forecasts":
+        if keep.all():
+            return self
+        rows = np.repeat(keep, self.length)
+        return Forecasts(self.issue[keep], self.length[keep], self.step[rows], self.value[rows])
+
+    def numbers(self) -> IntArray:
+        """For each row, which forecast it belongs to."""
+        return np.repeat(np.arange(len(self.issue)), self.length)
+
+    def grid(self, steps: int) -> FloatArray:
+        """A row per forecast and a column per step, up to `steps` or the longest forecast's end."""
+        width = min(steps, int(self.step.max(initial=0)))
+        grid = np.full((len(self.issue), width + 1), np.nan)
+        grid[self.numbers(), np.minimum(self.step - 1, width)] = self.value
+        return grid[:, :width]
+
+
+def column(grid: FloatArray, step: int) -> FloatArray:
+    """The values of all forecasts at a step, which may lie past the grid."""
+    return grid[:, step - 1] if step <= grid.shape[1] else np.full(len(grid), np.nan)
+
+
+def without_zeros(values: FloatArray, keep_zeros: bool) -> FloatArray:
+    """Manual 3.3: a value of zero is no usable value."""
+    return values if keep_zeros else np.where(values == 0, np.nan, values)

@@ -1,0 +1,43 @@
+"""Moves arrays between NumPy and Arrow through their buffers.
+
+Arrow's own converters import pandas, which would cost each process a third of a second.
+"""
+
+import numpy as np
+import pyarrow as pa
+
+from profound.arrays import AnyArray, IntArray
+
+
+def to_arrow(values: AnyArray) -> pa.Array:
+    data = np.packbits(values, bitorder="little") if values.dtype == bool else np.ascontiguousarray(values)
+    kind = pa.from_numpy_dtype(values.dtype)
+    return pa.Array.from_buffers(kind, len(values), [None, pa.py_buffer(data.view(np.uint8))])
+
+
+def to_numpy(array: pa.Array, dtype: type[np.generic]) -> AnyArray:
+    """The values of an array without nulls, read-only."""
+    if not len(array):
+        return np.empty(0, dtype)
+    if dtype is np.bool_:
+        return to_numpy(array.cast(pa.int8()), np.int8).view(np.bool_)
+    return np.frombuffer(array.buffers()[1], dtype, array.offset + len(array))[array.offset :]
+
+
+def slices(data: bytes, offsets: IntArray) -> pa.Array:
+    """The texts between successive offsets, with no copy of `data`."""
+    buffers = [None, pa.py_buffer(offsets.astype(np.int32, copy=False)), pa.py_buffer(data)]
+    return pa.Array.from_buffers(pa.string(), len(offsets) - 1, buffers)
+
+
+def strings(texts: list[str]) -> pa.Array:
+    """Texts that should be ASCII; any other letter becomes `?`."""
+    lengths = np.fromiter(map(len, texts), np.int64, len(texts))
+    return slices("".join(texts).encode("ascii", "replace"), np.append(0, np.cumsum(lengths)))
+
+
+def parts(array: pa.Array) -> tuple[bytes, IntArray]:
+    """The inverse of `slices`."""
+    _, offsets, data = array.buffers()
+    bounds = np.frombuffer(offsets, np.int32, array.offset + len(array) + 1)[array.offset :]
+    return (data.to_pybytes() if data else b""), bounds

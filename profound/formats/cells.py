@@ -1,0 +1,126 @@
+"""Splits a chunk into cells without a Python object per cell, and quotes cells for writing."""
+
+import csv
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from profound.arrays import BoolArray, FloatArray, IntArray, expand
+from profound.formats.arrow import slices, to_arrow, to_numpy
+from profound.formats.numbers import to_numbers
+from profound.formats.text import Chunk
+from profound.messages import Place
+
+BLANKS = " "
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+@dataclass(frozen=True)
+class Cells:
+    """All cells of a chunk, each with the separator that ends it, and one empty cell after them."""
+
+    chunk: Chunk
+    separator: str
+    offsets: IntArray
+    first: IntArray
+    count: IntArray
+
+    def column(self, lines: IntArray, number: IntArray | int) -> IntArray:
+        """The cell with that number in each line; the empty cell where the line is too short."""
+        return np.where(number < self.count[lines], self.first[lines] + number, len(self.offsets) - 2)
+
+    def texts(self, cells: IntArray) -> pa.Array:
+        return slices(self.chunk.data, self.offsets).take(to_arrow(cells))
+
+    def distinct(self, cells: IntArray) -> tuple[IntArray, list[str]]:
+        """The different texts of these cells, and for each cell which one it has."""
+        encoded = self.texts(cells).dictionary_encode()
+        return to_numpy(encoded.indices, np.int32), [clean(t[:-1]) for t in encoded.dictionary.to_pylist()]
+
+    def numbers(self, cells: IntArray, missing: FloatArray | float = np.nan) -> FloatArray:
+        def place_of(index: int) -> Place:
+            return self.place(np.searchsorted(self.first, cells[index], "right") - 1)
+
+        return to_numbers(self.texts(cells), place_of, self.separator, missing)
+
+    def overfull(self, lines: IntArray, width: IntArray | int) -> IntArray:
+        """Those of the lines that hold something after their first `width` cells."""
+        extra = self.count[lines] - width
+        start = self.first[lines] + width
+        suspect = np.flatnonzero(extra > 0)
+        size = self.offsets[start[suspect] + extra[suspect]] - self.offsets[start[suspect]]
+        suspect = suspect[size > extra[suspect]]
+        codes, texts = self.distinct(expand(start[suspect], extra[suspect]))
+        filled = np.array([bool(text) for text in texts], dtype=bool)[codes]
+        return np.unique(np.repeat(lines[suspect], extra[suspect])[filled])
+
+    def line_texts(self, lines: IntArray) -> list[str]:
+        bounds = self.offsets[np.append(self.first, len(self.offsets) - 2)]
+        texts: list[str] = slices(self.chunk.data, bounds).take(to_arrow(lines)).to_pylist()
+        return texts
+
+    def place(self, line: int | np.integer) -> Place:
+        return self.chunk.place(int(line))
+
+
+def split_cells(chunk: Chunk, separator: str) -> Cells:
+    """Split at `separator` outside quotes, or with `BLANKS` at each run of blanks."""
+    data = np.frombuffer(chunk.data, np.uint8)
+    is_end = data == ord("\n")
+    if separator == BLANKS:
+        blank = data <= ord(" ")
+        is_end[1:] |= blank[1:] & ~blank[:-1]
+    else:
+        is_end |= data == ord(separator)
+    ends = np.flatnonzero(is_end)
+    if separator != BLANKS and b'"' in chunk.data:
+        ends = ends[~_is_quoted(data, ends)]
+    last = np.flatnonzero(data[ends] == ord("\n"))
+    first = np.append(0, last[:-1] + 1)
+    count = last - first + 1
+    if separator == BLANKS:
+        count -= data[ends[last] - 1] <= ord(" ")
+    offsets = np.empty(len(ends) + 2, np.int32)
+    offsets[0], offsets[1:-1], offsets[-1] = 0, ends + 1, len(data)
+    return Cells(chunk, separator, offsets, first, count)
+
+
+def _is_quoted(data: np.typing.NDArray[np.uint8], ends: IntArray) -> BoolArray:
+    """A separator is quoted if an odd number of quotes precedes it in its line."""
+    quotes = np.searchsorted(np.flatnonzero(data == ord('"')), ends)
+    at_line_start = np.maximum.accumulate(np.where(data[ends] == ord("\n"), quotes, 0))
+    quoted: BoolArray = (quotes - at_line_start) % 2 == 1
+    return quoted
+
+
+def clean(cell: str) -> str:
+    """A cell's text: without padding, quotes, or the apostrophe that `as_cell` adds."""
+    text = cell.strip()
+    if len(text) > 1 and text[0] == text[-1] == '"':
+        text = text[1:-1].replace('""', '"').strip()
+    return _unguarded(text)
+
+
+def split_line(line: str, separator: str) -> list[str]:
+    """The cells of one line, without the empty ones at its end."""
+    if '"' in line and len(line) < csv.field_size_limit():
+        raw = next(csv.reader([line.rstrip("\n")], delimiter=separator, skipinitialspace=True))
+    else:
+        raw = line.split(separator)
+    cells = [_unguarded(cell.strip()) for cell in raw]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _unguarded(text: str) -> str:
+    return text[1:] if text.startswith("'") and text.lstrip("'").startswith(_FORMULA_STARTS) else text
+
+
+def as_cell(text: str) -> str:
+    """Users' text as a cell of a `;` file that a spreadsheet never takes for a formula."""
+    text = " ".join(text.splitlines()).strip()
+    if text.lstrip("'").startswith(_FORMULA_STARTS):
+        text = f"'{text}"
+    return '"{}"'.format(text.replace('"', '""')) if ";" in text or '"' in text else text

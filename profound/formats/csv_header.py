@@ -1,0 +1,147 @@
+"""Finds a CSV file's separator and header, and from them which of the four shapes it has."""
+
+import re
+from dataclasses import dataclass
+
+from profound import limits
+from profound.clock import hours_to_seconds
+from profound.formats.cells import split_line
+from profound.formats.numbers import MISSING_MARKS, is_number
+from profound.formats.series import Reading
+from profound.formats.text import Chunk
+from profound.formats.times import looks_like_time
+from profound.formats.units import measures, usual_unit
+from profound.messages import UserError, say
+from profound.spelling import plain
+
+_TITLE_LINES = 200
+_NAMES = {
+    "gauge": "pegel station gauge pegelname namepegel stationname stationid",
+    "issue": "vzp issuetime vorhersagezeitpunkt datumvzp",
+    "time": "datum validtime time datetime date datumvhs zeit zeitpunkt zeitstempel timestamp datumzeit datumuhrzeit",
+    "clock": "uhrzeit",
+    "lead": "vhstiefe leadhours vhstiefeh vhsdauer",
+    "value": "wert value",
+    "unit": "einheit unit dimension",
+    "quantity": "datenart quantity",
+    "member": "member",
+    "parameter": "parameter variable",
+}
+_ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
+_DATE_THEN_CLOCK = {("datum", "zeit"), ("date", "time")}
+_WITH_UNIT = re.compile(r"(.*?)\s*[\[(]([^\])]*)[\])]")
+_HOURS = re.compile(r"(?i)(?:vhs)?\s*\+?([0-9]{1,5}(?:[.,][0-9]+)?)\s*h?")
+
+
+@dataclass(frozen=True)
+class Table:
+    """`columns` maps roles to column numbers. A wide table has `leads` (seconds) or `gauges` instead of
+    a value column; both map column numbers. With no header, `leads` is empty and `header` too."""
+
+    separator: str
+    first_row: int
+    header: tuple[str, ...]
+    columns: dict[str, int]
+    leads: dict[int, int]
+    gauges: dict[int, tuple[str, str]]
+    unit: str = ""
+
+
+def find_table(chunk: Chunk, reading: Reading) -> Table:
+    lines = [line.decode() for line in chunk.data.split(b"\n", _TITLE_LINES)[:-1]]
+    filled = [(i, line) for i, line in enumerate(lines) if line.strip(' \t;,"')]
+    data = next((n for n, (_, line) in enumerate(filled) if _separator_of_row(line)), len(filled))
+    separators = [_separator_of_row(filled[data][1])] if data < len(filled) else [";", "\t", ","]
+    for index, line in reversed(filled):  # a title may hold a date, so look past the first such line too
+        for separator in (";", "\t", ","):
+            table = _named(split_line(line.lstrip("# "), separator), separator, index, chunk)
+            if table and (table.gauges == {} or _row_follows(filled, index, separator)):
+                earliest = next(i for i, text in filled if text == line)
+                return _named(split_line(line.lstrip("# "), separator), separator, earliest, chunk) or table
+    if data < len(filled) and (table := _by_position(filled, data, separators[0], chunk, reading)):
+        return table
+    shown = filled[max(0, data - 1) if data < len(filled) else 0][0] if filled else 0
+    raise UserError(say("csv.no_header").at(chunk.place(shown)))
+
+
+def _separator_of_row(line: str) -> str:
+    """The separator with which this is a row of data: a time among its first cells, and a value after."""
+    for separator in (";", "\t", ","):
+        cells = split_line(line, separator)
+        if len(cells) > 1 and any(map(looks_like_time, cells[:4])) and any(map(_is_value, cells[1:])):
+            return separator
+    return ""
+
+
+def _is_value(text: str) -> bool:
+    return is_number(text) or text.lower() in MISSING_MARKS
+
+
+def _row_follows(filled: list[tuple[int, str]], index: int, separator: str) -> bool:
+    """A wide header is told from a title such as `Datum;01.02.2024` by the row after it."""
+    own, *after = [split_line(line, separator) for i, line in filled if i >= index][:2]
+    return not any(map(looks_like_time, own[1:2])) and all(row and row[0][:1].isdigit() for row in after)
+
+
+def _name_and_unit(cell: str) -> tuple[str, str]:
+    match = _WITH_UNIT.fullmatch(cell) if len(cell) < 200 else None
+    return (match[1], usual_unit(match[2])) if match else (cell, "")
+
+
+def _named(cells: list[str], separator: str, index: int, chunk: Chunk) -> Table | None:
+    names = [plain(_name_and_unit(cell)[0]) for cell in cells[:50]]
+    roles = [_ROLES.get(name, "") for name in names]
+    for number, pair in enumerate(zip(names, names[1:], strict=False), 1):
+        if pair in _DATE_THEN_CLOCK:
+            roles[number] = "clock"
+    columns = {role: roles.index(role) for role in roles if role}
+    if len(cells) > limits.COLUMNS_PER_BLOCK and columns:
+        raise UserError(say("input.columns", limit=limits.COLUMNS_PER_BLOCK).at(chunk.place(index)))
+    header = tuple(cells)
+    if {"gauge", "value"} <= columns.keys() and ("time" in columns or {"issue", "lead"} <= columns.keys()):
+        if twice := [cells[i] for i, role in enumerate(roles) if role and roles.count(role) > 1]:
+            raise UserError(say("csv.column_twice", names=twice).at(chunk.place(index)))
+        if "lead" in columns and "issue" not in columns:
+            raise UserError(say("csv.no_header").at(chunk.place(index)))
+        return Table(separator, index + 1, header, columns, {}, {}, _name_and_unit(cells[columns["value"]])[1])
+    if {"gauge", "issue"} <= columns.keys():
+        leads = _leads(cells, set(columns.values()))
+        return Table(separator, index + 1, header, columns, leads, {}) if leads else None
+    if roles[:1] == ["time"] and not {"gauge", "issue", "lead"} & columns.keys() and "time" not in roles[2:]:
+        kept = {"time": 0, "clock": 1} if roles[1:2] == ["clock"] else {"time": 0}
+        return _wide_measurements(cells, separator, index, kept)
+    return None
+
+
+def _leads(cells: list[str], named: set[int]) -> dict[int, int]:
+    matches = {number: _HOURS.fullmatch(cell) for number, cell in enumerate(cells) if number not in named}
+    hours = {number: float(match[1].replace(",", ".")) for number, match in matches.items() if match}
+    return {number: hours_to_seconds(lead) for number, lead in hours.items()} if all(matches.values()) else {}
+
+
+def _wide_measurements(cells: list[str], separator: str, index: int, columns: dict[str, int]) -> Table | None:
+    gauges = {}
+    for number, cell in list(enumerate(cells))[len(columns) :]:
+        name, unit = _name_and_unit(cell)
+        gauges[number] = (name, unit) if measures(unit) else (cell, "")
+    return Table(separator, index + 1, tuple(cells), columns, {}, gauges) if gauges else None
+
+
+def _by_position(
+    filled: list[tuple[int, str]], data: int, separator: str, chunk: Chunk, reading: Reading
+) -> Table | None:
+    """The wide shapes, where the header does not name the first columns or is absent."""
+    index, line = filled[data]
+    row = split_line(line, separator)
+    above_index, above = (filled[data - 1][0], split_line(filled[data - 1][1], separator)) if data else (0, [])
+    if len(row) > limits.COLUMNS_PER_BLOCK:
+        raise UserError(say("input.columns", limit=limits.COLUMNS_PER_BLOCK).at(chunk.place(index)))
+    if reading.role != "measurement" and looks_like_time(row[1]) and all(map(_is_value, row[2:])):
+        columns = {"gauge": 0, "issue": 1}
+        if leads := _leads(above, {0, 1}):
+            return Table(separator, above_index + 1, tuple(above), columns, leads, {})
+        if len(above) < 3 and len(row) > 2:
+            return Table(separator, index, (), columns, {}, {})
+    if looks_like_time(row[0]) and all(map(_is_value, row[1:])) and len(above) >= len(row) and not above[0]:
+        return _wide_measurements(above, separator, above_index, {"time": 0})
+    return None

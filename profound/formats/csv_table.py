@@ -1,0 +1,202 @@
+"""Reads CSV files: forecasts and measurements, long and wide."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+
+from profound.arrays import IntArray, expand, run_starts
+from profound.clock import HOUR
+from profound.formats.cells import Cells, split_cells, split_line
+from profound.formats.csv_header import Table, find_table
+from profound.formats.series import Batch, Label, Reading, make_batch
+from profound.formats.text import Chunk, look_ahead, read_chunks
+from profound.formats.times import NO_TIME, NO_ZONE, FileTimes, parse_time
+from profound.formats.units import quantity_of, usual_unit
+from profound.messages import Place, UserError, say, warn
+
+_LABEL_COLUMNS = ("gauge", "unit", "quantity", "member", "parameter")
+_LONGEST_LEAD_HOURS = 1e6
+
+
+def read_csv(file: Path, reading: Reading) -> Iterator[Batch]:
+    chunks = read_chunks(file, reading.advance)
+    first = next(chunks, None)
+    if first is None or not first.data.strip():
+        return
+    table = find_table(first, reading)
+    body = first.data.split(b"\n", table.first_row)[-1]
+    first = replace(first, data=body, first_line=first.first_line + table.first_row)
+    work = partial(_read_chunk, table=table, times=FileTimes(file), reading=reading)
+    has_zone: set[bool] = set()
+    for batch in look_ahead(work, (chunk for chunk in chain([first], chunks) if chunk.data)):
+        has_zone.update(label.zone is not None for label in batch.labels)
+        if len(has_zone) > 1:
+            raise UserError(say("csv.some_zones").at(Place(file)))
+        yield batch
+
+
+def _read_chunk(chunk: Chunk, table: Table, times: FileTimes, reading: Reading) -> Batch:
+    cells = split_cells(chunk, table.separator)
+    leading = "issue" if "issue" in table.columns else "time"
+    everything = np.arange(len(cells.first))
+    time, zone = _times(cells, everything, table, leading, times)
+    rows = np.flatnonzero(time != NO_TIME)
+    if len(rows) < len(time):
+        _check_skipped(cells, np.flatnonzero(time == NO_TIME), table, leading)
+        time, zone = time[rows], zone[rows]
+    _check_widths(cells, rows, table, reading)
+    if table.gauges:
+        return _wide_measurements(cells, rows, table, time, zone)
+    if "value" not in table.columns:
+        return _wide_forecasts(cells, rows, table, time, zone, reading.step)
+    issue = time if leading == "issue" else np.full(len(rows), NO_TIME)
+    if leading == "issue":
+        issue, time, zone = _valid_times(cells, rows, table, issue, zone, times)
+    label, labels = _labels(cells, rows, table, zone)
+    starts = run_starts(label, issue)
+    value = cells.numbers(cells.first[rows] + table.columns["value"])
+    lengths, lines = np.diff(starts, append=len(rows)), rows[starts] + chunk.first_line
+    return make_batch(labels, time, value, label=label[starts], issue=issue[starts], line=lines, length=lengths)
+
+
+def _times(cells: Cells, rows: IntArray, table: Table, role: str, times: FileTimes) -> tuple[IntArray, IntArray]:
+    codes, texts = cells.distinct(cells.column(rows, table.columns[role]))
+    seconds, zones = times.column(texts)
+    if role != "time" or "clock" not in table.columns:
+        return seconds[codes], zones[codes]
+    clock_codes, clocks = cells.distinct(cells.column(rows, table.columns["clock"]))
+    parsed = np.array([parse_time(f"01.01.1970 {text}") for text in clocks], np.int64).reshape(-1, 2)[clock_codes]
+    day, clock = seconds[codes], parsed[:, 0]
+    return np.where((day == NO_TIME) | (clock == NO_TIME), NO_TIME, day + clock), parsed[:, 1]
+
+
+def _bad_time(cells: Cells, line: int, table: Table, role: str) -> UserError:
+    place = cells.place(line)
+    row = split_line(place.text, table.separator)
+    numbers = [table.columns[key] for key in (role, "clock") if key in table.columns]
+    return UserError(say("input.time", found=" ".join(row[n] for n in numbers if n < len(row))).at(place))
+
+
+def _check_skipped(cells: Cells, lines: IntArray, table: Table, role: str) -> None:
+    """A line without a time must be empty, a comment, or the header again, as in joined files."""
+    lines = cells.overfull(lines, 0)
+    for line, text in zip(lines.tolist(), cells.line_texts(lines), strict=True):
+        row = split_line(text, table.separator)
+        is_comment = text.startswith("#") and not text.startswith("####")
+        if not is_comment and tuple(row) != table.header and any(cell.strip(";,") for cell in row):
+            raise _bad_time(cells, line, table, role)
+
+
+def _check_widths(cells: Cells, rows: IntArray, table: Table, reading: Reading) -> None:
+    needed = max([*table.columns.values(), *table.gauges]) + 1
+    wrong = rows[cells.count[rows] < needed]
+    if table.header:
+        wrong = np.union1d(wrong, cells.overfull(rows, len(table.header)))
+    if len(wrong):
+        place = cells.place(wrong[0])
+        found = len(split_line(place.text, table.separator))
+        raise UserError(say("csv.row_width", found=found, expected=len(table.header) or needed).at(place))
+    if cells.chunk.is_open and len(rows) and rows[-1] == len(cells.first) - 1:
+        place = cells.place(rows[-1])
+        if cells.count[rows[-1]] < cells.count[rows].min(initial=2**30, where=rows < rows[-1]) < 2**30 and (
+            not table.leads and table.header
+        ):
+            raise UserError(say("input.cut").at(place))
+        if place.text.count('"') % 2:
+            raise UserError(say("input.cut").at(place))
+        if cells.count[rows[-1]] <= (len(table.header) or 2**30) and not place.text.endswith('"'):
+            reading.notes.append(warn("input.open_end").at(place))
+
+
+def _valid_times(
+    cells: Cells, rows: IntArray, table: Table, issue: IntArray, zone: IntArray, times: FileTimes
+) -> tuple[IntArray, IntArray, IntArray]:
+    """Issue and valid times, both on the clock of the valid time, and that clock's zone."""
+    if "time" not in table.columns:
+        hours = cells.numbers(cells.first[rows] + table.columns["lead"])
+        if len(bad := np.flatnonzero(~(np.abs(hours) < _LONGEST_LEAD_HOURS))):
+            raise UserError(say("csv.lead").at(cells.place(rows[bad[0]])))
+        return issue, issue + np.rint(hours * HOUR / 60).astype(np.int64) * 60, zone
+    time, valid_zone = _times(cells, rows, table, "time", times)
+    if len(bad := np.flatnonzero(time == NO_TIME)):
+        raise _bad_time(cells, int(rows[bad[0]]), table, "time")
+    if (valid_zone == zone).all():
+        return issue, time, zone
+    if len(bad := np.flatnonzero((valid_zone == NO_ZONE) != (zone == NO_ZONE))):
+        raise UserError(say("csv.some_zones").at(cells.place(rows[bad[0]])))
+    return issue + valid_zone - zone, time, valid_zone
+
+
+def _labels(cells: Cells, rows: IntArray, table: Table, zone: IntArray) -> tuple[IntArray, list[Label]]:
+    found = {
+        role: cells.distinct(cells.first[rows] + table.columns[role])
+        for role in _LABEL_COLUMNS
+        if role in table.columns
+    }
+    keys = [zone, *(codes for codes, _ in found.values())]
+    starts = run_starts(*keys)
+    which = np.zeros(len(starts), np.int64)
+    examples = which[:0]
+    for key in keys:
+        rank = np.unique(key[starts], return_inverse=True)[1]
+        _, examples, which = np.unique(which * len(starts) + rank, return_index=True, return_inverse=True)
+    labels = []
+    for row in starts[examples].tolist():
+        texts = {role: words[codes[row]] for role, (codes, words) in found.items()}
+        if not texts["gauge"]:
+            raise UserError(say("csv.no_gauge").at(cells.place(rows[row])))
+        unit, parameter = usual_unit(texts.get("unit") or table.unit), texts.get("parameter", "")
+        stated = texts.get("quantity", "")
+        labels.append(
+            Label(
+                texts["gauge"],
+                "vhs" if "issue" in table.columns else "mes",
+                (quantity_of("", stated) or stated) if stated else quantity_of(unit, parameter),
+                unit,
+                None if zone[row] == NO_ZONE else int(zone[row]),
+                member=texts.get("member", ""),
+                parameter=parameter,
+            )
+        )
+    return np.repeat(which, np.diff(starts, append=len(rows))), labels
+
+
+def _wide_forecasts(cells: Cells, rows: IntArray, table: Table, issue: IntArray, zone: IntArray, step: int) -> Batch:
+    if table.leads:
+        lengths = np.searchsorted(list(table.leads), cells.count[rows])
+        position = expand(np.zeros_like(lengths), lengths)
+        column, lead = np.array(list(table.leads))[position], np.array(list(table.leads.values()))[position]
+    else:
+        lengths = cells.count[rows] - 2
+        column = expand(np.full(len(rows), 2), lengths)
+        lead = (column - 1) * step
+    value = cells.numbers(np.repeat(cells.first[rows], lengths) + column)
+    label, labels = _labels(cells, rows, table, zone)
+    line = rows + cells.chunk.first_line
+    time = np.repeat(issue, lengths) + lead
+    return make_batch(labels, time, value, label=label, issue=issue, record=line, line=line, length=lengths)
+
+
+def _wide_measurements(cells: Cells, rows: IntArray, table: Table, time: IntArray, zone: IntArray) -> Batch:
+    gauges = {number: gauge for number, gauge in table.gauges.items() if gauge[0]}
+    columns = np.array(list(gauges), np.int64)
+    starts = run_starts(zone)
+    zones, which = np.unique(zone[starts], return_inverse=True)
+    labels = [
+        Label(name, "mes", quantity_of(unit), unit, None if offset == NO_ZONE else offset)
+        for name, unit in gauges.values()
+        for offset in zones.tolist()
+    ]
+    return make_batch(
+        labels,
+        np.tile(time, len(columns)),
+        cells.numbers((columns[:, None] + cells.first[rows]).ravel()),
+        label=(np.arange(len(columns))[:, None] * len(zones) + which).ravel(),
+        record=np.repeat(columns, len(starts)),
+        line=np.tile(rows[starts] + cells.chunk.first_line, len(columns)),
+        length=np.tile(np.diff(starts, append=len(rows)), len(columns)),
+    )

@@ -1,0 +1,82 @@
+"""The GMD layout: ours, or the user's `gmd-layout.toml`."""
+
+import tomllib
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from profound import limits
+from profound.formats.text import read_text
+from profound.messages import Place, UserError, say
+from profound.paths import resolve
+
+LAYOUT_FILE = "gmd-layout.toml"
+DEFAULT_LAYOUT = Path(__file__).with_name(LAYOUT_FILE)
+FORECAST_MARKS = ("g+v", "s+v", "kor")
+MARK_AT = 20
+_LAST_COLUMN = 1000
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`fields` gives each field's card, counted from 0, and its columns as a slice."""
+
+    fields: dict[str, tuple[int, slice]]
+    cards: int
+    comment_mark: str
+    quantities: dict[str, str]
+    issue_word: str
+    issue_columns: slice
+    width: int
+    per_card: int
+
+
+@cache
+def _default() -> dict[str, Any]:
+    return tomllib.loads(DEFAULT_LAYOUT.read_text(encoding="utf-8"))
+
+
+def load_layout(folder: Path) -> Layout:
+    """An entry that the user's file leaves out keeps its default. `columns = []` drops `minute`."""
+    file = resolve(folder, LAYOUT_FILE)
+    if not file.is_file():
+        return _layout(_default())
+    try:
+        return _layout(_overlaid(_default(), tomllib.loads(read_text(file, limits.CONTROL_FILE_BYTES)), ""))
+    except ValueError as error:
+        raise UserError(say("gmd.layout", reason=str(error), default=str(DEFAULT_LAYOUT)).at(Place(file))) from error
+
+
+def _overlaid(default: Any, given: Any, name: str) -> Any:
+    if type(given) is not type(default):
+        raise ValueError(name)
+    if not isinstance(default, dict):
+        return given
+    if unknown := [key for key in given if key not in default]:
+        raise ValueError(f"{name}.{unknown[0]}".lstrip("."))
+    return {key: _overlaid(v, given.get(key, v), f"{name}.{key}".lstrip(".")) for key, v in default.items()}
+
+
+def _columns(bounds: list[Any], name: str) -> slice:
+    if len(bounds) != 2 or not all(type(b) is int for b in bounds) or not 1 <= bounds[0] <= bounds[1] <= _LAST_COLUMN:
+        raise ValueError(f"{name}.columns")
+    return slice(bounds[0] - 1, bounds[1])
+
+
+def _layout(table: dict[str, Any]) -> Layout:
+    given = {name: field for name, field in table["fields"].items() if field["columns"] or name != "minute"}
+    counts = {**{f"fields.{name}.card": field["card"] for name, field in given.items()}, **table["values"]}
+    texts = {"comment_mark": table["comment_mark"], "word": table["issue_comment"]["word"], **table["quantity"]}
+    if wrong := [k for k, v in counts.items() if not 1 <= v <= 100] + [k for k, v in texts.items() if not v.strip()]:
+        raise ValueError(wrong[0])
+    return Layout(
+        {name: (field["card"] - 1, _columns(field["columns"], f"fields.{name}")) for name, field in given.items()},
+        max(field["card"] for field in given.values()),
+        table["comment_mark"],
+        {"Q": table["quantity"]["discharge"], "W": table["quantity"]["level"]},
+        table["issue_comment"]["word"],
+        _columns(table["issue_comment"]["columns"], "issue_comment"),
+        table["values"]["width"],
+        table["values"]["per_card"],
+    )

@@ -1,0 +1,90 @@
+"""The `key;value;` lines that open a LILA block."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+from profound import limits
+from profound.formats.cells import split_line
+from profound.formats.series import Label
+from profound.formats.times import NO_TIME, NO_ZONE, FileTimes, parse_zone
+from profound.formats.units import usual_unit
+from profound.messages import Message, Place, UserError, say
+from profound.spelling import plain
+
+FILE_KEYS = {"sprache", "langue", "gesamtkommentar", "commentaireentiere"}
+_LABEL_KEYS = ("station", "datenursprung", "datenart", "dimension", "zeitzone", "stationskennung", "stationsnummer")
+_ISSUE, _COMMENT = "vorhersagezeitpunkt", "kommentar"
+_KEYS = {*_LABEL_KEYS, _ISSUE, _COMMENT}
+
+
+@dataclass(frozen=True)
+class Header:
+    """For each column of a block: its label, issue time and comment."""
+
+    labels: tuple[Label, ...]
+    issues: tuple[int, ...]
+    comments: tuple[str, ...]
+
+
+class HeaderFault(Exception):
+    """A fault in the header's line with this index; the reader knows where that is in the file."""
+
+    def __init__(self, index: int, message: Message) -> None:
+        self.index, self.message = index, message
+
+    def at(self, place: Place) -> UserError:
+        return UserError(self.message.at(place))
+
+
+@lru_cache(maxsize=2**15)
+def _entry(line: str, separator: str) -> tuple[str, tuple[str, ...]]:
+    key, *values = split_line(line, separator)
+    return plain(key), tuple(values)
+
+
+def parse_header(lines: tuple[str, ...], separator: str, times: FileTimes) -> Header:
+    entries: dict[str, tuple[str, ...]] = {}
+    where: dict[str, int] = {}
+    for index, line in enumerate(lines):
+        key, values = _entry(line, separator)
+        if key in _KEYS and entries.setdefault(key, values) != values and key != _COMMENT:
+            raise HeaderFault(index, say("lila.key_twice", key=key.capitalize()))
+        where.setdefault(key, index)
+    width = len(entries["station"])
+    if width > limits.COLUMNS_PER_BLOCK:
+        raise HeaderFault(0, say("input.columns", limit=limits.COLUMNS_PER_BLOCK))
+    labels = _labels(tuple((entries.get(key, ()), where.get(key, 0)) for key in _LABEL_KEYS))
+    issues = []
+    for label, text in zip(labels, _column(entries.get(_ISSUE, ()), width), strict=True):
+        issue, zone = times.parse(text) if text else (NO_TIME, NO_ZONE)
+        if (text and issue == NO_TIME) or zone != NO_ZONE:
+            raise HeaderFault(where[_ISSUE], say("input.time", found=text))
+        if not text and label.origin == "mes+vhs":
+            raise HeaderFault(0, say("lila.needs_key", key="Vorhersagezeitpunkt", station=label.name))
+        issues.append(issue)
+    return Header(labels, tuple(issues), _column(entries.get(_COMMENT, ()), width))
+
+
+def _column(values: tuple[str, ...], width: int) -> tuple[str, ...]:
+    return tuple("" if value == "-" else value for value in values[:width]) + ("",) * (width - len(values))
+
+
+@lru_cache(maxsize=2**12)
+def _labels(entries: tuple[tuple[tuple[str, ...], int], ...]) -> tuple[Label, ...]:
+    names = entries[0][0]
+    if not names or not all(names):
+        raise HeaderFault(0, say("lila.no_name"))
+    labels = []
+    columns = [_column(values, len(names)) for values, _ in entries[1:]]
+    for name, origin, quantity, unit, zone, code, number in zip(names, *columns, strict=True):
+        for key, value in (("Datenursprung", origin), ("Datenart", quantity)):
+            if not value:
+                line = entries[_LABEL_KEYS.index(key.lower())][1]
+                raise HeaderFault(line, say("lila.needs_key", key=key, station=name))
+        offset = parse_zone(zone) if zone else None
+        if zone and offset is None:
+            raise HeaderFault(entries[_LABEL_KEYS.index("zeitzone")][1], say("input.zone", found=zone))
+        origin = re.sub(r"\s", "", origin).lower()
+        labels.append(Label(name, origin, quantity.upper(), usual_unit(unit), offset, code, number))
+    return tuple(labels)

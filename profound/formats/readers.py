@@ -1,0 +1,85 @@
+"""Picks the reader for a format, and tells a file's format from its start."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from profound.control.plan import Format
+from profound.formats.csv_header import find_table
+from profound.formats.csv_table import read_csv
+from profound.formats.gmd import header_fields, header_numbers, read_gmd
+from profound.formats.gmd_layout import load_layout
+from profound.formats.lila import STATION_LINE, read_lila
+from profound.formats.pixml import read_pixml
+from profound.formats.series import Batch, Reading
+from profound.formats.text import Chunk, read_blocks
+from profound.formats.wsv import DAY_LINE, LIST_LINE, read_wsv
+from profound.formats.zrxp import read_zrxp
+from profound.messages import Place, UserError, say, warn
+
+_READERS: dict[Format, Callable[[Path, Reading], Iterator[Batch]]] = {
+    "LILA": read_lila,
+    "GMD": read_gmd,
+    "CSV": read_csv,
+    "WSV": read_wsv,
+    "ZRXP": read_zrxp,
+    "PI-XML": read_pixml,
+}
+
+
+def read_file(file: Path, form: Format, reading: Reading) -> Iterator[Batch]:
+    """Where the file is refused and looks like another format, the message says which."""
+    empty = True
+    try:
+        for batch in _READERS[form](file, reading):
+            empty = empty and not len(batch.pieces)
+            yield batch
+    except UserError as error:
+        _refuse_other_format(file, form, reading, error)
+        raise
+    if empty:
+        _refuse_other_format(file, form, reading, UserError())
+        reading.notes.append(warn("input.empty").at(Place(file)))
+
+
+def _refuse_other_format(file: Path, form: Format, reading: Reading, error: UserError) -> None:
+    seems = None
+    with suppress(UserError):
+        seems = detect_format(file, reading.folder)
+    if seems not in (None, form):
+        raise UserError(say("input.other_format", seems=seems, stated=form).at(Place(file)), *error.messages[:1])
+
+
+def detect_format(file: Path, folder: Path) -> Format | None:
+    start = re.sub(rb"\r\n?", b"\n", next(read_blocks(file))[:300_000])
+    text = start.decode(errors="ignore")
+    lines = [line for line in text.split("\n", 300)[:300] if line.strip("; \t,")]
+    if not lines or "\0" in text:
+        return None
+    if lines[0].lstrip().startswith("<"):
+        return "PI-XML"
+    if re.search(r"(?im)^ *#[^#\n]*(\|\*\||;\*;)|^#(REXCHANGE|SANR|SNAME|ZRXP)", text[:5000]):
+        return "ZRXP"
+    has_station = STATION_LINE.search(start)
+    if has_station and re.search(r'(?im)^[ "]*(datenart|datenursprung|zeitintervall)[ "]*[;\t,]', text):
+        return "LILA"
+    if LIST_LINE.match(lines[0]) or (DAY_LINE.fullmatch(lines[0].strip()) and re.search(r"\n\d\d?:\d\d#", text)):
+        return "WSV"
+    layout = load_layout(folder)
+    with suppress(UserError):
+        head = [(0, line) for line in lines if not line.startswith(layout.comment_mark)][: layout.cards]
+        if head:
+            header_numbers(header_fields(head, layout, file), head, layout, file)
+            return "GMD"
+    with suppress(UserError):
+        table = find_table(Chunk(file, "\n".join([*lines, ""]).encode(), 1), Reading())
+        if table.header or not has_station:
+            return "CSV"
+    return "LILA" if has_station else None
+
+
+def format_of(file: Path, folder: Path) -> Format:
+    if form := detect_format(file, folder):
+        return form
+    raise UserError(say("input.unknown_format").at(Place(file)))

@@ -1,0 +1,133 @@
+"""The one shape in which every reader hands over what it finds."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Literal, NamedTuple, TypeVar
+
+import numpy as np
+
+from profound.arrays import FloatArray, IntArray, expand, run_starts, starts_of
+from profound.formats.text import Advance
+from profound.formats.times import NO_TIME
+from profound.messages import Message
+
+Role = Literal["forecast", "measurement"]
+T = TypeVar("T")
+
+
+class Label(NamedTuple):
+    """What a file says about a series. Empty text and a zone of None mean that it does not say.
+
+    `origin` is as in LILA (`vhs`, `mes`, `mes+vhs`, `sim`); `mark` is GMD's `g+v`, `s+v` or `kor`.
+    """
+
+    name: str
+    origin: str = ""
+    quantity: str = ""
+    unit: str = ""
+    zone: int | None = None
+    code: str = ""
+    alias: str = ""
+    member: str = ""
+    parameter: str = ""
+    mark: str = ""
+
+
+PIECE = np.dtype([(name, np.int64) for name in ("label", "issue", "file", "record", "line", "comment", "length")])
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Pieces of hydrographs, whose rows follow each other in `time` and `value`.
+
+    Pieces with one label, file, record and issue time are one hydrograph. A record is a block
+    or column of a file; `line` orders a record's pieces. `issue` is `NO_TIME` if none is stated.
+    """
+
+    labels: Sequence[Label]
+    comments: Sequence[str]
+    pieces: np.typing.NDArray[np.void]
+    time: IntArray
+    value: FloatArray
+
+    def take(self, index: IntArray) -> "Batch":
+        lengths = self.pieces["length"]
+        if len(index) and (np.diff(index) == 1).all():
+            start = int(lengths[: index[0]].sum())
+            rows: slice | IntArray = slice(start, start + int(lengths[index].sum()))
+        else:
+            rows = expand(starts_of(lengths)[index], lengths[index])
+        return replace(self, pieces=self.pieces[index], time=self.time[rows], value=self.value[rows])
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a reader needs to know of the job, and where it leaves its warnings.
+
+    With no job, as in `convert`, `role` and `issue_from_comment` are None and the file decides.
+    """
+
+    role: Role | None = None
+    step: int = 3600
+    issue_from_comment: bool | None = None
+    folder: Path = Path()
+    advance: Advance | None = None
+    notes: list[Message] = field(default_factory=list)
+
+    def note_once(self, message: Message) -> None:
+        if all(note.key != message.key for note in self.notes):
+            self.notes.append(message)
+
+
+def make_batch(
+    labels: Sequence[Label], time: IntArray, value: FloatArray, comments: Sequence[str] = ("",), **columns: object
+) -> Batch:
+    """`columns` are the fields of `PIECE`; by default each piece has its own label and no issue time."""
+    pieces = np.zeros(np.size(np.asarray(columns["length"])), PIECE)
+    for name, values in {"label": np.arange(len(pieces)), "issue": NO_TIME, **columns}.items():
+        pieces[name] = values
+    return Batch(labels, comments, pieces, time, value)
+
+
+def _joined(tables: Iterable[Sequence[T]]) -> tuple[list[T], list[IntArray]]:
+    numbers: dict[T, int] = {}
+    maps = [np.array([numbers.setdefault(item, len(numbers)) for item in table], np.int64) for table in tables]
+    return list(numbers), maps
+
+
+def merge(batches: Sequence[Batch]) -> Batch:
+    if not batches:
+        return make_batch([], np.empty(0, np.int64), np.empty(0), length=[])
+    labels, label_maps = _joined(batch.labels for batch in batches)
+    comments, comment_maps = _joined(batch.comments for batch in batches)
+    pieces = np.concatenate([batch.pieces for batch in batches], dtype=PIECE)
+    for name, maps in (("label", label_maps), ("comment", comment_maps)):
+        pieces[name] = np.concatenate([m[b.pieces[name]] for m, b in zip(maps, batches, strict=True)])
+    time, value = np.concatenate([b.time for b in batches]), np.concatenate([b.value for b in batches])
+    return Batch(labels, comments, pieces, time, value)
+
+
+def by_label(batch: Batch) -> Iterator[Batch]:
+    """A batch for each label, in the order of `labels`."""
+    ordered = batch.take(np.argsort(batch.pieces["label"], kind="stable"))
+    bounds = np.append(run_starts(ordered.pieces["label"]), len(ordered.pieces))
+    rows = np.append(0, np.cumsum(ordered.pieces["length"]))[bounds]
+    for start, stop, first, last in zip(bounds, bounds[1:], rows, rows[1:], strict=False):
+        pieces = ordered.pieces[start:stop].copy()
+        label = batch.labels[pieces["label"][0]]
+        used, pieces["comment"] = np.unique(pieces["comment"], return_inverse=True)
+        pieces["label"] = 0
+        comments = [batch.comments[index] for index in used]
+        yield Batch([label], comments, pieces, ordered.time[first:last], ordered.value[first:last])
+
+
+@dataclass(frozen=True)
+class Hydrograph:
+    """One whole series, oldest first, as the writers take it."""
+
+    label: Label
+    time: IntArray
+    value: FloatArray
+    issue: int = NO_TIME
+    comment: str = ""

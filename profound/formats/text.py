@@ -1,0 +1,171 @@
+"""Turns any text file into UTF-8 with `\\n` line ends, a block at a time. Encodings are decided here."""
+
+import codecs
+import gzip
+import os
+import zlib
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from itertools import chain, islice
+from pathlib import Path
+from typing import TypeVar
+
+from profound import limits
+from profound.messages import Place, UserError, say
+
+BLOCK_BYTES = 2_000_000
+T = TypeVar("T")
+Advance = Callable[[int], None]
+
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+# Byte order marks and zero-width blanks go; no-break spaces and the minus sign become ASCII.
+_LOOKALIKES = {"\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " ", "\u2212": "-"}
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("profound-cp1252", _as_windows_1252)
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Whole lines of a file. `is_open` says that the file ends here without a line end."""
+
+    file: Path
+    data: bytes
+    first_line: int
+    is_open: bool = False
+
+    def lines(self) -> list[str]:
+        return self.data.decode().split("\n")[:-1]
+
+    def place(self, index: int) -> Place:
+        return Place(self.file, self.first_line + index, self.data.split(b"\n", index + 1)[index].decode())
+
+
+def _raw_blocks(file: Path, advance: Advance | None) -> Iterator[bytes]:
+    with file.open("rb") as raw:
+        packed = raw.peek(2)[:2] == b"\x1f\x8b"
+        stream = gzip.GzipFile(fileobj=raw) if packed else raw
+        total = position = 0
+        try:
+            while block := stream.read(BLOCK_BYTES):
+                total += len(block)
+                allowed = max(limits.UNPACKED_RATIO_FREE_BYTES, limits.UNPACKED_RATIO * raw.tell())
+                if packed and total > min(allowed, limits.UNPACKED_BYTES):
+                    raise UserError(say("input.unpacked", ratio=limits.UNPACKED_RATIO).at(Place(file)))
+                if advance:
+                    advance(raw.tell() - position)
+                position = raw.tell()
+                yield block
+        except (EOFError, gzip.BadGzipFile, zlib.error) as error:
+            raise UserError(say("input.gzip", reason=str(error)).at(Place(file))) from error
+
+
+def _encoding(start: bytes) -> str:
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    even, odd = start[:200:2].count(0), start[1:200:2].count(0)
+    if max(even, odd) > len(start[:200]) * 0.4 and not min(even, odd):
+        return "utf-16-le" if odd else "utf-16-be"
+    return "utf-8"
+
+
+def read_blocks(file: Path, advance: Advance | None = None) -> Iterator[bytes]:
+    """The file as UTF-8. A byte that is no UTF-8 is Windows-1252, so joined files may mix the two."""
+    blocks = _raw_blocks(file, advance)
+    start = next(blocks, b"")
+    if start.startswith(_WORKBOOKS):
+        raise UserError(say("input.workbook").at(Place(file)))
+    encoding = _encoding(start)
+    decoder = codecs.getincrementaldecoder(encoding)("profound-cp1252" if encoding == "utf-8" else "strict")
+    for block in chain([start], blocks, [b""]):
+        if encoding == "utf-8" and block.isascii() and not decoder.getstate()[0]:
+            yield block
+            continue
+        try:
+            text = decoder.decode(block, final=not block)
+        except UnicodeError as error:
+            raise UserError(say("input.encoding", encoding=encoding.upper()).at(Place(file))) from error
+        for odd, usual in _LOOKALIKES.items():
+            text = text.replace(odd, usual)
+        yield text.encode()
+
+
+def read_chunks(file: Path, advance: Advance | None = None) -> Iterator[Chunk]:
+    line, rest, held, after_return = 1, b"", b"", False
+    for block in filter(None, read_blocks(file, advance)):
+        data = block[1:] if after_return and block.startswith(b"\n") else block
+        after_return = block.endswith(b"\r")
+        if b"\r" in data:
+            data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        if b"\x1a" in data:  # the end mark that `copy a+b` appends
+            data = data.replace(b"\x1a", b"")
+        data = rest + data
+        if held and b"\n" in data:
+            yield Chunk(file, held, line)
+            line, held = line + held.count(b"\n"), b""
+        _check_lines(file, held + data, line)
+        cut = data.rfind(b"\n") + 1
+        held, rest = held + data[:cut], data[cut:]
+    if held or rest:
+        yield Chunk(file, held + rest + b"\n" * bool(rest), line, is_open=bool(rest.strip()))
+
+
+def _check_lines(file: Path, data: bytes, line: int) -> None:
+    if b"\0" in data:
+        raise UserError(say("input.binary").at(Place(file, line + data.count(b"\n", 0, data.index(0)))))
+    start = 0
+    while len(data) - start > limits.LINE_BYTES:
+        end = data.rfind(b"\n", start, start + limits.LINE_BYTES + 1)
+        if end < 0:
+            place = Place(file, line + data.count(b"\n", 0, start))
+            raise UserError(say("input.long_line", limit=limits.LINE_BYTES).at(place))
+        start = end + 1
+
+
+def read_text(file: Path, most_bytes: int) -> str:
+    data = b""
+    for chunk in read_chunks(file):
+        data += chunk.data
+        if len(data) > most_bytes:
+            raise UserError(say("input.too_large", limit=most_bytes).at(Place(file)))
+    return data.decode()
+
+
+def look_ahead(work: Callable[[Chunk], T], chunks: Iterable[Chunk]) -> Iterator[T]:
+    """`map(work, chunks)` with two chunks worked on in threads; NumPy and Arrow release the lock."""
+    remaining = iter(chunks)
+    first = list(islice(remaining, 2))
+    if len(first) < 2:
+        yield from map(work, first)
+        return
+    with ThreadPoolExecutor(2) as pool:
+        pending: deque[Future[T]] = deque()
+        for chunk in chain(first, remaining):
+            pending.append(pool.submit(work, chunk))
+            if len(pending) > 2:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+
+
+def encoding_for(texts: Iterable[str]) -> str:
+    """Windows-1252, which Excel and the original read; UTF-8 with BOM where a name needs it."""
+    try:
+        "".join(texts).encode("cp1252")
+    except UnicodeEncodeError:
+        return "utf-8-sig"
+    return "cp1252"
+
+
+def encode_lines(lines: Iterable[str]) -> bytes:
+    text = os.linesep.join([*lines, ""])
+    return text.encode(encoding_for([text]))

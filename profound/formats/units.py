@@ -1,0 +1,54 @@
+"""Units of discharge and water level, and the factors between them."""
+
+import re
+import unicodedata
+
+_SIZES = {
+    "Q": {"m3/s": 1.0, "l/s": 0.001, "cfs": 0.3048**3, "kcfs": 1000 * 0.3048**3},
+    "W": {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "ft": 0.3048},
+}
+_SAME = {
+    **dict.fromkeys(("cbm/s", "cms", "m3s-1", "m3/sec", "cbm/sec", "cumec", "cumecs"), "m3/s"),
+    **dict.fromkeys(("l/sec", "ls-1"), "l/s"),
+    **dict.fromkeys(("ft3/s", "ft3s-1"), "cfs"),
+}
+_OTHER_PARAMETER = re.compile(r"(?i)(n|p|t|map|qpf)([._ -].*)?|.*(nieder|precip|rain|snow|schnee|temp).*")
+_PARAMETERS = {
+    "Q": re.compile(r"(?i)q([._ -].*)?|.*(abfluss|durchfluss|discharge|flow|d[eé]bit).*"),
+    "W": re.compile(r"(?i)[wh]([._ -].*)?|.*(wasserstand|level|stage|hauteur).*"),
+}
+
+
+def usual_unit(text: str) -> str:
+    """One spelling for each unit that we know; other units as they are; empty if none is stated."""
+    key = re.sub(r"[\s^*\[\]]", "", unicodedata.normalize("NFKC", text)).lower()
+    key = _SAME.get(key, key)
+    return key if any(key in sizes for sizes in _SIZES.values()) else text.strip("-? ")
+
+
+def measures(unit: str) -> str:
+    """`Q` or `W` for a known unit, else empty."""
+    return next((quantity for quantity, sizes in _SIZES.items() if unit in sizes), "")
+
+
+def quantity_of(unit: str, parameter: str = "") -> str:
+    """For formats that state no quantity: `Q`, `W`, the parameter if it is neither, or empty."""
+    if measures(unit) == "Q":
+        return "Q"
+    if _OTHER_PARAMETER.fullmatch(parameter):
+        return parameter
+    if measures(unit) and unit != "mm":  # more often rain than a level
+        return "W"
+    return next((quantity for quantity, names in _PARAMETERS.items() if names.fullmatch(parameter)), "")
+
+
+def factor(source: str, target: str) -> float | None:
+    """What turns `source` into `target`; 1 if either is not stated; None if nothing does."""
+    if not source or not target or source.casefold() == target.casefold():
+        return 1.0
+    sizes = _SIZES.get(measures(source), {})
+    return sizes[source] / sizes[target] if target in sizes else None
+
+
+def shown_unit(unit: str) -> str:
+    return unit.replace("m3/s", "m³/s")

@@ -1,0 +1,1 @@
+"""From the files of a job to the series of each gauge."""

@@ -1,0 +1,101 @@
+"""Reads a job's inputs once, and hands out each gauge's share."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from profound.control.keywords import spelt
+from profound.control.plan import Gauge, RunPlan, Source
+from profound.formats.gmd import NO_ISSUE_COMMENT
+from profound.formats.readers import read_file
+from profound.formats.series import Batch, Label, Reading, Role
+from profound.formats.text import Advance
+from profound.inputs.selection import has_role, key_of, names_of, search_keys, select
+from profound.inputs.spool import Spool, open_spool
+from profound.messages import Message, UserError, say, warn
+from profound.paths import input_files
+
+_MOST_SKIPPED_NOTES = 200
+
+
+@dataclass(frozen=True)
+class Input:
+    """One of the two inputs, read."""
+
+    spool: Spool
+    labels: dict[str, list[Label]]
+
+    def of(self, gauge: Gauge) -> Batch:
+        return self.spool.load(self.labels[gauge.name])
+
+
+def source_of(plan: RunPlan, role: Role) -> Source:
+    source = plan.forecasts if role == "forecast" else plan.measurements
+    if source is None:
+        raise UserError(say("series.no_source", keyword=spelt(f"{role}_path", plan.language)))
+    return source
+
+
+def files_of(plan: RunPlan, role: Role) -> list[Path]:
+    source = source_of(plan, role)
+    return input_files(plan.folder, source.path, stem=source.format == "WSV")
+
+
+def read_files(files: Sequence[Path], source: Source, reading: Reading) -> Iterator[Batch]:
+    for number, file in enumerate(files):
+        for batch in read_file(file, source.format, reading):
+            batch.pieces["file"] = number
+            yield batch
+
+
+@contextmanager
+def open_input(plan: RunPlan, role: Role, notes: list[Message], advance: Advance | None = None) -> Iterator[Input]:
+    source, files = source_of(plan, role), files_of(plan, role)
+    size = sum(file.stat().st_size for file in files)
+    notes.append(say(f"log.{role}_input", path=source.path, format=source.format, count=len(files), size=size))
+    reading = Reading(role, plan.step, plan.issue_from_comment, plan.folder, advance, notes)
+    keys = search_keys(plan, role, source)
+    names: set[str] = set()
+
+    @cache
+    def verdict(label: Label) -> int:
+        """1 keeps a series; 0 is another gauge's; -1 has another origin or quantity."""
+        if not has_role(label, role, plan, source):
+            return -1
+        names.update(filter(None, names_of(label, source)))
+        return int(any(key_of(name) in keys for name in names_of(label, source)))
+
+    with open_spool() as spool:
+        skipped: dict[tuple[str, ...], set[tuple[int, int]]] = defaultdict(set)
+        for batch in read_files(files, source, reading):
+            spool.add(_sift(batch, verdict, skipped))
+        notes += _skipped_notes(skipped, plan)
+        yield Input(spool, select(plan, role, source, spool.labels(), sorted(names), notes))
+
+
+def _sift(batch: Batch, verdict: Callable[[Label], int], skipped: dict[tuple[str, ...], set[tuple[int, int]]]) -> Batch:
+    verdicts = np.array(list(map(verdict, batch.labels)), np.int8)[batch.pieces["label"]]
+    for index, file, record in np.unique(batch.pieces[verdicts < 0][["label", "file", "record"]]).tolist():
+        label = batch.labels[index]
+        skipped[label.name, label.origin, label.quantity].add((file, record))
+    return batch if (verdicts > 0).all() else batch.take(np.flatnonzero(verdicts > 0))
+
+
+def _skipped_notes(skipped: dict[tuple[str, ...], set[tuple[int, int]]], plan: RunPlan) -> list[Message]:
+    notes = []
+    keyword = spelt("issue_from_comment", plan.language)
+    wanted = {key_of(gauge.name) for gauge in plan.gauges}
+    for name, origin, quantity in sorted(skipped, key=lambda kind: key_of(kind[0]) not in wanted)[:_MOST_SKIPPED_NOTES]:
+        count = len(skipped[name, origin, quantity])
+        if origin == NO_ISSUE_COMMENT:
+            notes.append(say("series.no_comment", name=name, count=count, keyword=keyword))
+        elif origin == "mes+vhs" and quantity == plan.quantity and key_of(name) in wanted:
+            notes.append(warn("series.joined_skipped", name=name, count=count, keyword=keyword))
+        else:
+            notes.append(say("series.skipped", name=name, origin=origin, quantity=quantity or "-", count=count))
+    return notes

@@ -1,0 +1,32 @@
+"""The file of contingency tables and their scores."""
+
+from profound.analysis.contingency import CELL_NAMES, scores_of
+from profound.arrays import IntArray
+from profound.control.plan import Gauge, RunPlan, contingency_thresholds
+from profound.formats.cells import as_cell
+from profound.formats.text import encode_lines
+from profound.output.digits import fixed
+from profound.output.headings import row
+from profound.output.names import lead_label
+
+
+def definitions(plan: RunPlan) -> dict[str, str]:
+    return {
+        "Ereignis-Definition": "Unterschreitung" if plan.below else "Ueberschreitung",
+        "HIT-Definition": "Streng" if plan.strict else "Standard",
+    }
+
+
+def contingency_csv(plan: RunPlan, gauge: Gauge, tables: IntArray) -> bytes:
+    thresholds = contingency_thresholds(plan, gauge)
+    lines = [row(as_cell(f"Kontingenztafeln und kategorische Guetemasse fuer den Pegel {gauge.name}"))]
+    lines += [row(*definition) for definition in definitions(plan).items()]
+    for lead, table in zip(plan.leads, tables, strict=True):
+        heads = "".join(row("Schwellenwert", fixed(threshold, 3)) for threshold in thresholds)
+        lines += ["", f"VHS-Dauer [h]: {lead_label(lead.seconds)};{heads}"]
+        for name, counts in zip(CELL_NAMES, table.T, strict=True):
+            lines.append(row(name) + "".join(row(count, "") for count in counts))
+        lines.append(row("Guetemass", *["Wert", "N"] * len(thresholds)))
+        for name, (values, counts) in scores_of(table).items():
+            lines.append(row(name) + "".join(row(fixed(v, 4), n) for v, n in zip(values, counts, strict=True)))
+    return encode_lines(lines)

@@ -1,0 +1,116 @@
+"""Formats whole columns of numbers and times as matrices of bytes, padded with NUL.
+
+A row of a file is its columns side by side; `squeeze` then drops the padding in one pass.
+"""
+
+import math
+from collections.abc import Sequence
+from decimal import ROUND_HALF_UP, Context, Decimal
+
+import numpy as np
+
+from profound.arrays import ByteArray, FloatArray, IntArray
+from profound.clock import time_text
+
+MISSING = -9999.0
+_LARGEST_FAST = 1e15
+_EXACT = Context(prec=400)
+_GROUP = 10_000
+
+
+def _groups() -> np.typing.NDArray[np.uint32]:
+    """0 to 9999 as four bytes each: with leading zeros, then without, then without and 0 as nothing."""
+    numbers = np.arange(_GROUP)[:, None]
+    digits = (numbers // [1000, 100, 10, 1] % 10 + ord("0")).astype(np.uint8)
+    tables = [digits * (numbers >= least) for least in ([0, 0, 0, 0], [1000, 100, 10, 0], [1000, 100, 10, 1])]
+    return np.concatenate(tables).view(np.uint32).ravel()
+
+
+_GROUPS = _groups()
+
+
+def fixed(value: float, decimals: int) -> str:
+    """One number, -9999 if undefined, and never a negative zero."""
+    text = f"{value if math.isfinite(value) else MISSING:.{decimals}f}"
+    return text[1:] if text[0] == "-" and not text.strip("-0.") else text
+
+
+def half_up(value: float, decimals: int) -> str:
+    """The plain equivalent of `decimal_column`: to 9 decimals, and then halves away from zero."""
+    denoised = Decimal(value).quantize(Decimal("1e-9"), context=_EXACT)
+    rounded = denoised.quantize(Decimal(10) ** -decimals, ROUND_HALF_UP, _EXACT)
+    return f"{rounded if rounded else abs(rounded):f}"
+
+
+def _digits(numbers: IntArray, width: int, *, zeros: bool) -> ByteArray:
+    count = -(-width // 4)
+    groups = np.empty((len(numbers), count), np.uint32)
+    rest = numbers
+    for position in reversed(range(count)):
+        higher = rest // _GROUP if position else 0
+        index = rest - higher * _GROUP if position else rest
+        if not zeros:
+            index = index + (higher == 0) * (_GROUP if position == count - 1 else 2 * _GROUP)
+        groups[:, position] = _GROUPS.take(index)
+        rest = np.asarray(higher)
+    return groups.view(np.uint8)[:, 4 * count - width :]
+
+
+def _unsigned(numbers: IntArray) -> ByteArray:
+    return _digits(numbers, len(str(numbers.max(initial=0))), zeros=False)
+
+
+def _signs(negative: np.typing.NDArray[np.bool_]) -> ByteArray:
+    return (negative.view(np.uint8) * np.uint8(ord("-")))[:, None]
+
+
+def integer_column(numbers: IntArray) -> ByteArray:
+    return side_by_side([_signs(numbers < 0), _unsigned(np.abs(numbers.astype(np.int64)))])
+
+
+def decimal_column(values: FloatArray, decimals: int) -> ByteArray:
+    """Finite numbers with 1 to 8 decimals, as `half_up` prints them."""
+    size = np.abs(values)
+    if size.max(initial=0) >= _LARGEST_FAST:
+        return text_column([half_up(value, decimals) for value in values.tolist()])
+    whole = size.astype(np.int64)
+    unit = 10 ** (9 - decimals)
+    fraction = (np.rint((size - whole) * 1e9).astype(np.int64) + unit // 2) // unit
+    carry = fraction == 10**decimals
+    whole += carry
+    fraction[carry] = 0
+    negative = (values < 0) & ((whole | fraction) > 0)
+    return side_by_side([_signs(negative), _unsigned(whole), b".", _digits(fraction, decimals, zeros=True)])
+
+
+def text_column(texts: Sequence[str]) -> ByteArray:
+    """ASCII texts."""
+    array = np.array(texts, dtype=np.bytes_)
+    return array.view(np.uint8).reshape(len(texts), array.itemsize)
+
+
+def time_column(times: IntArray) -> ByteArray:
+    """`DD.MM.YYYY hh:mm`. Each distinct day and each distinct time of day is spelt once."""
+    days, day = np.unique(times // 86400, return_inverse=True)
+    clocks, clock = np.unique(times % 86400, return_inverse=True)
+    day_texts = text_column([time_text(number * 86400)[:11] for number in days.tolist()])
+    return side_by_side([day_texts[day], text_column([time_text(c)[11:] for c in clocks.tolist()])[clock]])
+
+
+def side_by_side(parts: Sequence[ByteArray | bytes]) -> ByteArray:
+    """Columns of equal length, and texts that every row repeats."""
+    rows = next(len(part) for part in parts if not isinstance(part, bytes))
+    template = b"".join(part if isinstance(part, bytes) else bytes(part.shape[1]) for part in parts)
+    matrix = np.frombuffer(bytearray(template) * rows, np.uint8).reshape(rows, len(template))
+    start = 0
+    for part in parts:
+        width = len(part) if isinstance(part, bytes) else part.shape[1]
+        if not isinstance(part, bytes) and rows:
+            # As one field per row, a copy takes one step for each row and not for each byte.
+            matrix[:, start : start + width].view(f"V{width}")[:] = part.view(f"V{width}")
+        start += width
+    return matrix
+
+
+def squeeze(matrix: ByteArray) -> bytes:
+    return matrix.tobytes().translate(None, b"\0")

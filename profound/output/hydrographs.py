@@ -1,0 +1,90 @@
+"""The hydrograph files of a gauge and event (manual 2.1), in LILA, GMD and HMZ."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from profound import limits
+from profound.analysis.cases import case_classes, case_numbers
+from profound.analysis.pairing import observed_values
+from profound.analysis.pairs import Pairs
+from profound.analysis.series import Measurements, without_zeros
+from profound.arrays import FloatArray, IntArray
+from profound.clock import hours_text, time_text
+from profound.control.plan import Event, Gauge, Measure, RunPlan
+from profound.formats.cells import as_cell
+from profound.formats.gmd_layout import Layout
+from profound.formats.gmd_writer import gmd_block
+from profound.formats.series import Hydrograph, Label
+from profound.formats.text import encode_lines
+from profound.formats.writers import lila_block, value_rows
+from profound.inputs.assembly import Reference
+from profound.messages import UserError, say
+from profound.output.headings import row
+from profound.output.names import period_text
+from profound.output.ranks import DECIMALS_OF_CASES
+
+
+def error_unit(measure: Measure, unit: str) -> str:
+    squared = f"({unit})^2" if unit else ""
+    return {"AbsAbw": unit, "ProAbw": "%", "QuadAbw": squared, "Lag": "h"}.get(measure, "")
+
+
+def check_size(plan: RunPlan) -> None:
+    for event in plan.events if plan.hydrograph_formats else ():
+        begin, end = event.seconds
+        if (end - begin) // plan.step >= limits.ROWS_PER_HYDROGRAPH:
+            raise UserError(say("run.long_hydrograph", event=period_text(event), limit=limits.ROWS_PER_HYDROGRAPH))
+
+
+def hydrograph_files(
+    plan: RunPlan, gauge: Gauge, stem: str, pairs: Pairs, measurements: Measurements, reference: Reference, layout: Layout | None
+) -> Iterator[tuple[str, bytes]]:
+    for event in dict.fromkeys(plan.events if plan.hydrograph_formats else ()):
+        series = _series(plan, gauge, event, pairs, measurements, reference)
+        name = f"{stem}_{period_text(event)}"
+        if "LILA" in plan.hydrograph_formats:
+            yield f"{name}.lila", encode_lines(lila_block(series, plan.step))
+        if "HMZ" in plan.hydrograph_formats:
+            head = row("Datum", *(as_cell(one.comment) for one in series))
+            yield f"{name}.hmz", encode_lines([head, *value_rows(series, time_text, "-9999")])
+        if "GMD" in plan.hydrograph_formats and layout:
+            code = gauge.code or gauge.name.upper()
+            blocks = (
+                gmd_block(replace(one, label=one.label._replace(name=one.comment, code=code), comment=gauge.name), layout, plan.step)
+                for one in series
+                if not one.comment.startswith("Fall")
+            )
+            yield f"{name}.gmd", encode_lines(line for block in blocks for line in block)
+
+
+def _series(
+    plan: RunPlan, gauge: Gauge, event: Event, pairs: Pairs, measurements: Measurements, reference: Reference
+) -> list[Hydrograph]:
+    begin, end = event.seconds
+    pairs = pairs.take((pairs.valid >= begin) & (pairs.valid <= end))
+    time = np.union1d(np.arange(begin, end + 1, plan.step), pairs.valid)
+    leads = {f"{hours_text(lead.seconds)}h": pairs.at_lead(lead.seconds) for lead in plan.leads}
+    label = Label(gauge.name, "vhs", plan.quantity, reference.unit, reference.zone, gauge.code)
+
+    def series(name: str, unit: str, valid: IntArray, values: FloatArray) -> Hydrograph:
+        spread = np.full(len(time), np.nan)
+        spread[np.searchsorted(time, valid)] = values
+        return Hydrograph(label._replace(unit=unit), time, spread, comment=name)
+
+    # The extreme of a range that holds an unusable zero is stored as 0, which is no value to draw.
+    zeros = plan.keep_zeros or plan.evaluation == "standard"
+    measured = without_zeros(observed_values(plan, plan.leads[0], measurements, time), zeros)
+    found = [Hydrograph(label._replace(origin="mes"), time, measured, comment="Messung")]
+    for name, own in leads.items():
+        found.append(series(f"VHS {name}", reference.unit, own.valid, without_zeros(own["forecast"], zeros)))
+    for measure in plan.measures if plan.hydrograph_errors else ():
+        unit = error_unit(measure, reference.unit)
+        for name, own in leads.items():
+            found.append(series(f"{measure} {name}", unit, own.valid, np.round(own[measure], DECIMALS_OF_CASES)))
+    for name, own in leads.items() if plan.hydrograph_cases else ():
+        cases = case_numbers(own["class"], case_classes(plan, gauge))
+        has_value = ~np.isnan(without_zeros(own["forecast"], plan.keep_zeros))
+        found.append(series(f"Fall {name}", "", own.valid, np.where(has_value & ((cases > 0) | own["usable"]), cases, np.nan)))
+    return found

@@ -1,0 +1,109 @@
+"""The files of means, moments, polynomials, percentiles and tests (manual Bild 3.5 to 3.9)."""
+
+import math
+from collections.abc import Callable, Iterator
+
+from profound.analysis.cases import Cases, case_classes
+from profound.analysis.distributions import PROBABILITIES, normal_percentiles
+from profound.analysis.goodness_of_fit import Fit
+from profound.analysis.polynomials import FEWEST_LEADS, FEWEST_VALUES, Coefficients, Polynomials, value_at
+from profound.analysis.summary import Sample, Summary
+from profound.clock import HOUR, hours_to_seconds
+from profound.control.plan import Gauge, RunPlan
+from profound.formats.text import encode_lines
+from profound.output.digits import MISSING, fixed
+from profound.output.headings import TITLES, case_heads, opening_lines, row
+from profound.output.names import lead_label, rank_file
+from profound.output.ranks import rank_csv
+
+
+def measure_files(plan: RunPlan, gauge: Gauge, stem: str, summary: Summary) -> Iterator[tuple[str, bytes]]:
+    """Name and content of every file of one gauge and measure."""
+    cases, measure, name = case_classes(plan, gauge), summary.measure, gauge.name
+    leads = [lead.seconds for lead in plan.leads]
+    for lead, samples in zip(leads, summary.samples, strict=True):
+        yield rank_file(stem, measure, lead), rank_csv(name, measure, lead, cases, [s.ranking for s in samples])
+    for mean in summary.samples[0][0].means:
+        yield f"{stem}_Mittel_{mean}.csv", encode_lines(_means(name, mean, leads, cases, summary))
+    writers = {"Momente": _moments, "Percentile": _percentiles, "Tests": _tests}
+    for kind, lines in (writers | {"Polynome": _polynomials} if plan.polynomials else writers).items():
+        yield f"{stem}_{kind}_{measure}.csv", encode_lines(lines(name, leads, cases, summary))
+
+
+def _means(gauge: str, mean: str, leads: list[int], cases: Cases, summary: Summary) -> Iterator[str]:
+    yield from opening_lines(f"{TITLES[mean]} gemittelt fuer die Vorhersagetests fuer den Pegel {gauge}", cases)
+    yield row("Hyd. Fall", "Vorhersagedauern in h")
+    yield row("", *map(lead_label, leads))
+    for case, samples in enumerate(zip(*summary.samples, strict=True)):
+        yield row(case, *(fixed(sample.means[mean], 3) for sample in samples))
+
+
+def _table(
+    heads: list[str], leads: list[int], cases: Cases, summary: Summary, values: Callable[[Sample], tuple[float, ...]]
+) -> Iterator[str]:
+    """A row per lead, and for each case N and the values."""
+    yield ";" + case_heads(cases, len(heads) + 1)
+    yield row("Vorhersagedauer", *["N", *heads] * (len(cases) + 1))
+    for lead, samples in zip(leads, summary.samples, strict=False):
+        yield row(lead_label(lead)) + "".join(row(s.moments.count, *(fixed(v, 4) for v in values(s))) for s in samples)
+
+
+def _moments(gauge: str, leads: list[int], cases: Cases, summary: Summary) -> Iterator[str]:
+    yield from opening_lines(f"{TITLES[summary.measure]}: Empirische Momente fuer den Pegel {gauge}", cases)
+    heads = ["MW", "STABW", "SCHIEFE"]
+    yield from _table(heads, leads, cases, summary, lambda s: (s.moments.mean, s.moments.deviation, s.moments.skewness))
+
+
+def _tests(gauge: str, leads: list[int], cases: Cases, summary: Summary) -> Iterator[str]:
+    def values(fit: Fit) -> tuple[float, ...]:
+        return fit.chi2, fit.alpha_chi2, fit.distance, fit.alpha_ks
+
+    title = f"{TITLES[summary.measure]}: Anpassungstests fuer die Normalverteilung am Pegel {gauge}"
+    heads = ["CHI2", "ALPHA CHI2 [%]", "D", "ALPHA KS [%]"]
+    yield from [*opening_lines(title, cases, ""), "", row("Normalverteilung aus den Momenten")]
+    yield from _table(heads, leads, cases, summary, lambda sample: values(sample.fit))
+    if summary.polynomials:
+        yield from ["", row("Normalverteilung aus den Polynomen")]
+        yield from _table(heads, leads, cases, summary, lambda sample: values(sample.polynomial_fit))
+
+
+def _percentiles(gauge: str, leads: list[int], cases: Cases, summary: Summary) -> Iterator[str]:
+    title = "Percentile der Normalverteilung fuer unterschiedliche Vorhersagedauern"
+    yield from opening_lines(f"{TITLES[summary.measure]}: {title} am Pegel {gauge}", cases, "")
+    polynomials = summary.polynomials or [Polynomials(())] * (len(cases) + 1)
+    for lead, samples in zip(leads, summary.samples, strict=True):
+        yield f"VHS-Dauer [h]: {lead_label(lead)};{case_heads(cases, 4)}"
+        yield row("Percentil", *["N", "EMPIRISCH", "NORMVERT", "POLYNOM"] * len(samples))
+        columns = [[f"{probability:.3f}" for probability in PROBABILITIES]]
+        for sample, fitted in zip(samples, polynomials, strict=True):
+            normal = normal_percentiles(sample.moments.mean, sample.moments.deviation)
+            columns.append([str(sample.moments.count)] * len(PROBABILITIES))
+            for values in (sample.percentiles, normal, normal_percentiles(*fitted.at(lead / HOUR))):
+                columns.append([fixed(value, 4) for value in values.tolist()])
+        yield from (";".join(cells) + ";" for cells in zip(*columns, strict=True))
+        yield ";" * len(columns)
+
+
+def _coefficient_row(name: str, coefficients: Coefficients | None, used: tuple[float, ...]) -> str:
+    if coefficients is None:
+        return row(f"Parameter Polynom {name}", *[MISSING] * 5)
+    longest = max(used, default=math.nan)
+    digits = (f"{c + 0.0:#.5G}".replace(".E", ".0E") for c in coefficients)
+    numbers = (f"{text}0" if text.endswith(".") else text for text in digits)
+    last = fixed(value_at(coefficients, longest), 5)
+    return row(f"Parameter Polynom {name}", *numbers, lead_label(hours_to_seconds(longest)), last)
+
+
+def _polynomials(gauge: str, leads: list[int], cases: Cases, summary: Summary) -> Iterator[str]:
+    title = "Parameterwerte der Polynome fuer unterschiedliche hydrologische Faelle"
+    yield from [*opening_lines(f"{TITLES[summary.measure]}: {title} am Pegel {gauge}", cases, ""), ""]
+    yield row("Mindestzahl der Werte je VHS-Dauer", FEWEST_VALUES)
+    yield row("Mindestzahl verwendbarer VHS-Dauern", FEWEST_LEADS)
+    for case, fitted in enumerate(summary.polynomials):
+        yield from ["", row("Fall", case), row("", "a0", "b1", "b2", "MAX VHS", "Wert (MAX VHS)")]
+        yield _coefficient_row("MW", fitted.mean, fitted.used)
+        yield _coefficient_row("STABW", fitted.deviation, fitted.used)
+        yield row("Anzahl verwendbare VHS-Dauern", len(fitted.used))
+        for label, wanted in (("Verwendbare", True), ("Nicht verwendbare", False)):
+            listed = [lead_label(lead) for lead in leads if (lead / HOUR in fitted.used) == wanted]
+            yield f"{label} VHS-Dauern [h]; {' '.join(listed)}"
