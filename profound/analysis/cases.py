@@ -16,7 +16,9 @@ def case_classes(plan: RunPlan, gauge: Gauge) -> Cases:
         return plan.blfu_cases
     ranges = len(gauge.thresholds) + 1
     return tuple(
-        (number, number + ranges, number + 2 * ranges) if number in plan.merged_ranges else (row * ranges + number,)
+        (number, number + ranges, number + 2 * ranges)
+        if number in plan.merged_ranges
+        else (row * ranges + number,)
         for row in range(3)
         for number in range(1, ranges + 1)
         if row == 0 or number not in plan.merged_ranges

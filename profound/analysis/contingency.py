@@ -18,7 +18,9 @@ class Around(NamedTuple):
     high: FloatArray
 
 
-def cells_of(forecast: Around, observed: Around, at_issue: FloatArray | None, threshold: float, below: bool) -> IntArray:
+def cells_of(
+    forecast: Around, observed: Around, at_issue: FloatArray | None, threshold: float, below: bool
+) -> IntArray:
     """The cell of each pair (2.5.1, 2.5.3). With `at_issue`, by the strict definition (2.5.2)."""
 
     def is_event(values: FloatArray) -> BoolArray:

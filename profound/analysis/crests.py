@@ -35,4 +35,6 @@ def crests_of(plan: RunPlan, event: Event, forecasts: Forecasts, measurements: M
     rows = np.flatnonzero((time >= begin) & (time <= end) & ((earlier.value != 0) | plan.keep_zeros))
     rows = rows[np.lexsort((-earlier.value[rows], issue[rows]))]
     best = rows[run_starts(issue[rows])]
-    return Crests(int(usable.time[peak]), float(usable.value[peak]), issue[best], time[best], earlier.value[best])
+    return Crests(
+        int(usable.time[peak]), float(usable.value[peak]), issue[best], time[best], earlier.value[best]
+    )

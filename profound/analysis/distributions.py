@@ -55,7 +55,9 @@ def moments_of(ranked: FloatArray) -> Moments:
     deviation = math.sqrt(float(squares.sum()) / (n - 1))
     if round(deviation, 9) == 0 or values[0] == values[-1]:
         return Moments(n, mean, 0.0)
-    skewness = n / ((n - 1) * (n - 2)) * float((squares * centred).sum()) / deviation**3 if n > 2 else math.nan
+    skewness = (
+        n / ((n - 1) * (n - 2)) * float((squares * centred).sum()) / deviation**3 if n > 2 else math.nan
+    )
     return Moments(n, mean, deviation, skewness)
 
 

@@ -44,7 +44,9 @@ def lags(forecast: FloatArray, shifted: Shifted, hours: int) -> FloatArray:
     return best
 
 
-def best_shifts(measure: Measure, forecast: FloatArray, shifted: Shifted, group: IntArray, window: IntArray) -> IntArray:
+def best_shifts(
+    measure: Measure, forecast: FloatArray, shifted: Shifted, group: IntArray, window: IntArray
+) -> IntArray:
     """For each pair, the shift with the least mean magnitude of error in its group (event and lead)."""
     groups = int(group.max(initial=0)) + 1
     best, least = np.zeros(groups, np.int16), np.full(groups, np.inf)
@@ -52,7 +54,9 @@ def best_shifts(measure: Measure, forecast: FloatArray, shifted: Shifted, group:
         size = np.abs(error_of("LnQuot" if measure == "Quot" else measure, shifted(shift), forecast))
         counts = ~np.isnan(size) & (window >= abs(shift))
         members = group[counts]
-        cost = denoise(ratio(np.bincount(members, size[counts], groups), np.bincount(members, minlength=groups)))
+        cost = denoise(
+            ratio(np.bincount(members, size[counts], groups), np.bincount(members, minlength=groups))
+        )
         best[cost < least] = shift
         least = np.fmin(least, cost)
     return best[group]

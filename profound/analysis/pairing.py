@@ -36,7 +36,9 @@ def make_pairs(plan: RunPlan, gauge: Gauge, forecasts: Forecasts, measurements: 
     usable = measurements.usable(plan.keep_zeros)
     at_issue = usable.at(forecasts.issue)
     parts = []
-    for lead, (forecast, classes), event in zip(leads, classified(plan, gauge, forecasts, grid, at_issue, leads), events, strict=True):
+    for lead, (forecast, classes), event in zip(
+        leads, classified(plan, gauge, forecasts, grid, at_issue, leads), events, strict=True
+    ):
         valid = forecasts.issue + lead.seconds
         part = {
             "issue": forecasts.issue,
@@ -47,7 +49,9 @@ def make_pairs(plan: RunPlan, gauge: Gauge, forecasts: Forecasts, measurements: 
             "class": classes,
         }
         part |= _causes(plan, part) | _cells(plan, gauge, lead, part, grid, usable) | {"event": event}
-        parts.append(part if (event >= 0).all() else {name: values[event >= 0] for name, values in part.items()})
+        parts.append(
+            part if (event >= 0).all() else {name: values[event >= 0] for name, values in part.items()}
+        )
     table = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     event = table.pop("event")
     return Pairs(table | _errors(plan, leads, table, event, usable))
@@ -74,7 +78,12 @@ def observed_values(plan: RunPlan, lead: Lead, measurements: Measurements, valid
 
 
 def classified(
-    plan: RunPlan, gauge: Gauge, forecasts: Forecasts, grid: FloatArray, at_issue: FloatArray, leads: Sequence[Lead]
+    plan: RunPlan,
+    gauge: Gauge,
+    forecasts: Forecasts,
+    grid: FloatArray,
+    at_issue: FloatArray,
+    leads: Sequence[Lead],
 ) -> Iterable[tuple[FloatArray, IntArray]]:
     """For each lead, the value of every forecast and its class."""
     whole = old_directions(forecasts) if plan.case_method == "iksms-alt" else None
@@ -85,7 +94,11 @@ def classified(
         if plan.case_method == "blfu":
             yield forecast, blfu_classes(gauge, value, at_issue)
         else:
-            direction = new_directions(forecasts, grid, steps[-1], plan.direction_percentile) if whole is None else whole
+            direction = (
+                new_directions(forecasts, grid, steps[-1], plan.direction_percentile)
+                if whole is None
+                else whole
+            )
             yield forecast, iksms_classes(gauge, value, direction)
 
 
@@ -101,7 +114,9 @@ def _causes(plan: RunPlan, part: Columns) -> Columns:
     causes = sorted({**unusable, no_class: part["class"] == 0}.items())
     return {
         "usable": ~np.logical_or.reduce(list(unusable.values())),
-        "cause": np.select([applies for _, applies in causes], [int(cause) for cause, _ in causes]).astype(np.int8),
+        "cause": np.select([applies for _, applies in causes], [int(cause) for cause, _ in causes]).astype(
+            np.int8
+        ),
     }
 
 
@@ -112,7 +127,9 @@ def _around(value: FloatArray, others: Iterable[FloatArray]) -> Around:
     return Around(value, low, high)
 
 
-def _cells(plan: RunPlan, gauge: Gauge, lead: Lead, part: Columns, grid: FloatArray, usable: Measurements) -> Columns:
+def _cells(
+    plan: RunPlan, gauge: Gauge, lead: Lead, part: Columns, grid: FloatArray, usable: Measurements
+) -> Columns:
     thresholds = contingency_thresholds(plan, gauge)
     width, step = _window_steps(plan, lead) if thresholds else 0, lead.seconds // plan.step
     offsets = [offset for offset in range(-width, width + 1) if offset]
@@ -131,13 +148,21 @@ def _cells(plan: RunPlan, gauge: Gauge, lead: Lead, part: Columns, grid: FloatAr
     }
 
 
-def _errors(plan: RunPlan, leads: Sequence[Lead], table: Columns, event: IntArray, usable: Measurements) -> Columns:
+def _errors(
+    plan: RunPlan, leads: Sequence[Lead], table: Columns, event: IntArray, usable: Measurements
+) -> Columns:
     forecast = np.where(table["usable"], table["forecast"], np.nan)
     valid = table["issue"] + table["lead"]
-    times, which = np.unique(valid, return_inverse=True) if plan.windows or "Lag" in plan.measures else (valid, valid)
+    times, which = (
+        np.unique(valid, return_inverse=True) if plan.windows or "Lag" in plan.measures else (valid, valid)
+    )
 
     def shifted(hours: IntArray | int) -> FloatArray:
-        return usable.at(times + hours * HOUR)[which] if isinstance(hours, int) else usable.at(valid + hours * HOUR)
+        return (
+            usable.at(times + hours * HOUR)[which]
+            if isinstance(hours, int)
+            else usable.at(valid + hours * HOUR)
+        )
 
     if plan.windows:
         lead_number = np.searchsorted([lead.seconds for lead in leads], table["lead"])
@@ -154,5 +179,7 @@ def _errors(plan: RunPlan, leads: Sequence[Lead], table: Columns, event: IntArra
             observed = shifted(columns[f"{measure}_shift"].astype(np.int64))
         columns[measure] = denoise(error_of(measure, observed, forecast))
         if measure == "QuadAbw":
-            columns["persistence"] = np.where(np.isnan(columns[measure]), np.nan, np.square(observed - table["at_issue"]))
+            columns["persistence"] = np.where(
+                np.isnan(columns[measure]), np.nan, np.square(observed - table["at_issue"])
+            )
     return columns

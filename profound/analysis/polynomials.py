@@ -44,7 +44,9 @@ def least_squares(hours: FloatArray, values: FloatArray, *, through_origin: bool
 
 
 def fit_polynomials(hours: Sequence[float], moments: Sequence[Moments]) -> Polynomials:
-    fitted = [(lead, found) for lead, found in zip(hours, moments, strict=True) if found.count >= FEWEST_VALUES]
+    fitted = [
+        (lead, found) for lead, found in zip(hours, moments, strict=True) if found.count >= FEWEST_VALUES
+    ]
     used = tuple(lead for lead, _ in fitted)
     if len(used) < FEWEST_LEADS:
         return Polynomials(used)

@@ -37,7 +37,9 @@ class Summary:
     polynomials: list[Polynomials]
 
 
-def rankings_of(plan: RunPlan, gauge: Gauge, measure: Measure, lead: int, pairs: Pairs, opening: Opening | None) -> list[Ranking]:
+def rankings_of(
+    plan: RunPlan, gauge: Gauge, measure: Measure, lead: int, pairs: Pairs, opening: Opening | None
+) -> list[Ranking]:
     """For case 0 and each case. One sort serves them all; equal errors rank by time."""
     pairs, shifted = pairs.at_lead(lead), is_shifted(plan, measure)
     order = np.argsort(pairs[measure], kind="stable" if shifted else None)
@@ -45,9 +47,14 @@ def rankings_of(plan: RunPlan, gauge: Gauge, measure: Measure, lead: int, pairs:
     errors, classes = pairs[measure][order], pairs["class"][order]
     shifts = pairs[f"{measure}_shift"][order] if shifted else None
     members = [in_case(classes, case) for case in case_classes(plan, gauge)]
-    rankings = [Ranking(errors, shifts), *(Ranking(errors[m], None if shifts is None else shifts[m]) for m in members)]
+    rankings = [
+        Ranking(errors, shifts),
+        *(Ranking(errors[m], None if shifts is None else shifts[m]) for m in members),
+    ]
     if opening:
-        return [_joined(opening.rankings.get((measure, lead, case)), own) for case, own in enumerate(rankings)]
+        return [
+            _joined(opening.rankings.get((measure, lead, case)), own) for case, own in enumerate(rankings)
+        ]
     return rankings
 
 
@@ -78,7 +85,9 @@ def persistence_skill(squared: FloatArray, persistence: FloatArray) -> float:
     return 1 - float(squared[known].sum()) / reference if round(reference, 18) > 0 else math.nan
 
 
-def summarise(plan: RunPlan, gauge: Gauge, measure: Measure, pairs: Pairs, opening: Opening | None = None) -> Summary:
+def summarise(
+    plan: RunPlan, gauge: Gauge, measure: Measure, pairs: Pairs, opening: Opening | None = None
+) -> Summary:
     samples = [_samples(plan, gauge, measure, lead.seconds, pairs, opening) for lead in plan.leads]
     if not plan.polynomials:
         return Summary(measure, samples, [])
@@ -86,11 +95,15 @@ def summarise(plan: RunPlan, gauge: Gauge, measure: Measure, pairs: Pairs, openi
     polynomials = [fit_polynomials(hours, [s.moments for s in case]) for case in zip(*samples, strict=True)]
     for lead, row in zip(hours, samples, strict=True):
         for case, fitted in enumerate(polynomials):
-            row[case] = replace(row[case], polynomial_fit=normal_fit(row[case].ranking.errors, *fitted.at(lead)))
+            row[case] = replace(
+                row[case], polynomial_fit=normal_fit(row[case].ranking.errors, *fitted.at(lead))
+            )
     return Summary(measure, samples, polynomials)
 
 
-def _samples(plan: RunPlan, gauge: Gauge, measure: Measure, lead: int, pairs: Pairs, opening: Opening | None) -> list[Sample]:
+def _samples(
+    plan: RunPlan, gauge: Gauge, measure: Measure, lead: int, pairs: Pairs, opening: Opening | None
+) -> list[Sample]:
     samples = []
     own, cases = pairs.at_lead(lead), case_classes(plan, gauge)
     for case, ranking in enumerate(rankings_of(plan, gauge, measure, lead, own, opening)):

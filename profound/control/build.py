@@ -63,7 +63,9 @@ def _require_blocks(document: Document) -> None:
         if block not in document.headings:
             name = words(spellings, document.language)[0]
             indented = [entry.place for entry in document.indented if entry.key == f"block {block}"]
-            message = say("control.indented", keyword=name) if indented else say("control.no_block", block=name)
+            message = (
+                say("control.indented", keyword=name) if indented else say("control.no_block", block=name)
+            )
             document.fault(message, *indented[:1])
 
 
@@ -80,7 +82,9 @@ def _check_groups(top: Values, count_key: str, opener: str, groups: list[Values]
     if count is not None and count != len(groups):
         keyword, each = top.keyword(count_key), top.keyword(opener)
         indented = [entry.place for entry in top.document.indented if entry.key == opener]
-        top.fault(count_key, say("control.group_count", keyword=keyword, count=count, each=each, found=len(groups)))
+        top.fault(
+            count_key, say("control.group_count", keyword=keyword, count=count, each=each, found=len(groups))
+        )
         if indented and len(groups) < count:
             top.document.fault(say("control.indented", keyword=each), indented[0])
 
@@ -121,7 +125,9 @@ def _gauges(top: Values, groups: list[Values], method: str | None, paths: Fields
         Gauge(
             name=group.text("name") or "",
             thresholds=_thresholds(top, group, method, count),
-            event_thresholds=(group.numbers("event_thresholds") or ()) if group.optional_text("event_thresholds") else (),
+            event_thresholds=(group.numbers("event_thresholds") or ())
+            if group.optional_text("event_thresholds")
+            else (),
             forecast_name=_series_name(top, group, "forecast", sources["forecast"]),
             measurement_name=_series_name(top, group, "measurement", sources["measurement"]),
             code=(group.text("code") or "") if uses_code else group.optional_text("code"),
@@ -158,7 +164,11 @@ def _events(top: Values, groups: list[Values]) -> Fields:
             begin, end = group.date("begin"), group.date("end")
             events.append(Event(begin or datetime.min, end or datetime.max))
     step = top.number("step")
-    return {"events": tuple(events), "events_from_call": from_call, "step_hours": 1.0 if step is None else step}
+    return {
+        "events": tuple(events),
+        "events_from_call": from_call,
+        "step_hours": 1.0 if step is None else step,
+    }
 
 
 def _leads(top: Values, evaluation: str | None) -> Fields:
@@ -184,7 +194,9 @@ def _leads(top: Values, evaluation: str | None) -> Fields:
 def _scores(top: Values) -> Fields:
     categorical = top.switch("categorical")
     return {
-        "measures": tuple(m for m, key in MEASURE_KEYS.items() if top.switch(key, required=key in _SINCE_VERSION_1)),
+        "measures": tuple(
+            m for m, key in MEASURE_KEYS.items() if top.switch(key, required=key in _SINCE_VERSION_1)
+        ),
         "polynomials": top.switch("polynomials"),
         "crests": top.switch("crests"),
         "categorical": categorical,
@@ -202,7 +214,10 @@ def _cases(top: Values, groups: list[Values], method: str | None) -> Fields:
     if method == "blfu":
         _exclude(top, ["direction_percentile", "merged_count", "merged_ranges"], top, "case_method")
         _check_groups(top, "case_count", "class_count", groups)
-        cases = (g.counted_integers("classes", g.integer("class_count", 1, 9), g.section["class_count"]) for g in groups)
+        cases = (
+            g.counted_integers("classes", g.integer("class_count", 1, 9), g.section["class_count"])
+            for g in groups
+        )
         return {"blfu_cases": tuple(cases)}
     _exclude(top, ["case_count"], top, "case_method")
     for group in groups[:1]:

@@ -133,7 +133,9 @@ def _add(document: Document, line: syntax.Line, place: Place) -> None:
         first = spelt(opener, document.language)
         document.fault(say("control.before_group", keyword=entry.keyword, opener=first), place)
     elif earlier := sections[-1].get(entry.key):
-        document.fault(say("control.twice", keyword=entry.keyword, line=earlier.place.line), place, earlier.place)
+        document.fault(
+            say("control.twice", keyword=entry.keyword, line=earlier.place.line), place, earlier.place
+        )
     else:
         sections[-1][entry.key] = entry
 

@@ -21,7 +21,11 @@ MEASURE_KEYS: Mapping[Measure, str] = {
     "QuadAbw": "squared",
     "Lag": "lag",
 }
-HYDROGRAPH_KEYS: Mapping[HydrographFormat, str] = {"LILA": "write_lila", "GMD": "write_gmd", "HMZ": "write_hmz"}
+HYDROGRAPH_KEYS: Mapping[HydrographFormat, str] = {
+    "LILA": "write_lila",
+    "GMD": "write_gmd",
+    "HMZ": "write_hmz",
+}
 
 
 @dataclass(frozen=True)

@@ -101,7 +101,10 @@ class Values:
             if len(other) == count:
                 tokens = other
             elif len(tokens) != count or not _separating_is_plausible(key, tokens):
-                self.fault(key, say("control.comma", keyword=self.keyword(key), listed=tokens, decimal=" ".join(other)))
+                self.fault(
+                    key,
+                    say("control.comma", keyword=self.keyword(key), listed=tokens, decimal=" ".join(other)),
+                )
                 return None
         return self._finite(key, tokens)
 
@@ -142,7 +145,9 @@ class Values:
     def check_count(self, key: str, found: int, count: int | None, count_entry: Entry | None) -> None:
         if count_entry and count is not None and found != count:
             place = self.section[key].place
-            message = say("control.count", keyword=count_entry.keyword, count=count, line=place.line, found=found)
+            message = say(
+                "control.count", keyword=count_entry.keyword, count=count, line=place.line, found=found
+            )
             self.document.fault(message, count_entry.place, place)
 
     def ranges(self, key: str) -> list[tuple[float, float]]:

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from profound.arrays import BoolArray, FloatArray, IntArray, expand
 from profound.formats.arrow import slices, to_arrow, to_numpy
-from profound.formats.numbers import to_numbers
+from profound.formats.numbers import PlaceOf, to_numbers
 from profound.formats.text import Chunk
 from profound.messages import Place
 
@@ -39,10 +39,10 @@ class Cells:
         return to_numpy(encoded.indices, np.int32), [clean(t[:-1]) for t in encoded.dictionary.to_pylist()]
 
     def numbers(self, cells: IntArray, missing: FloatArray | float = np.nan) -> FloatArray:
-        def place_of(index: int) -> Place:
-            return self.place(np.searchsorted(self.first, cells[index], "right") - 1)
+        return to_numbers(self.texts(cells), self.place_of(cells), self.separator, missing)
 
-        return to_numbers(self.texts(cells), place_of, self.separator, missing)
+    def place_of(self, cells: IntArray) -> PlaceOf:
+        return lambda index: self.place(np.searchsorted(self.first, cells[index], "right") - 1)
 
     def overfull(self, lines: IntArray, width: IntArray | int) -> IntArray:
         """Those of the lines that hold something after their first `width` cells."""

@@ -103,7 +103,9 @@ def _named(cells: list[str], separator: str, index: int, chunk: Chunk) -> Table 
             raise UserError(say("csv.column_twice", names=twice).at(chunk.place(index)))
         if "lead" in columns and "issue" not in columns:
             raise UserError(say("csv.no_header").at(chunk.place(index)))
-        return Table(separator, index + 1, header, columns, {}, {}, _name_and_unit(cells[columns["value"]])[1])
+        return Table(
+            separator, index + 1, header, columns, {}, {}, _name_and_unit(cells[columns["value"]])[1]
+        )
     if {"gauge", "issue"} <= columns.keys():
         leads = _leads(cells, set(columns.values()))
         return Table(separator, index + 1, header, columns, leads, {}) if leads else None
@@ -133,7 +135,9 @@ def _by_position(
     """The wide shapes, where the header does not name the first columns or is absent."""
     index, line = filled[data]
     row = split_line(line, separator)
-    above_index, above = (filled[data - 1][0], split_line(filled[data - 1][1], separator)) if data else (0, [])
+    above_index, above = (
+        (filled[data - 1][0], split_line(filled[data - 1][1], separator)) if data else (0, [])
+    )
     if len(row) > limits.COLUMNS_PER_BLOCK:
         raise UserError(say("input.columns", limit=limits.COLUMNS_PER_BLOCK).at(chunk.place(index)))
     if reading.role != "measurement" and looks_like_time(row[1]) and all(map(_is_value, row[2:])):

@@ -60,16 +60,22 @@ def _read_chunk(chunk: Chunk, table: Table, times: FileTimes, reading: Reading) 
     starts = run_starts(label, issue)
     value = cells.numbers(cells.first[rows] + table.columns["value"])
     lengths, lines = np.diff(starts, append=len(rows)), rows[starts] + chunk.first_line
-    return make_batch(labels, time, value, label=label[starts], issue=issue[starts], line=lines, length=lengths)
+    return make_batch(
+        labels, time, value, label=label[starts], issue=issue[starts], line=lines, length=lengths
+    )
 
 
-def _times(cells: Cells, rows: IntArray, table: Table, role: str, times: FileTimes) -> tuple[IntArray, IntArray]:
+def _times(
+    cells: Cells, rows: IntArray, table: Table, role: str, times: FileTimes
+) -> tuple[IntArray, IntArray]:
     codes, texts = cells.distinct(cells.column(rows, table.columns[role]))
     seconds, zones = times.column(texts)
     if role != "time" or "clock" not in table.columns:
         return seconds[codes], zones[codes]
     clock_codes, clocks = cells.distinct(cells.column(rows, table.columns["clock"]))
-    parsed = np.array([parse_time(f"01.01.1970 {text}") for text in clocks], np.int64).reshape(-1, 2)[clock_codes]
+    parsed = np.array([parse_time(f"01.01.1970 {text}") for text in clocks], np.int64).reshape(-1, 2)[
+        clock_codes
+    ]
     day, clock = seconds[codes], parsed[:, 0]
     return np.where((day == NO_TIME) | (clock == NO_TIME), NO_TIME, day + clock), parsed[:, 1]
 
@@ -165,7 +171,9 @@ def _labels(cells: Cells, rows: IntArray, table: Table, zone: IntArray) -> tuple
     return np.repeat(which, np.diff(starts, append=len(rows))), labels
 
 
-def _wide_forecasts(cells: Cells, rows: IntArray, table: Table, issue: IntArray, zone: IntArray, step: int) -> Batch:
+def _wide_forecasts(
+    cells: Cells, rows: IntArray, table: Table, issue: IntArray, zone: IntArray, step: int
+) -> Batch:
     if table.leads:
         lengths = np.searchsorted(list(table.leads), cells.count[rows])
         position = expand(np.zeros_like(lengths), lengths)

@@ -94,7 +94,9 @@ def header_fields(head: list[_Line], layout: Layout, file: Path) -> dict[str, st
     return {name: cards[card][columns] for name, (card, columns) in layout.fields.items()}
 
 
-def header_numbers(fields: dict[str, str], head: list[_Line], layout: Layout, file: Path) -> tuple[int, int, int]:
+def header_numbers(
+    fields: dict[str, str], head: list[_Line], layout: Layout, file: Path
+) -> tuple[int, int, int]:
     """The time of the first value, the step in seconds, and the number of values."""
 
     def fault(name: str) -> UserError:
@@ -116,7 +118,9 @@ def header_numbers(fields: dict[str, str], head: list[_Line], layout: Layout, fi
         raise UserError(say("input.rows", limit=limits.ROWS_PER_HYDROGRAPH).at(Place(file, *head[0])))
     start = seconds_of(**numbers)
     if start == NO_TIME:
-        raise UserError(say("input.time", found=" ".join(map(str, numbers.values()))).at(Place(file, *head[0])))
+        raise UserError(
+            say("input.time", found=" ".join(map(str, numbers.values()))).at(Place(file, *head[0]))
+        )
     return start, hours_to_seconds(hours), count
 
 
@@ -147,7 +151,9 @@ def _comments(comments: list[_Line], layout: Layout, file: Path) -> tuple[int, s
     return issue, " ".join(others)
 
 
-def _identity(fields: dict[str, str], stated: int, before: int, layout: Layout, reading: Reading) -> tuple[Label, int]:
+def _identity(
+    fields: dict[str, str], stated: int, before: int, layout: Layout, reading: Reading
+) -> tuple[Label, int]:
     """Manual 3.2: the issue time is the comment's, or else one step before the first value."""
     full = fields["name"]
     mark = full[MARK_AT : MARK_AT + 3].lower()

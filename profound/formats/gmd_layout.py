@@ -45,7 +45,9 @@ def load_layout(folder: Path) -> Layout:
     try:
         return _layout(_overlaid(_default(), tomllib.loads(read_text(file, limits.CONTROL_FILE_BYTES)), ""))
     except ValueError as error:
-        raise UserError(say("gmd.layout", reason=str(error), default=str(DEFAULT_LAYOUT)).at(Place(file))) from error
+        raise UserError(
+            say("gmd.layout", reason=str(error), default=str(DEFAULT_LAYOUT)).at(Place(file))
+        ) from error
 
 
 def _overlaid(default: Any, given: Any, name: str) -> Any:
@@ -59,7 +61,11 @@ def _overlaid(default: Any, given: Any, name: str) -> Any:
 
 
 def _columns(bounds: list[Any], name: str) -> slice:
-    if len(bounds) != 2 or not all(type(b) is int for b in bounds) or not 1 <= bounds[0] <= bounds[1] <= _LAST_COLUMN:
+    if (
+        len(bounds) != 2
+        or not all(type(b) is int for b in bounds)
+        or not 1 <= bounds[0] <= bounds[1] <= _LAST_COLUMN
+    ):
         raise ValueError(f"{name}.columns")
     return slice(bounds[0] - 1, bounds[1])
 
@@ -67,11 +73,20 @@ def _columns(bounds: list[Any], name: str) -> slice:
 def _layout(table: dict[str, Any]) -> Layout:
     given = {name: field for name, field in table["fields"].items() if field["columns"] or name != "minute"}
     counts = {**{f"fields.{name}.card": field["card"] for name, field in given.items()}, **table["values"]}
-    texts = {"comment_mark": table["comment_mark"], "word": table["issue_comment"]["word"], **table["quantity"]}
-    if wrong := [k for k, v in counts.items() if not 1 <= v <= 100] + [k for k, v in texts.items() if not v.strip()]:
+    texts = {
+        "comment_mark": table["comment_mark"],
+        "word": table["issue_comment"]["word"],
+        **table["quantity"],
+    }
+    if wrong := [k for k, v in counts.items() if not 1 <= v <= 100] + [
+        k for k, v in texts.items() if not v.strip()
+    ]:
         raise ValueError(wrong[0])
     return Layout(
-        {name: (field["card"] - 1, _columns(field["columns"], f"fields.{name}")) for name, field in given.items()},
+        {
+            name: (field["card"] - 1, _columns(field["columns"], f"fields.{name}"))
+            for name, field in given.items()
+        },
         max(field["card"] for field in given.values()),
         table["comment_mark"],
         {"Q": table["quantity"]["discharge"], "W": table["quantity"]["level"]},

@@ -58,7 +58,9 @@ def read_lila(file: Path, reading: Reading) -> Iterator[Batch]:
         try:
             block.header = block.header or header_of(tuple(block.texts))
         except HeaderFault as fault:
-            raise fault.at(Place(file, block.numbers[fault.index], block.texts[fault.index].rstrip())) from None
+            raise fault.at(
+                Place(file, block.numbers[fault.index], block.texts[fault.index].rstrip())
+            ) from None
 
     current = _Block()
     for lines in look_ahead(partial(_classify, separator=separator, times=times), chain([first], chunks)):
@@ -123,7 +125,9 @@ def _blocks(lines: _Lines, rows: IntArray, current: _Block) -> tuple[list[_Block
             raise UserError(say("lila.no_station").at(cells.place(stray)))
         keys, key_bounds = keys[key_bounds[1] :], [max(0, bound - key_bounds[1]) for bound in key_bounds]
     block_of_key = np.searchsorted(stations, keys, "right")
-    late = (np.searchsorted(rows, keys) > row_bounds[block_of_key]) | ((block_of_key == 0) & (current.rows > 0))
+    late = (np.searchsorted(rows, keys) > row_bounds[block_of_key]) | (
+        (block_of_key == 0) & (current.rows > 0)
+    )
     if late.any():
         raise UserError(say("lila.key_after_rows").at(cells.place(keys[late][0])))
     texts, numbers = cells.line_texts(keys), (keys + cells.chunk.first_line).tolist()

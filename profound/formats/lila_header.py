@@ -13,7 +13,15 @@ from profound.messages import Message, Place, UserError, say
 from profound.spelling import plain
 
 FILE_KEYS = {"sprache", "langue", "gesamtkommentar", "commentaireentiere"}
-_LABEL_KEYS = ("station", "datenursprung", "datenart", "dimension", "zeitzone", "stationskennung", "stationsnummer")
+_LABEL_KEYS = (
+    "station",
+    "datenursprung",
+    "datenart",
+    "dimension",
+    "zeitzone",
+    "stationskennung",
+    "stationsnummer",
+)
 _ISSUE, _COMMENT = "vorhersagezeitpunkt", "kommentar"
 _KEYS = {*_LABEL_KEYS, _ISSUE, _COMMENT}
 

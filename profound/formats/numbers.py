@@ -15,7 +15,21 @@ from profound.messages import Place, UserError, say
 PlaceOf = Callable[[int], Place]
 
 MISSING_NUMBERS = (-777.0, -999.0, -9999.0)
-MISSING_MARKS = {"", "-", "--", "---", "na", "n/a", "nan", "null", "none", "#nv", "#n/a", "xxx,xxx", "xxx.xxx"}
+MISSING_MARKS = {
+    "",
+    "-",
+    "--",
+    "---",
+    "na",
+    "n/a",
+    "nan",
+    "null",
+    "none",
+    "#nv",
+    "#n/a",
+    "xxx,xxx",
+    "xxx.xxx",
+}
 NUMBER = r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?"
 _MAYBE_THOUSANDS = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 _ENDS_NUMBER = np.isin(np.arange(256), list(b"0123456789.,"))
@@ -25,10 +39,8 @@ def is_number(text: str) -> bool:
     return re.fullmatch(NUMBER, text) is not None
 
 
-def to_numbers(
-    cells: pa.Array, place_of: PlaceOf, separator: str = "", missing: FloatArray | float = np.nan
-) -> FloatArray:
-    """The cells as numbers, NaN where missing. The first cell that is neither is refused."""
+def parse_numbers(cells: pa.Array, place_of: PlaceOf, separator: str = "") -> FloatArray:
+    """The cells as numbers, NaN where empty or marked as missing. Any other cell is refused."""
     values = np.full(len(cells), np.nan)
     if not len(cells):
         return values
@@ -44,10 +56,18 @@ def to_numbers(
             raise _first_bad(texts, place_of)
         index = np.flatnonzero(numeric)
         values[index] = _cast(texts.take(to_arrow(index)), lambda i: place_of(int(index[i])), separator)
+    return values
+
+
+def to_numbers(
+    cells: pa.Array, place_of: PlaceOf, separator: str = "", missing: FloatArray | float = np.nan
+) -> FloatArray:
+    """The cells as discharges or levels, for which some numbers mean "missing" too."""
+    values = parse_numbers(cells, place_of, separator)
     for mark in (*MISSING_NUMBERS, missing):
         values[values == mark] = np.nan
     if len(huge := np.flatnonzero(np.abs(values) > limits.LARGEST_VALUE)):
-        message = say("input.huge", found=texts[int(huge[0])].as_py(), limit=limits.LARGEST_VALUE)
+        message = say("input.huge", found=f"{values[huge[0]]:g}", limit=limits.LARGEST_VALUE)
         raise UserError(message.at(place_of(int(huge[0]))))
     return values
 

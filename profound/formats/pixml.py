@@ -20,7 +20,14 @@ from profound.messages import Message, Place, UserError, say
 NAMESPACE = "http://www.wldelft.nl/fews/PI"
 _EVENT = {f"{NAMESPACE} event", "event"}
 _TEXTS = {
-    *("timeZone", "daylightSavingObservingTimeZone", "locationId", "stationName", "parameterId", "qualifierId"),
+    *(
+        "timeZone",
+        "daylightSavingObservingTimeZone",
+        "locationId",
+        "stationName",
+        "parameterId",
+        "qualifierId",
+    ),
     *("ensembleMemberIndex", "ensembleMemberId", "missVal", "units"),
 }
 _UNRELIABLE = {"6", "7", "8", "9"}
@@ -119,14 +126,19 @@ class _Handler:
         """The last series stays open, since its header or its events may go on."""
         last = self.series[-1:] if not final else []
         done = self.series if final or last[0].start < len(self.events) else self.series[:-1]
-        events, lengths = self.events, np.diff([s.start for s in done], append=len(self.events)).astype(np.int64)
+        events, lengths = (
+            self.events,
+            np.diff([s.start for s in done], append=len(self.events)).astype(np.int64),
+        )
         for series, length in zip(done, lengths.tolist(), strict=True):
             series.rows += length
             if series.rows > limits.ROWS_PER_HYDROGRAPH:
                 raise self.fault(say("input.rows", limit=limits.ROWS_PER_HYDROGRAPH), series.line)
         stamps = {text: self.time(text, line) for text, line in {e[0]: e[2] for e in events}.items()}
         missing = np.repeat([self.missing(series) for series in done], lengths)
-        value = to_numbers(strings([e[1] for e in events]), lambda i: Place(self.file, events[i][2]), "", missing)
+        value = to_numbers(
+            strings([e[1] for e in events]), lambda i: Place(self.file, events[i][2]), "", missing
+        )
         batch = make_batch(
             [self.label(series) for series in done],
             np.array([stamps[event[0]] for event in events], np.int64),

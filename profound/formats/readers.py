@@ -48,7 +48,9 @@ def _refuse_other_format(file: Path, form: Format, reading: Reading, error: User
     with suppress(UserError):
         seems = detect_format(file, reading.folder)
     if seems not in (None, form):
-        raise UserError(say("input.other_format", seems=seems, stated=form).at(Place(file)), *error.messages[:1])
+        raise UserError(
+            say("input.other_format", seems=seems, stated=form).at(Place(file)), *error.messages[:1]
+        )
 
 
 def detect_format(file: Path, folder: Path) -> Format | None:
@@ -64,7 +66,9 @@ def detect_format(file: Path, folder: Path) -> Format | None:
     has_station = STATION_LINE.search(start)
     if has_station and re.search(r'(?im)^[ "]*(datenart|datenursprung|zeitintervall)[ "]*[;\t,]', text):
         return "LILA"
-    if LIST_LINE.match(lines[0]) or (DAY_LINE.fullmatch(lines[0].strip()) and re.search(r"\n\d\d?:\d\d#", text)):
+    if LIST_LINE.match(lines[0]) or (
+        DAY_LINE.fullmatch(lines[0].strip()) and re.search(r"\n\d\d?:\d\d#", text)
+    ):
         return "WSV"
     layout = load_layout(folder)
     with suppress(UserError):

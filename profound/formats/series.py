@@ -34,7 +34,9 @@ class Label(NamedTuple):
     mark: str = ""
 
 
-PIECE = np.dtype([(name, np.int64) for name in ("label", "issue", "file", "record", "line", "comment", "length")])
+PIECE = np.dtype(
+    [(name, np.int64) for name in ("label", "issue", "file", "record", "line", "comment", "length")]
+)
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,11 @@ class Reading:
 
 
 def make_batch(
-    labels: Sequence[Label], time: IntArray, value: FloatArray, comments: Sequence[str] = ("",), **columns: object
+    labels: Sequence[Label],
+    time: IntArray,
+    value: FloatArray,
+    comments: Sequence[str] = ("",),
+    **columns: object,
 ) -> Batch:
     """`columns` are the fields of `PIECE`; by default each piece has its own label and no issue time."""
     pieces = np.zeros(np.size(np.asarray(columns["length"])), PIECE)
@@ -92,7 +98,9 @@ def make_batch(
 
 def _joined(tables: Iterable[Sequence[T]]) -> tuple[list[T], list[IntArray]]:
     numbers: dict[T, int] = {}
-    maps = [np.array([numbers.setdefault(item, len(numbers)) for item in table], np.int64) for table in tables]
+    maps = [
+        np.array([numbers.setdefault(item, len(numbers)) for item in table], np.int64) for table in tables
+    ]
     return list(numbers), maps
 
 

@@ -22,12 +22,19 @@ def exact_time(seconds: int) -> str:
 
 
 def value_rows(
-    series: Sequence[Hydrograph], spell: Callable[[int], str], missing: str, between: str = ";", end: str = ";"
+    series: Sequence[Hydrograph],
+    spell: Callable[[int], str],
+    missing: str,
+    between: str = ";",
+    end: str = ";",
 ) -> Iterator[str]:
     """A line per time, for series that share their times."""
     for start in range(0, len(series[0].time), _ROWS_AT_ONCE):
         rows = slice(start, start + _ROWS_AT_ONCE)
-        columns = [time_texts(series[0].time[rows], spell), *(number_texts(one.value[rows], missing) for one in series)]
+        columns = [
+            time_texts(series[0].time[rows], spell),
+            *(number_texts(one.value[rows], missing) for one in series),
+        ]
         yield from [line + end for line in map(between.join, zip(*columns, strict=True))]
 
 
@@ -74,7 +81,9 @@ def csv_lines(series: Iterable[Hydrograph], labels: Sequence[Label]) -> Iterator
     yield ";".join(["Pegel", *["VZP"] * is_forecast, "Datum", "Wert", *extras])
     for one in series:
         spell = _zoned(one.label.zone)
-        start = "".join(f"{cell};" for cell in [as_cell(one.label.name), *([spell(one.issue)] if is_forecast else [])])
+        start = "".join(
+            f"{cell};" for cell in [as_cell(one.label.name), *([spell(one.issue)] if is_forecast else [])]
+        )
         end = "".join(f";{as_cell(getattr(one.label, name))}" for name in extras.values())
         yield from (start + line for line in value_rows([one], spell, "-9999", end=end))
 
@@ -111,7 +120,20 @@ def _wsv_days(series: Hydrograph) -> Iterator[str]:
         date, clock = time_text(time - 1)[:10], time_text(time)[11:].replace("00:00", "24:00")
         if date != day:
             number, unit = label.alias or label.code or "-", label.unit or "-"
-            yield from [date, "-", "-", label.name, number, f"{label.quantity}_O", unit, "-", date, "-", "PNP", "-"]
+            yield from [
+                date,
+                "-",
+                "-",
+                label.name,
+                number,
+                f"{label.quantity}_O",
+                unit,
+                "-",
+                date,
+                "-",
+                "PNP",
+                "-",
+            ]
         day = date
         yield f"{clock}#{value}"
 
@@ -128,12 +150,22 @@ def zrxp_lines(series: Iterable[Hydrograph]) -> Iterator[str]:
     for one in series:
         label, is_forecast = one.label, one.issue != NO_TIME
         zone = "" if label.zone is None else zone_text(label.zone)
-        items = {"SNAME": label.name, "SANR": label.code, "CNAME": _parameter(label), "CUNIT": label.unit, "TZ": zone}
-        yield "#" + "".join(f"{key}{re.sub(r'[|;][*][|;]', ' ', value)}|*|" for key, value in items.items() if value)
+        items = {
+            "SNAME": label.name,
+            "SANR": label.code,
+            "CNAME": _parameter(label),
+            "CUNIT": label.unit,
+            "TZ": zone,
+        }
+        yield "#" + "".join(
+            f"{key}{re.sub(r'[|;][*][|;]', ' ', value)}|*|" for key, value in items.items() if value
+        )
         member = "_".join(label.member.split()) or "0" * is_forecast
         yield f"#RINVAL-777|*|LAYOUT(timestamp{',forecast' * is_forecast}{',member' * bool(member)},value)|*|"
         start = f"{_compact(one.issue)} " if is_forecast else ""
-        yield from (start + line for line in value_rows([one], _compact, "-777", f" {member} " if member else " ", ""))
+        yield from (
+            start + line for line in value_rows([one], _compact, "-777", f" {member} " if member else " ", "")
+        )
 
 
 def _date_and_time(seconds: int) -> str:
@@ -152,15 +184,28 @@ def pixml_lines(series: Iterable[Hydrograph], zone: int | None) -> Iterator[str]
         regular = step and (np.diff(one.time) == step).all()
         member = "ensembleMemberIndex" if label.member.isdigit() else "ensembleMemberId"
         yield from ["  <series>", "    <header>", _element("type", "instantaneous")]
-        yield from [_element("locationId", label.code or label.name), _element("parameterId", _parameter(label))]
+        yield from [
+            _element("locationId", label.code or label.name),
+            _element("parameterId", _parameter(label)),
+        ]
         yield from [_element("ensembleId", "main"), _element(member, label.member)] if label.member else []
-        yield f'      <timeStep unit="second" multiplier="{step}"/>' if regular else '      <timeStep unit="nonequidistant"/>'
+        yield (
+            f'      <timeStep unit="second" multiplier="{step}"/>'
+            if regular
+            else '      <timeStep unit="nonequidistant"/>'
+        )
         dates = {"startDate": one.time[0], "endDate": one.time[-1]}
         dates |= {} if one.issue == NO_TIME else {"forecastDate": one.issue + shift}
         yield from (f"      <{name} {_date_and_time(time)}/>" for name, time in dates.items())
-        yield from [_element("missVal", "NaN"), _element("stationName", label.name), _element("units", label.unit)]
+        yield from [
+            _element("missVal", "NaN"),
+            _element("stationName", label.name),
+            _element("units", label.unit),
+        ]
         yield "    </header>"
-        yield from (f"    <event {line}" for line in value_rows([one], _date_and_time, "NaN", ' value="', '"/>'))
+        yield from (
+            f"    <event {line}" for line in value_rows([one], _date_and_time, "NaN", ' value="', '"/>')
+        )
         yield "  </series>"
     yield "</TimeSeries>"
 

@@ -63,7 +63,9 @@ def read_wsv(file: Path, reading: Reading) -> Iterator[Batch]:
         for chunk in read_chunks(file, reading.advance):
             texts = chunk.lines()
             open_line[:] = [chunk.first_line + len(texts) - 1] * chunk.is_open
-            yield from ((n, text.rstrip()) for n, text in enumerate(texts, chunk.first_line) if text.strip("; \t"))
+            yield from (
+                (n, text.rstrip()) for n, text in enumerate(texts, chunk.first_line) if text.strip("; \t")
+            )
 
     source = lines()
     if first := next(source, None):
@@ -91,7 +93,11 @@ def _list_head(file: Path, line: tuple[int, str], reading: Reading) -> _Table:
 
 
 def _lists(
-    file: Path, first: tuple[int, str], lines: Iterator[tuple[int, str]], reading: Reading, open_line: list[int]
+    file: Path,
+    first: tuple[int, str],
+    lines: Iterator[tuple[int, str]],
+    reading: Reading,
+    open_line: list[int],
 ) -> Iterator[Batch]:
     """Joined lists are told apart by their lines of gauge codes."""
     table, above, rows = _list_head(file, first, reading), "", 0
@@ -134,7 +140,11 @@ def _day_head(file: Path, head: list[tuple[int, str]]) -> tuple[_Table, int]:
 
 
 def _days(
-    file: Path, first: tuple[int, str], lines: Iterator[tuple[int, str]], reading: Reading, open_line: list[int]
+    file: Path,
+    first: tuple[int, str],
+    lines: Iterator[tuple[int, str]],
+    reading: Reading,
+    open_line: list[int],
 ) -> Iterator[Batch]:
     head, table, day = [first], None, 0
     for line in lines:

@@ -58,7 +58,9 @@ def read_zrxp(file: Path, reading: Reading) -> Iterator[Batch]:
                 current = _Block(cells.chunk.first_line + line)
                 blocks.append(current)
                 counts.append(0)
-            current.items.update({key: (value, cells.chunk.first_line + line) for key, value in items.items()})
+            current.items.update(
+                {key: (value, cells.chunk.first_line + line) for key, value in items.items()}
+            )
         counts[-1] += len(rows) - seen
         if counts[0] and not blocks[0].line:
             raise UserError(say("zrxp.no_header").at(cells.place(rows[0])))
@@ -66,7 +68,9 @@ def read_zrxp(file: Path, reading: Reading) -> Iterator[Batch]:
         for block, count in filled:
             block.header, block.rows = block.header or _header(file, block), block.rows + count
             if block.rows > limits.ROWS_PER_HYDROGRAPH and block.header.label.origin == "mes":
-                raise UserError(say("input.rows", limit=limits.ROWS_PER_HYDROGRAPH).at(Place(file, block.line)))
+                raise UserError(
+                    say("input.rows", limit=limits.ROWS_PER_HYDROGRAPH).at(Place(file, block.line))
+                )
         if filled:
             yield _batch(cells, rows, filled, times, reading)
 
@@ -81,7 +85,9 @@ def _header(file: Path, block: _Block) -> _Header:
     items = {key: value for key, (value, _) in block.items.items()}
 
     def fault(key: str, message: str) -> UserError:
-        return UserError(say(message, found=items.get(key, "")).at(Place(file, block.items.get(key, ("", block.line))[1])))
+        return UserError(
+            say(message, found=items.get(key, "")).at(Place(file, block.items.get(key, ("", block.line))[1]))
+        )
 
     name = items.get("SNAME") or items.get("SANR") or items.get("REXCHANGE")
     if not name:
@@ -96,7 +102,8 @@ def _header(file: Path, block: _Block) -> _Header:
     if not {"timestamp", "value"} <= set(layout):
         raise fault("LAYOUT", "zrxp.layout")
     stamp, forecast, member, value = (
-        layout.index(word) if word in layout else _ABSENT for word in ("timestamp", "forecast", "member", "value")
+        layout.index(word) if word in layout else _ABSENT
+        for word in ("timestamp", "forecast", "member", "value")
     )
     unit, parameter = usual_unit(items.get("CUNIT", "")), items.get("CNAME", "")
     origin = "mes" if forecast == _ABSENT else "vhs"
@@ -106,7 +113,9 @@ def _header(file: Path, block: _Block) -> _Header:
     return _Header(label, float(missing.replace(",", ".")), columns)
 
 
-def _batch(cells: Cells, rows: IntArray, filled: list[tuple[_Block, int]], times: FileTimes, reading: Reading) -> Batch:
+def _batch(
+    cells: Cells, rows: IntArray, filled: list[tuple[_Block, int]], times: FileTimes, reading: Reading
+) -> Batch:
     headers = [block.header for block, _ in filled if block.header]
     block = np.repeat(np.arange(len(filled)), [count for _, count in filled])
     columns = np.array([header.columns for header in headers]).T
@@ -126,7 +135,9 @@ def _batch(cells: Cells, rows: IntArray, filled: list[tuple[_Block, int]], times
     member, members = cells.distinct(cells.column(rows, columns[2][block]))
     starts = run_starts(block, member, issue)
     kinds, label = np.unique(block[starts] * len(members) + member[starts], return_inverse=True)
-    labels = [headers[k // len(members)].label._replace(member=members[k % len(members)]) for k in kinds.tolist()]
+    labels = [
+        headers[k // len(members)].label._replace(member=members[k % len(members)]) for k in kinds.tolist()
+    ]
     return make_batch(
         labels,
         time,

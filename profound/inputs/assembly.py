@@ -11,7 +11,13 @@ from profound.control.plan import Gauge, RunPlan
 from profound.formats.series import Batch, Label
 from profound.formats.times import NO_TIME, zone_text
 from profound.formats.units import factor, measures
-from profound.inputs.hydrographs import first_rows, in_reading_order, last_forecasts, last_values, with_issue_times
+from profound.inputs.hydrographs import (
+    first_rows,
+    in_reading_order,
+    last_forecasts,
+    last_values,
+    with_issue_times,
+)
 from profound.messages import Message, UserError, say, warn
 
 _SMALLEST_VALUE = 1e-40  # below this, quotients would overflow
@@ -31,7 +37,9 @@ def reference_of(forecasts: Batch, measurements: Batch, stored: Reference) -> Re
     sides = [_filled_labels(measurements), _filled_labels(forecasts)]
     zones = [min(found) for side in sides if (found := [x.zone for x in side if x.zone is not None])]
     units = [label.unit for side in sides for label in side if label.unit]
-    return Reference(stored.unit or next(iter(units), ""), next(iter(zones), None) if stored.zone is None else stored.zone)
+    return Reference(
+        stored.unit or next(iter(units), ""), next(iter(zones), None) if stored.zone is None else stored.zone
+    )
 
 
 def _filled_labels(batch: Batch) -> list[Label]:
@@ -39,10 +47,19 @@ def _filled_labels(batch: Batch) -> list[Label]:
 
 
 def assemble(
-    plan: RunPlan, gauge: Gauge, forecasts: Batch, measurements: Batch, stored: Reference, notes: list[Message]
+    plan: RunPlan,
+    gauge: Gauge,
+    forecasts: Batch,
+    measurements: Batch,
+    stored: Reference,
+    notes: list[Message],
 ) -> tuple[Forecasts, Measurements, Reference]:
     reference = reference_of(forecasts, measurements, stored)
-    if reference.unit and measures(reference.unit) != plan.quantity and not reference.unit.startswith(("m+", "m ü")):
+    if (
+        reference.unit
+        and measures(reference.unit) != plan.quantity
+        and not reference.unit.startswith(("m+", "m ü"))
+    ):
         notes.append(warn("series.odd_unit", gauge=gauge.name, unit=reference.unit, quantity=plan.quantity))
     both = [
         _converted(in_reading_order(batch), plan, gauge, reference, say(f"series.{role}"), notes)
@@ -51,7 +68,9 @@ def assemble(
     return _forecasts(both[0], plan, gauge, notes), _measurements(both[1], gauge, notes), reference
 
 
-def _converted(batch: Batch, plan: RunPlan, gauge: Gauge, to: Reference, what: Message, notes: list[Message]) -> Batch:
+def _converted(
+    batch: Batch, plan: RunPlan, gauge: Gauge, to: Reference, what: Message, notes: list[Message]
+) -> Batch:
     value = np.where(np.abs(batch.value) < _SMALLEST_VALUE, 0.0, batch.value)
     if plan.quantity == "Q":
         value[value < 0] = np.nan
@@ -60,12 +79,16 @@ def _converted(batch: Batch, plan: RunPlan, gauge: Gauge, to: Reference, what: M
         label, own = batch.labels[index], pieces["label"] == index
         scale = factor(label.unit, to.unit)
         if scale is None:
-            raise UserError(say("series.units", gauge=gauge.name, what=what, source=label.unit, target=to.unit))
+            raise UserError(
+                say("series.units", gauge=gauge.name, what=what, source=label.unit, target=to.unit)
+            )
         shift = 0 if label.zone is None or to.zone is None else to.zone - label.zone
         if scale != 1:
             rows = np.repeat(own, pieces["length"])
             value[rows] = denoise(value[rows] * scale)
-            notes.append(say("series.converted", gauge=gauge.name, what=what, source=label.unit, target=to.unit))
+            notes.append(
+                say("series.converted", gauge=gauge.name, what=what, source=label.unit, target=to.unit)
+            )
         if shift:
             time = time + np.repeat(own * shift, pieces["length"])
             pieces["issue"] += (own & (pieces["issue"] != NO_TIME)) * shift
@@ -84,7 +107,9 @@ def _forecasts(batch: Batch, plan: RunPlan, gauge: Gauge, notes: list[Message]) 
     if replaced.count:
         notes.append(say("series.forecasts_replaced", gauge=gauge.name, count=replaced.count))
     if replaced.comments:
-        notes.append(warn("series.two_models", gauge=gauge.name, first=replaced.comments[0], last=replaced.comments[1]))
+        notes.append(
+            warn("series.two_models", gauge=gauge.name, first=replaced.comments[0], last=replaced.comments[1])
+        )
     issue, number = np.unique(batch.pieces["issue"], return_inverse=True)
     lead = batch.time - np.repeat(batch.pieces["issue"], batch.pieces["length"])
     step = lead // plan.step

@@ -49,7 +49,9 @@ def last_forecasts(batch: Batch) -> tuple[Batch, Replaced]:
     winner = np.repeat(ends, np.diff(ends, prepend=-1))
     lost = (pieces["file"] != pieces["file"][winner]) | (pieces["record"] != pieces["record"][winner])
     losers = pieces[lost]
-    differing = np.flatnonzero(lost & (pieces["comment"] != pieces["comment"][winner]) & ~corrected[order][winner])
+    differing = np.flatnonzero(
+        lost & (pieces["comment"] != pieces["comment"][winner]) & ~corrected[order][winner]
+    )
     comments = None
     if len(differing):
         earlier, later = pieces["comment"][[differing[0], winner[differing[0]]]]

@@ -54,10 +54,14 @@ def read_files(files: Sequence[Path], source: Source, reading: Reading) -> Itera
 
 
 @contextmanager
-def open_input(plan: RunPlan, role: Role, notes: list[Message], advance: Advance | None = None) -> Iterator[Input]:
+def open_input(
+    plan: RunPlan, role: Role, notes: list[Message], advance: Advance | None = None
+) -> Iterator[Input]:
     source, files = source_of(plan, role), files_of(plan, role)
     size = sum(file.stat().st_size for file in files)
-    notes.append(say(f"log.{role}_input", path=source.path, format=source.format, count=len(files), size=size))
+    notes.append(
+        say(f"log.{role}_input", path=source.path, format=source.format, count=len(files), size=size)
+    )
     reading = Reading(role, plan.step, plan.issue_from_comment, plan.folder, advance, notes)
     keys = search_keys(plan, role, source)
     names: set[str] = set()
@@ -78,7 +82,9 @@ def open_input(plan: RunPlan, role: Role, notes: list[Message], advance: Advance
         yield Input(spool, select(plan, role, source, spool.labels(), sorted(names), notes))
 
 
-def _sift(batch: Batch, verdict: Callable[[Label], int], skipped: dict[tuple[str, ...], set[tuple[int, int]]]) -> Batch:
+def _sift(
+    batch: Batch, verdict: Callable[[Label], int], skipped: dict[tuple[str, ...], set[tuple[int, int]]]
+) -> Batch:
     verdicts = np.array(list(map(verdict, batch.labels)), np.int8)[batch.pieces["label"]]
     for index, file, record in np.unique(batch.pieces[verdicts < 0][["label", "file", "record"]]).tolist():
         label = batch.labels[index]
@@ -90,12 +96,16 @@ def _skipped_notes(skipped: dict[tuple[str, ...], set[tuple[int, int]]], plan: R
     notes = []
     keyword = spelt("issue_from_comment", plan.language)
     wanted = {key_of(gauge.name) for gauge in plan.gauges}
-    for name, origin, quantity in sorted(skipped, key=lambda kind: key_of(kind[0]) not in wanted)[:_MOST_SKIPPED_NOTES]:
+    for name, origin, quantity in sorted(skipped, key=lambda kind: key_of(kind[0]) not in wanted)[
+        :_MOST_SKIPPED_NOTES
+    ]:
         count = len(skipped[name, origin, quantity])
         if origin == NO_ISSUE_COMMENT:
             notes.append(say("series.no_comment", name=name, count=count, keyword=keyword))
         elif origin == "mes+vhs" and quantity == plan.quantity and key_of(name) in wanted:
             notes.append(warn("series.joined_skipped", name=name, count=count, keyword=keyword))
         else:
-            notes.append(say("series.skipped", name=name, origin=origin, quantity=quantity or "-", count=count))
+            notes.append(
+                say("series.skipped", name=name, origin=origin, quantity=quantity or "-", count=count)
+            )
     return notes

@@ -59,7 +59,12 @@ def has_role(label: Label, role: Role, plan: RunPlan, source: Source) -> bool:
 
 
 def select(
-    plan: RunPlan, role: Role, source: Source, labels: Sequence[Label], all_names: Iterable[str], notes: list[Message]
+    plan: RunPlan,
+    role: Role,
+    source: Source,
+    labels: Sequence[Label],
+    all_names: Iterable[str],
+    notes: list[Message],
 ) -> dict[str, list[Label]]:
     """For each gauge's name, its series among `labels`, all of which have that role."""
     by_key: dict[str, list[Label]] = defaultdict(list)
@@ -83,7 +88,9 @@ def select(
 def _named(name: str, candidates: list[Label], taken: set[str], source: Source) -> list[Label]:
     """An exact match, else a loose one that is unambiguous and is not another gauge's exact name."""
     for position in range(3):
-        if exact := [label for label in candidates if name in names_of(label, source)[position : position + 1]]:
+        if exact := [
+            label for label in candidates if name in names_of(label, source)[position : position + 1]
+        ]:
             return exact
     free = [label for label in candidates if not taken & set(names_of(label, source))]
     spellings = {next(n for n in names_of(label, source) if key_of(n) == key_of(name)) for label in free}
@@ -111,7 +118,9 @@ def picked(labels: list[Label], field: str, wanted: Sequence[str]) -> list[Label
     return [label for label in labels if loose(getattr(label, field)) in names] or labels
 
 
-def _one_kind(plan: RunPlan, gauge: Gauge, found: list[Label], source: Source, notes: list[Message]) -> list[Label]:
+def _one_kind(
+    plan: RunPlan, gauge: Gauge, found: list[Label], source: Source, notes: list[Message]
+) -> list[Label]:
     found = picked(found, "parameter", plan.parameters)
     found = [label for label in found if label.quantity == plan.quantity] or found
     found = picked(found, "member", plan.members)
@@ -120,7 +129,9 @@ def _one_kind(plan: RunPlan, gauge: Gauge, found: list[Label], source: Source, n
         not_asked = field == "member" and wanted and any(kinds) and loose(kinds[0]) not in map(loose, wanted)
         if len(kinds) > 1 or (not_asked and found[0].origin == "vhs"):
             raise UserError(say(f"series.{field}s", gauge=gauge.name, names=[kind or "-" for kind in kinds]))
-    numbers = sorted({label.alias if source.format in ("LILA", "WSV") else label.code for label in found} - {""})
+    numbers = sorted(
+        {label.alias if source.format in ("LILA", "WSV") else label.code for label in found} - {""}
+    )
     if len(numbers) > 1 and source.format in ("ZRXP", "PI-XML"):
         raise UserError(say("series.ambiguous", wanted=gauge.name, names=numbers))
     if len(numbers) > 1 and source.format != "GMD":

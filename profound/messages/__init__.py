@@ -81,6 +81,10 @@ class UserError(Exception):
         return self.text("en")
 
 
+class BusyError(UserError):
+    """Another run is writing to the statistics folder."""
+
+
 def shown(path: Path) -> str:
     """A path as short as the working folder allows."""
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
@@ -92,7 +96,9 @@ def _field(value: object, language: Language) -> object:
     if isinstance(value, Path):
         return shown(value)
     if isinstance(value, list | tuple):
-        items = [f"{v:.10g}" if isinstance(v, float) else str(_field(v, language)) for v in value[:_LONGEST_LIST]]
+        items = [
+            f"{v:.10g}" if isinstance(v, float) else str(_field(v, language)) for v in value[:_LONGEST_LIST]
+        ]
         return ", ".join(items + ["..."] * (len(value) > _LONGEST_LIST)) or "-"
     return _clipped(value) if isinstance(value, str) else value
 

@@ -28,5 +28,7 @@ def contingency_csv(plan: RunPlan, gauge: Gauge, tables: IntArray) -> bytes:
             lines.append(row(name) + "".join(row(count, "") for count in counts))
         lines.append(row("Guetemass", *["Wert", "N"] * len(thresholds)))
         for name, (values, counts) in scores_of(table).items():
-            lines.append(row(name) + "".join(row(fixed(v, 4), n) for v, n in zip(values, counts, strict=True)))
+            lines.append(
+                row(name) + "".join(row(fixed(v, 4), n) for v, n in zip(values, counts, strict=True))
+            )
     return encode_lines(lines)

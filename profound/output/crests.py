@@ -13,7 +13,9 @@ def crest_csv(crests: Crests | None) -> bytes:
         return encode_lines([row("Scheitel gem.", int(MISSING), fixed(MISSING, 3)), heads])
     first = row("Scheitel gem.", _hour_text(crests.measured_time), fixed(crests.measured_value, 3))
     found = zip(crests.issues.tolist(), crests.times.tolist(), crests.values.tolist(), strict=True)
-    return encode_lines([first, heads, *(row(_hour_text(i), _hour_text(t), fixed(v, 3)) for i, t, v in found)])
+    return encode_lines(
+        [first, heads, *(row(_hour_text(i), _hour_text(t), fixed(v, 3)) for i, t, v in found)]
+    )
 
 
 def _hour_text(time: int) -> str:

@@ -35,11 +35,19 @@ def check_size(plan: RunPlan) -> None:
     for event in plan.events if plan.hydrograph_formats else ():
         begin, end = event.seconds
         if (end - begin) // plan.step >= limits.ROWS_PER_HYDROGRAPH:
-            raise UserError(say("run.long_hydrograph", event=period_text(event), limit=limits.ROWS_PER_HYDROGRAPH))
+            raise UserError(
+                say("run.long_hydrograph", event=period_text(event), limit=limits.ROWS_PER_HYDROGRAPH)
+            )
 
 
 def hydrograph_files(
-    plan: RunPlan, gauge: Gauge, stem: str, pairs: Pairs, measurements: Measurements, reference: Reference, layout: Layout | None
+    plan: RunPlan,
+    gauge: Gauge,
+    stem: str,
+    pairs: Pairs,
+    measurements: Measurements,
+    reference: Reference,
+    layout: Layout | None,
 ) -> Iterator[tuple[str, bytes]]:
     for event in dict.fromkeys(plan.events if plan.hydrograph_formats else ()):
         series = _series(plan, gauge, event, pairs, measurements, reference)
@@ -52,7 +60,11 @@ def hydrograph_files(
         if "GMD" in plan.hydrograph_formats and layout:
             code = gauge.code or gauge.name.upper()
             blocks = (
-                gmd_block(replace(one, label=one.label._replace(name=one.comment, code=code), comment=gauge.name), layout, plan.step)
+                gmd_block(
+                    replace(one, label=one.label._replace(name=one.comment, code=code), comment=gauge.name),
+                    layout,
+                    plan.step,
+                )
                 for one in series
                 if not one.comment.startswith("Fall")
             )
@@ -82,9 +94,18 @@ def _series(
     for measure in plan.measures if plan.hydrograph_errors else ():
         unit = error_unit(measure, reference.unit)
         for name, own in leads.items():
-            found.append(series(f"{measure} {name}", unit, own.valid, np.round(own[measure], DECIMALS_OF_CASES)))
+            found.append(
+                series(f"{measure} {name}", unit, own.valid, np.round(own[measure], DECIMALS_OF_CASES))
+            )
     for name, own in leads.items() if plan.hydrograph_cases else ():
         cases = case_numbers(own["class"], case_classes(plan, gauge))
         has_value = ~np.isnan(without_zeros(own["forecast"], plan.keep_zeros))
-        found.append(series(f"Fall {name}", "", own.valid, np.where(has_value & ((cases > 0) | own["usable"]), cases, np.nan)))
+        found.append(
+            series(
+                f"Fall {name}",
+                "",
+                own.valid,
+                np.where(has_value & ((cases > 0) | own["usable"]), cases, np.nan),
+            )
+        )
     return found

@@ -22,7 +22,11 @@ def rank_csv(gauge: str, measure: str, lead: int, cases: Cases, rankings: Sequen
         f"{TITLES[measure]} in Rangfolge fuer die Vorhersagetests fuer den Pegel {gauge}"
         f" mit einer Vorhersagedauer von {lead_label(lead)} Stunden"
     )
-    lines = [*opening_lines(title, cases), case_heads(cases, len(heads)), f"{';'.join(heads)};" * len(rankings)]
+    lines = [
+        *opening_lines(title, cases),
+        case_heads(cases, len(heads)),
+        f"{';'.join(heads)};" * len(rankings),
+    ]
     return b"".join([encode_lines(lines), *_rows(rankings, len(heads))])
 
 
@@ -34,7 +38,9 @@ def _entries(rankings: Sequence[Ranking], decimals: int) -> list[list[ByteArray]
     if shifts := [ranking.shifts for ranking in rankings if ranking.shifts is not None]:
         columns.append(integer_column(np.concatenate(shifts)))
     lengths = np.array([len(ranking.errors) for ranking in rankings])
-    return [[c[start : start + n] for c in columns] for start, n in zip(starts_of(lengths), lengths, strict=True)]
+    return [
+        [c[start : start + n] for c in columns] for start, n in zip(starts_of(lengths), lengths, strict=True)
+    ]
 
 
 def _rows(rankings: Sequence[Ranking], width: int) -> list[bytes]:

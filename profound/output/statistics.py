@@ -22,7 +22,10 @@ def measure_files(plan: RunPlan, gauge: Gauge, stem: str, summary: Summary) -> I
     cases, measure, name = case_classes(plan, gauge), summary.measure, gauge.name
     leads = [lead.seconds for lead in plan.leads]
     for lead, samples in zip(leads, summary.samples, strict=True):
-        yield rank_file(stem, measure, lead), rank_csv(name, measure, lead, cases, [s.ranking for s in samples])
+        yield (
+            rank_file(stem, measure, lead),
+            rank_csv(name, measure, lead, cases, [s.ranking for s in samples]),
+        )
     for mean in summary.samples[0][0].means:
         yield f"{stem}_Mittel_{mean}.csv", encode_lines(_means(name, mean, leads, cases, summary))
     writers = {"Momente": _moments, "Percentile": _percentiles, "Tests": _tests}
@@ -31,7 +34,9 @@ def measure_files(plan: RunPlan, gauge: Gauge, stem: str, summary: Summary) -> I
 
 
 def _means(gauge: str, mean: str, leads: list[int], cases: Cases, summary: Summary) -> Iterator[str]:
-    yield from opening_lines(f"{TITLES[mean]} gemittelt fuer die Vorhersagetests fuer den Pegel {gauge}", cases)
+    yield from opening_lines(
+        f"{TITLES[mean]} gemittelt fuer die Vorhersagetests fuer den Pegel {gauge}", cases
+    )
     yield row("Hyd. Fall", "Vorhersagedauern in h")
     yield row("", *map(lead_label, leads))
     for case, samples in enumerate(zip(*summary.samples, strict=True)):
@@ -39,19 +44,27 @@ def _means(gauge: str, mean: str, leads: list[int], cases: Cases, summary: Summa
 
 
 def _table(
-    heads: list[str], leads: list[int], cases: Cases, summary: Summary, values: Callable[[Sample], tuple[float, ...]]
+    heads: list[str],
+    leads: list[int],
+    cases: Cases,
+    summary: Summary,
+    values: Callable[[Sample], tuple[float, ...]],
 ) -> Iterator[str]:
     """A row per lead, and for each case N and the values."""
     yield ";" + case_heads(cases, len(heads) + 1)
     yield row("Vorhersagedauer", *["N", *heads] * (len(cases) + 1))
     for lead, samples in zip(leads, summary.samples, strict=False):
-        yield row(lead_label(lead)) + "".join(row(s.moments.count, *(fixed(v, 4) for v in values(s))) for s in samples)
+        yield row(lead_label(lead)) + "".join(
+            row(s.moments.count, *(fixed(v, 4) for v in values(s))) for s in samples
+        )
 
 
 def _moments(gauge: str, leads: list[int], cases: Cases, summary: Summary) -> Iterator[str]:
     yield from opening_lines(f"{TITLES[summary.measure]}: Empirische Momente fuer den Pegel {gauge}", cases)
     heads = ["MW", "STABW", "SCHIEFE"]
-    yield from _table(heads, leads, cases, summary, lambda s: (s.moments.mean, s.moments.deviation, s.moments.skewness))
+    yield from _table(
+        heads, leads, cases, summary, lambda s: (s.moments.mean, s.moments.deviation, s.moments.skewness)
+    )
 
 
 def _tests(gauge: str, leads: list[int], cases: Cases, summary: Summary) -> Iterator[str]:

@@ -1,0 +1,60 @@
+"""The command line. Each command is a module with `execute`, imported only when it runs."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import chdir, suppress
+from importlib import import_module
+from traceback import print_exc
+
+from profound.cli.call import Call
+from profound.cli.parser import parse
+from profound.disk import system_fault
+from profound.messages import UserError, say
+
+DONE, OUR_FAULT, USERS_FAULT, INTERRUPTED = 0, 1, 2, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # gauges run in parallel, and no matrix is large
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    call = Call()
+    try:
+        command = parse(list(sys.argv[1:] if arguments is None else arguments), call)
+        with chdir(call.find_job()):
+            return _reported(command, call)
+    except SystemExit as stop:  # --help and --version
+        return int(stop.code or 0)
+    except (UserError, OSError) as error:
+        return _refused(error, call)
+
+
+def _reported(command: str, call: Call) -> int:
+    try:
+        status: int | None = import_module(f"profound.cli.{command}").execute(call)
+        sys.stdout.flush()
+    except BrokenPipeError:  # as in `profound status | more`
+        with suppress(OSError):
+            sys.stdout.close()
+        return DONE
+    except (UserError, OSError) as error:
+        return _refused(error, call)
+    except MemoryError:
+        return _refused(UserError(say("cli.memory")), call)
+    except KeyboardInterrupt:
+        print(say("cli.interrupted").text(call.language), file=sys.stderr)
+        return INTERRUPTED
+    except Exception:
+        print_exc()
+        print(say("cli.our_fault").text(call.language), file=sys.stderr)
+        return OUR_FAULT
+    return status or DONE
+
+
+def _refused(error: UserError | OSError, call: Call) -> int:
+    fault = error if isinstance(error, UserError) else UserError(system_fault(error))
+    print(fault.text(call.language), file=sys.stderr)
+    return USERS_FAULT

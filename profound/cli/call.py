@@ -1,0 +1,81 @@
+"""One call of the command: its options, its language and its job."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from profound.messages import Language, Message, UserError, say
+from profound.paths import resolve
+
+if TYPE_CHECKING:
+    from profound.control.entries import Document
+    from profound.control.plan import RunPlan
+
+_MOST_WARNINGS = 20
+
+
+@dataclass
+class Call:
+    """The language is the one asked for; else the control file's, once that is read; else German."""
+
+    options: Namespace = field(default_factory=Namespace)
+    language: Language = "de"
+    language_is_fixed: bool = False
+    control_file: Path = Path()
+
+    def find_job(self) -> Path:
+        """The folder that `-C` names, directly or through a control file."""
+        if not self.options.job:
+            return Path()
+        path = resolve(Path(), self.options.job)
+        if path.is_file():
+            self.control_file = Path(path.name)
+            return path.parent
+        if self.options.command == "init":
+            folder = path.parent if path.suffix.lower() == ".str" else path
+            self.control_file = Path(path.name) if folder != path else Path()
+            folder.mkdir(parents=True, exist_ok=True)
+            return folder
+        if not path.is_dir():
+            raise UserError(say("cli.no_job", path=self.options.job))
+        return path
+
+    def document(self, path: Path | None = None) -> "Document":
+        from profound.control.load import find_control_file, read_document
+
+        document = read_document(find_control_file(path or self.control_file))
+        if not self.language_is_fixed:
+            self.language = "fr" if document.language == "fr" else "de"
+        return document
+
+    def plan(self, notes: list[Message] | None = None, document: "Document | None" = None) -> "RunPlan":
+        """The job's plan, with the flags that this command has."""
+        from profound.control.load import checked, plan_of
+
+        plan, warnings = plan_of(document or self.document())
+        if notes is not None:
+            notes += warnings
+        given = vars(self.options)
+        flags = {name: given[name] for name in ("keep_zeros", "lag_window") if given.get(name) is not None}
+        flags |= {name: tuple(given[name]) for name in ("members", "parameters") if given.get(name)}
+        return checked(replace(plan, **flags))
+
+    def text(self, key: str, /, **fields: object) -> str:
+        return say(key, **fields).text(self.language)
+
+    def tell(self, key: str, /, **fields: object) -> None:
+        if not self.options.quiet:
+            print(self.text(key, **fields))
+
+    def warn_of(self, notes: Iterable[Message], *, at_most: int | None = _MOST_WARNINGS) -> None:
+        """Warnings go to standard error, unless `--quiet` is given."""
+        texts = list(dict.fromkeys(note.text(self.language) for note in notes if note.is_warning))
+        if self.options.quiet:
+            return
+        for text in texts[:at_most]:
+            print(self.text("log.warning"), text, file=sys.stderr)
+        if at_most and len(texts) > at_most:
+            print(self.text("cli.more_warnings", count=len(texts) - at_most), file=sys.stderr)

@@ -1,0 +1,128 @@
+"""The commands and their options. Help texts are `help.<command>` and `help.<option>` in the catalogue."""
+
+import argparse
+import os
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+from profound.cli.call import Call
+from profound.messages import LANGUAGES, UserError, say
+from profound.spelling import closest
+from profound.version import VERSION
+
+Option = tuple[str, dict[str, Any]]
+
+
+def _at_least(least: int) -> Callable[[str], int]:
+    def integer(text: str) -> int:
+        if int(text) < least:
+            raise argparse.ArgumentTypeError(f"{text} < {least}")
+        return int(text)
+
+    return integer
+
+
+def _option(name: str, metavar: str = "", **details: Any) -> Option:
+    return name, ({"metavar": metavar} if metavar else {}) | details
+
+
+def _flag(name: str, **details: Any) -> Option:
+    return _option(name, action="store_true", **details)
+
+
+def _choice(name: str, *choices: str, **details: Any) -> Option:
+    spelt = {choice.lower(): choice for choice in choices}
+    return _option(name, choices=choices, type=lambda text: spelt.get(text.lower(), text), **details)
+
+
+_COMMON = [_option("-C", "PATH", dest="job"), _choice("--lang", *LANGUAGES), _flag("--quiet")]
+_DATES = _option("dates", "YYYYMMDDhh", nargs="*")
+_ZEROS = _flag("--keep-zeros", default=None)
+_PICK = [
+    _option("--member", "NAME", dest="members", action="append"),
+    _option("--parameter", "NAME", dest="parameters", action="append"),
+]
+_QUANTITY = _choice("--quantity", "Q", "W")
+_FORMATS = ("LILA", "GMD", "CSV", "WSV", "ZRXP", "PI-XML")
+_OBSERVATIONS = _option("--observations", "PATH")
+
+COMMANDS: dict[str, list[Option]] = {
+    "run": [
+        _DATES,
+        _ZEROS,
+        _option("--lag-window", "HOURS", type=_at_least(0)),
+        *_PICK,
+        _option("--jobs", "N", type=_at_least(1)),
+        _option("--scheduler", "ADDRESS"),
+    ],
+    "check": [_DATES, _ZEROS, *_PICK],
+    "init": [_option("--forecasts", "PATH"), _OBSERVATIONS, _QUANTITY, *_PICK, _flag("--force")],
+    "convert": [
+        _option("source", "IN"),
+        _option("target", "OUT"),
+        _choice("--from", *_FORMATS, dest="source_format"),
+        _choice("--to", *_FORMATS, dest="target_format"),
+        _choice("--only", "forecasts", "measurements"),
+        _option("--step", "HOURS", type=float, default=1.0),
+        _QUANTITY,
+        *_PICK,
+    ],
+    "status": [_flag("--json")],
+    "diff": [_option("folder", "FOLDER")],
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UserError(say("cli.usage", reason=message, command=self.prog))
+
+
+def parse(arguments: list[str], call: Call) -> str:
+    """Fills in `call`, and returns the command's name."""
+    language = os.environ.get("PROFOUND_LANG", "").strip().lower()
+    _set_language(call, language[:2])
+    early = _Parser("profound", add_help=False, allow_abbrev=False)
+    for name, details in _COMMON:
+        early.add_argument(name, **details)
+    common, rest = early.parse_known_args(arguments)
+    _set_language(call, common.lang)
+    if language and not call.language_is_fixed:
+        raise UserError(say("cli.language", found=language))
+    command = rest.pop(0) if rest and rest[0] in COMMANDS else "run"
+    if command == "run" and rest and rest[0].isalpha():
+        raise UserError(say("cli.unknown_command", found=rest[0], closest=closest(rest[0], COMMANDS)))
+    call.options = _parser(command, call).parse_intermixed_args(rest, common)
+    call.options.command = command
+    return command
+
+
+def _set_language(call: Call, wanted: str | None) -> None:
+    for language in LANGUAGES:
+        if language == wanted:
+            call.language, call.language_is_fixed = language, True
+
+
+def _parser(command: str, call: Call) -> _Parser:
+    epilog = call.text(f"help.{command}_examples")
+    if command == "run":
+        listed = (
+            f"  {name:<10} {call.text(f'help.{name}').splitlines()[0]}" for name in COMMANDS if name != "run"
+        )
+        epilog = "\n".join([call.text("help.commands"), *listed, "", epilog])
+    parser = _Parser(
+        "profound" if command == "run" else f"profound {command}",
+        description=call.text(f"help.{command}"),
+        epilog=epilog,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        add_help=False,
+        allow_abbrev=False,
+    )
+    group = parser.add_argument_group(call.text("help.options"))
+    for name, details in [*COMMANDS[command], *_COMMON]:
+        key = details.get("help") or name.lstrip("-").replace("-", "_")
+        group.add_argument(name, **details | {"help": call.text(f"option.{key}").replace("%", "%%")})
+    group.add_argument(
+        "--version", action="version", version=f"profound {VERSION}", help=call.text("option.version")
+    )
+    group.add_argument("-h", "--help", action="help", help=call.text("option.help"))
+    return parser

@@ -1,0 +1,66 @@
+"""Tables and the progress bar."""
+
+import math
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from profound.cli.call import Call
+
+_QUIET_SECONDS = 1.0
+_WIDTH_IN_A_FILE = 400
+
+
+def number(value: float, decimals: int = 3) -> str:
+    return f"{round(value, decimals) + 0.0:.{decimals}f}" if math.isfinite(value) else "-"
+
+
+def print_table(
+    call: Call, heads: Sequence[str], rows: Sequence[Sequence[object]], left: Sequence[int] = (0,)
+) -> None:
+    """`heads` are keys of `table.toml`. Cells are plain text, and the rule is ASCII for any code page."""
+    table = Table(
+        box=box.Box("    \n    \n -  \n    \n    \n    \n    \n    \n", ascii=True),
+        show_edge=False,
+        pad_edge=False,
+    )
+    for index, head in enumerate(heads):
+        table.add_column(
+            Text(call.text(f"table.{head}")), justify="left" if index in left else "right", overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*(Text(str(cell)) for cell in row))
+    Console(width=None if sys.stdout.isatty() else _WIDTH_IN_A_FILE, highlight=False).print(table)
+
+
+@contextmanager
+def progress_bar(call: Call) -> Iterator[Callable[[str, int], Callable[[int], None]]]:
+    """A bar appears once the work has taken a second, and only in a terminal."""
+    if call.options.quiet or not sys.stderr.isatty():
+        yield lambda stage, total: lambda amount: None
+        return
+    from rich.progress import Progress
+
+    bar, began = Progress(console=Console(stderr=True), transient=True), time.monotonic()
+
+    def start_stage(stage: str, total: int) -> Callable[[int], None]:
+        task = bar.add_task(call.text(stage), total=total)
+
+        def advance(amount: int) -> None:
+            bar.advance(task, amount)
+            if not bar.live.is_started and time.monotonic() - began > _QUIET_SECONDS:
+                bar.start()
+
+        return advance
+
+    try:
+        yield start_stage
+    finally:
+        if bar.live.is_started:
+            bar.stop()

@@ -1,0 +1,229 @@
+"""Reads the opening balance from rank, contingency and protocol files, also as Excel saves them again."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+
+from profound.analysis.cases import Cases, case_classes
+from profound.analysis.contingency import CELL_NAMES
+from profound.analysis.pairs import Cause, Opening, Ranking
+from profound.arrays import FloatArray, IntArray
+from profound.clock import hours_to_seconds
+from profound.control.keywords import spelt
+from profound.control.plan import Gauge, Measure, RunPlan, contingency_thresholds, is_shifted
+from profound.formats.cells import split_cells, split_line
+from profound.formats.numbers import is_number, parse_numbers
+from profound.formats.text import Chunk, read_chunks
+from profound.formats.times import NO_TIME, FileTimes
+from profound.messages import Place, UserError, say
+from profound.output.categorical import definitions
+from profound.output.headings import TITLES
+from profound.output.names import MISSING_PROTOCOL, PRESENT_PROTOCOL, contingency_file, lead_label, rank_file
+from profound.output.protocols import CAUSE_TEXTS
+from profound.spelling import plain
+
+Row = tuple[Place, list[str]]
+Protocols = dict[str, tuple[list[int], list[tuple[int, int, int]]]]
+HALF_DIGIT = 0.0005  # of case 0, which prints three decimals
+_CAUSES = {plain(text): cause for cause, text in reversed(CAUSE_TEXTS.items()) if cause != Cause.NONE}
+
+
+def separator_of(text: bytes) -> str:
+    found = re.search(
+        rb'(?im)^[ "]*(?:Rang|Hit|Pegel|Fall|Datum VZP|Hyd\. Fall|Percentil|Vorhersagedauer)[ "]*([;,\t])',
+        text,
+    )
+    return found[1].decode() if found else ";"
+
+
+def result_rows(file: Path) -> Iterator[Row]:
+    """The rows of a result file that are not empty."""
+    separator = ""
+    for chunk in read_chunks(file):
+        separator = separator or separator_of(chunk.data)
+        for number, line in enumerate(chunk.lines(), chunk.first_line):
+            if cells := split_line(line, separator):
+                yield Place(file, number, line), cells
+
+
+def _number(text: str) -> float:
+    return float(text.replace(",", ".")) if is_number(text) and len(text) < 30 else np.nan
+
+
+def _differs(place: Place, setting: str, found: object, expected: object) -> UserError:
+    return UserError(say("store.header_differs", setting=setting, found=found, expected=expected).at(place))
+
+
+def _broken(place: Place) -> UserError:
+    return UserError(say("store.result_damaged").at(place))
+
+
+def read_opening(plan: RunPlan, gauge: Gauge, folder: Path, stem: str, protocols: Protocols) -> Opening:
+    rankings = {
+        (measure, lead.seconds, case): ranking
+        for measure in plan.measures
+        for lead in plan.leads
+        for case, ranking in enumerate(
+            _ranks(folder / rank_file(stem, measure, lead.seconds), plan, gauge, measure)
+        )
+    }
+    tables = _tables(folder / contingency_file(stem), plan, gauge) if plan.categorical else {}
+    issues, missing = protocols.get(gauge.name, ([], []))
+    rows = np.unique(np.array(missing, np.int64).reshape(-1, 3), axis=0)
+    return Opening(rankings, tables, np.unique(np.array(issues, np.int64)), rows)
+
+
+def _rank_header(file: Path, plan: RunPlan, cases: Cases, measure: Measure) -> tuple[int, int]:
+    """The line of the column heads, and the number of columns of each case."""
+    found: list[tuple[int, ...]] = []
+    title = place = Place(file)
+    for place, cells in result_rows(file):
+        text = " ".join(cells)
+        title = title if title.line else place
+        if match := re.match(r"(?i)Klassen f\w+r Fall +[1-9]\d*:(.*)", text):
+            found.append(tuple(sorted(map(int, re.findall(r"[0-9]{1,3}", match[1])))))
+        if plain(cells[0]) == "rang":
+            break
+    else:
+        raise _broken(Place(file))
+    if not plain(title.text).startswith(plain(TITLES[measure])):
+        raise _differs(title, measure, title.text[:40], TITLES[measure])
+    if found != [tuple(sorted(case)) for case in cases]:
+        listed = (" / ".join(" ".join(map(str, case)) for case in side) for side in (found, cases))
+        raise _differs(Place(file), spelt("classes", plan.language), *listed)
+    width = 3 if "verschub" in map(plain, cells) else 2
+    if (width == 3) != is_shifted(plan, measure) and measure != "Lag":
+        raise _differs(
+            place, spelt("windows", plan.language), *(("ja", "nein") if width == 3 else ("nein", "ja"))
+        )
+    return place.line, width
+
+
+def _ranks(file: Path, plan: RunPlan, gauge: Gauge, measure: Measure) -> list[Ranking]:
+    cases = case_classes(plan, gauge)
+    head, width = _rank_header(file, plan, cases, measure)
+    chunks = read_chunks(file)
+    first = next(chunks)
+    separator = separator_of(first.data)
+    first = replace(first, data=first.data.split(b"\n", head)[-1], first_line=head + 1)
+    columns = width * (len(cases) + 1)
+    blocks = [_numbers(chunk, separator, columns) for chunk in chain([first], chunks) if chunk.data]
+    lines = np.concatenate([np.empty(0, np.int64), *(lines for lines, _ in blocks)])
+    table = np.concatenate([np.empty((0, columns)), *(values for _, values in blocks)])
+    rankings = []
+    for entries in np.split(table, len(cases) + 1, axis=1):
+        rows = np.flatnonzero(~np.isnan(entries).all(axis=1))
+        entries = entries[rows]
+        wrong = (entries[:, 0] != np.arange(1, len(rows) + 1)) | ~np.isfinite(entries).all(axis=1)
+        wrong[1:] |= entries[1:, 1] < entries[:-1, 1]
+        if wrong.any():
+            raise _broken(Place(file, int(lines[rows[wrong][0]])))
+        shifts = entries[:, 2].astype(np.int64) if is_shifted(plan, measure) else None
+        rankings.append(Ranking(entries[:, 1], shifts))
+    if not all(_lie_in(ranking.errors, rankings[0].errors) for ranking in rankings[1:]):
+        raise _broken(Place(file))
+    if sum(len(r.errors) for r in rankings[1:]) > len(rankings[0].errors) and _are_disjoint(cases):
+        raise _broken(Place(file))
+    return [_refined(rankings), *rankings[1:]]
+
+
+def _are_disjoint(cases: Cases) -> bool:
+    return sum(map(len, cases)) == len({member for case in cases for member in case})
+
+
+def _numbers(chunk: Chunk, separator: str, columns: int) -> tuple[IntArray, FloatArray]:
+    cells = split_cells(chunk, separator)
+    lines = np.arange(len(cells.first))
+    if len(overfull := cells.overfull(lines, columns)):
+        raise _broken(cells.place(overfull[0]))
+    if chunk.is_open and cells.count[-1] < cells.count[-2:].max():
+        raise _broken(cells.place(lines[-1]))
+    index = cells.column(np.repeat(lines, columns), np.tile(np.arange(columns), len(lines)))
+    try:
+        values = parse_numbers(cells.texts(index), cells.place_of(index), separator)
+    except UserError as error:
+        raise _broken(error.messages[0].places[0]) from None
+    return lines + chunk.first_line, values.reshape(-1, columns)
+
+
+def _lie_in(errors: FloatArray, all_errors: FloatArray) -> bool:
+    """Every error of a case is also in case 0. A spreadsheet that misread the decimal point breaks this."""
+    slack = HALF_DIGIT * 1.02 + np.abs(errors) * 1e-6
+    return bool(
+        (
+            np.searchsorted(all_errors, errors - slack) < np.searchsorted(all_errors, errors + slack, "right")
+        ).all()
+    )
+
+
+def _refined(rankings: list[Ranking]) -> Ranking:
+    """Case 0 with the two further decimals that the other cases print, where they hold the same errors."""
+    coarse = rankings[0].errors
+    fine = np.sort(np.concatenate([ranking.errors for ranking in rankings[1:]]))
+    if len(fine) != len(coarse) or (np.abs(fine - coarse) > HALF_DIGIT * 1.02).any():
+        return rankings[0]
+    return Ranking(
+        np.clip(fine, coarse - HALF_DIGIT * 0.998, coarse + HALF_DIGIT * 0.998), rankings[0].shifts
+    )
+
+
+def _tables(file: Path, plan: RunPlan, gauge: Gauge) -> dict[int, IntArray]:
+    thresholds = contingency_thresholds(plan, gauge)
+    expected = {plain(name): (name, value) for name, value in definitions(plan).items()}
+    counts: dict[int, dict[str, list[float]]] = {}
+    lead = None
+    for place, cells in result_rows(file):
+        key = plain(cells[0])
+        if key in expected and plain("".join(cells[1:2])) != plain(expected[key][1]):
+            raise _differs(place, expected[key][0], "".join(cells[1:2]), expected[key][1])
+        if key.startswith("vhsdauer"):
+            hours, stated = (
+                _number(cells[0].rpartition(":")[2].strip()),
+                [_number(cell) for cell in cells[2::2]],
+            )
+            if len(stated) != len(thresholds) or not np.allclose(stated, thresholds, 0, HALF_DIGIT * 1.02):
+                raise _differs(place, spelt("event_thresholds", plan.language), cells[2::2], thresholds)
+            if not 0 < hours < 1e9:
+                raise _broken(place)
+            counts[lead := hours_to_seconds(hours)] = {}
+        elif lead is not None and key in map(plain, CELL_NAMES):
+            if len(cells[1::2]) != len(thresholds) or not all(
+                re.fullmatch(r"[0-9]{1,15}", c) for c in cells[1::2]
+            ):
+                raise _broken(place)
+            counts[lead][key] = [_number(cell) for cell in cells[1::2]]
+    leads = [one.seconds for one in plan.leads]
+    if sorted(counts) != sorted(leads):
+        raise _differs(
+            Place(file), spelt("leads", plan.language), *(list(map(lead_label, s)) for s in (counts, leads))
+        )
+    if any(len(cells_of_lead) < len(CELL_NAMES) for cells_of_lead in counts.values()):
+        raise _broken(Place(file))
+    return {one: np.array([counts[one][plain(name)] for name in CELL_NAMES], np.int64).T for one in leads}
+
+
+def read_protocols(folder: Path) -> Protocols:
+    """For each gauge's name, the issue times present, and issue time, lead and cause of missing pairs."""
+    found: Protocols = defaultdict(lambda: ([], []))
+    for name in (PRESENT_PROTOCOL, MISSING_PROTOCOL):
+        times, column = FileTimes(folder / name), 0
+        for place, cells in result_rows(folder / name) if (folder / name).is_file() else ():
+            if not column:
+                column = list(map(plain, cells)).index("datumvzp") if "datumvzp" in map(plain, cells) else 0
+                continue
+            issue, valid, _, cause = [*cells[column:], "", "", "", ""][:4]
+            start, end = times.parse(issue)[0], times.parse(valid)[0]
+            if start == NO_TIME or (
+                name == MISSING_PROTOCOL and (end <= start or plain(cause) not in _CAUSES)
+            ):
+                raise _broken(place)
+            if name == PRESENT_PROTOCOL:
+                found[cells[0]][0].append(start)
+            else:
+                found[cells[0]][1].append((start, end - start, _CAUSES[plain(cause)]))
+    return found

@@ -1,0 +1,1 @@
+"""The work on one gauge, and the places where it can run."""
