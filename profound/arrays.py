@@ -14,7 +14,7 @@ AnyArray = NDArray[Any]
 
 def denoise(values: ArrayLike) -> FloatArray:
     """Round to 9 decimals, so that floating-point noise never decides a tie."""
-    return np.round(np.asarray(values, dtype=np.float64), 9)
+    return np.asarray(values, dtype=np.float64).round(9)
 
 
 def ratio(numerator: ArrayLike, denominator: ArrayLike) -> FloatArray:
@@ -46,4 +46,5 @@ def run_starts(*keys: AnyArray) -> IntArray:
 def run_ends(*keys: AnyArray) -> IntArray:
     """The last row of each run of rows with equal keys."""
     starts = run_starts(*keys)
-    return np.append(starts[1:], len(keys[0]))[: len(starts)] - 1
+    ends: IntArray = np.append(starts[1:], len(keys[0]))[: len(starts)] - 1
+    return ends

@@ -13,12 +13,10 @@ from profound.inputs.loading import files_of, open_input
 from profound.messages import Message, UserError, say, warn
 from profound.output.hydrographs import check_size
 from profound.output.log import settings_notes
-from profound.output.names import file_stems
 from profound.output.protocols import protocol_heads, row_starts
-from profound.store.continuation import Continuation
-from profound.store.manifest import STORE, Entry, Manifest, read_manifest
+from profound.store.continuation import continuation_of
+from profound.store.manifest import Entry, Manifest
 from profound.store.publishing import KEPT_ASIDE, Publication, publishing
-from profound.store.tables import Stored
 from profound.work.cluster import cluster_runner
 from profound.work.gauge import Headline, Outcome, Task
 from profound.work.processes import Runner, default_jobs, local_runner
@@ -46,13 +44,8 @@ def run(
     layout = load_layout(plan.folder) if "GMD" in plan.hydrograph_formats else None
     size = sum(file.stat().st_size for file in [*files_of(plan, "forecast"), *files_of(plan, "measurement")])
     with publishing(plan, notes) as publication:
-        manifest = read_manifest(publication.statistics / STORE)
-        stems = file_stems(
-            (g.name for g in plan.gauges), {name: e.stem for name, e in manifest.gauges.items()}
-        )
-        continuation = Continuation(plan, publication.statistics, manifest, stems, notes)
-        if plan.continuation:
-            continuation.check()
+        continuation = continuation_of(plan, publication.statistics, notes)
+        manifest, stems = continuation.manifest, continuation.stems
         starts, staging = row_starts(plan), None if scheduler else publication.staging
         with _runner(plan, manifest, size, jobs, scheduler) as runner:
             advance = progress("run.reading", size)
@@ -67,7 +60,7 @@ def run(
                         starts[gauge.name],
                         forecasts.of(gauge),
                         measured.of(gauge),
-                        continuation.earlier(gauge) if plan.continuation else Stored(),
+                        continuation.earlier(gauge),
                         layout,
                         staging,
                     )

@@ -9,7 +9,7 @@ import numpy as np
 from profound.arrays import FloatArray
 
 PROBABILITIES = np.array([0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95])
-_NORMAL_QUANTILES = np.array([NormalDist().inv_cdf(p) for p in PROBABILITIES])
+_NORMAL_QUANTILES: FloatArray = np.array([NormalDist().inv_cdf(p) for p in PROBABILITIES])
 
 
 @dataclass(frozen=True)

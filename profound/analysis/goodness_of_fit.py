@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import chdtrc, kolmogorov, ndtr, ndtri
@@ -37,5 +38,5 @@ def normal_fit(ranked: FloatArray, mean: float, deviation: float) -> Fit:
         return Fit(distance=distance, alpha_ks=alpha_ks)
     up_to = [0, *np.searchsorted(values, mean + deviation * _CLASS_BOUNDS + _NOISE, "right").tolist(), n]
     expected = n / _CLASSES
-    chi2 = sum((high - low - expected) ** 2 for low, high in zip(up_to, up_to[1:], strict=False)) / expected
+    chi2 = sum((high - low - expected) ** 2 for low, high in pairwise(up_to)) / expected
     return Fit(chi2, 100 * float(chdtrc(_CLASSES - 3, chi2)), distance, alpha_ks)

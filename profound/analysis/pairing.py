@@ -30,7 +30,7 @@ def make_pairs(plan: RunPlan, gauge: Gauge, forecasts: Forecasts, measurements: 
     """A row for each forecast and lead whose valid time lies in an event."""
     leads = sorted(plan.leads, key=lambda lead: lead.seconds)
     events = event_numbers(plan.events, np.array([[lead.seconds] for lead in leads]) + forecasts.issue)
-    present = (events >= 0).any(axis=0)
+    present = events.max(axis=0) >= 0
     forecasts, events = forecasts.where(present), events[:, present]
     grid = forecasts.grid(max(2, *(lead.seconds // plan.step + _window_steps(plan, lead) for lead in leads)))
     usable = measurements.usable(plan.keep_zeros)

@@ -1,7 +1,7 @@
 """The statistics of a pair table: by measure, lead and case (manual 2.3.3, 2.4), and its tables (2.5)."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -25,7 +25,7 @@ class Sample:
     moments: Moments
     percentiles: FloatArray
     fit: Fit
-    polynomial_fit: Fit = Fit()
+    polynomial_fit: Fit = field(default_factory=Fit)
 
 
 @dataclass(frozen=True)

@@ -120,7 +120,8 @@ def _parser(command: str, call: Call) -> _Parser:
     group = parser.add_argument_group(call.text("help.options"))
     for name, details in [*COMMANDS[command], *_COMMON]:
         key = details.get("help") or name.lstrip("-").replace("-", "_")
-        group.add_argument(name, **details | {"help": call.text(f"option.{key}").replace("%", "%%")})
+        text: dict[str, Any] = {"help": call.text(f"option.{key}").replace("%", "%%")}
+        group.add_argument(name, **(details | text))
     group.add_argument(
         "--version", action="version", version=f"profound {VERSION}", help=call.text("option.version")
     )

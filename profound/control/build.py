@@ -9,7 +9,7 @@ from typing import Any
 from profound.control.checks import MOST_THRESHOLDS, Fault, faults
 from profound.control.entries import GROUPS, Document
 from profound.control.keywords import BLOCKS, HYDROGRAPH_KEYS, MEASURE_KEYS, words
-from profound.control.plan import Event, Gauge, Lead, RunPlan, Source
+from profound.control.plan import Event, Format, Gauge, Lead, RunPlan, Source
 from profound.control.values import Values
 from profound.messages import say
 
@@ -110,7 +110,7 @@ def _paths(top: Values) -> Fields:
 
 def _source(top: Values, role: str) -> Source:
     old_spelling = top.keyword(f"{role}_path").upper().startswith("GMD")
-    form = top.choice(f"{role}_format", "format", "GMD" if old_spelling else None) or "LILA"
+    form: Format = top.choice(f"{role}_format", "format", "GMD" if old_spelling else None) or "LILA"
     return Source(top.text(f"{role}_path") or "", form, form != "LILA" and top.switch(f"{role}_by_code"))
 
 

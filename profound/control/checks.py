@@ -91,7 +91,7 @@ def _distinct_up_to(numbers: tuple[int, ...], high: int) -> bool:
 
 def _gauge(plan: RunPlan, gauge: Gauge, item: int) -> Iterator[Fault]:
     blfu = plan.case_method == "blfu"
-    keys = ("high_threshold", "low_threshold") if blfu else ("thresholds",)
+    keys: tuple[str, ...] = ("high_threshold", "low_threshold") if blfu else ("thresholds",)
     if not all(low < high for low, high in pairwise(gauge.thresholds)):
         yield Fault(say("plan.thresholds_fall", gauge=gauge.name, found=gauge.thresholds), keys, item)
     if blfu and len(gauge.thresholds) != 2:

@@ -54,6 +54,9 @@ class Event:
         return to_seconds(self.begin), to_seconds(self.end)
 
 
+ALL_TIME = Event(datetime(1000, 1, 1), datetime(9000, 1, 1))
+
+
 @dataclass(frozen=True)
 class Source:
     """An input: a file, folder or glob. `by_code` is the switch `nur GMD-Kennung`."""

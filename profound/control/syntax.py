@@ -46,7 +46,8 @@ def lines(text: str) -> Iterator[Line]:
             block = blocks[plain(node)]
             yield Line("heading", block, node.line or 0, node.strip())
         else:
-            yield Line(str(node.data), block, node.children[0].line, *(t.strip() for t in node.children))
+            parts = [child for child in node.children if isinstance(child, Token)]
+            yield Line(str(node.data), block, parts[0].line or 0, *(part.strip() for part in parts))
 
 
 def tokens(rule: str, text: str) -> list[str] | None:

@@ -71,7 +71,7 @@ class Values:
 
     def text(self, key: str) -> str | None:
         entry = self._entry(key)
-        return entry and re.sub(r'^"(.*)"$', r"\1", entry.value)
+        return re.sub(r'^"(.*)"$', r"\1", entry.value) if entry else None
 
     def optional_text(self, key: str) -> str:
         return (self.text(key) or "") if key in self and self.section[key].value else ""

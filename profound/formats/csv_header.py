@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 from profound import limits
 from profound.clock import hours_to_seconds
@@ -18,7 +19,7 @@ _TITLE_LINES = 200
 _NAMES = {
     "gauge": "pegel station gauge pegelname namepegel stationname stationid",
     "issue": "vzp issuetime vorhersagezeitpunkt datumvzp",
-    "time": "datum validtime time datetime date datumvhs zeit zeitpunkt zeitstempel timestamp datumzeit datumuhrzeit",
+    "time": "datum validtime time datetime date datumvhs zeit zeitpunkt zeitstempel timestamp datumuhrzeit",
     "clock": "uhrzeit",
     "lead": "vhstiefe leadhours vhstiefeh vhsdauer",
     "value": "wert value",
@@ -91,7 +92,7 @@ def _name_and_unit(cell: str) -> tuple[str, str]:
 def _named(cells: list[str], separator: str, index: int, chunk: Chunk) -> Table | None:
     names = [plain(_name_and_unit(cell)[0]) for cell in cells[:50]]
     roles = [_ROLES.get(name, "") for name in names]
-    for number, pair in enumerate(zip(names, names[1:], strict=False), 1):
+    for number, pair in enumerate(pairwise(names), 1):
         if pair in _DATE_THEN_CLOCK:
             roles[number] = "clock"
     columns = {role: roles.index(role) for role in roles if role}

@@ -10,25 +10,27 @@ from profound.formats.gmd_layout import MARK_AT, Layout
 from profound.formats.numbers import number_texts
 from profound.formats.series import Hydrograph
 from profound.formats.times import NO_TIME
-from profound.messages import UserError, say
+from profound.messages import Message, UserError, say, warn
 
 
-def fitted(text: str, width: int) -> str:
+def _fitted(text: str, width: int) -> str:
     """A number's text, with as many digits as the width holds."""
     shorter = (f"{float(text):.{digits}g}" for digits in range(width, 0, -1))
     return text if len(text) <= width else next((short for short in shorter if len(short) <= width), text)
 
 
-def value_text(text: str, width: int) -> str:
+def _value_text(text: str, width: int) -> str:
     """With a decimal point, without which Fortran would scale the number; and a blank, if it fits."""
     if len(text) < width - 1 and text.lstrip("-").isdigit():
         text += "."
     if len(text) < width - 1 and "e" not in text:
         text = text.ljust(min(text.index(".") + 4, width - 1), "0")
-    return fitted(text, width).rjust(width)
+    return _fitted(text, width).rjust(width)
 
 
-def gmd_block(series: Hydrograph, layout: Layout, usual_step: int = HOUR) -> Iterator[str]:
+def gmd_block(
+    series: Hydrograph, layout: Layout, usual_step: int = HOUR, notes: list[Message] | None = None
+) -> Iterator[str]:
     """Gaps are filled with missing values. A forecast starts one step after its issue time, or earlier."""
     label, time, is_forecast = series.label, series.time, series.issue != NO_TIME
     known = np.append(time, series.issue) if is_forecast else time
@@ -56,7 +58,13 @@ def gmd_block(series: Hydrograph, layout: Layout, usual_step: int = HOUR) -> Ite
         yield layout.comment_mark + " ".join(series.comment.split())
     distinct, which = np.unique(values, return_inverse=True)
     spelt = number_texts(distinct, "-9999" if (distinct < 0).any() else "-1")
-    text = "".join(np.array([value_text(value, layout.width) for value in spelt], dtype=object)[which])
+    text = "".join(np.array([_value_text(value, layout.width) for value in spelt], dtype=object)[which])
+    if notes is not None:
+        losses = {
+            "convert.negative": (distinct < 0).any(),
+            "convert.digits": max(map(len, spelt)) > layout.width,
+        }
+        notes += [warn(key) for key, applies in losses.items() if applies and warn(key) not in notes]
     size = layout.width * layout.per_card
     yield from (text[at : at + size] for at in range(0, len(text), size))
 

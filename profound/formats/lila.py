@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
-from itertools import chain
+from itertools import chain, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -94,7 +94,7 @@ def _classify(chunk: Chunk, separator: str, times: FileTimes) -> _Lines:
     codes, texts = cells.distinct(cells.first)
     seconds, zones = times.column(texts)
     kinds = np.full(len(texts), _ROW, np.int8)
-    for index in np.flatnonzero((seconds == NO_TIME) | (zones != NO_ZONE)):
+    for index in np.flatnonzero((seconds == NO_TIME) | (zones != NO_ZONE)).tolist():
         kinds[index] = _kind(texts[index])
     kind = kinds[codes]
     for index in (i for i, text in enumerate(texts) if text[:1] == "#" and kinds[i] == _KEY):
@@ -136,7 +136,7 @@ def _blocks(lines: _Lines, rows: IntArray, current: _Block) -> tuple[list[_Block
     if sum(map(len, current.texts)) > limits.HEADER_BYTES:
         place = Place(cells.chunk.file, current.numbers[0])
         raise UserError(say("input.long_header", limit=limits.HEADER_BYTES).at(place))
-    bounds = zip(key_bounds[1:], key_bounds[2:], strict=False)
+    bounds = pairwise(key_bounds[1:])
     blocks = [current, *(_Block(numbers[start:stop], texts[start:stop]) for start, stop in bounds)]
     counts: list[int] = np.diff(row_bounds).tolist()
     for block, count in zip(blocks, counts, strict=True):

@@ -61,39 +61,33 @@ def assemble(
         and not reference.unit.startswith(("m+", "m ü"))
     ):
         notes.append(warn("series.odd_unit", gauge=gauge.name, unit=reference.unit, quantity=plan.quantity))
-    both = [
-        _converted(in_reading_order(batch), plan, gauge, reference, say(f"series.{role}"), notes)
-        for batch, role in ((forecasts, "forecasts"), (measurements, "measurements"))
-    ]
+    both = []
+    for batch, role in ((forecasts, "forecasts"), (measurements, "measurements")):
+        batch = converted(in_reading_order(batch), reference, gauge.name, say(f"series.{role}"), notes)
+        if plan.quantity == "Q":
+            batch.value[batch.value < 0] = np.nan
+        batch.value[np.abs(batch.value) < _SMALLEST_VALUE] = 0.0
+        both.append(batch)
     return _forecasts(both[0], plan, gauge, notes), _measurements(both[1], gauge, notes), reference
 
 
-def _converted(
-    batch: Batch, plan: RunPlan, gauge: Gauge, to: Reference, what: Message, notes: list[Message]
-) -> Batch:
-    value = np.where(np.abs(batch.value) < _SMALLEST_VALUE, 0.0, batch.value)
-    if plan.quantity == "Q":
-        value[value < 0] = np.nan
-    time, pieces = batch.time, batch.pieces.copy()
+def converted(batch: Batch, to: Reference, gauge: str, what: Message, notes: list[Message]) -> Batch:
+    """The batch in the reference's unit and on its clock. `what` names it in messages."""
+    time, value, pieces = batch.time, batch.value.copy(), batch.pieces.copy()
     for index in np.unique(pieces["label"]).tolist():
         label, own = batch.labels[index], pieces["label"] == index
-        scale = factor(label.unit, to.unit)
+        scale, units = factor(label.unit, to.unit), {"source": label.unit, "target": to.unit}
         if scale is None:
-            raise UserError(
-                say("series.units", gauge=gauge.name, what=what, source=label.unit, target=to.unit)
-            )
-        shift = 0 if label.zone is None or to.zone is None else to.zone - label.zone
+            raise UserError(say("series.units", gauge=gauge, what=what, **units))
         if scale != 1:
             rows = np.repeat(own, pieces["length"])
             value[rows] = denoise(value[rows] * scale)
-            notes.append(
-                say("series.converted", gauge=gauge.name, what=what, source=label.unit, target=to.unit)
-            )
-        if shift:
+            notes.append(say("series.converted", gauge=gauge, what=what, **units))
+        if label.zone is not None and to.zone is not None and (shift := to.zone - label.zone):
             time = time + np.repeat(own * shift, pieces["length"])
             pieces["issue"] += (own & (pieces["issue"] != NO_TIME)) * shift
-            zones = {"source": zone_text(label.zone or 0), "target": zone_text(to.zone or 0)}
-            notes.append(say("series.converted", gauge=gauge.name, what=what, **zones))
+            zones = {"source": zone_text(label.zone), "target": zone_text(to.zone)}
+            notes.append(say("series.converted", gauge=gauge, what=what, **zones))
     return replace(batch, pieces=pieces, time=time, value=value)
 
 

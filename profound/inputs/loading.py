@@ -9,12 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
+from profound.analysis.series import Forecasts, Measurements
 from profound.control.keywords import spelt
-from profound.control.plan import Gauge, RunPlan, Source
+from profound.control.plan import Format, Gauge, RunPlan, Source
 from profound.formats.gmd import NO_ISSUE_COMMENT
 from profound.formats.readers import read_file
 from profound.formats.series import Batch, Label, Reading, Role
 from profound.formats.text import Advance
+from profound.inputs.assembly import Reference, assemble
 from profound.inputs.selection import has_role, key_of, names_of, search_keys, select
 from profound.inputs.spool import Spool, open_spool
 from profound.messages import Message, UserError, say, warn
@@ -46,9 +48,9 @@ def files_of(plan: RunPlan, role: Role) -> list[Path]:
     return input_files(plan.folder, source.path, stem=source.format == "WSV")
 
 
-def read_files(files: Sequence[Path], source: Source, reading: Reading) -> Iterator[Batch]:
+def read_files(files: Sequence[Path], form: Format, reading: Reading) -> Iterator[Batch]:
     for number, file in enumerate(files):
-        for batch in read_file(file, source.format, reading):
+        for batch in read_file(file, form, reading):
             batch.pieces["file"] = number
             yield batch
 
@@ -76,7 +78,7 @@ def open_input(
 
     with open_spool() as spool:
         skipped: dict[tuple[str, ...], set[tuple[int, int]]] = defaultdict(set)
-        for batch in read_files(files, source, reading):
+        for batch in read_files(files, source.format, reading):
             spool.add(_sift(batch, verdict, skipped))
         notes += _skipped_notes(skipped, plan)
         yield Input(spool, select(plan, role, source, spool.labels(), sorted(names), notes))
@@ -109,3 +111,12 @@ def _skipped_notes(skipped: dict[tuple[str, ...], set[tuple[int, int]]], plan: R
                 say("series.skipped", name=name, origin=origin, quantity=quantity or "-", count=count)
             )
     return notes
+
+
+def gauge_series(
+    plan: RunPlan, notes: list[Message]
+) -> Iterator[tuple[Gauge, Forecasts, Measurements, Reference]]:
+    """Each gauge's series in turn, for commands that look at the inputs without running the job."""
+    with open_input(plan, "forecast", notes) as forecasts, open_input(plan, "measurement", notes) as measured:
+        for gauge in plan.gauges:
+            yield gauge, *assemble(plan, gauge, forecasts.of(gauge), measured.of(gauge), Reference(), notes)

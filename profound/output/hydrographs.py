@@ -94,9 +94,7 @@ def _series(
     for measure in plan.measures if plan.hydrograph_errors else ():
         unit = error_unit(measure, reference.unit)
         for name, own in leads.items():
-            found.append(
-                series(f"{measure} {name}", unit, own.valid, np.round(own[measure], DECIMALS_OF_CASES))
-            )
+            found.append(series(f"{measure} {name}", unit, own.valid, own[measure].round(DECIMALS_OF_CASES)))
     for name, own in leads.items() if plan.hydrograph_cases else ():
         cases = case_numbers(own["class"], case_classes(plan, gauge))
         has_value = ~np.isnan(without_zeros(own["forecast"], plan.keep_zeros))

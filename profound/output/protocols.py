@@ -5,7 +5,7 @@ import os
 import numpy as np
 
 from profound.analysis.pairs import Cause, Opening, Pairs, pair_keys
-from profound.arrays import IntArray
+from profound.arrays import ByteArray, IntArray
 from profound.clock import hours_text
 from profound.control.plan import Gauge, RunPlan
 from profound.formats.cells import as_cell
@@ -74,7 +74,7 @@ def protocol_rows(start: bytes, pairs: Pairs, opening: Opening | None) -> dict[s
     leads, which = np.unique(lead, return_inverse=True)
     hours = text_column([hours_text(seconds) for seconds in leads.tolist()])[which]
     causes = text_column([CAUSE_TEXTS[known] for known in Cause])[cause]
-    times = [time_column(issue), b";", time_column(issue + lead)]
+    times: list[ByteArray | bytes] = [time_column(issue), b";", time_column(issue + lead)]
     return {
         PRESENT_PROTOCOL: squeeze(side_by_side([start, time_column(issues), end])),
         MISSING_PROTOCOL: squeeze(side_by_side([start, *times, b";", hours, b";", causes, end])),

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -50,7 +51,7 @@ def _rows(rankings: Sequence[Ranking], width: int) -> list[bytes]:
     ranks = integer_column(np.arange(1, max(lengths) + 1))[:, 1:]
     bounds = sorted({0, *lengths})
     blocks = []
-    for start, stop in zip(bounds, bounds[1:], strict=False):
+    for start, stop in pairwise(bounds):
         parts: list[ByteArray | bytes] = []
         for length, columns in zip(lengths, entries, strict=True):
             if length < stop:

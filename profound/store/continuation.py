@@ -12,8 +12,8 @@ from profound.analysis.summary import contingency_tables, rankings_of
 from profound.control.keywords import spelt
 from profound.control.plan import Gauge, RunPlan
 from profound.messages import Message, UserError, say, warn
-from profound.output.names import PRESENT_PROTOCOL, balance_files
-from profound.store.manifest import STORE, Entry, Manifest
+from profound.output.names import PRESENT_PROTOCOL, balance_files, file_stems
+from profound.store.manifest import STORE, Entry, Manifest, read_manifest
 from profound.store.opening import HALF_DIGIT, Protocols, read_opening, read_protocols
 from profound.store.publishing import STORE_WINS
 from profound.store.settings import differences, settings_of
@@ -49,6 +49,8 @@ class Continuation:
             raise UserError(*list(faults.values())[:20])
 
     def earlier(self, gauge: Gauge) -> Stored:
+        if not self.plan.continuation:
+            return Stored()
         entry = self.manifest.gauges.get(gauge.name)
         if entry is None:
             self.notes.append(say("store.opening", gauge=gauge.name))
@@ -88,6 +90,17 @@ class Continuation:
     @cached_property
     def _protocols(self) -> Protocols:
         return read_protocols(self.plan.folder)
+
+
+def continuation_of(plan: RunPlan, folder: Path, notes: list[Message]) -> Continuation:
+    """The statistics folder's state, checked against the plan if that continues it."""
+    manifest = read_manifest(folder / STORE)
+    stored = {name: entry.stem for name, entry in manifest.gauges.items()}
+    stems = file_stems((gauge.name for gauge in plan.gauges), stored)
+    continuation = Continuation(plan, folder, manifest, stems, notes)
+    if plan.continuation:
+        continuation.check()
+    return continuation
 
 
 def _agree(plan: RunPlan, gauge: Gauge, stored: Stored, files: Opening) -> bool:

@@ -18,8 +18,8 @@ from typing import Literal
 from filelock import FileLock, Timeout
 
 from profound.control.plan import RunPlan
-from profound.messages import BusyError, Message, UserError, say, warn
 from profound.disk import move, system_fault, write_file
+from profound.messages import BusyError, Message, UserError, say, warn
 from profound.paths import resolve
 from profound.store.manifest import MANIFEST, STORE, Manifest, damaged, manifest_bytes, read_manifest
 

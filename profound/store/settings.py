@@ -77,7 +77,7 @@ def with_settings(plan: RunPlan, gauge: Gauge, settings: Settings) -> RunPlan:
 
 def described(settings: Settings, language: str) -> dict[str, str]:
     """Keyword or flag, to its value in the words of the control file."""
-    texts = {}
+    texts: dict[str, str] = {}
     for name, value in settings.items():
         if name == "measures":
             texts |= {

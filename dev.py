@@ -1,0 +1,63 @@
+"""Sets up an environment in .venv and runs a task in it. Needs only Python 3.11 or later.
+
+python dev.py demo        run a sample job
+python dev.py test        run the tests; further arguments go to pytest
+python dev.py lint        ruff check, ruff format --check and mypy --strict
+python dev.py benchmark   time the program against pandas and scores
+"""
+
+import os
+import subprocess
+import sys
+import venv
+from hashlib import sha256
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+DEMO = ROOT / "sample_runs" / "iksms-contingency"
+ALL_EXTRAS = "[cluster,test,lint]"
+
+
+def python(*arguments: str) -> None:
+    if status := subprocess.run([str(PYTHON), *arguments], cwd=ROOT, check=False).returncode:
+        sys.exit(status)
+
+
+def install(extras: str) -> None:
+    """Installs again only if pyproject.toml has changed."""
+    if not PYTHON.exists():
+        venv.create(VENV, with_pip=True)
+    stamp = (
+        VENV
+        / f"installed-{sha256((ROOT / 'pyproject.toml').read_bytes() + extras.encode()).hexdigest()[:12]}"
+    )
+    if not stamp.exists():
+        print(f"Installing into {VENV} ...", flush=True)
+        python("-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", f".{extras}")
+        stamp.touch()
+
+
+def main(task: str = "", *arguments: str) -> None:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("ProFoUnD needs Python 3.11 or later: https://www.python.org/downloads/")
+    if task not in ("demo", "test", "lint", "benchmark"):
+        sys.exit(__doc__)
+    install("" if task == "demo" else ALL_EXTRAS)
+    if task == "demo":
+        python("-m", "profound", "-C", str(DEMO), "--lang", "en", *arguments)
+        print(f"\nThe results are in {DEMO / 'output'}")
+        print(f"For your own jobs, the command is {PYTHON.with_name('profound')}")
+    elif task == "test":
+        python("-m", "pytest", "-n", "auto", "--maxprocesses", "4", *arguments)
+    elif task == "lint":
+        python("-m", "ruff", "check", ".")
+        python("-m", "ruff", "format", "--check", ".")
+        python("-m", "mypy", "--strict", "profound")
+    else:
+        python("-m", "benchmarks.speed", *arguments)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,54 @@
+"""`profound check`."""
+
+from dataclasses import replace
+
+from profound.assist.inspection import inspect, span_text
+from profound.cli.call import Call
+from profound.cli.terminal import print_table
+from profound.control.checks import overlap_warnings
+from profound.control.load import with_call_events
+from profound.control.plan import ALL_TIME
+from profound.messages import Message, UserError, say
+from profound.output.hydrographs import check_size
+from profound.store.continuation import continuation_of
+from profound.store.publishing import is_interrupted, statistics_folder
+
+
+def execute(call: Call) -> None:
+    notes: list[Message] = []
+    try:
+        plan = call.plan(notes)
+        if plan.events_from_call and not call.options.dates:
+            plan = replace(plan, events=(ALL_TIME,))
+            call.tell("check.all_time")
+        else:
+            plan = with_call_events(plan, call.options.dates)
+            check_size(plan)
+        notes += overlap_warnings(plan)
+        folder = statistics_folder(plan)
+        if not is_interrupted(folder):
+            earlier = continuation_of(plan, folder, notes)
+            for gauge in plan.gauges:
+                earlier.earlier(gauge)
+        findings = inspect(plan, notes)
+    finally:
+        call.warn_of(notes, at_most=None)
+    heads = ("gauge", "measured", "gaps", "issued", "forecasts", "gaps", "possible_pairs", "expected_pairs")
+    rows = [
+        (
+            f.gauge,
+            span_text(f.measured),
+            f.measurement_gaps,
+            span_text(f.issued),
+            f.forecasts,
+            f.forecast_gaps,
+            f.pairs,
+            f.usable_pairs,
+        )
+        for f in findings
+    ]
+    if not call.options.quiet:
+        print_table(call, heads, rows, left=(0, 1, 3))
+    if not plan.continuation and not any(found.usable_pairs for found in findings):
+        raise UserError(say("check.cannot_run"))
+    call.tell("check.can_run", warnings=sum(note.is_warning for note in notes))

@@ -1,0 +1,37 @@
+"""`profound convert`."""
+
+from pathlib import Path
+
+from profound.assist.conversion import ENDINGS, Conversion, convert
+from profound.cli.call import Call
+from profound.cli.terminal import progress_bar
+from profound.clock import hours_to_seconds, is_whole_minutes
+from profound.formats.readers import format_of
+from profound.formats.series import Reading, Role
+from profound.messages import UserError, say
+from profound.paths import input_files, output_file
+
+_ROLES: dict[str, Role] = {"forecasts": "forecast", "measurements": "measurement"}
+
+
+def execute(call: Call) -> None:
+    options = call.options
+    files = input_files(Path(), options.source, stem=options.source_format == "WSV")
+    file = output_file(options.target, files)
+    target = options.target_format or ENDINGS.get(Path(file.name.lower().removesuffix(".gz")).suffix)
+    if not target:
+        raise UserError(say("convert.ending", file=file, endings=list(ENDINGS)))
+    if not (0.01 < options.step < 1e5 and is_whole_minutes(options.step)):
+        raise UserError(say("plan.step", step=options.step))
+    source = options.source_format or format_of(files[0], Path())
+    with progress_bar(call) as progress:
+        advance = progress("run.reading", sum(one.stat().st_size for one in files))
+        reading = Reading(_ROLES.get(options.only), hours_to_seconds(options.step), advance=advance)
+        picks = tuple(options.members or ()), tuple(options.parameters or ())
+        series, rows = convert(
+            Conversion(files, source, target, reading, options.quantity or "", *picks), file
+        )
+    call.warn_of(reading.notes)
+    for note in (note for note in reading.notes if not note.is_warning):
+        call.tell(note.key, **note.fields)
+    call.tell("convert.done", file=file, source=source, target=target, series=series, rows=rows)

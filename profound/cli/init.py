@@ -1,0 +1,46 @@
+"""`profound init`."""
+
+from dataclasses import replace
+
+from profound.assist.proposal import EXAMPLE, propose, source_for
+from profound.cli.call import Call
+from profound.control.load import checked, find_control_file
+from profound.control.template import control_text
+from profound.disk import write_whole
+from profound.formats.text import encode_lines
+from profound.messages import Message, Place, UserError, say
+
+
+def execute(call: Call) -> None:
+    options, file = call.options, find_control_file(call.control_file)
+    if file.exists() and not options.force:
+        raise UserError(say("init.exists").at(Place(file)))
+    if bool(options.forecasts) != bool(options.observations):
+        raise UserError(say("init.both"))
+    plan = replace(
+        EXAMPLE, language="fr" if call.language == "fr" else "de", quantity=options.quantity or "Q"
+    )
+    notes: list[Message] = []
+    picks = {"--member": options.members or [], "--parameter": options.parameters or []}
+    if options.forecasts:
+        plan = replace(
+            plan,
+            forecasts=source_for(options.forecasts),
+            measurements=source_for(options.observations),
+            members=tuple(picks["--member"]),
+            parameters=tuple(picks["--parameter"]),
+        )
+        try:
+            plan = checked(propose(plan, options.quantity, notes))
+        finally:
+            call.warn_of(notes)
+    write_whole(
+        file, encode_lines(control_text(plan, call.language, proposed=bool(options.forecasts)).splitlines())
+    )
+    if options.forecasts:
+        command = " ".join(
+            ["profound", *(f"{flag} {name}" for flag, names in picks.items() for name in names)]
+        )
+        call.tell("init.fitted", file=file, gauges=[gauge.name for gauge in plan.gauges], command=command)
+    else:
+        call.tell("init.example", file=file)

@@ -1,0 +1,148 @@
+"""Writes the sample jobs. All their data is synthetic: made-up rivers, from fixed seeds."""
+
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from profound.assist.proposal import EXAMPLE
+from profound.clock import HOUR, stamp_text, time_text, to_seconds
+from profound.control.plan import MEASURES, Event, Gauge, Lead, RunPlan, Source
+from profound.control.template import control_text
+from profound.formats.gmd_layout import load_layout
+from profound.formats.gmd_writer import gmd_block
+from profound.formats.series import Hydrograph, Label
+from profound.formats.writers import lila_block, wsv_lines
+
+HERE = Path(__file__).parent
+START = to_seconds(datetime(2024, 1, 1))
+NOTE = "Synthetic sample data, made by make_samples.py. No real gauge."
+Archive = tuple[list[Hydrograph], list[list[Hydrograph]]]
+
+
+def river(rng: np.random.Generator, hours: int) -> np.ndarray:
+    """A base flow of about 1, and flood waves that rise fast and recede slowly."""
+    rain = rng.gamma(1.2, 60, hours) * (rng.random(hours) < 0.012)
+    age = np.arange(200.0)
+    wave = age**2.2 * np.exp(-age / 7) + 12 * age * np.exp(-age / 45) / 45
+    return 1 + np.convolve(rain, wave / wave.sum())[:hours] + 0.03 * np.sin(np.arange(hours) / 3.8)
+
+
+def forecast(rng: np.random.Generator, flow: np.ndarray, at: int, reach: int) -> np.ndarray:
+    """The true flow with an error in timing and one in size, both growing with the lead."""
+    lead = np.arange(reach + 1)
+    timing = rng.normal(0.4, 1.5) * np.minimum(lead / 12, 1)
+    size = np.cumsum(np.append(0, rng.normal(-0.0012, 0.018, reach)))
+    return np.interp(at + lead - timing, np.arange(len(flow)), flow) * np.exp(size)
+
+
+def archive(
+    seed: int, sizes: dict[str, float], days: int, every: int, reach: int, quantity: str = "Q"
+) -> Archive:
+    """The measurements of each gauge, and for each issue time the forecasts of all gauges."""
+    rng, hours = np.random.default_rng(seed), days * 24 + reach + 1
+    time = START + np.arange(hours) * HOUR
+    flows = {name: river(rng, hours) for name in sizes}
+
+    def series(name: str, origin: str, first: int, flow: np.ndarray) -> Hydrograph:
+        unit = "m3/s" if quantity == "Q" else "cm"
+        value = np.round(sizes[name] * flow, 2) if quantity == "Q" else np.round(sizes[name] * flow**0.55)
+        return Hydrograph(Label(name, origin, quantity, unit), time[first : first + len(flow)], value)
+
+    measured = [series(name, "mes", 0, flow) for name, flow in flows.items()]
+    measured[0].value[300:307] = np.nan
+    issued = [
+        [series(name, "vhs", at, forecast(rng, flow, at, reach)) for name, flow in flows.items()]
+        for at in range(0, days * 24, every)
+    ]
+    return measured, issued
+
+
+def write(job: str, name: str, lines: list[str]) -> None:
+    file = HERE / job / name
+    file.parent.mkdir(parents=True, exist_ok=True)
+    file.write_text("\n".join([*lines, ""]), encoding="utf-8", newline="\n")
+
+
+def control(job: str, plan: RunPlan) -> None:
+    comments = "fr" if plan.language == "fr" else "en"
+    write(job, "profound.str", [*control_text(plan, comments).splitlines(), "*", f"* {NOTE}"])
+
+
+def lila_job(job: str, plan: RunPlan, data: Archive) -> None:
+    control(job, plan)
+    for name, blocks in (("mes", [data[0]]), ("vhs", data[1])):
+        lines = [line for block in blocks for line in lila_block(block)]
+        write(job, f"input/{name}.lila", [f"Gesamtkommentar;{NOTE};", *lines])
+
+
+def period(first: tuple[int, int], last: tuple[int, int]) -> Event:
+    return Event(datetime(2024, *first), datetime(2024, *last, 23))
+
+
+def leads(*hours: float) -> tuple[Lead, ...]:
+    return tuple(Lead(float(lead)) for lead in hours)
+
+
+def lila_jobs() -> None:
+    plan = replace(EXAMPLE, events=(period((1, 2), (1, 30)),))
+    upper, lower = Gauge("Oberbach", (25.0, 45.0)), Gauge("Unterfeld", (70.0, 130.0))
+    both = replace(
+        plan,
+        gauges=(upper, lower),
+        events=(period((1, 2), (2, 14)), period((2, 15), (3, 30))),
+        leads=leads(1, 3, 6, 12, 18, 24),
+        polynomials=True,
+    )
+    lila_job("iksms-contingency", both, archive(3, {"Oberbach": 14, "Unterfeld": 40}, 90, 6, 24))
+    blfu = replace(both, gauges=(upper,), events=plan.events, case_method="blfu", measures=MEASURES)
+    blfu = replace(
+        blfu, categorical=False, merged_ranges=(), hydrograph_formats=("LILA",), hydrograph_errors=True
+    )
+    lila_job("blfu-polynomials", blfu, archive(5, {"Oberbach": 14}, 30, 6, 24))
+    ranges = (Lead(24.0, start=1.0), Lead(48.0, start=25.0))
+    maxima = replace(plan, gauges=(upper,), evaluation="maxima", leads=ranges, strict=True)
+    lila_job("early-warning-maxima", maxima, archive(6, {"Oberbach": 14}, 30, 12, 48))
+    levels = replace(
+        plan, gauges=(Gauge("Steinfurt", (150.0, 200.0)),), quantity="W", crests=True, windows=True
+    )
+    levels = replace(
+        levels, leads=(Lead(6.0, 1.0), Lead(12.0, 2.0), Lead(24.0, 3.0)), measures=("AbsAbw", "Lag")
+    )
+    lila_job("levels-crests", levels, archive(7, {"Steinfurt": 110}, 30, 12, 24, "W"))
+    french = replace(plan, gauges=(Gauge("Pont-à-Vallée", (25.0, 45.0)),), language="fr")
+    lila_job("francais", french, archive(8, {"Pont-à-Vallée": 14}, 30, 12, 24))
+    nightly = replace(plan, gauges=(upper,), events=(), events_from_call=True, continuation=True)
+    lila_job("nightly", nightly, archive(9, {"Oberbach": 14}, 14, 6, 24))
+    first = control_text(replace(nightly, continuation=False), "en").splitlines()
+    write("nightly", "first-night.str", [*first, "*", f"* {NOTE}"])
+
+
+def other_formats() -> None:
+    plan = replace(EXAMPLE, events=(period((1, 2), (1, 20)),))
+    (measured,), issued = archive(10, {"Oberbach": 14}, 20, 6, 24)
+    gauge = Gauge("Oberbach", (25.0, 45.0), measurement_name="Oberbach", code="OBER")
+    sources = {"forecasts": Source("input\\vhs.csv", "CSV"), "measurements": Source("input\\mes.gmd", "GMD")}
+    control("csv-gmd", replace(plan, gauges=(gauge,), hydrograph_formats=("GMD", "HMZ"), **sources))
+    rows = [";".join(["Oberbach", time_text(one.time[0]), *map(str, one.value[1:])]) for (one,) in issued]
+    write("csv-gmd", "input/vhs.csv", [NOTE, ";".join(["Pegel", "VZP", *map(str, range(1, 25))]), *rows])
+    measured = replace(measured, label=measured.label._replace(code="OBER"), comment=NOTE)
+    write("csv-gmd", "input/mes.gmd", list(gmd_block(measured, load_layout(HERE))))
+
+    (measured,), issued = archive(11, {"STEINFURT": 110}, 10, 24, 24, "W")
+    gauge = Gauge("Steinfurt", (150.0, 200.0), measurement_name="STEINFURT", code="STEI")
+    sources = {
+        "forecasts": Source("input\\Synthetic", "WSV"),
+        "measurements": Source("input\\mes.txt", "WSV"),
+    }
+    control("wsv", replace(plan, gauges=(gauge,), quantity="W", events=(period((1, 1), (1, 10)),), **sources))
+    for (one,) in issued:
+        listed = replace(one, label=one.label._replace(code="STEI"), issue=int(one.time[0]))
+        write("wsv", f"input/Synthetic.{stamp_text(listed.issue)}", list(wsv_lines([listed])))
+    write("wsv", "input/mes.txt", list(wsv_lines([measured])))
+
+
+if __name__ == "__main__":
+    lila_jobs()
+    other_formats()
