@@ -12,6 +12,7 @@ from profound.messages import Message, Place, say, warn
 from profound.spelling import closest, plain
 
 MOST_FAULTS = 100
+_BANNER = re.compile(r"[^\W\d]*( [^\W\d]+)? *-{3,}")  # as in the manual's second example
 
 # The keyword that opens each repeated group, and the others that belong to it.
 GROUPS = {
@@ -62,7 +63,7 @@ def read_entries(file: Path, text: str) -> Document:
             _open_block(document, line, place)
         elif line.kind == "indented":
             _remember_indented(document, line, place)
-        elif place.text.strip(";, \t"):
+        elif place.text.strip(";, \t") and not _BANNER.fullmatch(place.text):
             _add(document, line, place)
         if len(document.messages) > MOST_FAULTS:
             break

@@ -44,6 +44,8 @@ def gmd_block(
     first = to_datetime(start)
     mark = label.mark or "g+v" * is_forecast
     hours = f"{step / HOUR:.2f}" if step % 36 == 0 else f"{step / HOUR:.4f}"
+    columns = layout.fields["step_hours"][1]
+    hours = hours if len(hours) <= columns.stop - columns.start else hours.rstrip("0").removesuffix(".")
     texts = {
         "code": label.code,
         "name": f"{label.name[:MARK_AT]:<{MARK_AT}}{mark}" if mark else label.name,

@@ -141,9 +141,6 @@ def _blocks(lines: _Lines, rows: IntArray, current: _Block) -> tuple[list[_Block
     counts: list[int] = np.diff(row_bounds).tolist()
     for block, count in zip(blocks, counts, strict=True):
         block.rows += count
-    if current.rows > limits.ROWS_PER_HYDROGRAPH:
-        place = Place(cells.chunk.file, current.numbers[0], current.texts[0].rstrip())
-        raise UserError(say("input.rows", limit=limits.ROWS_PER_HYDROGRAPH).at(place))
     return blocks, counts
 
 

@@ -47,7 +47,7 @@ class HeaderFault(Exception):
 
 @lru_cache(maxsize=2**15)
 def _entry(line: str, separator: str) -> tuple[str, tuple[str, ...]]:
-    key, *values = split_line(line, separator)
+    key, *values = split_line(line, separator) or [""]
     return plain(key), tuple(values)
 
 
@@ -59,7 +59,7 @@ def parse_header(lines: tuple[str, ...], separator: str, times: FileTimes) -> He
         if key in _KEYS and entries.setdefault(key, values) != values and key != _COMMENT:
             raise HeaderFault(index, say("lila.key_twice", key=key.capitalize()))
         where.setdefault(key, index)
-    width = len(entries["station"])
+    width = len(entries.get("station", ()))
     if width > limits.COLUMNS_PER_BLOCK:
         raise HeaderFault(0, say("input.columns", limit=limits.COLUMNS_PER_BLOCK))
     labels = _labels(tuple((entries.get(key, ()), where.get(key, 0)) for key in _LABEL_KEYS))

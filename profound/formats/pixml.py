@@ -40,7 +40,6 @@ class _Series:
     start: int
     texts: dict[str, str] = field(default_factory=dict)
     issue: int = NO_TIME
-    rows: int = 0
 
 
 @dataclass
@@ -130,10 +129,6 @@ class _Handler:
             self.events,
             np.diff([s.start for s in done], append=len(self.events)).astype(np.int64),
         )
-        for series, length in zip(done, lengths.tolist(), strict=True):
-            series.rows += length
-            if series.rows > limits.ROWS_PER_HYDROGRAPH:
-                raise self.fault(say("input.rows", limit=limits.ROWS_PER_HYDROGRAPH), series.line)
         stamps = {text: self.time(text, line) for text, line in {e[0]: e[2] for e in events}.items()}
         missing = np.repeat([self.missing(series) for series in done], lengths)
         value = to_numbers(
@@ -145,7 +140,7 @@ class _Handler:
             value,
             issue=[series.issue for series in done],
             record=self.records + np.arange(len(done)),
-            line=self.parser.CurrentByteIndex,
+            line=[series.line for series in done],
             length=lengths,
         )
         self.records += len(self.series) - 1

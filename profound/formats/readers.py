@@ -1,10 +1,12 @@
 """Picks the reader for a format, and tells a file's format from its start."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from profound import limits
 from profound.control.plan import Format
 from profound.formats.csv_header import find_table
 from profound.formats.csv_table import read_csv
@@ -30,10 +32,11 @@ _READERS: dict[Format, Callable[[Path, Reading], Iterator[Batch]]] = {
 
 def read_file(file: Path, form: Format, reading: Reading) -> Iterator[Batch]:
     """Where the file is refused and looks like another format, the message says which."""
-    empty = True
+    empty, rows = True, Counter[tuple[object, ...]]()
     try:
         for batch in _READERS[form](file, reading):
             empty = empty and not len(batch.pieces)
+            _count_rows(file, batch, rows)
             yield batch
     except UserError as error:
         _refuse_other_format(file, form, reading, error)
@@ -41,6 +44,16 @@ def read_file(file: Path, form: Format, reading: Reading) -> Iterator[Batch]:
     if empty:
         _refuse_other_format(file, form, reading, UserError())
         reading.notes.append(warn("input.empty").at(Place(file)))
+
+
+def _count_rows(file: Path, batch: Batch, rows: Counter[tuple[object, ...]]) -> None:
+    """Only long pieces are counted, since an archive has millions of short ones."""
+    for piece in batch.pieces[batch.pieces["length"] > limits.ROWS_PER_HYDROGRAPH // 5000]:
+        hydrograph = batch.labels[piece["label"]], piece["issue"], piece["record"]
+        rows[hydrograph] += piece["length"]
+        if rows[hydrograph] > limits.ROWS_PER_HYDROGRAPH:
+            message = say("input.rows", limit=limits.ROWS_PER_HYDROGRAPH)
+            raise UserError(message.at(Place(file, int(piece["line"]))))
 
 
 def _refuse_other_format(file: Path, form: Format, reading: Reading, error: UserError) -> None:

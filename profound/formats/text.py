@@ -20,8 +20,8 @@ T = TypeVar("T")
 Advance = Callable[[int], None]
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-# Byte order marks and zero-width blanks go; no-break spaces and the minus sign become ASCII.
-_LOOKALIKES = {"\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " ", "\u2212": "-"}
+# The end mark of `copy a+b`, byte order marks and zero-width blanks go; the others become ASCII.
+_LOOKALIKES = {"\x1a": "", "\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " ", "\u2212": "-"}
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
@@ -88,7 +88,7 @@ def read_blocks(file: Path, advance: Advance | None = None) -> Iterator[bytes]:
     decoder = codecs.getincrementaldecoder(encoding)("profound-cp1252" if encoding == "utf-8" else "strict")
     for block in chain([start], blocks, [b""]):
         if encoding == "utf-8" and block.isascii() and not decoder.getstate()[0]:
-            yield block
+            yield block.replace(b"\x1a", b"")
             continue
         try:
             text = decoder.decode(block, final=not block)
@@ -106,8 +106,6 @@ def read_chunks(file: Path, advance: Advance | None = None) -> Iterator[Chunk]:
         after_return = block.endswith(b"\r")
         if b"\r" in data:
             data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        if b"\x1a" in data:  # the end mark that `copy a+b` appends
-            data = data.replace(b"\x1a", b"")
         data = rest + data
         if held and b"\n" in data:
             yield Chunk(file, held, line)

@@ -100,7 +100,7 @@ def _lists(
     open_line: list[int],
 ) -> Iterator[Batch]:
     """Joined lists are told apart by their lines of gauge codes."""
-    table, above, rows = _list_head(file, first, reading), "", 0
+    table, above = _list_head(file, first, reading), ""
     codes = [label.code for label in table.labels]
     for line in lines:
         time, values = _list_row(file, line)
@@ -108,13 +108,11 @@ def _lists(
         if is_head or len(table.texts) > _VALUES_PER_BATCH:
             yield table.flush(file)
         if is_head:
-            table, above, rows, codes = _list_head(file, line, reading), "", 0, values
+            table, above, codes = _list_head(file, line, reading), "", values
             continue
         if len(values) != len(codes):
             message = say("input.row_width", found=len(values), expected=len(codes))
             raise UserError(message.at(Place(file, *line)))
-        if (rows := rows + 1) > limits.ROWS_PER_HYDROGRAPH:
-            raise UserError(say("input.rows", limit=limits.ROWS_PER_HYDROGRAPH).at(Place(file, table.line)))
         if line[0] in open_line and len(line[1]) != len(above):
             aligned = len({len(text) for _, text in table.places}) == 1 and "  " in above
             if aligned and len(line[1]) < len(above):

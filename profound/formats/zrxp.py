@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 
-from profound import limits
 from profound.arrays import IntArray, run_starts
 from profound.formats.cells import BLANKS, Cells, split_cells
 from profound.formats.numbers import is_number
@@ -67,10 +66,6 @@ def read_zrxp(file: Path, reading: Reading) -> Iterator[Batch]:
         filled = [(block, count) for block, count in zip(blocks, counts, strict=True) if count]
         for block, count in filled:
             block.header, block.rows = block.header or _header(file, block), block.rows + count
-            if block.rows > limits.ROWS_PER_HYDROGRAPH and block.header.label.origin == "mes":
-                raise UserError(
-                    say("input.rows", limit=limits.ROWS_PER_HYDROGRAPH).at(Place(file, block.line))
-                )
         if filled:
             yield _batch(cells, rows, filled, times, reading)
 

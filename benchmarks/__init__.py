@@ -1,0 +1,1 @@
+"""Measurements of speed and of the statistical methods. None of them is a test."""

@@ -1,0 +1,182 @@
+"""Times whole processes against benchmarks/peer.py: python dev.py benchmark [--part PART] [--rounds N]."""
+
+import argparse
+import csv
+import os
+import platform
+import shutil
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+
+import psutil
+
+from benchmarks.workload import LEADS, THRESHOLDS, write_archive, write_job, write_small_files
+from profound.control.plan import Event, Lead, Source
+
+YEAR = 8760
+PEER = [sys.executable, str(Path(__file__).with_name("peer.py"))]
+
+
+@dataclass(frozen=True)
+class Timing:
+    seconds: float
+    megabytes: float
+
+
+def _peak(process: psutil.Process) -> int:
+    """The most memory that the process has held so far, where the system keeps that figure."""
+    with suppress(OSError, IndexError):
+        return int(Path(f"/proc/{process.pid}/status").read_text().split("VmHWM:")[1].split()[0]) * 1024
+    memory = process.memory_info()
+    return getattr(memory, "peak_wset", memory.rss)
+
+
+def timed(command: list[str], folder: Path) -> Timing:
+    """Wall time, and the peak memory of the largest process."""
+    began, peak = time.perf_counter(), 0
+    process = psutil.Popen(command, cwd=folder)
+    while True:
+        with suppress(psutil.Error):
+            peak = max(peak, *map(_peak, [process, *process.children()]))
+        with suppress(subprocess.TimeoutExpired, psutil.TimeoutExpired):
+            if process.wait(0.1):
+                sys.exit(f"failed: {command}")
+            return Timing(time.perf_counter() - began, peak / 1e6)
+
+
+def ours(job: Path, *, fresh: bool = True) -> Timing:
+    if fresh:
+        shutil.rmtree(job.parent / "output", ignore_errors=True)
+    return timed([sys.executable, "-m", "profound", "-C", job.name, "--quiet"], job.parent)
+
+
+def check_against_peer(folder: Path) -> int:
+    """Each of the peer's numbers equals ours within print precision. Returns how many there are."""
+
+    def rows(name: str) -> list[list[str]]:
+        return [line.split(";") for line in (folder / "output" / name).read_text("cp1252").splitlines()]
+
+    count = 0
+    for peer in csv.DictReader((folder / "peer.csv").read_text().splitlines()):
+        gauge, lead = peer.pop("station"), LEADS.index(int(peer.pop("lead")))
+        found = {}
+        for name, mean in (("bias", "AbsAbw"), ("mae", "BetAbw"), ("rmse", "RMSE")):
+            found[name] = next(
+                float(row[lead + 1]) for row in rows(f"{gauge}_Mittel_{mean}.csv") if row[0] == "0"
+            )
+        found["bias"] *= -1
+        tables = rows(f"{gauge}KategorischeFehler.csv")
+        start = [number for number, row in enumerate(tables) if row[0] == "Guetemass"][lead]
+        for row in tables[start + 1 : start + 6]:
+            score = row[0].lower().replace(" ", "_")
+            found |= {f"{score} {t}": float(value) for t, value in zip(THRESHOLDS, row[1::2], strict=False)}
+        for name, value in peer.items():
+            if abs(float(value or -9999) - found[name]) > (5.1e-5 if " " in name else 5.1e-4):
+                sys.exit(f"{gauge}, lead {LEADS[lead]}, {name}: the peer has {value}, we have {found[name]}")
+            count += 1
+    return count
+
+
+def _ratio(name: str, target: float, ones: list[Timing], others: list[Timing], what: str = "seconds") -> None:
+    first, second = ([getattr(timing, what) for timing in side] for side in (ones, others))
+    ratio = median(a / b for a, b in zip(first, second, strict=True))
+    verdict = "holds" if ratio <= target else "MISSED"
+    print(
+        f"{name:<34} {median(first):8.2f} / {median(second):8.2f} {what:<9} = {ratio:5.2f}  target {target}: {verdict}"
+    )
+
+
+def targets(folder: Path, rounds: int) -> None:
+    for form in ("LILA", "CSV"):
+        write_archive(folder, form, 10, YEAR)
+    jobs = {
+        "small": write_job(folder, "small", 10, measures=("AbsAbw", "QuadAbw"), polynomials=False),
+        "full": write_job(folder, "full", 10),
+        "csv": write_job(folder, "csv", 10, "CSV"),
+    }
+    found: dict[str, list[Timing]] = {name: [] for name in ("peer", *jobs)}
+    for _ in range(rounds):
+        found["peer"].append(timed(PEER, folder))
+        for name, job in jobs.items():
+            found[name].append(ours(job))
+            count = check_against_peer(folder)
+    print(
+        f"{(folder / 'vhs.LILA').stat().st_size / 1e6:.0f} MB of LILA; all {count} numbers of the peer equal ours"
+    )
+    _ratio("two errors and tables / peer", 0.6, found["small"], found["peer"])
+    _ratio("full job / peer", 1.0, found["full"], found["peer"])
+    _ratio("full job / peer", 0.5, found["full"], found["peer"], "megabytes")
+    _ratio("full job from CSV / from LILA", 1.3, found["csv"], found["full"])
+
+
+def scale(folder: Path, rounds: int) -> None:
+    jobs = {}
+    for name, count, issues in (("10", 10, YEAR), ("100", 100, YEAR), ("decade", 2, 10 * YEAR)):
+        write_archive(folder / name, "LILA", count, issues)
+        jobs[name] = write_job(folder / name, "full", count)
+    few, many, long = zip(*([ours(job) for job in jobs.values()] for _ in range(rounds)), strict=True)
+    _ratio("100 gauges / 10 gauges", 11, list(many), list(few))
+    _ratio("100 gauges / 10 gauges", 1.5, list(many), list(few), "megabytes")
+    files = [file for file in (folder / "decade/output").rglob("*") if file.is_file()]
+    results, store = (
+        sum(f.stat().st_size for f in files if f.suffix == end) / 1e6 for end in (".csv", ".parquet")
+    )
+    seconds, megabytes = median(t.seconds for t in long), median(t.megabytes for t in long)
+    print(
+        f"2 gauges, ten years: {seconds:.1f} s, {megabytes:.0f} MB; {results:.0f} MB of CSV, {store:.0f} MB stored"
+    )
+
+
+def growth(folder: Path, rounds: int) -> None:
+    """Each variant on half a year and on a year. A ratio above 2 would grow faster than its input."""
+    found: dict[str, list[Timing]] = {}
+    for issues in (YEAR // 2, YEAR):
+        home, jobs = folder / str(issues), {}
+        for form in ("LILA", "GMD", "ZRXP", "PI-XML"):
+            write_archive(home, form, 10, issues)
+            jobs[form] = write_job(home, form, 10, form)
+        write_small_files(home, 10, issues)
+        jobs["a file per issue time"] = write_job(home, "files", 10, forecasts=Source("hourly"))
+        windows = tuple(Lead(float(hours), min(12.0, hours)) for hours in LEADS)
+        jobs["windows of 12 h"] = write_job(home, "windows", 10, windows=True, leads=windows)
+        for name, job in jobs.items():
+            found.setdefault(name, []).append(
+                sorted((ours(job) for _ in range(rounds)), key=lambda t: t.seconds)[rounds // 2]
+            )
+        ours(jobs["LILA"])
+        write_archive(home / "night", "LILA", 10, 96)
+        inputs = {"forecasts": Source("night/vhs.LILA"), "measurements": Source("night/mes.LILA")}
+        night = write_job(
+            home,
+            "night",
+            10,
+            continuation=True,
+            events=(Event(datetime(2023, 1, 4), datetime(2023, 1, 4, 23)),),
+            **inputs,
+        )
+        nights = sorted((ours(night, fresh=False) for _ in range(rounds)), key=lambda timing: timing.seconds)
+        found.setdefault("one night merged into the store", []).append(nights[rounds // 2])
+        shutil.rmtree(home)
+    for name, (half, whole) in found.items():
+        print(
+            f"{name:<34} {whole.seconds:6.1f} s {whole.megabytes:5.0f} MB   year / half = {whole.seconds / half.seconds:.2f}"
+        )
+
+
+if __name__ == "__main__":
+    parts = {"targets": targets, "scale": scale, "growth": growth}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--part", choices=parts, action="append")
+    parser.add_argument("--rounds", type=int, default=3)
+    options = parser.parse_args()
+    print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    for part in options.part or parts:
+        with TemporaryDirectory() as temporary:
+            parts[part](Path(temporary), options.rounds)

@@ -1,0 +1,159 @@
+"""The command line, its languages, and the sample jobs."""
+
+import os
+import re
+import shutil
+import string
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from profound.cli.parser import COMMANDS
+from profound.control.plan import Gauge, Source
+from profound.messages import LANGUAGES, catalogue
+from tests.jobs import (
+    ROOT,
+    cli,
+    control,
+    copy_job,
+    make_job,
+    process,
+    refused,
+    results,
+    run,
+    synthetic,
+    text_of,
+    write,
+)
+
+SAMPLES = sorted(file.parent.name for file in ROOT.glob("sample_runs/*/profound.str"))
+
+
+def test_each_message_has_all_languages_with_the_same_fields():
+    for key, texts in catalogue().items():
+        assert sorted(texts) == sorted(LANGUAGES) and all(texts.values()), key
+        fields = [
+            {(name, spec) for _, name, spec, _ in string.Formatter().parse(text) if name}
+            for text in texts.values()
+        ]
+        assert fields[0] == fields[1] == fields[2], key
+
+
+def test_each_message_that_the_code_names_exists():
+    files = {key.split(".")[0] for key in catalogue()}
+    code = "".join(file.read_text(encoding="utf-8") for file in (ROOT / "profound").rglob("*.py"))
+    named = set(re.findall(rf'"((?:{"|".join(files)})\.[a-z_]+)"', code))
+    assert (
+        len(named) > 100
+        and {key for key in named - set(catalogue()) if not key.endswith((".html", ".css", ".js", ".lark"))}
+        == set()
+    )
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_every_command_has_help_with_examples(tmp_path, language):
+    for command in COMMANDS:
+        assert "\n  profound" in run(tmp_path, command, "--help", language=language).out
+
+
+def test_help_loads_no_numpy():
+    code = "import sys; from profound.cli import main; main(['--help']); sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=False).returncode == 0
+
+
+def test_the_main_job_loads_neither_pandas_nor_the_extras(tmp_path):
+    heavy = "{'pandas', 'scipy.stats', 'plotly', 'statsmodels', 'river', 'distributed'}"
+    code = f"import sys, profound.cli as c; sys.exit(c.main([]) or list({heavy} & set(sys.modules)) or 0)"
+    done = subprocess.run(
+        [sys.executable, "-c", code], cwd=make_job(tmp_path), capture_output=True, check=False
+    )
+    assert done.returncode == 0, done.stderr
+
+
+def test_language_by_default_by_control_file_by_variable_and_by_flag(tmp_path, monkeypatch):
+    assert "Fertig" in run(make_job(tmp_path), language=None).out
+    german = results(tmp_path)
+    assert "Terminé" in run(make_job(tmp_path, language="fr"), language=None).out
+    assert "Terminé" in text_of(tmp_path / "profound.log") and results(tmp_path) == german
+    monkeypatch.setenv("PROFOUND_LANG", "en")
+    assert "Done" in run(tmp_path, language=None).out
+    assert "Fertig" in run(tmp_path, language="de").out
+
+
+def test_closing_table_quiet_and_version(tmp_path):
+    assert re.search(r"Oberau +6 +\d+ +-?\d\.\d{3} +\d\.\d{3}", run(make_job(tmp_path)).out)
+    quiet = run(tmp_path, "--quiet")
+    assert (quiet.out, quiet.err) == ("", "")
+    assert re.fullmatch(r"profound \d+\.\d+\.\d+\n", run(tmp_path, "--version").out)
+
+
+def test_job_by_control_file_and_paths_in_any_case(tmp_path):
+    make_job(tmp_path, statistics_folder="Out\\Deep\\")
+    text = text_of(tmp_path / "profound.str").replace("vhs.txt", ".\\VHS.TXT")
+    (tmp_path / "other.str").write_text(text)
+    (tmp_path / "profound.str").unlink()
+    run(tmp_path / "other.str")
+    assert (tmp_path / "Out/Deep/Oberau_Mittel_AbsAbw.csv").is_file() and (
+        tmp_path / "profound.log"
+    ).is_file()
+
+
+def test_what_cannot_run_exits_2(tmp_path):
+    assert "profound.str" in refused(tmp_path)
+    assert '"check"' in refused(tmp_path, "chek")
+    assert "--help" in refused(tmp_path, "--nonsense")
+    assert cli(tmp_path / "absent").status == 2
+    make_job(tmp_path)
+    (tmp_path / "mes.txt").unlink()
+    assert "mes.txt" in refused(tmp_path)
+    message = refused(make_job(tmp_path, *synthetic(), gauges=(Gauge("Oberaue", (1.0, 2.0)),)))
+    assert "closest names: Oberau" in message and not results(tmp_path)
+
+
+def test_a_gauge_without_data_is_warned_of_and_the_others_go_on(tmp_path):
+    ran = run(
+        make_job(
+            tmp_path, *synthetic(), gauges=(Gauge("Nirgends", (1.0, 2.0)), Gauge("Oberau", (20.0, 30.0)))
+        )
+    )
+    assert "Nirgends" in ran.err and "Oberau_Mittel_AbsAbw.csv" in results(tmp_path)
+
+
+def test_results_do_not_depend_on_zone_locale_or_console(tmp_path):
+    """The data spans 31.03.2024 02:00, an hour that Berlin's clocks skip."""
+    gauges = (Gauge("Děčín", (20.0, 30.0)),)
+    run(make_job(tmp_path / "here", gauges=gauges))
+    foreign = {"TZ": "Europe/Berlin", "LC_ALL": "de_DE.UTF-8", "PYTHONIOENCODING": "ascii"}
+    done = process(make_job(tmp_path / "there", gauges=gauges), env=os.environ | foreign)
+    assert done.returncode == 0 and results(tmp_path / "there") == results(tmp_path / "here")
+    assert "Děčín;31.03.2024 03:00" in text_of(tmp_path / "there/protokoll-vorhandene-vhs.csv")
+
+
+@pytest.mark.parametrize("name", [name for name in SAMPLES if name != "nightly"])
+def test_sample_jobs_run_as_they_stand(tmp_path, name):
+    job = copy_job(ROOT / "sample_runs" / name, tmp_path / name)
+    assert "Likely mistakes found: 0" in run(job, "check").out
+    assert run(job).err == "" and any("_Rang_" in file for file in results(job))
+
+
+def test_the_nightly_script_adds_day_by_day(tmp_path):
+    job = copy_job(ROOT / "sample_runs/nightly", tmp_path / "nightly")
+    script = ["cmd", "/c", str(job / "nightly.bat")] if os.name == "nt" else ["sh", str(job / "nightly.sh")]
+    path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    for day in ("20240102", "20240103", "20240103"):
+        subprocess.run([*script, day], env=os.environ | path, check=True)
+    by_night = results(job)
+    shutil.rmtree(job / "output")
+    run(job / "first-night.str", "2024010200", "2024010323")
+    assert results(job) == by_night
+
+
+def test_the_same_file_may_hold_both_inputs(tmp_path):
+    run(make_job(tmp_path))
+    apart = results(tmp_path)
+    both = (tmp_path / "vhs.txt").read_bytes() + (tmp_path / "mes.txt").read_bytes()
+    write(tmp_path / "vhs.txt", both)
+    run(control(tmp_path, measurements=Source("vhs.txt")))
+    assert results(tmp_path) == apart
