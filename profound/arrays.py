@@ -43,6 +43,12 @@ def run_starts(*keys: AnyArray) -> IntArray:
     return np.flatnonzero(changed)
 
 
+def distinct(values: IntArray) -> IntArray:
+    """`np.unique`, by sorting, which is several times faster for many repeated integers."""
+    ordered = np.sort(values)
+    return ordered[run_starts(ordered)]
+
+
 def run_ends(*keys: AnyArray) -> IntArray:
     """The last row of each run of rows with equal keys."""
     starts = run_starts(*keys)

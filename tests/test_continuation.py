@@ -298,10 +298,8 @@ def test_status_and_the_store_in_pandas(job):
 def test_the_store_of_format_version_1_opens_and_continues(tmp_path):
     """tests/data/store-v1 must never be written again. Its first gauge, B, has an opening balance."""
     job = shutil.copytree(ROOT / "tests/data/store-v1", tmp_path / "old")
-    assert [g["opening_balance"] for g in json.loads(run(job, "status", "--json").out)["gauges"]] == [
-        False,
-        True,
-    ]
+    gauges = json.loads(run(job, "status", "--json").out)["gauges"]
+    assert [gauge["opening_balance"] for gauge in gauges] == [True, False]
     run(job, *stamps(*EVENTS[2]))
     single = copy_job(ROOT / "tests/data/store-v1", tmp_path / "single")
     write(

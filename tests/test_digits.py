@@ -15,6 +15,7 @@ from profound.formats.text import Chunk
 from profound.output.digits import (
     decimal_column,
     fixed,
+    fixed_rows,
     half_up,
     integer_column,
     side_by_side,
@@ -62,6 +63,11 @@ def test_integer_column(values):
 @given(st.lists(st.integers(-(10**10), 10**10)))
 def test_time_column(times):
     assert printed(time_column(np.array(times, np.int64))) == list(map(time_text, times))
+
+
+@given(st.lists(st.one_of(NUMBERS, st.floats(), st.floats(-1e-4, 0)), min_size=1))
+def test_fixed_rows(values):
+    assert fixed_rows(np.array([values]), [4] * len(values)) == ["".join(f"{fixed(v, 4)};" for v in values)]
 
 
 def test_fixed():

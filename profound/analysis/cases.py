@@ -26,9 +26,10 @@ def case_classes(plan: RunPlan, gauge: Gauge) -> Cases:
 
 
 def in_case(classes: IntArray, members: tuple[int, ...]) -> BoolArray:
-    table = np.zeros(128, bool)
-    table[list(members)] = True
-    return table[classes]
+    found: BoolArray = classes == members[0]
+    for member in members[1:]:
+        found |= classes == member
+    return found
 
 
 def case_numbers(classes: IntArray, cases: Cases) -> IntArray:
@@ -69,7 +70,8 @@ def new_directions(forecasts: Forecasts, grid: FloatArray, step: int, percentile
     if step > grid.shape[1]:
         return np.zeros(len(grid), np.int64)
     ordered = np.sort(grid[:, :step], axis=1)
-    count = np.count_nonzero(~np.isnan(ordered), axis=1)
+    count, gappy = np.full(len(grid), step), np.isnan(ordered[:, -1])
+    count[gappy] = np.count_nonzero(~np.isnan(ordered[gappy]), axis=1)
     current, first = column(grid, step), forecasts.value[starts_of(forecasts.length)]
     rising = (current >= first) & (denoise(current - _percentiles(ordered, count, percentile)) >= 0)
     falling = (current < first) & (denoise(current - _percentiles(ordered, count, 50)) <= 0)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from statistics import NormalDist
 
 import numpy as np
@@ -22,9 +23,10 @@ class Moments:
     skewness: float = math.nan
 
 
+@lru_cache(maxsize=64)
 def plotting_positions(n: int) -> FloatArray:
     """Blom's non-exceedance probabilities of n ranked values (manual eq. 2.16)."""
-    return (np.arange(1, n + 1) - 0.375) / (n + 0.25)
+    return (np.arange(1.0, n + 1) - 0.375) / (n + 0.25)
 
 
 def trimmed(n: int) -> slice:

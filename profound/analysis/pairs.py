@@ -6,7 +6,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from profound.arrays import AnyArray, BoolArray, FloatArray, IntArray
+from profound.arrays import AnyArray, BoolArray, FloatArray, IntArray, distinct
 from profound.control.plan import Measure
 
 
@@ -79,7 +79,7 @@ def pair_keys(issue: IntArray, lead: IntArray, leads: IntArray) -> IntArray:
 
 def common_rows(first: Pairs, second: Pairs) -> tuple[IntArray, IntArray]:
     """The rows of each table that have the same lead and issue time."""
-    leads = np.union1d(first["lead"], second["lead"])
+    leads = distinct(np.append(first["lead"], second["lead"]))
     keys = [pair_keys(pairs["issue"], pairs["lead"], leads) for pairs in (first, second)]
     _, in_first, in_second = np.intersect1d(keys[0], keys[1], assume_unique=True, return_indices=True)
     return in_first, in_second
@@ -104,5 +104,5 @@ def merge_pairs(stored: Pairs, new: Pairs) -> Pairs:
     keep[in_stored[~stays]] = keep[len(stored) + in_new[stays]] = False
     both = Pairs({name: np.concatenate([stored[name], new[name]]) for name in new.columns})
     rows = np.flatnonzero(keep)
-    keys = pair_keys(both["issue"][rows], both["lead"][rows], np.unique(both["lead"]))
+    keys = pair_keys(both["issue"][rows], both["lead"][rows], distinct(both["lead"]))
     return both.take(rows[np.argsort(keys, kind="stable")])

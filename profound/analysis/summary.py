@@ -42,11 +42,11 @@ def rankings_of(
 ) -> list[Ranking]:
     """For case 0 and each case. One sort serves them all; equal errors rank by time."""
     pairs, shifted = pairs.at_lead(lead), is_shifted(plan, measure)
-    order = np.argsort(pairs[measure], kind="stable" if shifted else None)
-    order = order[: np.count_nonzero(~np.isnan(pairs[measure]))]
+    known = np.flatnonzero(~np.isnan(pairs[measure]))  # NaN would make the sort several times slower
+    order = known[np.argsort(pairs[measure][known], kind="stable" if shifted else None)]
     errors, classes = pairs[measure][order], pairs["class"][order]
     shifts = pairs[f"{measure}_shift"][order] if shifted else None
-    members = [in_case(classes, case) for case in case_classes(plan, gauge)]
+    members = [np.flatnonzero(in_case(classes, case)) for case in case_classes(plan, gauge)]
     rankings = [
         Ranking(errors, shifts),
         *(Ranking(errors[m], None if shifts is None else shifts[m]) for m in members),

@@ -10,14 +10,15 @@ import numpy as np
 
 from profound.arrays import FloatArray
 from profound.clock import HOUR, to_datetime
-from profound.control.plan import Event, Gauge, Lead, Quantity, RunPlan, Source
+from profound.control.plan import Event, Gauge, Lead, Quantity, Role, RunPlan, Source
 from profound.formats.readers import format_of
-from profound.formats.series import Label, Reading, Role
+from profound.formats.series import Label, Reading
 from profound.formats.times import NO_TIME
 from profound.formats.units import measures
 from profound.inputs.hydrographs import in_reading_order, with_issue_times
-from profound.inputs.loading import files_of, gauge_series, read_files
+from profound.inputs.loading import gauge_series, read_files
 from profound.inputs.selection import key_of
+from profound.inputs.sources import files_of
 from profound.messages import Message, UserError, say, warn
 from profound.paths import input_files
 

@@ -1,35 +1,43 @@
 """`profound`: the job, as profound.exe runs it."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from profound import pipeline
 from profound.cli.call import Call
 from profound.cli.terminal import number, print_table, progress_bar
 from profound.clock import hours_text
 from profound.control.load import with_call_events
 from profound.messages import Message
 from profound.output.log import logged
-from profound.store.publishing import statistics_folder
-from profound.work.gauge import Headline
+from profound.paths import resolve
+from profound.work.processes import loading_modules
+from profound.work.runners import open_runner
+
+if TYPE_CHECKING:
+    from profound.work.gauge import Headline
 
 _MOST_ROWS = 40
 
 
 def execute(call: Call) -> None:
-    document = call.document()
+    document, options = call.document(), call.options
     notes: list[Message] = []
     try:
-        with logged(Path(), call.language) as notes, progress_bar(call) as progress:
-            plan = with_call_events(call.plan(notes, document), call.options.dates)
-            headlines = pipeline.run(plan, notes, call.options.jobs, call.options.scheduler, progress)
+        with logged(Path(), call.language) as notes:
+            plan = with_call_events(call.plan(notes, document), options.dates)
+            with open_runner(plan, options.jobs, options.scheduler) as runner:
+                with loading_modules():  # only now, so that the workers load at the same time
+                    from profound import pipeline
+                with progress_bar(call) as progress:
+                    headlines = pipeline.run(plan, notes, runner, progress)
     finally:
         call.warn_of(notes)
-    if not call.options.quiet:
+    if not options.quiet:
         _print_headlines(call, headlines)
-    call.tell("log.done", folder=statistics_folder(plan))
+    call.tell("log.done", folder=resolve(plan.folder, plan.statistics_folder))
 
 
-def _print_headlines(call: Call, headlines: list[Headline]) -> None:
+def _print_headlines(call: Call, headlines: list["Headline"]) -> None:
     """Of a long table: the first, middle and last lead, of as many gauges as fit."""
     shown = headlines
     if len(headlines) > _MOST_ROWS:

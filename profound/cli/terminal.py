@@ -1,15 +1,10 @@
-"""Tables and the progress bar."""
+"""Tables and the progress bar. Rich is loaded only where one of them is shown."""
 
 import math
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
 
 from profound.cli.call import Call
 
@@ -25,6 +20,11 @@ def print_table(
     call: Call, heads: Sequence[str], rows: Sequence[Sequence[object]], left: Sequence[int] = (0,)
 ) -> None:
     """`heads` are keys of `table.toml`. Cells are plain text, and the rule is ASCII for any code page."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
     table = Table(
         box=box.Box("    \n    \n -  \n    \n    \n    \n    \n    \n", ascii=True),
         show_edge=False,
@@ -45,6 +45,7 @@ def progress_bar(call: Call) -> Iterator[Callable[[str, int], Callable[[int], No
     if call.options.quiet or not sys.stderr.isatty():
         yield lambda stage, total: lambda amount: None
         return
+    from rich.console import Console
     from rich.progress import Progress
 
     bar, began = Progress(console=Console(stderr=True), transient=True), time.monotonic()

@@ -12,6 +12,7 @@ MEASURES: tuple[Measure, ...] = ("AbsAbw", "ProAbw", "Quot", "LnQuot", "QuadAbw"
 Format = Literal["LILA", "GMD", "CSV", "WSV", "ZRXP", "PI-XML"]
 FORMATS: tuple[Format, ...] = ("LILA", "GMD", "CSV", "WSV", "ZRXP", "PI-XML")
 HydrographFormat = Literal["LILA", "GMD", "HMZ"]
+Role = Literal["forecast", "measurement"]
 Quantity = Literal["Q", "W"]
 Evaluation = Literal["standard", "maxima", "minima"]
 CaseMethod = Literal["blfu", "iksms", "iksms-alt"]

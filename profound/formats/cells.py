@@ -55,6 +55,15 @@ class Cells:
         filled = np.array([bool(text) for text in texts], dtype=bool)[codes]
         return np.unique(np.repeat(lines[suspect], extra[suspect])[filled])
 
+    def distinct_spans(self, starts: IntArray, stops: IntArray) -> tuple[IntArray, list[str]]:
+        """Like `distinct`, for the whole text of successive runs of lines."""
+        lines = np.column_stack([starts, stops]).ravel()
+        bounds = self.offsets[np.append(self.first, len(self.offsets) - 2)[lines]]
+        encoded = (
+            slices(self.chunk.data, bounds).take(to_arrow(np.arange(0, len(lines), 2))).dictionary_encode()
+        )
+        return to_numpy(encoded.indices, np.int32), encoded.dictionary.to_pylist()
+
     def line_texts(self, lines: IntArray) -> list[str]:
         bounds = self.offsets[np.append(self.first, len(self.offsets) - 2)]
         texts: list[str] = slices(self.chunk.data, bounds).take(to_arrow(lines)).to_pylist()
@@ -76,7 +85,7 @@ def split_cells(chunk: Chunk, separator: str) -> Cells:
     ends = np.flatnonzero(is_end)
     if separator != BLANKS and b'"' in chunk.data:
         ends = ends[~_is_quoted(data, ends)]
-    last = np.flatnonzero(data[ends] == ord("\n"))
+    last = np.flatnonzero(data.take(ends) == ord("\n"))
     first = np.append(0, last[:-1] + 1)
     count = last - first + 1
     if separator == BLANKS:

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from functools import lru_cache, partial
-from itertools import chain, pairwise
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from profound import limits
 from profound.arrays import FloatArray, IntArray, expand, starts_of
 from profound.formats.cells import Cells, split_cells, split_line
-from profound.formats.lila_header import FILE_KEYS, Header, HeaderFault, parse_header
+from profound.formats.lila_header import FILE_KEYS, Header, parse_header
 from profound.formats.series import Batch, Reading, make_batch
 from profound.formats.text import Chunk, look_ahead, read_chunks
 from profound.formats.times import NO_TIME, NO_ZONE, FileTimes
@@ -25,23 +25,31 @@ _RECORDS_PER_LINE = 2**15  # more than a block may have columns
 
 
 @dataclass(frozen=True)
-class _Lines:
-    """What a chunk tells without its neighbours: each line's kind and time, and each row's values."""
+class _Part:
+    """What a chunk tells without its neighbours. Its block 0 is the end of an earlier chunk's block.
+
+    Each block has a first line, a number of rows, and a header, which is one of the distinct
+    `texts`. `rows` and `time` have an entry per row, and `value` one per cell.
+    """
 
     cells: Cells
-    kind: IntArray
+    starts: IntArray
+    counts: IntArray
+    header: IntArray
+    texts: list[str]
+    first_key: int
+    rows: IntArray
     time: IntArray
     value: FloatArray
 
 
-@dataclass
-class _Block:
-    """The block being read. Its header and its rows may both go on in the next chunk."""
+@dataclass(frozen=True)
+class _Open:
+    """The last block so far. Its header or its rows may go on in the next chunk."""
 
-    numbers: list[int] = field(default_factory=list)
-    texts: list[str] = field(default_factory=list)
-    header: Header | None = None
-    rows: int = 0
+    line: int = 0
+    text: str = ""
+    has_rows: bool = False
 
 
 def read_lila(file: Path, reading: Reading) -> Iterator[Batch]:
@@ -51,129 +59,130 @@ def read_lila(file: Path, reading: Reading) -> Iterator[Batch]:
         return
     station = STATION_LINE.search(first.data)
     separator = station[1].decode() if station else ";"
-    times = FileTimes(file)
-    header_of = lru_cache(maxsize=1024)(partial(parse_header, separator=separator, times=times))
-
-    def finish(block: _Block) -> None:
-        try:
-            block.header = block.header or header_of(tuple(block.texts))
-        except HeaderFault as fault:
-            raise fault.at(
-                Place(file, block.numbers[fault.index], block.texts[fault.index].rstrip())
-            ) from None
-
-    current = _Block()
-    for lines in look_ahead(partial(_classify, separator=separator, times=times), chain([first], chunks)):
-        rows = np.flatnonzero(lines.kind == _ROW)
-        blocks, counts = _blocks(lines, rows, current)
-        current = blocks[-1]
-        done = [(b, n) for b, n in zip(blocks, counts, strict=True) if n or (b.texts and b is not current)]
-        for block, _ in done:
-            finish(block)
-        yield _batch(lines, rows, done, reading)
-    if current.texts and not current.rows:
-        finish(current)
-        assert current.header
-        labels = current.header.labels
+    times, last = FileTimes(file), _Open()
+    for part in look_ahead(partial(_split, separator=separator, times=times), chain([first], chunks)):
+        last = _continued(last, part)
+        texts = [*part.texts, last.text]
+        header = np.append(len(part.texts), part.header[1:])
+        lines = np.append(last.line, part.starts[1:] + part.cells.chunk.first_line)
+        if len(lines) > 1:
+            last = _Open(int(lines[-1]), texts[header[-1]], bool(part.counts[-1]))
+        whole = (lines > 0) & ((part.counts > 0) | (lines != last.line))
+        used, example, kind = np.unique(header[whole], return_index=True, return_inverse=True)
+        places = zip(used.tolist(), lines[whole][example].tolist(), strict=True)
+        headers = [parse_header(texts[index], line, separator, times) for index, line in places]
+        yield _batch(part, headers, kind, lines[whole], part.counts[whole], reading)
+    if last.line and not last.has_rows:
+        labels = parse_header(last.text, last.line, separator, times).labels
         yield make_batch(labels, np.empty(0, np.int64), np.empty(0), length=[0] * len(labels))
+
+
+def _continued(block: _Open, part: _Part) -> _Open:
+    """The open block with what this chunk adds. Title lines may precede the first block."""
+    if not block.line:
+        if part.counts[0] or (part.first_key >= 0 and len(part.starts) == 1):
+            stray = part.rows[0] if part.counts[0] else part.first_key
+            raise UserError(say("lila.no_station").at(part.cells.place(stray)))
+        return block
+    if block.has_rows:
+        if part.first_key >= 0:
+            raise UserError(say("lila.key_after_rows").at(part.cells.place(part.first_key)))
+        return block
+    text = block.text + part.texts[part.header[0]]
+    if len(text) > limits.HEADER_BYTES:
+        place = Place(part.cells.chunk.file, block.line)
+        raise UserError(say("input.long_header", limit=limits.HEADER_BYTES).at(place))
+    return _Open(block.line, text, bool(part.counts[0]))
 
 
 def _kind(text: str) -> int:
     if not text:
         return _EMPTY
-    if text.startswith("#") and text.strip("#"):
-        return _SKIP
+    if text.startswith("#"):  # Excel writes #### for a date in too narrow a column
+        return _EMPTY if text.startswith("####") and not text.strip("#") else _SKIP
     if text[0].isdigit():
         return _BAD_TIME
     key = plain(text)
     return _STATION if key == "station" else _SKIP if key in FILE_KEYS or text[:4] == "sep=" else _KEY
 
 
-def _classify(chunk: Chunk, separator: str, times: FileTimes) -> _Lines:
-    cells = split_cells(chunk, separator)
+def _classify(cells: Cells, times: FileTimes) -> tuple[IntArray, IntArray]:
+    """The kind and the time of each line, from its first cell."""
     codes, texts = cells.distinct(cells.first)
     seconds, zones = times.column(texts)
     kinds = np.full(len(texts), _ROW, np.int8)
     for index in np.flatnonzero((seconds == NO_TIME) | (zones != NO_ZONE)).tolist():
         kinds[index] = _kind(texts[index])
-    kind = kinds[codes]
-    for index in (i for i, text in enumerate(texts) if text[:1] == "#" and kinds[i] == _KEY):
-        lines = np.flatnonzero(codes == index)  # Excel writes #### for a date in too narrow a column
-        kind[lines] = _SKIP
-        kind[cells.overfull(lines, 1)] = _BAD_TIME if len(texts[index]) > 3 else _SKIP
-    kind[cells.overfull(np.flatnonzero(kind == _EMPTY), 1)] = _BAD_TIME
+    kind = kinds.take(codes)
+    if _EMPTY in kinds:
+        kind[cells.overfull(np.flatnonzero(kind == _EMPTY), 1)] = _BAD_TIME
     if len(bad := np.flatnonzero(kind == _BAD_TIME)):
         raise UserError(say("input.time", found=texts[codes[bad[0]]]).at(cells.place(bad[0])))
-    in_row = np.repeat(kind == _ROW, cells.count) & (np.diff(cells.offsets[:-1]) > 1)
-    in_row[cells.first] = False
-    filled = np.flatnonzero(in_row)
-    value = np.full(len(in_row), np.nan)
+    return kind, seconds.take(codes)
+
+
+def _split(chunk: Chunk, separator: str, times: FileTimes) -> _Part:
+    cells = split_cells(chunk, separator)
+    kind, time = _classify(cells, times)
+    is_row = kind == _ROW
+    rows, stations, keys = (np.flatnonzero(found) for found in (is_row, kind == _STATION, kind == _KEY))
+    starts, stops = np.append(0, stations), np.append(stations, len(kind))
+    first_rows = np.searchsorted(rows, starts)
+    header_ends = np.minimum(np.append(rows, len(kind))[first_rows], stops)
+    if len(late := keys[keys > header_ends[np.searchsorted(stations, keys)]]):
+        raise UserError(say("lila.key_after_rows").at(cells.place(late[0])))
+    has_value = np.repeat(is_row, cells.count) & (np.diff(cells.offsets[:-1]) > 1)
+    has_value[cells.first] = False
+    filled = np.flatnonzero(has_value)
+    value = np.full(len(has_value), np.nan)
     value[filled] = cells.numbers(filled)
-    return _Lines(cells, kind, seconds[codes], value)
+    header, texts = cells.distinct_spans(starts, header_ends)
+    first_key = int(keys[0]) if len(keys) and keys[0] < stops[0] else -1
+    counts = np.diff(first_rows, append=len(rows))
+    return _Part(cells, starts, counts, header, texts, first_key, rows, time[is_row], value)
 
 
-def _blocks(lines: _Lines, rows: IntArray, current: _Block) -> tuple[list[_Block], list[int]]:
-    """The block that was open and those that start in this chunk, with their rows in this chunk."""
-    cells = lines.cells
-    stations = np.flatnonzero(lines.kind == _STATION)
-    keys = np.flatnonzero((lines.kind == _STATION) | (lines.kind == _KEY))
-    row_bounds = np.concatenate([[0], np.searchsorted(rows, stations), [len(rows)]])
-    key_bounds = np.concatenate([[0], np.searchsorted(keys, stations), [len(keys)]]).tolist()
-    if not current.texts and (row_bounds[1] or key_bounds[1]):
-        stray = rows[0] if row_bounds[1] else keys[0]
-        if row_bounds[1] or not len(stations):
-            raise UserError(say("lila.no_station").at(cells.place(stray)))
-        keys, key_bounds = keys[key_bounds[1] :], [max(0, bound - key_bounds[1]) for bound in key_bounds]
-    block_of_key = np.searchsorted(stations, keys, "right")
-    late = (np.searchsorted(rows, keys) > row_bounds[block_of_key]) | (
-        (block_of_key == 0) & (current.rows > 0)
-    )
-    if late.any():
-        raise UserError(say("lila.key_after_rows").at(cells.place(keys[late][0])))
-    texts, numbers = cells.line_texts(keys), (keys + cells.chunk.first_line).tolist()
-    current.texts += texts[: key_bounds[1]]
-    current.numbers += numbers[: key_bounds[1]]
-    if sum(map(len, current.texts)) > limits.HEADER_BYTES:
-        place = Place(cells.chunk.file, current.numbers[0])
-        raise UserError(say("input.long_header", limit=limits.HEADER_BYTES).at(place))
-    bounds = pairwise(key_bounds[1:])
-    blocks = [current, *(_Block(numbers[start:stop], texts[start:stop]) for start, stop in bounds)]
-    counts: list[int] = np.diff(row_bounds).tolist()
-    for block, count in zip(blocks, counts, strict=True):
-        block.rows += count
-    return blocks, counts
-
-
-def _batch(lines: _Lines, rows: IntArray, done: list[tuple[_Block, int]], reading: Reading) -> Batch:
-    headers = [block.header for block, _ in done if block.header]
-    counts = np.array([count for _, count in done], np.int64)
-    widths = np.array([len(header.labels) for header in headers], np.int64)
-    _check_widths(lines.cells, rows, np.repeat(widths, counts), reading)
-    column = expand(np.zeros_like(widths), widths)
-    lengths = np.repeat(counts, widths)
-    cell = lines.cells.first[rows] + 1
-    if len(column) > len(headers):
+def _batch(
+    part: _Part, headers: list[Header], kind: IntArray, lines: IntArray, counts: IntArray, reading: Reading
+) -> Batch:
+    """`kind`, `lines` and `counts` give each block's header, first line and number of rows."""
+    header_widths = np.array([len(header.labels) for header in headers], np.int64)
+    widths = header_widths[kind]
+    column, lengths = expand(np.zeros_like(widths), widths), np.repeat(counts, widths)
+    row_widths, time, cell = np.repeat(widths, counts), part.time, part.cells.first[part.rows] + 1
+    if len(column) > len(widths):
         order = expand(np.repeat(starts_of(counts), widths), lengths)
-        rows, cell = rows[order], cell[order] + np.repeat(column, lengths)
-    starts = np.repeat(np.array([block.numbers[0] for block, _ in done], np.int64), widths)
+        time, cell = time[order], cell[order] + np.repeat(column, lengths)
+    value = part.value.take(cell, mode="clip")
+    _check_widths(part, row_widths, value, reading)
+    series, first_lines = expand(starts_of(header_widths)[kind], widths), np.repeat(lines, widths)
     return make_batch(
         [label for header in headers for label in header.labels],
-        lines.time[rows],
-        lines.value[cell],
+        time,
+        value,
         [comment for header in headers for comment in header.comments],
-        issue=[issue for header in headers for issue in header.issues],
-        comment=np.arange(len(column)),
-        record=starts * _RECORDS_PER_LINE + column,
-        line=np.maximum(starts, lines.cells.chunk.first_line),
+        label=series,
+        comment=series,
+        issue=np.array([issue for header in headers for issue in header.issues], np.int64)[series],
+        record=first_lines * _RECORDS_PER_LINE + column,
+        line=np.maximum(first_lines, part.cells.chunk.first_line),
         length=lengths,
     )
 
 
-def _check_widths(cells: Cells, rows: IntArray, widths: IntArray, reading: Reading) -> None:
-    wrong = np.union1d(rows[cells.count[rows] <= widths], cells.overfull(rows, widths + 1))
+def _numbers_in(values: FloatArray) -> int:
+    return len(values) - int(np.count_nonzero(np.isnan(values)))
+
+
+def _check_widths(part: _Part, widths: IntArray, taken: FloatArray, reading: Reading) -> None:
+    """No row may be too short, and no number may be left over."""
+    cells, rows = part.cells, part.rows
+    wrong = rows[cells.count[rows] <= widths]
+    if not len(wrong) and _numbers_in(taken) < _numbers_in(part.value):
+        wrong = cells.overfull(rows, widths + 1)
     if len(wrong):
         place = cells.place(wrong[0])
-        found = len(split_line(place.text, cells.separator)) - 1
+        found = max(0, len(split_line(place.text, cells.separator)) - 1)
         expected = int(widths[np.searchsorted(rows, wrong[0])])
         raise UserError(say("input.row_width", found=found, expected=expected).at(place))
     if cells.chunk.is_open and len(rows) and rows[-1] == len(cells.first) - 1:

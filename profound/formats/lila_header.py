@@ -35,41 +35,48 @@ class Header:
     comments: tuple[str, ...]
 
 
-class HeaderFault(Exception):
-    """A fault in the header's line with this index; the reader knows where that is in the file."""
+class _Fault(Exception):
+    """A fault in the header's line with this index."""
 
     def __init__(self, index: int, message: Message) -> None:
         self.index, self.message = index, message
-
-    def at(self, place: Place) -> UserError:
-        return UserError(self.message.at(place))
 
 
 @lru_cache(maxsize=2**15)
 def _entry(line: str, separator: str) -> tuple[str, tuple[str, ...]]:
     key, *values = split_line(line, separator) or [""]
-    return plain(key), tuple(values)
+    return "" if key.startswith("#") else plain(key), tuple(values)
 
 
-def parse_header(lines: tuple[str, ...], separator: str, times: FileTimes) -> Header:
+def parse_header(text: str, first_line: int, separator: str, times: FileTimes) -> Header:
+    lines = text.split("\n")
+    try:
+        return _header(lines, separator, times)
+    except _Fault as fault:
+        raise UserError(
+            fault.message.at(Place(times.file, first_line + fault.index, lines[fault.index]))
+        ) from None
+
+
+def _header(lines: list[str], separator: str, times: FileTimes) -> Header:
     entries: dict[str, tuple[str, ...]] = {}
     where: dict[str, int] = {}
     for index, line in enumerate(lines):
         key, values = _entry(line, separator)
         if key in _KEYS and entries.setdefault(key, values) != values and key != _COMMENT:
-            raise HeaderFault(index, say("lila.key_twice", key=key.capitalize()))
+            raise _Fault(index, say("lila.key_twice", key=key.capitalize()))
         where.setdefault(key, index)
     width = len(entries.get("station", ()))
     if width > limits.COLUMNS_PER_BLOCK:
-        raise HeaderFault(0, say("input.columns", limit=limits.COLUMNS_PER_BLOCK))
+        raise _Fault(0, say("input.columns", limit=limits.COLUMNS_PER_BLOCK))
     labels = _labels(tuple((entries.get(key, ()), where.get(key, 0)) for key in _LABEL_KEYS))
     issues = []
     for label, text in zip(labels, _column(entries.get(_ISSUE, ()), width), strict=True):
         issue, zone = times.parse(text) if text else (NO_TIME, NO_ZONE)
         if (text and issue == NO_TIME) or zone != NO_ZONE:
-            raise HeaderFault(where[_ISSUE], say("input.time", found=text))
+            raise _Fault(where[_ISSUE], say("input.time", found=text))
         if not text and label.origin == "mes+vhs":
-            raise HeaderFault(0, say("lila.needs_key", key="Vorhersagezeitpunkt", station=label.name))
+            raise _Fault(0, say("lila.needs_key", key="Vorhersagezeitpunkt", station=label.name))
         issues.append(issue)
     return Header(labels, tuple(issues), _column(entries.get(_COMMENT, ()), width))
 
@@ -82,17 +89,17 @@ def _column(values: tuple[str, ...], width: int) -> tuple[str, ...]:
 def _labels(entries: tuple[tuple[tuple[str, ...], int], ...]) -> tuple[Label, ...]:
     names = entries[0][0]
     if not names or not all(names):
-        raise HeaderFault(0, say("lila.no_name"))
+        raise _Fault(0, say("lila.no_name"))
     labels = []
     columns = [_column(values, len(names)) for values, _ in entries[1:]]
     for name, origin, quantity, unit, zone, code, number in zip(names, *columns, strict=True):
         for key, value in (("Datenursprung", origin), ("Datenart", quantity)):
             if not value:
                 line = entries[_LABEL_KEYS.index(key.lower())][1]
-                raise HeaderFault(line, say("lila.needs_key", key=key, station=name))
+                raise _Fault(line, say("lila.needs_key", key=key, station=name))
         offset = parse_zone(zone) if zone else None
         if zone and offset is None:
-            raise HeaderFault(entries[_LABEL_KEYS.index("zeitzone")][1], say("input.zone", found=zone))
+            raise _Fault(entries[_LABEL_KEYS.index("zeitzone")][1], say("input.zone", found=zone))
         origin = re.sub(r"\s", "", origin).lower()
         labels.append(Label(name, origin, quantity.upper(), usual_unit(unit), offset, code, number))
     return tuple(labels)

@@ -3,16 +3,16 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from profound.arrays import FloatArray, IntArray, expand, run_starts, starts_of
+from profound.control.plan import Role
 from profound.formats.text import Advance
 from profound.formats.times import NO_TIME
 from profound.messages import Message
 
-Role = Literal["forecast", "measurement"]
 T = TypeVar("T")
 
 

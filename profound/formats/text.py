@@ -106,13 +106,14 @@ def read_chunks(file: Path, advance: Advance | None = None) -> Iterator[Chunk]:
         after_return = block.endswith(b"\r")
         if b"\r" in data:
             data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        data = rest + data
-        if held and b"\n" in data:
-            yield Chunk(file, held, line)
-            line, held = line + held.count(b"\n"), b""
-        _check_lines(file, held + data, line)
-        cut = data.rfind(b"\n") + 1
-        held, rest = held + data[:cut], data[cut:]
+        if cut := data.rfind(b"\n") + 1:
+            if held:
+                yield Chunk(file, held, line)
+            line, held, rest = line + held.count(b"\n"), b"".join([rest, memoryview(data)[:cut]]), b""
+            _check_lines(file, held, line)
+        rest += data[cut:]
+        if len(rest) > limits.LINE_BYTES or b"\0" in rest:
+            _check_lines(file, held + rest, line)
     if held or rest:
         yield Chunk(file, held + rest + b"\n" * bool(rest), line, is_open=bool(rest.strip()))
 

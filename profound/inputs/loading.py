@@ -11,16 +11,16 @@ import numpy as np
 
 from profound.analysis.series import Forecasts, Measurements
 from profound.control.keywords import spelt
-from profound.control.plan import Format, Gauge, RunPlan, Source
+from profound.control.plan import Format, Gauge, Role, RunPlan
 from profound.formats.gmd import NO_ISSUE_COMMENT
 from profound.formats.readers import read_file
-from profound.formats.series import Batch, Label, Reading, Role
+from profound.formats.series import Batch, Label, Reading
 from profound.formats.text import Advance
 from profound.inputs.assembly import Reference, assemble
 from profound.inputs.selection import has_role, key_of, names_of, search_keys, select
+from profound.inputs.sources import files_of, source_of
 from profound.inputs.spool import Spool, open_spool
-from profound.messages import Message, UserError, say, warn
-from profound.paths import input_files
+from profound.messages import Message, say, warn
 
 _MOST_SKIPPED_NOTES = 200
 
@@ -34,18 +34,6 @@ class Input:
 
     def of(self, gauge: Gauge) -> Batch:
         return self.spool.load(self.labels[gauge.name])
-
-
-def source_of(plan: RunPlan, role: Role) -> Source:
-    source = plan.forecasts if role == "forecast" else plan.measurements
-    if source is None:
-        raise UserError(say("series.no_source", keyword=spelt(f"{role}_path", plan.language)))
-    return source
-
-
-def files_of(plan: RunPlan, role: Role) -> list[Path]:
-    source = source_of(plan, role)
-    return input_files(plan.folder, source.path, stem=source.format == "WSV")
 
 
 def read_files(files: Sequence[Path], form: Format, reading: Reading) -> Iterator[Batch]:

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from profound.control.plan import Gauge, RunPlan, Source
+from profound.control.plan import Gauge, Role, RunPlan, Source
 from profound.formats.gmd_layout import FORECAST_MARKS, MARK_AT
-from profound.formats.series import Label, Role
+from profound.formats.series import Label
 from profound.messages import Message, UserError, say, warn
 from profound.spelling import closest, loose
 

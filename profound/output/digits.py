@@ -35,6 +35,14 @@ def fixed(value: float, decimals: int) -> str:
     return text[1:] if text[0] == "-" and not text.strip("-0.") else text
 
 
+def fixed_rows(values: FloatArray, decimals: Sequence[int]) -> list[str]:
+    """A line of cells for each row, as `fixed` prints them, with the decimals of each column."""
+    values = np.where(np.isfinite(values), values, MISSING)
+    values[np.abs(values) < 0.5 / 10.0 ** np.array(decimals)] = 0.0
+    template = "".join(f"%.{places}f;" for places in decimals)
+    return [template % tuple(row) for row in values.tolist()]
+
+
 def half_up(value: float, decimals: int) -> str:
     """The plain equivalent of `decimal_column`: to 9 decimals, and then halves away from zero."""
     denoised = Decimal(value).quantize(Decimal("1e-9"), context=_EXACT)

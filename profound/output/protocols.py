@@ -5,7 +5,7 @@ import os
 import numpy as np
 
 from profound.analysis.pairs import Cause, Opening, Pairs, pair_keys
-from profound.arrays import ByteArray, IntArray
+from profound.arrays import ByteArray, IntArray, distinct
 from profound.clock import hours_text
 from profound.control.plan import Gauge, RunPlan
 from profound.formats.cells import as_cell
@@ -69,7 +69,7 @@ def missing_rows(pairs: Pairs, opening: Opening | None) -> IntArray:
 
 def protocol_rows(start: bytes, pairs: Pairs, opening: Opening | None) -> dict[str, bytes]:
     end = b";" + os.linesep.encode()
-    issues = np.union1d(pairs["issue"], opening.issues) if opening else np.unique(pairs["issue"])
+    issues = distinct(np.append(pairs["issue"], opening.issues) if opening else pairs["issue"])
     issue, lead, cause = missing_rows(pairs, opening).T
     leads, which = np.unique(lead, return_inverse=True)
     hours = text_column([hours_text(seconds) for seconds in leads.tolist()])[which]

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable, Iterator
 
+import numpy as np
+
 from profound.analysis.cases import Cases, case_classes
 from profound.analysis.distributions import PROBABILITIES, normal_percentiles
 from profound.analysis.goodness_of_fit import Fit
@@ -11,7 +13,7 @@ from profound.analysis.summary import Sample, Summary
 from profound.clock import HOUR, hours_to_seconds
 from profound.control.plan import Gauge, RunPlan
 from profound.formats.text import encode_lines
-from profound.output.digits import MISSING, fixed
+from profound.output.digits import MISSING, fixed, fixed_rows
 from profound.output.headings import TITLES, case_heads, opening_lines, row
 from profound.output.names import lead_label, rank_file
 from profound.output.ranks import rank_csv
@@ -54,9 +56,8 @@ def _table(
     yield ";" + case_heads(cases, len(heads) + 1)
     yield row("Vorhersagedauer", *["N", *heads] * (len(cases) + 1))
     for lead, samples in zip(leads, summary.samples, strict=False):
-        yield row(lead_label(lead)) + "".join(
-            row(s.moments.count, *(fixed(v, 4) for v in values(s))) for s in samples
-        )
+        numbers = np.array([(sample.moments.count, *values(sample)) for sample in samples]).reshape(1, -1)
+        yield row(lead_label(lead)) + fixed_rows(numbers, [0, *[4] * len(heads)] * len(samples))[0]
 
 
 def _moments(gauge: str, leads: list[int], cases: Cases, summary: Summary) -> Iterator[str]:
@@ -87,13 +88,12 @@ def _percentiles(gauge: str, leads: list[int], cases: Cases, summary: Summary) -
     for lead, samples in zip(leads, summary.samples, strict=True):
         yield f"VHS-Dauer [h]: {lead_label(lead)};{case_heads(cases, 4)}"
         yield row("Percentil", *["N", "EMPIRISCH", "NORMVERT", "POLYNOM"] * len(samples))
-        columns = [[f"{probability:.3f}" for probability in PROBABILITIES]]
+        columns = [PROBABILITIES]
         for sample, fitted in zip(samples, polynomials, strict=True):
             normal = normal_percentiles(sample.moments.mean, sample.moments.deviation)
-            columns.append([str(sample.moments.count)] * len(PROBABILITIES))
-            for values in (sample.percentiles, normal, normal_percentiles(*fitted.at(lead / HOUR))):
-                columns.append([fixed(value, 4) for value in values.tolist()])
-        yield from (";".join(cells) + ";" for cells in zip(*columns, strict=True))
+            count = np.full(len(PROBABILITIES), sample.moments.count)
+            columns += [count, sample.percentiles, normal, normal_percentiles(*fitted.at(lead / HOUR))]
+        yield from fixed_rows(np.array(columns).T, [3, *[0, 4, 4, 4] * len(samples)])
         yield ";" * len(columns)
 
 

@@ -53,7 +53,7 @@ def _parquet(columns: dict[str, pa.Array]) -> bytes:
     whole.pop("usable", None)
     table = pa.Table.from_arrays(list(columns.values()), list(columns))
     pq.write_table(
-        table, sink, compression="snappy", use_dictionary=False, write_statistics=False, column_encoding=whole
+        table, sink, compression="none", use_dictionary=False, write_statistics=False, column_encoding=whole
     )
     data: bytes = sink.getvalue().to_pybytes()
     return data

@@ -3,14 +3,16 @@
 import logging
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
-from typing import Any
+from contextlib import contextmanager, nullcontext, suppress
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 from profound.messages import UserError, say
 from profound.version import VERSION
-from profound.work.gauge import Outcome, Task, evaluate_gauge
 from profound.work.processes import Runner, in_order
+
+if TYPE_CHECKING:
+    from profound.work.gauge import Outcome, Task
 
 CONNECT_SECONDS = 5
 WORKER_SECONDS = 60
@@ -22,7 +24,7 @@ class _Remote:
     future: Any
     address: str
 
-    def result(self) -> Outcome:
+    def result(self) -> "Outcome":
         """Dask repeats a lost task on another worker. It would wait for ever if there is none."""
         seen = time.monotonic()
         while not self.future.done():
@@ -36,7 +38,9 @@ class _Remote:
         return outcome
 
 
-def _evaluate(task: Task, version: str) -> Outcome:
+def _evaluate(task: "Task", version: str) -> "Outcome":
+    from profound.work.gauge import evaluate_gauge
+
     if version != VERSION:
         raise UserError(say("run.worker_version", worker=VERSION, own=version))
     return evaluate_gauge(task)
@@ -57,8 +61,10 @@ def cluster_runner(address: str) -> Iterator[Runner]:
         except (OSError, ValueError, RuntimeError) as error:
             raise UserError(say("run.no_scheduler", address=address, reason=str(error))) from error
 
-        def submit(task: Task) -> _Remote:
-            return _Remote(client, client.submit(_evaluate, task, VERSION, pure=False), address)
+        def submit(task: "Task") -> _Remote:
+            return _Remote(
+                client, client.submit(_evaluate, replace(task, staging=None), VERSION, pure=False), address
+            )
 
         lost = (
             distributed.KilledWorker,
@@ -67,7 +73,9 @@ def cluster_runner(address: str) -> Iterator[Runner]:
             ImportError,
         )
         try:
-            yield lambda tasks: in_order(submit, tasks, 2 * max(2, sum(client.nthreads().values())))
+            yield lambda tasks: nullcontext(
+                in_order(submit, tasks, 2 * max(2, sum(client.nthreads().values())))
+            )
         except Exception as error:
             if isinstance(error, lost) or (client.status != "running" and not isinstance(error, UserError)):
                 raise UserError(say("run.cluster_failed", address=address, reason=str(error))) from error

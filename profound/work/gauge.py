@@ -12,6 +12,7 @@ from profound.analysis.pairing import make_pairs
 from profound.analysis.pairs import Cause, Pairs, merge_pairs
 from profound.analysis.series import Forecasts, Measurements
 from profound.analysis.summary import Summary, contingency_tables, summarise
+from profound.arrays import distinct
 from profound.clock import to_datetime
 from profound.control.plan import RunPlan
 from profound.formats.gmd_layout import Layout
@@ -78,7 +79,7 @@ def evaluate_gauge(task: Task) -> Outcome:
     pairs = new if earlier.pairs is None else merge_pairs(earlier.pairs, new)
     outcome.notes += [*_counts(gauge.name, new), *_continuation_notes(plan, earlier, new, pairs)]
     outcome.protocols = protocol_rows(task.row_start, pairs, earlier.opening)
-    outcome.headlines = _headlines(plan, pairs)
+    outcome.headlines = [] if "AbsAbw" in plan.measures else _headlines(plan, pairs)
 
     def keep(kind: Kind, name: str, data: bytes) -> None:
         if task.staging:
@@ -169,7 +170,7 @@ def _counts(gauge: str, pairs: Pairs) -> Iterator[Message]:
     yield say(
         "log.pairs",
         gauge=gauge,
-        forecasts=len(np.unique(pairs["issue"])),
+        forecasts=len(distinct(pairs["issue"])),
         used=used,
         dropped=len(pairs) - used,
     )

@@ -1,38 +1,43 @@
-"""Runs the gauges' tasks in this process, or in several on this machine."""
+"""Runs the gauges' tasks in this process, and in further ones on this machine.
 
+This module loads no NumPy, so that workers can start loading while this process still does.
+"""
+
+import gc
 import multiprocessing
 import os
 import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from functools import partial
+from importlib import import_module
 from multiprocessing.connection import wait
-from typing import Protocol
+from queue import SimpleQueue
+from typing import TYPE_CHECKING, Protocol
 
 from profound.messages import UserError, say
-from profound.work.gauge import Outcome, Task, evaluate_gauge
 
-Runner = Callable[[Iterable[Task]], Iterator[Outcome]]
+if TYPE_CHECKING:
+    from profound.work.gauge import Outcome, Task
 
-# Starting a worker takes about as long as evaluating this much input.
-_BYTES_PER_WORKER = 12_000_000
-_MOST_BY_DEFAULT = 8
+Runner = Callable[[Iterable["Task"]], AbstractContextManager[Iterator["Outcome"]]]
+"""Gives the tasks' outcomes in order. Once its context is left, no task is at work any more."""
+
 _MOST_ON_WINDOWS = 61
+_LARGE_BLOCK_BYTES = 32_000_000
 
 
 class Pending(Protocol):
-    def result(self) -> Outcome: ...
+    def result(self) -> "Outcome": ...
 
 
-def default_jobs(gauges: int, size: int) -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return max(1, min(cores, gauges, _MOST_BY_DEFAULT, size // _BYTES_PER_WORKER))
-
-
-def in_order(submit: Callable[[Task], Pending], tasks: Iterable[Task], at_once: int) -> Iterator[Outcome]:
+def in_order(
+    submit: Callable[["Task"], Pending], tasks: Iterable["Task"], at_once: int
+) -> Iterator["Outcome"]:
     """Outcomes in the order of the tasks, of which only a few are in memory at a time."""
     pending: deque[Pending] = deque()
     for task in tasks:
@@ -41,6 +46,18 @@ def in_order(submit: Callable[[Task], Pending], tasks: Iterable[Task], at_once: 
             yield pending.popleft().result()
     while pending:
         yield pending.popleft().result()
+
+
+def _evaluate(task: "Task") -> "Outcome":
+    from profound.work.gauge import evaluate_gauge
+
+    return evaluate_gauge(task)
+
+
+def _reuse_memory() -> None:
+    """Once it has freed a large block, glibc reuses the memory of arrays instead of asking the system
+    for fresh pages each time. Elsewhere this does nothing."""
+    bytes(_LARGE_BLOCK_BYTES)
 
 
 def _start_worker() -> None:
@@ -53,6 +70,20 @@ def _start_worker() -> None:
             os._exit(1)
 
     threading.Thread(target=end_with_parent, daemon=True).start()
+    _reuse_memory()
+    with loading_modules():
+        import_module("profound.work.gauge")
+
+
+@contextmanager
+def loading_modules() -> Iterator[None]:
+    """Modules live as long as the process, so the garbage collector need never look at them."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 @contextmanager
@@ -69,22 +100,53 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
 
 
 @contextmanager
-def local_runner(jobs: int) -> Iterator[Runner]:
-    """Workers start at once, the way Windows starts them, and load while the input is read."""
-    if jobs < 2:
-        yield lambda tasks: map(evaluate_gauge, tasks)
-        return
-    jobs = min(jobs, _MOST_ON_WINDOWS)
-    others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker)
+def _shared(
+    pool: ProcessPoolExecutor, jobs: int, stop: Callable[[], None], tasks: Iterable["Task"]
+) -> Iterator[Iterator["Outcome"]]:
+    """A thread for each job. One evaluates in this process; the others hand their task to a worker."""
+    free: SimpleQueue[Callable[[Task], Outcome]] = SimpleQueue()
+    for _ in range(jobs - 1):
+        free.put(lambda task: pool.submit(_evaluate, task).result())
+    free.put(_evaluate)
+
+    def evaluate(task: "Task") -> "Outcome":
+        place = free.get()
+        try:
+            return place(task)
+        finally:
+            free.put(place)
+
+    threads = ThreadPoolExecutor(jobs)
     try:
-        with _deaf_to_ctrl_c():
-            for _ in range(jobs):
-                pool.submit(int)
-        yield lambda tasks: in_order(lambda task: pool.submit(evaluate_gauge, task), tasks, jobs + 1)
+        yield in_order(partial(threads.submit, evaluate), tasks, jobs + 1)
     except BrokenProcessPool as error:
         raise UserError(say("run.worker_died")) from error
     finally:
+        threads.shutdown(wait=False, cancel_futures=True)
+        stop()
+        threads.shutdown()
+
+
+@contextmanager
+def local_runner(jobs: int) -> Iterator[Runner]:
+    """Workers start at once, and in the way that Windows starts them."""
+    _reuse_memory()
+    if jobs < 2:
+        yield lambda tasks: nullcontext(map(_evaluate, tasks))
+        return
+    jobs = min(jobs, _MOST_ON_WINDOWS)
+    others = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(jobs - 1, multiprocessing.get_context("spawn"), _start_worker)
+
+    def stop() -> None:
         for worker in set(multiprocessing.active_children()) - others:
             worker.terminate()
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown()
+
+    try:
+        with _deaf_to_ctrl_c():
+            for _ in range(jobs - 1):
+                pool.submit(os.getpid)
+        yield partial(_shared, pool, jobs, stop)
+    finally:
+        stop()
