@@ -44,8 +44,8 @@ def run_starts(*keys: AnyArray) -> IntArray:
 
 
 def distinct(values: IntArray) -> IntArray:
-    """`np.unique`, by sorting, which is several times faster for many repeated integers."""
-    ordered = np.sort(values)
+    """`np.unique`, several times faster for integers that come in sorted runs."""
+    ordered = np.sort(values, kind="stable")
     return ordered[run_starts(ordered)]
 
 

@@ -8,6 +8,7 @@ from profound.control.plan import Gauge, RunPlan
 
 Cases = tuple[tuple[int, ...], ...]
 RISING, MIXED, FALLING = 1, 2, 3
+_NOISE = 5e-10
 
 
 def case_classes(plan: RunPlan, gauge: Gauge) -> Cases:
@@ -69,21 +70,16 @@ def new_directions(forecasts: Forecasts, grid: FloatArray, step: int, percentile
     step = max(step, 2)
     if step > grid.shape[1]:
         return np.zeros(len(grid), np.int64)
-    ordered = np.sort(grid[:, :step], axis=1)
-    count, gappy = np.full(len(grid), step), np.isnan(ordered[:, -1])
-    count[gappy] = np.count_nonzero(~np.isnan(ordered[gappy]), axis=1)
-    current, first = column(grid, step), forecasts.value[starts_of(forecasts.length)]
-    rising = (current >= first) & (denoise(current - _percentiles(ordered, count, percentile)) >= 0)
-    falling = (current < first) & (denoise(current - _percentiles(ordered, count, 50)) <= 0)
-    return np.select([np.isnan(current), rising, falling], [0, RISING, FALLING], MIXED)
+    window, current = grid[:, :step], column(grid, step)[:, None]
+    last = step - 1 - _per_row(np.isnan(window))
+    # Qakt is one of the window's values, so its rank decides how it lies to a percentile.
+    reaches_percentile = _per_row(window <= current + _NOISE) - 1 >= denoise(last * percentile / 100)
+    up_to_median = _per_row(window < current - _NOISE) <= last / 2
+    has_risen = current[:, 0] >= forecasts.value[starts_of(forecasts.length)]
+    kinds = [np.isnan(current[:, 0]), has_risen & reaches_percentile, ~has_risen & up_to_median]
+    return np.select(kinds, [0, RISING, FALLING], MIXED)
 
 
-def _percentiles(ordered: FloatArray, count: IntArray, percentile: float) -> FloatArray:
-    """Linear interpolation within the first `count` values of each sorted row."""
-    last = np.maximum(count - 1, 0)
-    position = last * (percentile / 100)
-    below = position.astype(np.int64)
-    rows = np.arange(len(ordered))
-    low, high = ordered[rows, below], ordered[rows, np.minimum(below + 1, last)]
-    result: FloatArray = low + (position - below) * (high - low)
-    return result
+def _per_row(holds: BoolArray) -> IntArray:
+    counts: IntArray = holds.sum(axis=1, dtype=np.int32)
+    return counts

@@ -45,7 +45,7 @@ class Forecasts:
     def grid(self, steps: int) -> FloatArray:
         """A row per forecast and a column per step, up to `steps` or the longest forecast's end."""
         width = min(steps, int(self.step.max(initial=0)))
-        grid = np.full((len(self.issue), width + 1), np.nan)
+        grid = np.full((len(self.issue), width + 1), np.nan, order="F")
         grid[self.numbers(), np.minimum(self.step - 1, width)] = self.value
         return grid[:, :width]
 

@@ -109,13 +109,21 @@ def read_chunks(file: Path, advance: Advance | None = None) -> Iterator[Chunk]:
         if cut := data.rfind(b"\n") + 1:
             if held:
                 yield Chunk(file, held, line)
-            line, held, rest = line + held.count(b"\n"), b"".join([rest, memoryview(data)[:cut]]), b""
+            line, held, rest = line + _line_count(held), b"".join([rest, memoryview(data)[:cut]]), b""
             _check_lines(file, held, line)
         rest += data[cut:]
         if len(rest) > limits.LINE_BYTES or b"\0" in rest:
             _check_lines(file, held + rest, line)
     if held or rest:
         yield Chunk(file, held + rest + b"\n" * bool(rest), line, is_open=bool(rest.strip()))
+
+
+def _line_count(data: bytes) -> int:
+    if len(data) < 100_000:
+        return data.count(b"\n")
+    import numpy as np  # four times faster, but not worth loading for a control file
+
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
 
 
 def _check_lines(file: Path, data: bytes, line: int) -> None:

@@ -28,7 +28,7 @@ Runner = Callable[[Iterable["Task"]], AbstractContextManager[Iterator["Outcome"]
 """Gives the tasks' outcomes in order. Once its context is left, no task is at work any more."""
 
 _MOST_ON_WINDOWS = 61
-_LARGE_BLOCK_BYTES = 32_000_000
+_LARGE_BLOCK_BYTES = 16_000_000
 
 
 class Pending(Protocol):
