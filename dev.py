@@ -1,6 +1,6 @@
 """Sets up an environment in .venv and runs a task in it. Needs only Python 3.11 or later.
 
-python dev.py demo        run a sample job
+python dev.py demo        run a sample job and write its report
 python dev.py test        run the tests; further arguments go to pytest
 python dev.py lint        ruff check, ruff format --check and mypy --strict
 python dev.py benchmark   time the program against pandas and scores
@@ -46,8 +46,9 @@ def main(task: str = "", *arguments: str) -> None:
         sys.exit(__doc__)
     install("" if task == "demo" else ALL_EXTRAS)
     if task == "demo":
-        python("-m", "profound", "-C", str(DEMO), "--lang", "en", *arguments)
+        python("-m", "profound", "-C", str(DEMO), "--lang", "en", "--report", *arguments)
         print(f"\nThe results are in {DEMO / 'output'}")
+        print(f"Open the report in a browser: {DEMO / 'output' / 'report' / 'index.html'}")
         print(f"For your own jobs, the command is {PYTHON.with_name('profound')}")
     elif task == "test":
         python("-m", "pytest", "-n", "auto", "--maxprocesses", "4", *arguments)

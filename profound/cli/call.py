@@ -63,6 +63,17 @@ class Call:
         flags |= {name: tuple(given[name]) for name in ("members", "parameters") if given.get(name)}
         return checked(replace(plan, **flags))
 
+    def since(self) -> int | None:
+        from profound.formats.times import NO_TIME, NO_ZONE, parse_time
+
+        text = getattr(self.options, "since", None)
+        if text is None:
+            return None
+        seconds, zone = parse_time(text + "00" * (len(text) == 8 and text.isdigit()))
+        if seconds == NO_TIME or zone != NO_ZONE:
+            raise UserError(say("input.time", found=text))
+        return seconds
+
     def text(self, key: str, /, **fields: object) -> str:
         return say(key, **fields).text(self.language)
 

@@ -44,6 +44,7 @@ _PICK = [
 ]
 _QUANTITY = _choice("--quantity", "Q", "W")
 _FORMATS = ("LILA", "GMD", "CSV", "WSV", "ZRXP", "PI-XML")
+_SINCE = _option("--since", "DATE")
 _OBSERVATIONS = _option("--observations", "PATH")
 
 COMMANDS: dict[str, list[Option]] = {
@@ -54,6 +55,7 @@ COMMANDS: dict[str, list[Option]] = {
         *_PICK,
         _option("--jobs", "N", type=_at_least(1)),
         _option("--scheduler", "ADDRESS"),
+        _flag("--report"),
     ],
     "check": [_DATES, _ZEROS, *_PICK],
     "init": [_option("--forecasts", "PATH"), _OBSERVATIONS, _QUANTITY, *_PICK, _flag("--force")],
@@ -69,6 +71,22 @@ COMMANDS: dict[str, list[Option]] = {
     ],
     "status": [_flag("--json")],
     "diff": [_option("folder", "FOLDER")],
+    "report": [_option("--out", "FOLDER", help="out_report"), _SINCE],
+    "bands": [
+        _option("forecast_file", "FORECAST_FILE", help="forecasts"),
+        _option("--out", "FILE", help="out_bands"),
+        _choice("--measure", "ProAbw", "LnQuot", "Quot", "AbsAbw"),
+        _choice("--method", "empirical", "normal", "polynomial", default="empirical", help="band_method"),
+        _OBSERVATIONS,
+        _SINCE,
+        *_PICK,
+    ],
+    "compare": [
+        _option("job_a", "JOB_A"),
+        _option("job_b", "JOB_B"),
+        _option("--out", "PATH", help="out_compare"),
+        _SINCE,
+    ],
 }
 
 

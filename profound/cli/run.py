@@ -35,6 +35,10 @@ def execute(call: Call) -> None:
     if not options.quiet:
         _print_headlines(call, headlines)
     call.tell("log.done", folder=resolve(plan.folder, plan.statistics_folder))
+    if options.report:
+        from profound.cli import report
+
+        report.execute(call)
 
 
 def _print_headlines(call: Call, headlines: list["Headline"]) -> None:

@@ -104,9 +104,13 @@ def _shared(
     pool: ProcessPoolExecutor, jobs: int, stop: Callable[[], None], tasks: Iterable["Task"]
 ) -> Iterator[Iterator["Outcome"]]:
     """A thread for each job. One evaluates in this process; the others hand their task to a worker."""
+
+    def hand_over(task: "Task") -> "Outcome":
+        return pool.submit(_evaluate, task).result()
+
     free: SimpleQueue[Callable[[Task], Outcome]] = SimpleQueue()
     for _ in range(jobs - 1):
-        free.put(lambda task: pool.submit(_evaluate, task).result())
+        free.put(hand_over)
     free.put(_evaluate)
 
     def evaluate(task: "Task") -> "Outcome":
@@ -118,7 +122,7 @@ def _shared(
 
     threads = ThreadPoolExecutor(jobs)
     try:
-        yield in_order(partial(threads.submit, evaluate), tasks, jobs + 1)
+        yield in_order(lambda task: threads.submit(evaluate, task), tasks, jobs + 1)
     except BrokenProcessPool as error:
         raise UserError(say("run.worker_died")) from error
     finally:

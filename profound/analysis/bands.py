@@ -1,0 +1,170 @@
+"""Turns error percentiles into a range for the coming measurement (manual 2.3.1), and checks such ranges."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from profound.analysis.cases import case_classes, case_numbers, in_case
+from profound.analysis.distributions import (
+    PROBABILITIES,
+    empirical_percentiles,
+    moments_of,
+    normal_percentiles,
+)
+from profound.analysis.errors import error_of
+from profound.analysis.pairs import Opening, Pairs
+from profound.analysis.polynomials import Polynomials, fit_polynomials
+from profound.arrays import FloatArray, IntArray, denoise
+from profound.clock import HOUR
+from profound.control.plan import Gauge, Measure, RunPlan
+
+Method = Literal["empirical", "normal", "polynomial"]
+BAND_MEASURES: tuple[Measure, ...] = ("ProAbw", "LnQuot", "Quot", "AbsAbw")
+FEWEST_ERRORS = 30
+FOLDS = 5
+
+
+@dataclass(frozen=True)
+class ErrorModel:
+    """`counts` and `percentiles` are indexed by case and by the `leads` (seconds) that have errors."""
+
+    measure: Measure
+    leads: IntArray
+    counts: IntArray
+    percentiles: FloatArray
+    polynomials: list[Polynomials]
+    never_negative: bool
+
+
+@dataclass(frozen=True)
+class Bands:
+    """A row per forecast value. `basis` is the case whose errors were used, and `count` their number."""
+
+    percentiles: FloatArray
+    basis: IntArray
+    count: IntArray
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """The share of measurements inside the 5-95 % band, and the band's mean interval score."""
+
+    count: int
+    share: float = math.nan
+    score: float = math.nan
+
+
+def default_measure(plan: RunPlan) -> Measure:
+    return next((measure for measure in BAND_MEASURES if measure in plan.measures), "ProAbw")
+
+
+def fit_errors(
+    plan: RunPlan, gauge: Gauge, pairs: Pairs, opening: Opening | None, measure: Measure, method: Method
+) -> ErrorModel:
+    """From the pairs' own values, so that no tolerated shift narrows the errors."""
+    cases, ranked = case_classes(plan, gauge), {}
+    for lead in sorted(lead.seconds for lead in plan.leads):
+        own = pairs.at_lead(lead)
+        errors = denoise(error_of(measure, own["observed"], own["forecast"]))
+        known = own["usable"] & ~np.isnan(errors)
+        by_case = [errors[known], *(errors[known & in_case(own["class"], members)] for members in cases)]
+        if opening and (measure, lead, 0) in opening.rankings:
+            by_case = [
+                np.append(e, opening.rankings[measure, lead, case].errors) for case, e in enumerate(by_case)
+            ]
+        if len(by_case[0]):
+            ranked[lead] = list(map(np.sort, by_case))
+    samples = [[by_case[case] for by_case in ranked.values()] for case in range(len(cases) + 1)]
+    moments = [list(map(moments_of, row)) for row in samples] if method != "empirical" else []
+    if method == "empirical":
+        percentiles = [list(map(empirical_percentiles, row)) for row in samples]
+    else:
+        percentiles = [[normal_percentiles(found.mean, found.deviation) for found in row] for row in moments]
+    hours = [lead / HOUR for lead in ranked]
+    return ErrorModel(
+        measure,
+        np.array(list(ranked), np.int64),
+        np.array([list(map(len, row)) for row in samples], np.int64),
+        np.array(percentiles),
+        [fit_polynomials(hours, row) for row in moments] if method == "polynomial" else [],
+        plan.quantity == "Q",
+    )
+
+
+def _errors_at(model: ErrorModel, lead: int) -> tuple[FloatArray, IntArray]:
+    """For each case the error's percentiles and count: between evaluated leads, or at the nearest."""
+    position = float(np.interp(lead, model.leads, np.arange(len(model.leads))))
+    below, above = math.floor(position), math.ceil(position)
+    counts = np.minimum(model.counts[:, below], model.counts[:, above])
+    if model.polynomials:
+        held = (
+            min(max(lead / HOUR, min(f.used, default=0)), max(f.used, default=0)) for f in model.polynomials
+        )
+        fitted = (polynomials.at(hours) for polynomials, hours in zip(model.polynomials, held, strict=True))
+        return np.array([normal_percentiles(*moments) for moments in fitted]), counts
+    low, high = model.percentiles[:, below], model.percentiles[:, above]
+    return low + (position - below) * (high - low), counts
+
+
+def _measurements(measure: Measure, forecast: FloatArray, errors: FloatArray) -> FloatArray:
+    """Each error's equation solved for the measurement. A relative error says nothing about a zero."""
+    if measure == "AbsAbw":
+        return forecast + errors
+    forecast = np.where(forecast == 0, np.nan, forecast)
+    if measure == "ProAbw":
+        return forecast + np.abs(forecast) * errors / 100
+    return forecast * (errors if measure == "Quot" else np.exp(errors))
+
+
+def bands_at(model: ErrorModel, lead: int, forecast: FloatArray, case: IntArray) -> Bands:
+    """A case with too few errors falls back to case 0."""
+    if not len(model.leads):
+        none = np.zeros(len(case), np.int64)
+        return Bands(np.full((len(case), len(PROBABILITIES)), np.nan), none, none)
+    errors, counts = _errors_at(model, lead)
+    basis = np.where(((counts >= FEWEST_ERRORS) & ~np.isnan(errors).any(axis=1))[case], case, 0)
+    values = _measurements(model.measure, forecast[:, None], errors[basis])
+    if model.measure in ("Quot", "LnQuot"):  # a factor on a negative level reverses the order
+        values = np.where(forecast[:, None] < 0, values[:, ::-1], values)
+    return Bands(np.maximum(values, 0) if model.never_negative else values, basis, counts[basis])
+
+
+def interval_scores(low: FloatArray, high: FloatArray, observed: FloatArray) -> FloatArray:
+    """The 90 % band's width plus 20 times the distance by which it misses. Smaller is better."""
+    missed: FloatArray = np.maximum(low - observed, 0) + np.maximum(observed - high, 0)
+    return high - low + 20 * missed
+
+
+def coverage(
+    plan: RunPlan, gauge: Gauge, trials: list[tuple[Pairs, Pairs]], measure: Measure, method: Method
+) -> list[Coverage]:
+    """For each of the plan's leads, over trials that each fit on some pairs and are tried on others."""
+    found: dict[int, list[FloatArray]] = {lead.seconds: [np.empty((0, 3))] for lead in plan.leads}
+    for fitted, tried in trials:
+        model = fit_errors(plan, gauge, fitted, None, measure, method)
+        for lead, parts in found.items():
+            own = tried.at_lead(lead).usable()
+            bands = bands_at(
+                model, lead, own["forecast"], case_numbers(own["class"], case_classes(plan, gauge))
+            )
+            parts.append(np.column_stack([bands.percentiles[:, [0, -1]], own["observed"]]))
+    results = []
+    for rows in map(np.concatenate, found.values()):
+        low, high, observed = rows[~np.isnan(rows).any(axis=1)].T
+        inside = (denoise(observed - low) >= 0) & (denoise(high - observed) >= 0)
+        means = (float(inside.mean()), float(interval_scores(low, high, observed).mean())) if len(low) else ()
+        results.append(Coverage(len(low), *means))
+    return results
+
+
+def left_out_periods(pairs: Pairs) -> list[tuple[Pairs, Pairs]]:
+    """Five successive periods with equally many pairs, each with the other four to fit on."""
+    pairs = Pairs(
+        {name: pairs[name] for name in ("issue", "lead", "forecast", "observed", "class", "usable")}
+    ).usable()
+    if not len(pairs):
+        return []
+    fold = np.searchsorted(np.quantile(pairs.valid, np.arange(1, FOLDS) / FOLDS), pairs.valid)
+    return [(pairs.take(fold != number), pairs.take(fold == number)) for number in range(FOLDS)]

@@ -1,0 +1,90 @@
+"""MAE, RMSE and the threat score with their intervals, for one model or as the difference of two.
+
+Errors are those of one lead, in the order of their issue times.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from profound.analysis.contingency import FALSE_ALARM, HIT, MISS
+from profound.analysis.resampling import LEVEL, Estimate, bootstrap, diebold_mariano, longest_memory
+from profound.arrays import FloatArray, IntArray, ratio
+
+FEWEST_EPISODES = 5
+
+
+@dataclass(frozen=True)
+class Losses:
+    """What each pair adds to a score: the score is `top / bottom` of their means, or the root of that."""
+
+    top: FloatArray
+    bottom: FloatArray
+    root: bool = False
+
+    def score(self, means: FloatArray) -> FloatArray:
+        quotient = ratio(means[..., 0], means[..., 1])
+        return np.sqrt(np.maximum(quotient, 0)) if self.root else quotient
+
+    def linear(self) -> FloatArray:
+        """A series with the quotient as its mean, and to first order the quotient's variance."""
+        quotient = ratio(self.top.mean(), self.bottom.mean())
+        return quotient + ratio(self.top - quotient * self.bottom, self.bottom.mean())
+
+
+@dataclass(frozen=True)
+class Difference:
+    """`change` is the second model's score minus the first's."""
+
+    first: float
+    second: float
+    change: Estimate
+    p_value: float
+
+    @property
+    def is_clear(self) -> bool:
+        """Both the test and the interval must speak against equal models."""
+        return self.p_value < LEVEL and (self.change.low > 0 or self.change.high < 0)
+
+
+def error_losses(errors: FloatArray) -> dict[str, Losses]:
+    ones = np.ones(len(errors))
+    return {"MAE": Losses(np.abs(errors), ones), "RMSE": Losses(np.square(errors), ones, root=True)}
+
+
+def threat_losses(cells: IntArray) -> Losses:
+    return Losses((cells == HIT).astype(float), np.isin(cells, (HIT, FALSE_ALARM, MISS)).astype(float))
+
+
+def _has_few_episodes(*losses: Losses) -> bool:
+    """A threat score that rests on a handful of floods has no interval worth the name."""
+    counted = np.logical_or.reduce([one.bottom > 0 for one in losses])
+    return not counted.all() and int((np.diff(counted, prepend=False) & counted).sum()) < FEWEST_EPISODES
+
+
+def estimate(losses: Losses, errors: FloatArray) -> Estimate:
+    value = float(losses.score(np.array([losses.top.sum(), losses.bottom.sum()])))
+    if math.isnan(value) or _has_few_episodes(losses):
+        return Estimate(value)
+    found = bootstrap(
+        np.column_stack([losses.top, losses.bottom]), losses.score, longest_memory([errors, losses.linear()])
+    )
+    is_share = not losses.bottom.all()
+    return Estimate(
+        value, float(np.maximum(found.low, 0)), float(np.minimum(found.high, 1 if is_share else np.inf))
+    )
+
+
+def difference(first: Losses, second: Losses, errors: tuple[FloatArray, FloatArray]) -> Difference:
+    columns = np.column_stack([first.top, first.bottom, second.top, second.bottom])
+    sums = columns.sum(axis=0)
+    one, other = float(first.score(sums[:2])), float(second.score(sums[2:]))
+    if math.isnan(other - one) or _has_few_episodes(first, second):
+        return Difference(one, other, Estimate(other - one), math.nan)
+    gap = second.linear() - first.linear()
+    memory = longest_memory([*errors, gap])
+    change = bootstrap(
+        columns, lambda means: second.score(means[..., 2:]) - first.score(means[..., :2]), memory
+    )
+    return Difference(one, other, change, diebold_mariano(gap, memory))

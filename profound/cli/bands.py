@@ -1,0 +1,52 @@
+"""`profound bands`."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from profound.cli.call import Call
+from profound.control.plan import RunPlan, Source
+from profound.disk import write_whole
+from profound.formats.readers import format_of
+from profound.formats.text import encode_lines
+from profound.messages import Message
+from profound.output.bands import band_csv, band_lila
+from profound.paths import input_files, output_file
+from profound.report.single import bands_page
+from profound.views.bands import Request, bands_for
+
+
+def _source(path: str, usual: Source | None) -> Source:
+    """In any format. In the job's own format, gauges are found as the job finds them."""
+    form = format_of(input_files(Path(), path, stem=bool(usual and usual.format == "WSV"))[0], Path())
+    return Source(path, form, bool(usual and usual.by_code and usual.format == form))
+
+
+def _inputs(plan: RunPlan) -> list[Path]:
+    sources = [source for source in (plan.forecasts, plan.measurements) if source]
+    return [file for source in sources if (file := Path(source.path.replace("\\", "/"))).is_file()]
+
+
+def execute(call: Call) -> None:
+    options, job = call.options, call.plan()
+    measurements = (
+        _source(options.observations, job.measurements) if options.observations else job.measurements
+    )
+    plan = replace(job, forecasts=_source(options.forecast_file, job.forecasts), measurements=measurements)
+    file = output_file(options.out, _inputs(job) + _inputs(plan)) if options.out else None
+    notes: list[Message] = []
+    try:
+        found = bands_for(
+            plan, Request(options.measure, options.method, call.since(), bool(options.observations)), notes
+        )
+    finally:
+        call.warn_of(notes)
+    if file is None:
+        for line in band_csv(found):
+            print(line)
+        return
+    if file.suffix.lower() in (".html", ".htm"):
+        remarks = [note.text(call.language) for note in notes if note.is_warning]
+        write_whole(file, bands_page(found, options.method, remarks, call.language))
+    else:
+        write_whole(file, encode_lines((band_lila if file.suffix.lower() == ".lila" else band_csv)(found)))
+    call.tell("cli.written", file=file)

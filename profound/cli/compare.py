@@ -1,0 +1,49 @@
+"""`profound compare`."""
+
+import math
+from pathlib import Path
+
+from profound.cli.call import Call
+from profound.cli.terminal import number, print_table
+from profound.clock import hours_text
+from profound.disk import write_whole
+from profound.formats.text import encode_lines
+from profound.messages import Message
+from profound.output.comparison import comparison_csv
+from profound.paths import resolve
+from profound.report.single import comparison_page, score_name
+from profound.views.comparison import Comparison, compare_jobs
+
+
+def execute(call: Call) -> None:
+    jobs = call.options.job_a, call.options.job_b
+    second, first = (call.plan(document=call.document(resolve(Path(), job))) for job in reversed(jobs))
+    notes: list[Message] = []
+    try:
+        rows = compare_jobs(first, second, call.since(), notes)
+    finally:
+        call.warn_of(notes)
+    out = resolve(Path(), call.options.out or ".")
+    base = out if out.suffix.lower() in (".csv", ".html") else out / "comparison.csv"
+    table, page = (base if base.suffix.lower() == end else base.with_suffix(end) for end in (".csv", ".html"))
+    remarks = [note.text(call.language) for note in notes]
+    write_whole(table, encode_lines(comparison_csv(rows)))
+    write_whole(page, comparison_page(rows, jobs, remarks, call.language))
+    if not call.options.quiet:
+        heads = ("gauge", "lead", "score", "pairs", "a", "b", "change", "interval", "p", "better")
+        print_table(call, heads, [_cells(call, row) for row in rows], left=(0, 2))
+    call.tell("compare.legend", first=jobs[0], second=jobs[1])
+    call.tell("cli.written", file=[table, page])
+
+
+def _cells(call: Call, row: Comparison) -> tuple[object, ...]:
+    found, change = row.difference, row.difference.change
+    interval = "-" if math.isnan(change.low) else f"{number(change.low)} .. {number(change.high)}"
+    start = row.gauge, hours_text(row.lead), score_name(row, "en"), row.count
+    return (
+        *start,
+        *map(number, (found.first, found.second, change.value)),
+        interval,
+        number(found.p_value),
+        row.better,
+    )

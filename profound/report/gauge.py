@@ -1,0 +1,176 @@
+"""The numbers and words of one gauge's page."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from profound.analysis.bands import FEWEST_ERRORS, Coverage, coverage, default_measure, left_out_periods
+from profound.analysis.contingency import scores_of
+from profound.analysis.distributions import normal_percentiles
+from profound.analysis.pairs import Cause
+from profound.analysis.polynomials import Polynomials
+from profound.analysis.summary import Sample, contingency_tables, summarise
+from profound.clock import HOUR
+from profound.control.plan import Measure, contingency_thresholds
+from profound.messages import Language, say
+from profound.report.names import case_names, unit_of
+from profound.report.pages import short, shorts
+from profound.report.thinning import line
+from profound.views.skill import Skill, crests, measured_rows, skill_by_lead, worst_forecasts
+from profound.views.stored import View
+
+_POINTS_PER_PAGE, _POINTS_PER_LINE = 70_000, 5_000
+_MOST_CRESTS = 10
+_CURVE_POINTS = 13
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What the overview needs of a gauge, too."""
+
+    name: str
+    unit: str
+    skill: list[Skill]
+    coverage: list[Coverage]
+    used: int
+    dropped: Counter[Cause]
+    has_opening: bool
+
+
+def facts_of(view: View) -> Facts:
+    pairs, plan = view.pairs, view.plan
+    causes = np.bincount(pairs["cause"][~pairs["usable"]]).tolist()
+    return Facts(
+        view.gauge.name,
+        unit_of(view),
+        skill_by_lead(view),
+        coverage(plan, view.gauge, left_out_periods(pairs), default_measure(plan), "empirical"),
+        int(pairs["usable"].sum()),
+        +Counter(dict(zip(Cause, causes, strict=False))),
+        view.opening is not None,
+    )
+
+
+def page_values(view: View, facts: Facts, language: Language) -> dict[str, Any]:
+    """The view's leads must be sorted."""
+    plan, thresholds = view.plan, contingency_thresholds(view.plan, view.gauge)
+    tables = contingency_tables(plan, view.gauge, view.pairs, view.opening)
+    scores = {name: values for name, (values, _) in scores_of(tables).items()}
+    highest = sorted(crests(view), key=lambda crest: -crest.value)[:_MOST_CRESTS]
+    worst = worst_forecasts(view)
+    data = {
+        "leads": [lead.seconds / HOUR for lead in plan.leads],
+        "unit": facts.unit,
+        "quantity": say(f"report.quantity_{plan.quantity.lower()}").text(language),
+        "fewest": FEWEST_ERRORS,
+        "thresholds": list(thresholds or view.gauge.thresholds),
+        "series": _series(view),
+        "skill": skill_data(facts.skill),
+        "errors": {measure: _errors(view, measure, facts.unit, language) for measure in plan.measures},
+        "performance": [
+            {
+                "detected": shorts(scores["Probability of Detection"][:, number]),
+                "success": shorts(1 - scores["False Alarm Ratio"][:, number]),
+                "count": tables[:, number, :3].sum(axis=1).tolist(),
+            }
+            for number in range(len(thresholds))
+        ],
+        "crests": [
+            {
+                "minute": crest.time // 60,
+                "value": short(crest.value),
+                "forecasts": shorts(crest.forecasts.get(lead.seconds, math.nan) for lead in plan.leads),
+            }
+            for crest in highest
+        ],
+    }
+    return {
+        "facts": facts,
+        "plan": plan,
+        "data": data,
+        "cases": case_names(view, language),
+        "thresholds": thresholds,
+        "tables": tables,
+        "scores": scores,
+        "crests": highest,
+        "worst": [
+            {name: worst[name][row].item() for name in ("issue", "lead", "forecast", "observed")}
+            for row in range(len(worst))
+        ],
+        "span": (int(view.pairs.valid.min()), int(view.pairs.valid.max())) if len(view.pairs) else None,
+        "band_measure": default_measure(plan),
+        "fewest": FEWEST_ERRORS,
+    }
+
+
+def skill_data(skill: list[Skill]) -> dict[str, object]:
+    plain = {
+        name: shorts(getattr(one, name) for one in skill)
+        for name in ("bias", "nse", "kge_2012", "persistence")
+    }
+    ranged = {
+        name: {
+            end: shorts(getattr(getattr(one, name), end) for one in skill) for end in ("value", "low", "high")
+        }
+        for name in ("mae", "rmse")
+    }
+    return {
+        "leads": [one.lead / HOUR for one in skill],
+        "count": [one.count for one in skill],
+        **plain,
+        **ranged,
+    }
+
+
+def _series(view: View) -> list[dict[str, object]]:
+    """The measurement, then each lead."""
+    pairs, most = view.pairs, min(_POINTS_PER_LINE, _POINTS_PER_PAGE // (len(view.plan.leads) + 1))
+    if view.plan.evaluation != "standard":  # an extreme that is stored as 0 may only mark an unusable range
+        pairs = pairs.usable()
+    rows = measured_rows(pairs)
+    lines = [line(pairs.valid[rows], pairs["observed"][rows], most)]
+    for lead in view.plan.leads:
+        own = pairs.at_lead(lead.seconds)
+        known = ~np.isnan(own["forecast"])
+        lines.append(line(own.valid[known], own["forecast"][known], most))
+    return lines
+
+
+def _errors(view: View, measure: Measure, unit: str, language: Language) -> dict[str, object]:
+    summary = summarise(view.plan, view.gauge, measure, view.pairs, view.opening)
+    units = {"AbsAbw": f" [{unit}]", "ProAbw": " [%]", "QuadAbw": f" [({unit})²]", "Lag": " [h]"}
+    return {
+        "axis": say(f"measure.{measure.lower()}").text(language) + units.get(measure, " [–]"),
+        "perfect": int(measure == "Quot"),
+        "samples": [list(map(_sample, case)) for case in zip(*summary.samples, strict=True)],
+        "curves": list(map(_curves, summary.polynomials)),
+    }
+
+
+def _sample(sample: Sample) -> dict[str, object]:
+    """`a` holds the α of both tests."""
+    if not len(sample.ranking.errors):
+        return {"n": 0}
+    moments = shorts([sample.moments.mean, sample.moments.deviation])
+    alphas = [
+        None if math.isnan(alpha) else math.floor(alpha * 10) / 10
+        for alpha in (sample.fit.alpha_chi2, sample.fit.alpha_ks)
+    ]
+    return {
+        "n": len(sample.ranking.errors),
+        "p": shorts(sample.percentiles.tolist()),
+        "m": moments,
+        "a": alphas,
+    }
+
+
+def _curves(polynomials: Polynomials) -> dict[str, object] | None:
+    """The 5, 50 and 95 % lines of the normal distributions that the polynomials give."""
+    if not polynomials.mean or not polynomials.deviation:
+        return None
+    hours = np.linspace(min(polynomials.used), max(polynomials.used), _CURVE_POINTS).tolist()
+    values = np.array([normal_percentiles(*polynomials.at(lead))[[0, 5, -1]] for lead in hours])
+    return {"leads": shorts(hours), "lines": [shorts(column) for column in values.T.tolist()]}

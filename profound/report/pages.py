@@ -1,0 +1,89 @@
+"""Renders the templates, and formats numbers for them."""
+
+import math
+from collections.abc import Iterable
+from functools import cache
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from profound.analysis.resampling import Estimate
+from profound.clock import hours_text, time_text
+from profound.messages import Language, catalogue, say
+from profound.resources import resource_folder
+from profound.version import VERSION
+
+PLOTLY_FILE = "plotly.min.js"
+
+
+def plotly_code() -> str:
+    from plotly.offline import get_plotlyjs
+
+    return str(get_plotlyjs())
+
+
+def short(value: float) -> float | None:
+    """Five significant digits for a chart; None where undefined."""
+    return float(f"{value:.5g}") if math.isfinite(value) else None
+
+
+def shorts(values: Iterable[float]) -> list[float | None]:
+    return list(map(short, values))
+
+
+def number(value: float, language: Language, decimals: int | None = None) -> str:
+    """By default about three significant digits, and the language's decimal mark."""
+    if not math.isfinite(value):
+        return "–"
+    if decimals is None:
+        decimals = min(4, max(0, 2 - math.floor(math.log10(abs(value) or 1))))
+    text = f"{round(value, decimals) + 0.0:.{decimals}f}".replace("-", "−")
+    return text if language == "en" else text.replace(".", ",")
+
+
+def exact(value: float, language: Language) -> str:
+    return f"{value:.10g}".replace(".", "." if language == "en" else ",")
+
+
+@cache
+def _environment(language: Language) -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(resource_folder("templates") / "report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+
+    def rounded(value: float, decimals: int | None = None) -> str:
+        return number(value, language, decimals)
+
+    def interval(found: Estimate, decimals: int | None = None) -> str:
+        ends = (number(end, language, decimals) for end in (found.low, found.high))
+        return "" if math.isnan(found.low) else " … ".join(ends)
+
+    environment.filters |= {
+        "number": rounded,
+        "exact": lambda value: exact(value, language),
+        "interval": interval,
+        "hours": lambda seconds: exact(float(hours_text(seconds)), language),
+        "time": time_text,
+    }
+    words = {
+        key.split(".")[1]: texts[language] for key, texts in catalogue().items() if key.startswith("chart.")
+    }
+    environment.globals |= {
+        "t": lambda key, **fields: say(key if "." in key else f"report.{key}", **fields).text(language),
+        "language": language,
+        "version": VERSION,
+        "words": words,
+    }
+    return environment
+
+
+def render(template: str, language: Language, *, alone: bool = False, **values: object) -> bytes:
+    """A page that stands `alone` holds Plotly's code; the others load it from the file beside them."""
+    code = Markup(plotly_code()) if alone else None
+    page = _environment(language).get_template(f"{template}.html.j2")
+    return page.render(plotly=code, plotly_file=PLOTLY_FILE, **values).encode(errors="replace")

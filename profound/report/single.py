@@ -1,0 +1,85 @@
+"""The pages that stand alone: the fan chart of `bands`, and the result of `compare`."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from profound.analysis.bands import Method
+from profound.clock import HOUR, time_text
+from profound.formats.units import shown_unit
+from profound.messages import Language, say
+from profound.output.bands import forecast_rows
+from profound.report.names import case_names
+from profound.report.pages import exact, render, shorts
+from profound.views.bands import GaugeBands
+from profound.views.comparison import Comparison
+
+MOST_FORECASTS = 200
+
+
+def bands_page(gauges: Sequence[GaugeBands], method: Method, remarks: list[str], language: Language) -> bytes:
+    """The latest forecasts of each gauge, newest first."""
+    data = [
+        {
+            "name": one.view.gauge.name,
+            "axis": say(f"report.quantity_{one.view.plan.quantity.lower()}").text(language)
+            + f" [{shown_unit(one.reference.unit)}]" * bool(one.reference.unit),
+            "measure": say(f"measure.{one.measure.lower()}").text(language),
+            "thresholds": list(one.view.gauge.event_thresholds or one.view.gauge.thresholds),
+            "cases": case_names(one.view, language),
+            "forecasts": [
+                {
+                    "issue": time_text(int(one.issue[rows][0])),
+                    "minutes": ((one.issue[rows] + one.lead[rows]) // 60).tolist(),
+                    "values": shorts(one.value[rows].tolist()),
+                    "percentiles": [shorts(column) for column in one.bands.percentiles[rows].T.tolist()],
+                    "basis": one.bands.basis[rows].tolist(),
+                    "count": one.bands.count[rows].tolist(),
+                }
+                for rows in forecast_rows(one)[: -MOST_FORECASTS - 1 : -1]
+            ],
+        }
+        for one in gauges
+        if len(one.issue)
+    ]
+    return render(
+        "bands",
+        language,
+        alone=True,
+        data={"gauges": data},
+        method=method,
+        remarks=remarks,
+        most=MOST_FORECASTS,
+    )
+
+
+def score_name(row: Comparison, language: Language) -> str:
+    return row.score if row.threshold is None else f"TS {exact(row.threshold, language)}"
+
+
+def comparison_page(
+    rows: Sequence[Comparison], jobs: Sequence[str], remarks: list[str], language: Language
+) -> bytes:
+    gauges, data = [], []
+    for name, found in groupby(rows, key=lambda row: row.gauge):
+        scores: dict[str, list[Comparison]] = {}
+        for row in found:
+            scores.setdefault(score_name(row, language), []).append(row)
+        gauges.append((name, scores))
+        data.append([_comparison_line(score, own) for score, own in scores.items()])
+    return render(
+        "compare", language, alone=True, data={"gauges": data}, gauges=gauges, jobs=jobs, remarks=remarks
+    )
+
+
+def _comparison_line(score: str, rows: list[Comparison]) -> dict[str, object]:
+    ends = {
+        end: shorts(getattr(row.difference.change, end) for row in rows) for end in ("value", "low", "high")
+    }
+    unit = shown_unit(rows[0].unit) if rows[0].threshold is None else "–"
+    axis = f"{score}: B − A" + f" [{unit}]" * bool(unit)
+    return {
+        "axis": axis,
+        "leads": [row.lead / HOUR for row in rows],
+        "clear": [bool(row.better) for row in rows],
+        **ends,
+    }

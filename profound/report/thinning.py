@@ -1,0 +1,31 @@
+"""Thins a long series for drawing, and keeps its peaks, troughs and gaps."""
+
+import numpy as np
+
+from profound.arrays import FloatArray, IntArray, run_ends, run_starts
+from profound.report.pages import shorts
+
+_GAP = 3
+
+
+def thinned(values: FloatArray, most: int) -> IntArray:
+    """At most about `most` rows: both ends, and the least and the greatest of each run of rows."""
+    if len(values) <= most:
+        return np.arange(len(values))
+    bucket = np.arange(len(values)) * (most // 2) // len(values)
+    order = np.lexsort((values, bucket))
+    return np.unique(
+        np.concatenate([[0, len(values) - 1], order[run_starts(bucket)], order[run_ends(bucket)]])
+    )
+
+
+def line(time: IntArray, values: FloatArray, most: int) -> dict[str, object]:
+    """`steps` are the minutes from each point to the next, the first counted from 1970. `gaps` are the
+    points before which the line breaks."""
+    rows, distances = thinned(values, most), np.diff(time)
+    gaps = np.flatnonzero(distances > _GAP * np.median(distances)) + 1 if len(distances) else rows[:0]
+    return {
+        "steps": np.diff(time[rows] // 60, prepend=0).tolist(),
+        "values": shorts(values[rows].tolist()),
+        "gaps": np.unique(np.searchsorted(rows, gaps)).tolist(),
+    }

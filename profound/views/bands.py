@@ -1,0 +1,127 @@
+"""Uncertainty bands for new forecasts, from a job's stored errors."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from profound.analysis.bands import FEWEST_ERRORS, Bands, Method, bands_at, default_measure, fit_errors
+from profound.analysis.cases import case_classes, case_numbers
+from profound.analysis.pairing import classified
+from profound.analysis.series import Forecasts, Measurements
+from profound.arrays import FloatArray, IntArray
+from profound.clock import HOUR
+from profound.control.plan import Lead, Measure, RunPlan
+from profound.formats.series import merge
+from profound.inputs.assembly import Reference, assemble
+from profound.inputs.loading import Input, open_input
+from profound.messages import Message, UserError, say, warn
+from profound.views.stored import View, load_views
+
+
+@dataclass(frozen=True)
+class GaugeBands:
+    """A row for each value of each forecast, by issue time and lead."""
+
+    view: View
+    reference: Reference
+    measure: Measure
+    issue: IntArray
+    lead: IntArray
+    case: IntArray
+    value: FloatArray
+    bands: Bands
+
+
+@dataclass(frozen=True)
+class Request:
+    measure: Measure | None = None
+    method: Method = "empirical"
+    since: int | None = None
+    observations_named: bool = False
+
+
+def bands_for(plan: RunPlan, request: Request, notes: list[Message]) -> list[GaugeBands]:
+    """`plan` is the job's, with the new forecasts as its input."""
+    reading: list[Message] = []
+    with ExitStack() as stack:
+        forecasts = stack.enter_context(open_input(plan, "forecast", reading))
+        plan = replace(plan, gauges=tuple(gauge for gauge in plan.gauges if forecasts.labels[gauge.name]))
+        notes += [note for note in reading if not plan.gauges or note.key != "series.no_forecast"]
+        if not plan.gauges:
+            raise UserError(say("bands.no_forecasts"))
+        found: list[GaugeBands] = []
+        measured, asked = None, False
+        for view in load_views(plan, notes, request.since):
+            if view.plan.case_method == "blfu" and not asked:
+                measured, asked = _measurements(stack, plan, request, notes), True
+            batches = forecasts.of(view.gauge), measured.of(view.gauge) if measured else merge([])
+            found += _gauge_bands(
+                view, *assemble(view.plan, view.gauge, *batches, view.reference, notes), request, notes
+            )
+    if not any(np.isfinite(one.bands.percentiles).any() for one in found):
+        raise UserError(say("bands.none"))
+    return found
+
+
+def _measurements(stack: ExitStack, plan: RunPlan, request: Request, notes: list[Message]) -> Input | None:
+    """Without the job's own measurement file, BLfU can still use case 0."""
+    try:
+        return stack.enter_context(open_input(plan, "measurement", notes))
+    except UserError as error:
+        if request.observations_named or error.messages[0].key != "path.no_input":
+            raise
+        return None
+
+
+def _gauge_bands(
+    view: View,
+    forecasts: Forecasts,
+    measurements: Measurements,
+    reference: Reference,
+    request: Request,
+    notes: list[Message],
+) -> Iterator[GaugeBands]:
+    plan, gauge, opening = view.plan, view.gauge, view.opening
+    measure = request.measure or default_measure(plan)
+    if opening and (plan.windows or measure not in plan.measures):
+        notes.append(warn("bands.opening_unfit", gauge=gauge.name, measure=measure))
+        opening = None
+    if not len(forecasts.issue):
+        notes.append(warn("bands.no_values", gauge=gauge.name))
+        return
+    model = fit_errors(plan, gauge, view.pairs, opening, measure, request.method)
+    leads = [Lead(step * plan.step / HOUR) for step in np.unique(forecasts.step).tolist()]
+    if plan.evaluation != "standard":
+        leads = list(plan.leads)
+        notes.append(warn("bands.ranges", gauge=gauge.name))
+    at_issue = measurements.usable(plan.keep_zeros).at(forecasts.issue)
+    if plan.case_method == "blfu" and np.isnan(at_issue).any():
+        notes.append(warn("bands.no_measurement", gauge=gauge.name, count=int(np.isnan(at_issue).sum())))
+    grid, parts = forecasts.grid(max(2, *(lead.seconds // plan.step for lead in leads))), []
+    for lead, (value, classes) in zip(
+        leads, classified(plan, gauge, forecasts, grid, at_issue, leads), strict=True
+    ):
+        rows = ~np.isnan(value)
+        case = case_numbers(classes[rows], case_classes(plan, gauge))
+        bands = bands_at(model, lead.seconds, value[rows], case)
+        row = forecasts.issue[rows], np.full(len(case), lead.seconds), case, value[rows]
+        parts.append((*row, bands.percentiles, bands.basis, bands.count))
+    columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
+    issue, seconds, case, value, *rest = (column[np.lexsort((columns[1], columns[0]))] for column in columns)
+    result = GaugeBands(view, reference, measure, issue, seconds, case, value, Bands(*rest))
+    notes += _doubts(result, request.method, int(model.leads.max(initial=0)))
+    yield result
+
+
+def _doubts(found: GaugeBands, method: Method, longest: int) -> Iterator[Message]:
+    gauge, bands = found.view.gauge.name, found.bands
+    undefined = np.isnan(bands.percentiles).any(axis=1)
+    if undefined.any():
+        key = "bands.no_polynomials" if method == "polynomial" else "bands.undefined"
+        yield warn(key, gauge=gauge, count=int(undefined.sum()))
+    if (bands.count[~undefined] < FEWEST_ERRORS).any():
+        yield warn("bands.thin", gauge=gauge, fewest=FEWEST_ERRORS)
+    if (found.lead[~undefined] > longest).any():
+        yield warn("bands.beyond", gauge=gauge, hours=longest / HOUR)

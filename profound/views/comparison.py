@@ -1,0 +1,118 @@
+"""Two jobs' forecasts against each other, on the pairs that both have."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from profound.analysis.contingency import Around, cells_of
+from profound.analysis.pairs import Pairs, common_rows
+from profound.analysis.scores import Difference, Losses, difference, error_losses, threat_losses
+from profound.arrays import denoise
+from profound.control.plan import RunPlan, range_steps
+from profound.formats.units import factor
+from profound.messages import Message, UserError, say, warn
+from profound.spelling import loose
+from profound.views.stored import View, load_views
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`score` is MAE, RMSE or TS, the threat score at `threshold`."""
+
+    gauge: str
+    unit: str
+    lead: int
+    score: str
+    threshold: float | None
+    count: int
+    difference: Difference
+
+    @property
+    def better(self) -> str:
+        """`A`, `B`, or empty if the pairs do not tell them apart."""
+        return "AB"[(self.difference.change.value > 0) == (self.score == "TS")] * self.difference.is_clear
+
+
+def compare_jobs(
+    first: RunPlan, second: RunPlan, since: int | None, notes: list[Message]
+) -> list[Comparison]:
+    others = {loose(gauge.name): gauge for gauge in second.gauges} | {
+        gauge.name: gauge for gauge in second.gauges
+    }
+    twins = {
+        gauge.name: twin
+        for gauge in first.gauges
+        if (twin := others.get(gauge.name) or others.get(loose(gauge.name)))
+    }
+    alone = [g.name for g in first.gauges if g.name not in twins] + [
+        g.name for g in second.gauges if g not in twins.values()
+    ]
+    if alone:
+        notes.append(warn("compare.alone", names=alone))
+    found: list[Comparison] = []
+    shared = replace(first, gauges=tuple(gauge for gauge in first.gauges if gauge.name in twins))
+    for view in load_views(shared, notes, since) if twins else ():
+        try:
+            (other,) = load_views(replace(second, gauges=(twins[view.gauge.name],)), notes)
+        except UserError as error:
+            if error.messages[0].key != "view.nothing" or len(twins) == 1:
+                raise
+            continue
+        found += _compare_gauge(view, other, notes)
+    if not found:
+        raise UserError(say("compare.nothing"))
+    return found
+
+
+def _kind(plan: RunPlan) -> tuple[str, str, int]:
+    return (
+        plan.quantity,
+        plan.evaluation,
+        len(range_steps(plan.leads[0], plan.step)) * plan.step * (plan.evaluation != "standard"),
+    )
+
+
+def _like(view: View, other: View) -> Pairs:
+    """The other job's usable pairs, in this job's unit and on its clock."""
+    own, theirs, name = view.reference, other.reference, view.gauge.name
+    scale = factor(theirs.unit, own.unit)
+    if _kind(view.plan) != _kind(other.plan) or scale is None:
+        raise UserError(say("compare.unlike", gauge=name))
+    pairs, shift = (
+        other.pairs.usable(),
+        0 if own.zone is None or theirs.zone is None else own.zone - theirs.zone,
+    )
+    values = {column: denoise(pairs[column] * scale) for column in ("forecast", "observed") if scale != 1}
+    return Pairs({**pairs.columns, **values, "issue": pairs["issue"] + shift})
+
+
+def _compare_gauge(view: View, twin: View, notes: list[Message]) -> Iterator[Comparison]:
+    both = view.pairs.usable(), _like(view, twin)
+    first, second = (pairs.take(rows) for pairs, rows in zip(both, common_rows(*both), strict=True))
+    name, unit = view.gauge.name, view.reference.unit
+    if not len(first):
+        notes.append(warn("compare.no_pairs", gauge=name))
+    if differing := int((~np.isclose(first["observed"], second["observed"], rtol=1e-6)).sum()):
+        notes.append(warn("compare.measurements", gauge=name, count=differing))
+    for lead in np.unique(first["lead"]).tolist():
+        sides = first.at_lead(lead), second.at_lead(lead)
+        errors = sides[0]["observed"] - sides[0]["forecast"], sides[1]["observed"] - sides[1]["forecast"]
+        one, other = map(error_losses, errors)
+        for score in one:
+            yield Comparison(
+                name, unit, lead, score, None, len(sides[0]), difference(one[score], other[score], errors)
+            )
+        for threshold in view.gauge.event_thresholds or view.gauge.thresholds:
+            threats = [_threat(view.plan, side, sides[0], threshold) for side in sides]
+            yield Comparison(
+                name, unit, lead, "TS", threshold, len(sides[0]), difference(threats[0], threats[1], errors)
+            )
+
+
+def _threat(plan: RunPlan, pairs: Pairs, first: Pairs, threshold: float) -> Losses:
+    """By the first job's definitions for both models, and with no tolerable window."""
+    forecast, observed = (Around(pairs[name], pairs[name], pairs[name]) for name in ("forecast", "observed"))
+    return threat_losses(
+        cells_of(forecast, observed, first["at_issue"] if plan.strict else None, threshold, plan.below)
+    )

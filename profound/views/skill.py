@@ -1,0 +1,94 @@
+"""A gauge's main scores by lead, its crests and its worst forecasts. No tolerated shift applies here."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from profound.analysis.pairs import Pairs
+from profound.analysis.resampling import Estimate
+from profound.analysis.scores import error_losses, estimate, threat_losses
+from profound.analysis.skill import kge_2012, nse
+from profound.analysis.summary import persistence_skill
+from profound.arrays import IntArray, run_starts
+from profound.control.plan import contingency_thresholds
+from profound.views.stored import View
+
+
+@dataclass(frozen=True)
+class Skill:
+    """`threat` has an entry for each contingency threshold, from the cells as they are stored."""
+
+    lead: int
+    count: int
+    bias: float
+    mae: Estimate
+    rmse: Estimate
+    nse: float
+    kge_2012: float
+    persistence: float
+    threat: list[Estimate]
+
+
+@dataclass(frozen=True)
+class Crest:
+    """The highest measurement of a period, and what each lead had forecast for its time."""
+
+    time: int
+    value: float
+    forecasts: dict[int, float]
+
+
+def skill_by_lead(view: View) -> list[Skill]:
+    usable, found = view.pairs.usable(), []
+    for lead in sorted(lead.seconds for lead in view.plan.leads):
+        own = usable.at_lead(lead)
+        observed, forecast = own["observed"], own["forecast"]
+        errors, numbers = (
+            observed - forecast,
+            range(1, len(contingency_thresholds(view.plan, view.gauge)) + 1),
+        )
+        mae, rmse = (estimate(losses, errors) for losses in error_losses(errors).values())
+        found.append(
+            Skill(
+                lead,
+                len(own),
+                float(errors.mean()) if len(own) else math.nan,
+                mae,
+                rmse,
+                nse(observed, forecast),
+                kge_2012(observed, forecast),
+                persistence_skill(np.square(errors), np.square(observed - own["at_issue"])),
+                [estimate(threat_losses(own[f"cell_{number}"]), errors) for number in numbers],
+            )
+        )
+    return found
+
+
+def measured_rows(pairs: Pairs) -> IntArray:
+    """A row for each valid time that has a measurement, oldest first."""
+    rows = np.flatnonzero(~np.isnan(pairs["observed"]))
+    rows = rows[np.argsort(pairs.valid[rows], kind="stable")]
+    return rows[run_starts(pairs.valid[rows])]
+
+
+def crests(view: View) -> list[Crest]:
+    pairs, valid, found = view.pairs, view.pairs.valid, []
+    rows = measured_rows(pairs)
+    for begin, end in view.periods:
+        inside = rows[slice(*np.searchsorted(valid[rows], [begin, end + 1]))]
+        if len(inside):
+            peak = inside[np.argmax(pairs["observed"][inside])]
+            own = pairs.take((valid == valid[peak]) & pairs["usable"])
+            forecasts = dict(zip(own["lead"].tolist(), own["forecast"].tolist(), strict=True))
+            found.append(Crest(int(valid[peak]), float(pairs["observed"][peak]), forecasts))
+    return found
+
+
+def worst_forecasts(view: View, count: int = 10) -> Pairs:
+    """The forecasts with the largest errors, each by its worst pair."""
+    usable = view.pairs.usable()
+    order = np.argsort(-np.abs(usable["observed"] - usable["forecast"]), kind="stable")[
+        : count * len(view.plan.leads)
+    ]
+    return usable.take(order[np.sort(np.unique(usable["issue"][order], return_index=True)[1])[:count]])

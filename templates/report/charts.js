@@ -1,0 +1,142 @@
+const PROBABILITIES = [5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95];
+// The standard normal distribution's quantiles at 1, 2.5, 5, 10, 20, 30 and 40 %, mirrored below.
+const LOWER_HALF = [[1, -2.3263], [2.5, -1.96], [5, -1.6449], [10, -1.2816], [20, -0.8416], [30, -0.5244], [40, -0.2533]];
+const NORMAL = [...LOWER_HALF, [50, 0], ...LOWER_HALF.map(([p, z]) => [100 - p, -z]).reverse()];
+
+const valueAxis = () => title(plain(`${DATA.quantity} [${DATA.unit}]`));
+const empty = (layout) => [[], { ...layout, annotations: [{ text: WORDS.too_few, showarrow: false, xref: "paper", yref: "paper", x: 0.5, y: 0.5 }] }];
+
+function points(line) {
+  const x = [], y = [], gaps = new Set(line.gaps);
+  let minute = 0;
+  line.steps.forEach((step, i) => {
+    minute += step;
+    if (gaps.has(i)) { x.push(stamp(minute)); y.push(null); }
+    x.push(stamp(minute));
+    y.push(line.values[i]);
+  });
+  return [x, y];
+}
+
+// An efficiency has no lower bound, so the axis stops at -1 while any value lies above that.
+function efficiencyAxis(text, values) {
+  const known = values.filter((value) => value != null);
+  const clipped = Math.min(...known) < -1 && Math.max(...known) > -1;
+  return { ...title(text), ...(clipped ? { range: [-1.05, 1.05] } : {}) };
+}
+
+function verdict(sample, lead) {
+  const [chi2, ks] = sample.a ?? [null, null], alphas = [chi2, ks].filter((alpha) => alpha != null);
+  const start = say("sample", { count: sample.n, lead: local(lead) }) + (sample.n < DATA.fewest ? ` ${WORDS.thin}` : "");
+  if (!alphas.length) return `${start} ${WORDS.untested}`;
+  const shown = (alpha) => (alpha == null ? "–" : alpha < 0.1 ? `< ${local(0.1)} %` : `${local(alpha)} %`);
+  const key = ["fits", alphas.length > 1 ? "doubtful" : "unfit", "unfit"][alphas.filter((alpha) => alpha < 5).length];
+  return `${start} ${WORDS[key]} ${say("alphas", { chi2: shown(chi2), ks: shown(ks) })}`;
+}
+
+const CHARTS = {
+  gauges() {
+    const traces = DATA.gauges.map((gauge, i) =>
+      curve(plain(gauge.name), gauge.leads, gauge.persistence, COLOURS[i], { marker: marked(gauge.count, COLOURS[i]) }));
+    const all = (key) => DATA.gauges.flatMap((gauge) => gauge[key]);
+    return [traces, { xaxis: leadAxis(all("leads")), yaxis: efficiencyAxis(WORDS.persistence, all("persistence")), shapes: [level(0)] }];
+  },
+
+  series({ lead }) {
+    const all = Number(lead) === DATA.leads.length, chosen = all ? [...DATA.leads.keys()] : [Number(lead)];
+    const line = (name, data, color, width) => curve(name, ...points(data), color, { mode: "lines", line: { color, width } });
+    const traces = chosen.map((i) =>
+      line(`${all ? "" : WORDS.forecast} ${local(DATA.leads[i])} h`, DATA.series[i + 1], all ? COLOURS[i % COLOURS.length] : ORANGE, 1.3));
+    traces.push({ ...line(WORDS.measurement, DATA.series[0], INK, 1.6), legendrank: 1 });
+    const shapes = thresholdLines(DATA.thresholds, DATA.series[0].values);
+    return [traces, { xaxis: timeAxis(), yaxis: valueAxis(), shapes, uirevision: "kept" }];
+  },
+
+  sizes() {
+    const { leads, count, mae, rmse, bias } = DATA.skill;
+    const line = (name, values, color) => curve(name, leads, values, color, { marker: marked(count, color) });
+    const bands = [band("", leads, rmse.low, rmse.high, "rgba(217,105,15,0.13)"), band("", leads, mae.low, mae.high, "rgba(20,96,159,0.16)")];
+    const lines = [line("MAE", mae.value, BLUE), line("RMSE", rmse.value, ORANGE), line(WORDS.bias, bias, GREEN)];
+    return [[...bands, ...lines], { xaxis: leadAxis(leads), yaxis: title(plain(`${WORDS.error} [${DATA.unit}]`)), shapes: [level(0)] }];
+  },
+
+  efficiencies() {
+    const { leads, count, nse, kge_2012, persistence } = DATA.skill;
+    const named = [["NSE", nse], ["KGE (2012)", kge_2012], [WORDS.persistence, persistence]];
+    const traces = named.map(([name, values], i) => curve(name, leads, values, COLOURS[i], { marker: marked(count, COLOURS[i]) }));
+    return [traces, { xaxis: leadAxis(leads), yaxis: efficiencyAxis(WORDS.efficiency, [...nse, ...kge_2012, ...persistence]), shapes: [level(0)] }];
+  },
+
+  fan(choice) {
+    const errors = DATA.errors[choice.measure], samples = errors.samples[choice.case], fitted = errors.curves[choice.case];
+    const columns = PROBABILITIES.map((_, i) => samples.map((sample) => sample.p?.[i] ?? null));
+    const layout = { xaxis: leadAxis(DATA.leads), yaxis: title(plain(errors.axis)), shapes: [level(errors.perfect)] };
+    if (samples.every((sample) => !sample.n)) return empty(layout);
+    const counts = samples.map((sample) => sample.n);
+    const median = curve(WORDS.median, DATA.leads, columns[5], BLUE, { marker: marked(counts, BLUE), text: counts.map((n) => `N = ${n}`) });
+    const polynomials = (fitted?.lines ?? []).map((values, i) => curve(WORDS.polynomials, fitted.leads, values, ORANGE,
+      { mode: "lines", line: { color: ORANGE, width: 1.5, dash: "dash" }, showlegend: i === 0, legendgroup: "polynomials" }));
+    return [[...fanBands(DATA.leads, columns), median, ...polynomials], layout];
+  },
+
+  distribution(choice, section) {
+    const errors = DATA.errors[choice.measure], sample = errors.samples[choice.case][choice.lead];
+    section.querySelector(".verdict").textContent = verdict(sample, DATA.leads[choice.lead]);
+    const layout = { xaxis: title(plain(errors.axis)), yaxis: { ...title(WORDS.probability), range: [0, 100] } };
+    if (!sample.n) return empty(layout);
+    const [mean, deviation] = sample.m;
+    const traces = [curve(`${WORDS.empirical}, ${local(DATA.leads[choice.lead])} h`, sample.p, PROBABILITIES, BLUE,
+      { marker: marked(PROBABILITIES.map(() => sample.n), BLUE) })];
+    if (deviation) {
+      traces.push(curve(WORDS.normal, NORMAL.map(([, z]) => mean + z * deviation), NORMAL.map(([p]) => p), ORANGE,
+        { mode: "lines", line: { color: ORANGE, width: 2, shape: "spline" } }));
+    }
+    return [traces, layout];
+  },
+
+  performance() {
+    const guide = (x, y, dash) => ({ x, y, mode: "lines", line: { color: "#c3ccd6", width: 1, dash }, hoverinfo: "skip", showlegend: false });
+    const label = (text, x, y) => ({ text, x, y, showarrow: false, font: { size: 11, color: GREY }, bgcolor: "white" });
+    const threats = [0.2, 0.4, 0.6, 0.8], biases = [0.5, 1, 2];
+    const guides = threats.map((score) => {
+      const success = Array.from({ length: 41 }, (_, i) => score + ((1 - score) * i) / 40);
+      return guide(success, success.map((ratio) => 1 / (1 / score + 1 - 1 / ratio)), "solid");
+    }).concat(biases.map((bias) => guide([0, Math.min(1, 1 / bias)], [0, Math.min(1, bias)], "dot")));
+    const annotations = threats.map((score) => label(`TS ${local(score)}`, (2 * score) / (1 + score), (2 * score) / (1 + score)))
+      .concat(biases.map((bias) => label(`Bias ${local(bias)}`, 0.2 / Math.sqrt(bias), 0.2 * Math.sqrt(bias))));
+    const traces = DATA.performance.map((one, i) => {
+      const color = COLOURS[i % COLOURS.length], last = one.success.findLastIndex((value, k) => value != null && one.detected[k] != null);
+      return curve(plain(`${local(DATA.thresholds[i])} ${DATA.unit}`), one.success, one.detected, color, {
+        mode: "lines+markers+text", marker: marked(one.count, color), hovertext: DATA.leads.map((lead) => `${local(lead)} h`),
+        text: DATA.leads.map((lead, k) => (k === last ? `${local(lead)} h` : "")), textposition: "bottom left", textfont: { color }, cliponaxis: false,
+      });
+    });
+    const range = [0, 1.02];
+    return [[...guides, ...traces], { xaxis: { ...title(WORDS.success), range, showgrid: false }, yaxis: { ...title(WORDS.detected), range, showgrid: false }, annotations }];
+  },
+
+  crests() {
+    const traces = DATA.crests.flatMap((crest, i) => {
+      const [year, month, day, clock] = stamp(crest.minute).split(/[- ]/), name = `${day}.${month}.${year} ${clock}`;
+      const measured = curve(WORDS.measurement, [0, Math.max(...DATA.leads)], [crest.value, crest.value], COLOURS[i],
+        { mode: "lines", line: { color: COLOURS[i], width: 1, dash: "dash" }, showlegend: false, legendgroup: name });
+      return [measured, curve(name, DATA.leads, crest.forecasts, COLOURS[i], { legendgroup: name, connectgaps: true })];
+    });
+    return [traces, { xaxis: leadAxis(DATA.leads), yaxis: valueAxis() }];
+  },
+
+  bands(choice) {
+    const gauge = DATA.gauges[choice.gauge], one = gauge.forecasts[choice.forecast], x = one.minutes.map(stamp);
+    const text = one.basis.map((basis, i) => plain(`${gauge.cases[basis]} (N = ${one.count[i]})`));
+    const median = curve(WORDS.median, x, one.percentiles[5], BLUE, { mode: "lines", text });
+    const shapes = thresholdLines(gauge.thresholds, [...one.percentiles[0], ...one.percentiles[10]]);
+    return [[...fanBands(x, one.percentiles), median, curve(WORDS.forecast, x, one.values, ORANGE)], { xaxis: timeAxis(), yaxis: title(plain(gauge.axis)), shapes }];
+  },
+
+  comparison(choice) {
+    const one = DATA.gauges[choice.gauge][choice.score];
+    const marker = { color: BLUE, size: 9, symbol: one.clear.map((clear) => (clear ? "circle" : "circle-open")) };
+    const traces = [band(WORDS.interval, one.leads, one.low, one.high, "rgba(20,96,159,0.16)"), curve(WORDS.change, one.leads, one.value, BLUE, { marker })];
+    return [traces, { xaxis: leadAxis(one.leads), yaxis: { ...title(plain(one.axis)), rangemode: "tozero" }, shapes: [level(0)] }];
+  },
+};

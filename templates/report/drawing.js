@@ -1,0 +1,79 @@
+// What all charts share. Each chart is a function from its section's choices to traces and a layout.
+const DATA = JSON.parse(document.getElementById("data").textContent);
+const WORDS = JSON.parse(document.getElementById("words").textContent);
+const LANGUAGE = document.documentElement.lang;
+const INK = "#1c2733", BLUE = "#14609f", ORANGE = "#d9690f", GREEN = "#1d8a68", GREY = "#8793a1";
+const COLOURS = [BLUE, ORANGE, GREEN, "#a3479b", "#b3361f", "#4aa8d8", "#8a6d1d", "#5b5fc7", "#6b8e23", GREY];
+
+// Plotly reads tags in its texts, so users' text is escaped.
+const plain = (text) => String(text).replace(/[&<>]/g, (letter) => `&#${letter.charCodeAt(0)};`);
+const local = (value) => value.toLocaleString(LANGUAGE, { maximumSignificantDigits: 6, useGrouping: false });
+const say = (key, fields) => WORDS[key].replace(/\{(\w+)\}/g, (_, name) => fields[name]);
+// As text, a time is drawn as it stands, in any time zone of the browser.
+const stamp = (minutes) => new Date(minutes * 60000).toISOString().slice(0, 16).replace("T", " ");
+const title = (text) => ({ title: { text, standoff: 8 } });
+const timeAxis = () => ({
+  type: "date", hoverformat: "%d.%m.%Y %H:%M",
+  tickformatstops: [{ dtickrange: [null, 86399999], value: "%H:%M<br>%d.%m.%Y" }, { dtickrange: [86400000, null], value: "%d.%m.<br>%Y" }],
+});
+
+function leadAxis(leads) {
+  const last = Math.max(...leads), step = [0.25, 1, 3, 6, 12, 24, 48, 168].find((size) => last / size <= 8);
+  return { ...title(WORDS.lead), rangemode: "tozero", dtick: step };
+}
+
+function curve(name, x, y, color, more = {}) {
+  return { name, x, y, mode: "lines+markers", line: { color, width: 2 }, marker: { color, size: 6 }, ...more };
+}
+
+// Markers are open where the sample is thin.
+const marked = (counts, color) => ({ color, size: 7, symbol: counts.map((n) => (n < DATA.fewest ? "circle-open" : "circle")) });
+
+// One closed shape for each run of points that have both ends.
+function band(name, x, low, high, fillcolor) {
+  const runs = [[]];
+  x.forEach((_, i) => (low[i] == null || high[i] == null ? runs.push([]) : runs.at(-1).push(i)));
+  const outline = (there, back) => runs.flatMap((run) => [...run.map((i) => there[i]), ...[...run].reverse().map((i) => back[i]), null]);
+  return {
+    name, x: outline(x, x), y: outline(low, high), fill: "toself", fillcolor, mode: "lines",
+    line: { width: runs.some((run) => run.length === 1) ? 8 : 0, color: fillcolor }, hoverinfo: "skip", showlegend: Boolean(name),
+  };
+}
+
+// The three bands between eleven percentiles, given as columns.
+function fanBands(x, columns) {
+  return [["5–95 %", 0, 0.14], ["10–90 %", 1, 0.2], ["30–70 %", 3, 0.32]].map(([name, i, alpha]) =>
+    band(name, x, columns[i], columns[10 - i], `rgba(20,96,159,${alpha})`));
+}
+
+const level = (y, dash = "solid") => ({ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line: { color: GREY, width: 1, dash } });
+
+// Lines at those thresholds that lie within or just beyond the values.
+function thresholdLines(thresholds, values) {
+  const known = values.filter((value) => value != null);
+  const low = Math.min(...known), high = Math.max(...known), margin = (high - low) / 4;
+  return thresholds.filter((y) => y >= low - margin && y <= high + margin).map((y) => level(y, "dot"));
+}
+
+function draw(element, charts) {
+  const section = element.closest("section"), form = section.querySelector("form");
+  const [traces, layout] = charts[element.dataset.chart](form ? Object.fromEntries(new FormData(form)) : {}, section);
+  const axis = { gridcolor: "#edf0f4", zeroline: false, automargin: true, exponentformat: "none" };
+  Plotly.react(element, traces, {
+    font: { family: "Segoe UI, system-ui, sans-serif", size: 13, color: INK },
+    margin: { l: 56, r: 12, t: 30, b: 48 },
+    legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" },
+    showlegend: true,
+    separators: LANGUAGE === "en" ? ". " : ", ",
+    ...layout,
+    xaxis: { ...axis, ...layout.xaxis },
+    yaxis: { ...axis, ...layout.yaxis },
+  }, { responsive: true, displayModeBar: false, showTips: false });
+}
+
+function drawAll(charts) {
+  for (const element of document.querySelectorAll("[data-chart]")) {
+    draw(element, charts);
+    element.closest("section").addEventListener("change", () => draw(element, charts));
+  }
+}
