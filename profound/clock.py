@@ -1,7 +1,9 @@
 """Times are whole seconds since 1970 on the job's own clock. No machine time zone is involved."""
 
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 
+Period = tuple[int, int]
 HOUR = 3600
 DAY = 24 * HOUR
 _EPOCH = datetime(1970, 1, 1)
@@ -22,6 +24,17 @@ def hours_to_seconds(hours: float) -> int:
 
 def is_whole_minutes(hours: float) -> bool:
     return abs(hours * 60 - round(hours * 60)) < 0.05
+
+
+def merged(periods: Iterable[Period], gap: int = 0) -> list[Period]:
+    """Periods that overlap, or lie no more than `gap` apart, become one."""
+    joined: list[Period] = []
+    for begin, end in sorted(periods):
+        if joined and begin <= joined[-1][1] + gap:
+            joined[-1] = joined[-1][0], max(end, joined[-1][1])
+        else:
+            joined.append((begin, end))
+    return joined
 
 
 def time_text(seconds: int) -> str:

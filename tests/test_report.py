@@ -21,7 +21,8 @@ from tests import texts
 from tests.jobs import event, leads, make_job, refused, results, run, synthetic, write
 
 HOSTILE = "</script><b>x"
-FLAGS = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
+FLAGS = "--disable-gpu --disable-quic --no-first-run --disable-background-networking"
+FLAGS += " --disable-component-update --disable-sync"
 
 
 @pytest.fixture(scope="module")
@@ -74,13 +75,13 @@ def test_the_report_in_a_browser(job, page):
     page.get_by_role("link", name=HOSTILE).click()
     page.wait_for_load_state()
     assert page.inner_text("h1") == HOSTILE and not page.locator("b").count()
-    assert len(drawn(page)) >= 7 and min(drawn(page)) > 0
+    assert len(drawn(page)) == 8 and min(drawn(page)) > 0
     assert page.evaluate("document.querySelector('[data-chart=series]').data[1].x[0]").startswith(
         "2024-03-28 0"
     )
-    before = page.inner_text(".verdict")
+    before = page.inner_text(".verdict >> nth=0")
     page.select_option("[name=case]", label="3: rising, above 30 m³/s")
-    assert page.inner_text(".verdict") != before
+    assert page.inner_text(".verdict >> nth=0") != before
     for measure in MEASURES:
         page.select_option("[name=measure]", measure)
     assert "Lag" in page.text_content("[data-chart=fan] .ytitle")

@@ -4,11 +4,13 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from profound.messages import Language, Message, UserError, say
 from profound.paths import resolve
+from profound.spelling import closest, loose
 
 if TYPE_CHECKING:
     from profound.control.entries import Document
@@ -73,6 +75,24 @@ class Call:
         if seconds == NO_TIME or zone != NO_ZONE:
             raise UserError(say("input.time", found=text))
         return seconds
+
+    def with_gauges(self, plan: "RunPlan") -> "RunPlan":
+        """The plan with only those gauges that `--gauge` names, if it is given."""
+        names, chosen = [gauge.name for gauge in plan.gauges], set[str]()
+        for wanted in self.options.gauge or ():
+            found = [wanted] if wanted in names else [name for name in names if loose(name) == loose(wanted)]
+            if not found:
+                raise UserError(say("cli.unknown_gauge", found=wanted, closest=closest(wanted, names, 3)))
+            chosen.update(found)
+        return replace(
+            plan, gauges=tuple(gauge for gauge in plan.gauges if not chosen or gauge.name in chosen)
+        )
+
+    def require(self, module: str, what: str, extra: str) -> None:
+        try:
+            import_module(module)
+        except ImportError as error:
+            raise UserError(say("run.needs_extra", what=what, extra=extra)) from error
 
     def text(self, key: str, /, **fields: object) -> str:
         return say(key, **fields).text(self.language)

@@ -22,7 +22,7 @@ def execute(call: Call) -> None:
     target = options.target_format or ENDINGS.get(Path(file.name.lower().removesuffix(".gz")).suffix)
     if not target:
         raise UserError(say("convert.ending", file=file, endings=list(ENDINGS)))
-    if not (0.01 < options.step < 1e5 and is_whole_minutes(options.step)):
+    if not is_whole_minutes(options.step):
         raise UserError(say("plan.step", step=options.step))
     source = options.source_format or format_of(files[0], Path())
     with progress_bar(call) as progress:

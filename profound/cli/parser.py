@@ -22,6 +22,16 @@ def _at_least(least: int) -> Callable[[str], int]:
     return integer
 
 
+def _between(low: float, high: float) -> Callable[[str], float]:
+    def number(text: str) -> float:
+        value = float(text.replace(",", "."))
+        if not low < value < high:
+            raise argparse.ArgumentTypeError(f"{low:g} < {text} < {high:g}")
+        return value
+
+    return number
+
+
 def _option(name: str, metavar: str = "", **details: Any) -> Option:
     return name, ({"metavar": metavar} if metavar else {}) | details
 
@@ -44,6 +54,8 @@ _PICK = [
 ]
 _QUANTITY = _choice("--quantity", "Q", "W")
 _FORMATS = ("LILA", "GMD", "CSV", "WSV", "ZRXP", "PI-XML")
+_GAUGE = _option("--gauge", "NAME", action="append")
+_MEASURE = _choice("--measure", "ProAbw", "LnQuot", "Quot", "AbsAbw")
 _SINCE = _option("--since", "DATE")
 _OBSERVATIONS = _option("--observations", "PATH")
 
@@ -65,7 +77,7 @@ COMMANDS: dict[str, list[Option]] = {
         _choice("--from", *_FORMATS, dest="source_format"),
         _choice("--to", *_FORMATS, dest="target_format"),
         _choice("--only", "forecasts", "measurements"),
-        _option("--step", "HOURS", type=float, default=1.0),
+        _option("--step", "HOURS", type=_between(0.01, 1e5), default=1.0),
         _QUANTITY,
         *_PICK,
     ],
@@ -75,7 +87,7 @@ COMMANDS: dict[str, list[Option]] = {
     "bands": [
         _option("forecast_file", "FORECAST_FILE", help="forecasts"),
         _option("--out", "FILE", help="out_bands"),
-        _choice("--measure", "ProAbw", "LnQuot", "Quot", "AbsAbw"),
+        _MEASURE,
         _choice("--method", "empirical", "normal", "polynomial", default="empirical", help="band_method"),
         _OBSERVATIONS,
         _SINCE,
@@ -86,6 +98,32 @@ COMMANDS: dict[str, list[Option]] = {
         _option("job_b", "JOB_B"),
         _option("--out", "PATH", help="out_compare"),
         _SINCE,
+    ],
+    "events": [
+        _choice("--method", "peaks", "stl", default="peaks", help="event_method"),
+        _flag("--low"),
+        _option("--threshold", "VALUE", type=_between(-1e9, 1e9)),
+        _option("--quantile", "P", type=_between(0, 1)),
+        _GAUGE,
+        _choice("--format", "block", "csv", "json", default="block"),
+        _option("--json", dest="format", action="store_const", const="json"),
+        *_PICK,
+    ],
+    "stability": [
+        _option("--series", "FILE"),
+        _GAUGE,
+        _MEASURE,
+        _flag("--independent"),
+        _option("--history", "N", type=_at_least(10)),
+        _option("--period", "N", type=_at_least(2)),
+        _choice("--detector", "cusum", "page-hinkley", "adwin", "ddm", "eddm", "ecdd"),
+        _choice("--normalise", "running", "window", "reservoir"),
+        _option("--smooth", "WEIGHT", type=_between(0, 1)),
+        _flag("--embed"),
+        _choice("--segments", "cbs", "bayes", "rs"),
+        _option("--box-cox", "L", type=_between(-1e9, 1e9), nargs="+"),
+        _option("--min-length", "N", type=_at_least(4)),
+        _flag("--json"),
     ],
 }
 

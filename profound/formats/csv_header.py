@@ -147,6 +147,11 @@ def _by_position(
             return Table(separator, above_index + 1, tuple(above), columns, leads, {})
         if len(above) < 3 and len(row) > 2:
             return Table(separator, index, (), columns, {}, {})
-    if looks_like_time(row[0]) and all(map(_is_value, row[1:])) and len(above) >= len(row) and not above[0]:
+    if (
+        looks_like_time(row[0])
+        and all(map(_is_value, row[1:]))
+        and len(above) >= len(row)
+        and (reading.role == "measurement" or not above[0])
+    ):
         return _wide_measurements(above, separator, above_index, {"time": 0})
     return None

@@ -1,7 +1,7 @@
 """Writes the report: an overview, a page per gauge, and Plotly's code beside them."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -16,6 +16,9 @@ from profound.disk import write_whole
 from profound.messages import Language, Message
 from profound.report.gauge import Facts, facts_of, page_values, skill_data
 from profound.report.pages import PLOTLY_FILE, plotly_code, render
+from profound.report.stability import chart_data
+from profound.timeseries.stability import Assessment, Method, assess
+from profound.views.stability import Series, error_series
 from profound.views.stored import load_views
 
 INDEX = "index.html"
@@ -32,7 +35,9 @@ def write_report(
 ) -> None:
     job, gauges, links = plan.folder.resolve().name, [], {}
     own_notes: list[Message] = []
+    changed: list[str] = []
     try:
+        findings = _stability(plan, since)
         for view in load_views(plan, own_notes, since):
             view = replace(
                 view, plan=replace(view.plan, leads=tuple(sorted(view.plan.leads, key=lambda x: x.seconds)))
@@ -40,6 +45,9 @@ def write_report(
             facts, name = facts_of(view), f"gauge-{view.stem}.html"
             remarks = [note.text(language) for note in own_notes if note.fields.get("gauge") == facts.name]
             values = page_values(view, facts, language)
+            values["data"]["stability"] = chart_data(findings[facts.name], language)
+            if any(found and found.changed for _, found in findings[facts.name]):
+                changed.append(facts.name)
             write_whole(
                 folder / name, render("gauge", language, job=job, since=since, remarks=remarks, **values)
             )
@@ -52,8 +60,26 @@ def write_report(
     write_whole(folder / PLOTLY_FILE, plotly_code().encode())
     write_whole(
         folder / INDEX,
-        render("index", language, job=job, since=since, remarks=remarks, links=links, **_overview(gauges)),
+        render(
+            "index",
+            language,
+            job=job,
+            since=since,
+            remarks=remarks,
+            links=links,
+            changed=changed,
+            **_overview(gauges),
+        ),
     )
+
+
+def _stability(plan: RunPlan, since: int | None) -> dict[str, list[tuple[Series, Assessment | None]]]:
+    """All gauges at once, so that the verdicts are those of `profound stability`."""
+    series = [one for view in load_views(plan, [], since) for one in error_series(view)]
+    findings = defaultdict(list)
+    for one, found in zip(series, assess([one.values for one in series], Method()), strict=True):
+        findings[one.name].append((one, found))
+    return findings
 
 
 def _overview(gauges: list[Facts]) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """The store's table of contents. docs/operation.md describes the format."""
 
 import json
-from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from hashlib import sha256
 from pathlib import Path
@@ -91,14 +90,3 @@ def read_manifest(store: Path) -> Manifest:
     ):
         raise damaged(file)
     return manifest
-
-
-def joined_periods(periods: Iterable[tuple[int, int]], step: int) -> list[tuple[int, int]]:
-    """Periods that overlap or follow each other within a step become one."""
-    joined: list[tuple[int, int]] = []
-    for begin, end in sorted(periods):
-        if joined and begin <= joined[-1][1] + step:
-            joined[-1] = joined[-1][0], max(end, joined[-1][1])
-        else:
-            joined.append((begin, end))
-    return joined

@@ -13,7 +13,7 @@ from profound.analysis.pairs import Cause, Pairs, merge_pairs
 from profound.analysis.series import Forecasts, Measurements
 from profound.analysis.summary import Summary, contingency_tables, summarise
 from profound.arrays import distinct
-from profound.clock import to_datetime
+from profound.clock import merged, to_datetime
 from profound.control.plan import RunPlan
 from profound.formats.gmd_layout import Layout
 from profound.formats.series import Batch
@@ -25,7 +25,7 @@ from profound.output.hydrographs import hydrograph_files
 from profound.output.names import balance_files, contingency_file, period_text
 from profound.output.protocols import protocol_rows
 from profound.output.statistics import measure_files
-from profound.store.manifest import Entry, joined_periods
+from profound.store.manifest import Entry
 from profound.store.publishing import Kind, Staging
 from profound.store.settings import settings_of
 from profound.store.tables import Stored, opening_bytes, pair_bytes, stored_name
@@ -100,7 +100,7 @@ def evaluate_gauge(task: Task) -> Outcome:
     names = {kind: stored_name(kind, task.stem, data) for kind, data in tables.items()}
     for kind, data in tables.items():
         keep("store", names[kind][0], data)
-    periods = joined_periods([*earlier.periods(), *(event.seconds for event in plan.events)], plan.step)
+    periods = merged([*earlier.periods(), *(event.seconds for event in plan.events)], plan.step)
     outcome.entry = Entry(
         name=gauge.name,
         stem=task.stem,

@@ -94,6 +94,15 @@ const CHARTS = {
     return [traces, layout];
   },
 
+  stability(choice, section) {
+    const one = DATA.stability[choice.series];
+    section.querySelector(".verdict").textContent = one.verdict;
+    const days = curve(WORDS.daily_mean, ...points(one.line), GREY, { line: { color: GREY, width: 1 }, marker: { color: GREY, size: 3 } });
+    const means = curve(WORDS.mean, one.spans.flatMap((span) => [...span.map(stamp), null]), one.means.flatMap((mean) => [mean, mean, null]),
+      BLUE, { mode: "lines", line: { color: one.changed ? ORANGE : BLUE, width: 3 } });
+    return [[days, means], { xaxis: timeAxis(), yaxis: title(plain(one.axis)), shapes: [level(0)] }];
+  },
+
   performance() {
     const guide = (x, y, dash) => ({ x, y, mode: "lines", line: { color: "#c3ccd6", width: 1, dash }, hoverinfo: "skip", showlegend: false });
     const label = (text, x, y) => ({ text, x, y, showarrow: false, font: { size: 11, color: GREY }, bgcolor: "white" });

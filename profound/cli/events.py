@@ -1,0 +1,42 @@
+"""`profound events`. Standard output holds only what can be pasted or parsed."""
+
+import json
+import sys
+
+from profound.assist.periods import Search, find_events
+from profound.cli.call import Call
+from profound.clock import time_text
+from profound.control.template import events_block
+from profound.formats.cells import as_cell
+from profound.messages import Message, UserError, say
+
+
+def execute(call: Call) -> None:
+    options, plan = call.options, call.with_gauges(call.plan())
+    search = Search(options.method == "stl", options.low, options.threshold, options.quantile)
+    if search.by_stl:
+        if search.threshold is not None or search.quantile is not None:
+            raise UserError(say("cli.needs_option", option="--threshold, --quantile", other="--method peaks"))
+        call.require("statsmodels", "--method stl", "timeseries")
+    notes: list[Message] = []
+    try:
+        found = find_events(plan, search, notes)
+    finally:
+        call.warn_of(notes)
+    for note in (note for note in notes if note.key == "events.threshold" and not options.quiet):
+        print(note.text(call.language), file=sys.stderr)
+    if not found:
+        print(call.text("events.none"), file=sys.stderr)
+    if options.format == "json":
+        rows = [
+            {"begin": f.event.begin.isoformat(), "end": f.event.end.isoformat(), "extremes": f.extremes}
+            for f in found
+        ]
+        print(json.dumps({"events": rows}, indent=2))
+    elif options.format == "csv":
+        print(";".join(["Beginn", "Ende", *(as_cell(gauge.name) for gauge in plan.gauges)]))
+        for one in found:
+            extremes = (f"{one.extremes.get(gauge.name, -9999):.3f}" for gauge in plan.gauges)
+            print(";".join([*map(time_text, one.event.seconds), *extremes]))
+    elif found:
+        print(events_block(plan.step_hours, [one.event for one in found], plan.language))

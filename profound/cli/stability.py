@@ -1,0 +1,181 @@
+"""`profound stability`."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from profound.cli.call import Call
+from profound.clock import HOUR, to_datetime
+from profound.messages import Message, UserError, say, warn
+from profound.paths import input_files
+from profound.report.stability import changes_text, day_text, series_name, verdict_text
+from profound.timeseries.drift import Preparation
+from profound.timeseries.noise import segment_means
+from profound.timeseries.stability import FEWEST_VALUES, Assessment, Method, assess
+from profound.views.stability import (
+    Segmenting,
+    Series,
+    error_series,
+    file_series,
+    merged_segments,
+    segments_of,
+    without_season,
+)
+from profound.views.stored import load_views
+
+_BELONGS_TO = {
+    "normalise": "detector",
+    "smooth": "detector",
+    "embed": "detector",
+    "box_cox": "segments",
+    "min_length": "segments",
+}
+_SHORTEST = 30
+
+
+def execute(call: Call) -> None:
+    options = call.options
+    for name, owner in _BELONGS_TO.items():
+        if getattr(options, name) and not getattr(options, owner):
+            raise UserError(say("cli.needs_option", option=f"--{name.replace('_', '-')}", other=f"--{owner}"))
+    if len(options.box_cox or ()) > 2:
+        raise UserError(say("cli.usage", reason="--box-cox L1 [L2]", command="profound stability"))
+    if options.detector not in (None, "ecdd"):
+        call.require("river", "--detector", "timeseries")
+    notes: list[Message] = []
+    try:
+        series = _series(call, notes)
+    finally:
+        call.warn_of(notes)
+    how = Preparation(options.normalise or "running", options.smooth, options.embed)
+    found = assess(
+        [one.values for one in series], Method(options.independent, options.history, options.detector, how)
+    )
+    cuts: list[list[int]] = [[] for _ in series]
+    merged, shortest = {}, options.min_length or _SHORTEST
+    if options.segments:
+        cuts = segments_of(
+            series, Segmenting(options.segments, shortest, options.box_cox or (), options.independent)
+        )
+        merged = merged_segments(series, cuts, shortest)
+    if options.json:
+        print(
+            json.dumps(
+                _whole([_facts(call, *item) for item in zip(series, found, cuts, strict=True)], merged),
+                indent=2,
+            )
+        )
+    else:
+        print("\n".join(_lines(call, series, found, cuts, merged)))
+
+
+def _series(call: Call, notes: list[Message]) -> list[Series]:
+    options = call.options
+    if options.series:
+        series = [one for file in input_files(Path(), options.series) for one in file_series(file, notes)]
+    else:
+        series = [
+            one
+            for view in load_views(call.with_gauges(call.plan()), notes)
+            for one in error_series(view, options.measure)
+        ]
+    if options.history and all(len(one.values) <= options.history for one in series):
+        notes.append(warn("stability.long_history", history=options.history))
+    return [without_season(one, options.period, notes) for one in series] if options.period else series
+
+
+def _lines(
+    call: Call,
+    series: list[Series],
+    found: list[Assessment | None],
+    cuts: list[list[int]],
+    merged: dict[str, list[int]],
+) -> Iterator[str]:
+    options, language = call.options, call.language
+    for index, (one, verdict, own) in enumerate(zip(series, found, cuts, strict=True)):
+        if one.kind and (index == 0 or series[index - 1].name != one.name):
+            yield one.name
+        yield f"{'  ' * bool(one.kind)}{series_name(one, language)}: {verdict_text(one, verdict, language)}"
+        if verdict and (options.independent or not one.kind):
+            yield call.text(
+                "stability.tests",
+                **{
+                    f"{t}_{k}": v
+                    for t in ("ols_cusum", "fluctuation")
+                    for k, v in asdict(getattr(verdict, t)).items()
+                },
+            )
+            yield call.text("stability.breakpoints", cuts=verdict.cuts)
+        if verdict and options.history and len(one.values) > options.history:
+            yield _alarms(call, "stability.monitor", one, [verdict.alarm] if verdict.alarm else [])
+        if verdict and options.detector:
+            yield _alarms(call, "stability.detector", one, verdict.drift)
+        if verdict and options.segments:
+            yield call.text(
+                "stability.segments", changes=changes_text(one, own, language) or say("stability.one_segment")
+            )
+    for name, starts in merged.items():
+        yield call.text(
+            "stability.merged", gauge=name, times=list(map(day_text, starts)) or say("stability.one_segment")
+        )
+    breaks = [
+        int(one.time[verdict.cuts[-1]])
+        for one, verdict in zip(series, found, strict=True)
+        if verdict and verdict.changed and verdict.cuts and one.kind
+    ]
+    if breaks:
+        yield call.text("stability.advice", date=to_datetime(max(breaks)).date().isoformat())
+
+
+def _alarms(call: Call, key: str, series: Series, numbers: list[int]) -> str:
+    alarms = [
+        say("stability.alarm", time=day_text(series.time[number - 1]), number=number) for number in numbers
+    ]
+    return call.text(key, alarms=alarms or say("stability.no_alarm"))
+
+
+def _whole(facts: list[dict[str, Any]], merged: dict[str, list[int]]) -> dict[str, Any]:
+    """A single series stands at the top level. Of several, that is the one with the clearest change."""
+    clearest = min(facts, key=lambda one: 2 if one["p_value"] is None else one["p_value"])
+    starts = {name: [to_datetime(time).isoformat() for time in times] for name, times in merged.items()}
+    return (
+        clearest
+        | ({"series": facts} if len(facts) > 1 else {})
+        | ({"merged_segment_starts": starts} if starts else {})
+    )
+
+
+def _facts(call: Call, series: Series, found: Assessment | None, segments: list[int]) -> dict[str, Any]:
+    def partition(cuts: list[int]) -> dict[str, Any]:
+        starts = [to_datetime(series.time[cut]).isoformat() for cut in cuts]
+        return {
+            "breakpoints": cuts,
+            "new_from": starts,
+            "means": segment_means(series.values, cuts) if len(series.values) else [],
+        }
+
+    untested, options = {"statistic": None, "p_value": None}, call.options
+    return {
+        "name": series.name,
+        **(
+            {"lead_hours": series.lead / HOUR, "kind": series.kind, "measure": series.measure}
+            if series.kind
+            else {}
+        ),
+        "n": len(series.values),
+        "status": "tested" if found else "too_short" if len(series.values) < FEWEST_VALUES else "constant",
+        "changed": bool(found and found.changed),
+        "p_value": found.p_value if found else None,
+        "ols_cusum": asdict(found.ols_cusum) if found else untested,
+        "fluctuation": asdict(found.fluctuation) if found else untested,
+        **partition(found.cuts if found else []),
+        "monitor": {"history": options.history, "break_at": found.alarm if found else None},
+        **(
+            {"detector": {"name": options.detector, "alarms": found.drift if found else []}}
+            if options.detector
+            else {}
+        ),
+        **({"segments": {"method": options.segments, **partition(segments)}} if options.segments else {}),
+    }

@@ -1,0 +1,75 @@
+"""A stability verdict in plain words, and its chart."""
+
+from collections.abc import Sequence
+
+from profound.clock import hours_text, time_text
+from profound.messages import Language, say
+from profound.report.pages import number, shorts
+from profound.report.thinning import line
+from profound.timeseries.noise import segment_means
+from profound.timeseries.stability import FEWEST_VALUES, Assessment
+from profound.views.stability import Series
+
+_POINTS_PER_PAGE = 20_000
+
+
+def day_text(time: int) -> str:
+    return time_text(int(time)).removesuffix(" 00:00")
+
+
+def series_name(series: Series, language: Language) -> str:
+    if not series.kind:
+        return series.name
+    return say(f"stability.{series.kind}", lead=hours_text(series.lead), measure=series.measure).text(
+        language
+    )
+
+
+def changes_text(series: Series, cuts: Sequence[int], language: Language) -> str:
+    means = [
+        f"{number(mean, language)} {series.unit}".strip().replace("−", "-")
+        for mean in segment_means(series.values, cuts)
+    ]
+    steps = zip(cuts, means, means[1:], strict=False)
+    return "; ".join(
+        say("stability.step", time=day_text(series.time[cut]), old=a, new=b).text(language)
+        for cut, a, b in steps
+    )
+
+
+def verdict_text(series: Series, found: Assessment | None, language: Language) -> str:
+    count = len(series.values)
+    if found is None:
+        key = "stability.short" if count < FEWEST_VALUES else "stability.constant"
+        return say(key, count=count, fewest=FEWEST_VALUES).text(language)
+    p_value = (
+        f"< {number(0.001, language, 3)}"
+        if found.p_value < 0.001
+        else f"= {number(found.p_value, language, 3)}"
+    )
+    if not found.changed:
+        return say("stability.steady", p=p_value, count=count).text(language)
+    changes = changes_text(series, found.cuts, language) or say("stability.gradual").text(language)
+    return say("stability.changed", changes=changes, p=p_value, count=count).text(language)
+
+
+def chart_data(
+    findings: Sequence[tuple[Series, Assessment | None]], language: Language
+) -> list[dict[str, object]]:
+    """The series that have values, each with the spans and means of its segments."""
+    charts = []
+    for series, found in (finding for finding in findings if len(finding[0].values)):
+        cuts = found.cuts if found else []
+        spans = zip([0, *cuts], [*cuts, len(series.time)], strict=True)
+        charts.append(
+            {
+                "name": series_name(series, language),
+                "axis": say(f"measure.{series.measure.lower()}").text(language) + f" [{series.unit or '–'}]",
+                "verdict": verdict_text(series, found, language),
+                "changed": bool(found and found.changed),
+                "line": line(series.time, series.values, _POINTS_PER_PAGE // len(findings)),
+                "spans": [(series.time[[start, stop - 1]] // 60).tolist() for start, stop in spans],
+                "means": shorts(segment_means(series.values, cuts)),
+            }
+        )
+    return charts
