@@ -34,7 +34,8 @@ def segment_means(values: FloatArray, cuts: Sequence[int]) -> list[float]:
 
 
 def _residuals(values: FloatArray, cuts: Sequence[int]) -> FloatArray:
-    return values - np.repeat(segment_means(values, cuts), np.diff([0, *cuts, len(values)]))
+    means: FloatArray = np.repeat(segment_means(values, cuts), np.diff([0, *cuts, len(values)]))
+    return values - means
 
 
 def _best_split(values: FloatArray, start: int, stop: int, shortest: int) -> tuple[float, int]:
