@@ -121,11 +121,12 @@ def test_a_gauge_without_data_is_warned_of_and_the_others_go_on(tmp_path):
     assert "Nirgends" in ran.err and "Oberau_Mittel_AbsAbw.csv" in results(tmp_path)
 
 
-def test_results_do_not_depend_on_zone_locale_or_console(tmp_path):
+@pytest.mark.parametrize("locale", ["de_DE.UTF-8", "C"])
+def test_results_do_not_depend_on_zone_locale_or_console(tmp_path, locale):
     """The data spans 31.03.2024 02:00, an hour that Berlin's clocks skip."""
     gauges = (Gauge("Děčín", (20.0, 30.0)),)
     run(make_job(tmp_path / "here", gauges=gauges))
-    foreign = {"TZ": "Europe/Berlin", "LC_ALL": "de_DE.UTF-8", "PYTHONIOENCODING": "ascii"}
+    foreign = {"TZ": "Europe/Berlin", "LC_ALL": locale, "PYTHONIOENCODING": "ascii", "PYTHONUTF8": "0"}
     done = process(make_job(tmp_path / "there", gauges=gauges), env=os.environ | foreign)
     assert done.returncode == 0 and results(tmp_path / "there") == results(tmp_path / "here")
     assert "Děčín;31.03.2024 03:00" in text_of(tmp_path / "there/protokoll-vorhandene-vhs.csv")

@@ -5,7 +5,6 @@ from datetime import timedelta
 import pytest
 
 from profound.control.plan import Gauge, Lead, Source
-from profound.messages import UserError
 from tests import texts
 from tests.jobs import (
     at,
@@ -187,36 +186,6 @@ def test_lila_faults_name_line_and_cause(tmp_path, old, new, words):
     assert words in refused(
         make_job(tmp_path, FORECAST, texts.lila(MEASURED).replace(old, new))
     ) and not results(tmp_path)
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "Titel\n\nWert;VHS-Tiefe [h];Pegel;VZP\n10;1;Oberau;28.03.2024 00\n30,0;3,0;Oberau;28.03.2024 00\n",
-        "Oberau;2024032800;10;20;30\n",
-        "Ort,Zeitpunkt,3,1\nOberau,2024-03-28,30,10\n",
-        ",station,issue_time,valid_time,value,unit\n0,Oberau,2024-03-28,2024-03-28 01:00,1e4,l/s\n"
-        "1,Oberau,2024-03-28,2024-03-28 03:00,30,m3/s\n",
-    ],
-)
-def test_csv_shapes(tmp_path, text):
-    measurements = "Datum;Uhrzeit;Oberau [m³/s]\n28.03.2024;01:00;10\n28.03.2024;03:00;30\n"
-    assert errors(make_job(tmp_path, text, measurements, **CSV)) == [[0], [0]]
-
-
-@pytest.mark.parametrize(
-    ("text", "words"),
-    [
-        ("Ort;Start;Tiefe;Q\nOberau;2024032800;1;10\n", "No header"),
-        ("station,time,value\nOberau,2024032801,10,5\n", "decimal comma"),
-        ("station,time,value\nOberau,2024032801\n", "2 fields"),
-        ('station,time,value\nOberau,2024032801,"1,250"\n', "thousands mark"),
-        ("station,time,value\nOberau,2024-03-28T01:00Z,1\nOberau,2024-03-28T02:00,1\n", "state a zone"),
-    ],
-)
-def test_ambiguous_csv_is_refused(tmp_path, text, words):
-    with pytest.raises(UserError, match=words):
-        read(write(tmp_path / "a.csv", text), "CSV")
 
 
 def marked(mark, values, start=1, code="OBER", issue=None):

@@ -101,6 +101,7 @@ def test_every_sample_is_read_as_its_text_says(shared, tmp_path):
         form, text = forms[file.parent.name], file.read_text(encoding="utf-8", errors="replace")
         found = [value for _, _, series in read(file, form) for _, value in series]
         assert found == values_in_text(form, text), file.name
+        (tmp_path / "copy.xml").unlink(missing_ok=True)
         run(tmp_path, "convert", file, "copy.xml")
         assert sum(len(series) for _, _, series in read(tmp_path / "copy.xml", "PI-XML")) == len(found)
     assert len(files) == 13

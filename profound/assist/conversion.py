@@ -68,6 +68,8 @@ def convert(job: Conversion, file: Path) -> tuple[int, int]:
             texts.update(comment for comment in batch.comments if not comment.isascii())
             spool.add(batch.take(np.flatnonzero(batch.pieces["length"])))
         groups = _fitted(_groups(_chosen(spool.labels(), job), job), job)
+        if not groups and file.exists():
+            raise UserError(say("convert.would_empty", file=file))
         series = counted(
             one for label, sources in groups.items() for one in _hydrographs(spool, label, sources, job)
         )

@@ -17,6 +17,14 @@ DONE, OUR_FAULT, USERS_FAULT, INTERRUPTED = 0, 1, 2, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if (
+        arguments is None
+        and os.name == "posix"
+        and sys.getfilesystemencoding() != "utf-8"
+        and not sys.flags.utf8_mode
+    ):
+        # Only under an old Unix locale, which would otherwise decide how gauges' files are named.
+        os.execv(sys.executable, [sys.executable, "-X", "utf8", "-m", "profound", *sys.argv[1:]])
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # gauges run in parallel, and no matrix is large
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -1,7 +1,7 @@
 """Finds a CSV file's separator and header, and from them which of the four shapes it has."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from profound import limits
@@ -29,6 +29,9 @@ _NAMES = {
     "parameter": "parameter variable",
 }
 _ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
+_REMARK = re.compile(
+    r"bemerkung(en)?|kommentare?|hinweise?|(remark|comment|note|flag)s?|status|qualitaet|quality"
+)
 _DATE_THEN_CLOCK = {("datum", "zeit"), ("date", "time")}
 _WITH_UNIT = re.compile(r"(.*?)\s*[\[(]([^\])]*)[\])]")
 _HOURS = re.compile(r"(?i)(?:vhs)?\s*\+?([0-9]{1,5}(?:[.,][0-9]+)?)\s*h?")
@@ -52,14 +55,38 @@ def find_table(chunk: Chunk, reading: Reading) -> Table:
     lines = [line.decode() for line in chunk.data.split(b"\n", _TITLE_LINES)[:-1]]
     filled = [(i, line) for i, line in enumerate(lines) if line.strip(' \t;,"')]
     data = next((n for n, (_, line) in enumerate(filled) if _separator_of_row(line)), len(filled))
-    separators = [_separator_of_row(filled[data][1])] if data < len(filled) else [";", "\t", ","]
+    if 1 < data < len(filled):
+        index, line = filled[data - 1]
+        units = [
+            usual_unit(cell.strip("()[]")) for cell in split_line(line, _separator_of_row(filled[data][1]))
+        ]
+        if all(measures(unit) for unit in units if unit):
+            table = _table(filled[: data - 1] + filled[data:], data - 1, chunk, reading)
+            return _with_units(table, units, chunk, index) if table.first_row <= index else table
+    return _table(filled, data, chunk, reading)
+
+
+def _with_units(table: Table, units: list[str], chunk: Chunk, index: int) -> Table:
+    """The table whose header is followed by a line of units."""
+    stated = dict(enumerate(units))
+    gauges = {number: (name, unit or stated.get(number, "")) for number, (name, unit) in table.gauges.items()}
+    shared = {stated.get(number, "") for number in table.leads or [table.columns.get("value", -1)]} - {""}
+    if len(shared) > 1:
+        raise UserError(say("csv.no_header").at(chunk.place(index)))
+    return replace(table, first_row=index + 1, gauges=gauges, unit=table.unit or "".join(shared))
+
+
+def _table(filled: list[tuple[int, str]], data: int, chunk: Chunk, reading: Reading) -> Table:
+    """`filled` are the lines that are not empty, and `data` is the first of them that looks like a row."""
     for index, line in reversed(filled):  # a title may hold a date, so look past the first such line too
         for separator in (";", "\t", ","):
             table = _named(split_line(line.lstrip("# "), separator), separator, index, chunk)
-            if table and (table.gauges == {} or _row_follows(filled, index, separator)):
+            if table and (table.gauges == {} or _row_follows(filled, index, table)):
                 earliest = next(i for i, text in filled if text == line)
                 return _named(split_line(line.lstrip("# "), separator), separator, earliest, chunk) or table
-    if data < len(filled) and (table := _by_position(filled, data, separators[0], chunk, reading)):
+    if data < len(filled) and (
+        table := _by_position(filled, data, _separator_of_row(filled[data][1]), chunk, reading)
+    ):
         return table
     shown = filled[max(0, data - 1) if data < len(filled) else 0][0] if filled else 0
     raise UserError(say("csv.no_header").at(chunk.place(shown)))
@@ -78,10 +105,14 @@ def _is_value(text: str) -> bool:
     return is_number(text) or text.lower() in MISSING_MARKS
 
 
-def _row_follows(filled: list[tuple[int, str]], index: int, separator: str) -> bool:
+def _row_follows(filled: list[tuple[int, str]], index: int, table: Table) -> bool:
     """A wide header is told from a title such as `Datum;01.02.2024` by the row after it."""
-    own, *after = [split_line(line, separator) for i, line in filled if i >= index][:2]
-    return not any(map(looks_like_time, own[1:2])) and all(row and row[0][:1].isdigit() for row in after)
+    own, *after = [split_line(line, table.separator) for i, line in filled if i >= index][:2]
+    column = table.columns["time"]
+    is_title = any(map(looks_like_time, own[column + 1 : column + 2]))
+    return not is_title and all(
+        len(row) > column and row[column][:1].isdigit() and all(map(_is_value, row[:column])) for row in after
+    )
 
 
 def _name_and_unit(cell: str) -> tuple[str, str]:
@@ -110,10 +141,13 @@ def _named(cells: list[str], separator: str, index: int, chunk: Chunk) -> Table 
     if {"gauge", "issue"} <= columns.keys():
         leads = _leads(cells, set(columns.values()))
         return Table(separator, index + 1, header, columns, leads, {}) if leads else None
-    if roles[:1] == ["time"] and not {"gauge", "issue", "lead"} & columns.keys() and "time" not in roles[2:]:
-        kept = {"time": 0, "clock": 1} if roles[1:2] == ["clock"] else {"time": 0}
-        return _wide_measurements(cells, separator, index, kept)
-    return None
+    first = columns.get("time", -1)
+    if first < 0 or {"gauge", "issue", "lead"} & columns.keys() or "time" in roles[first + 2 :]:
+        return None
+    if first and "value" in columns and len(cells) > 2:  # a long table whose gauge column has an unknown name
+        return None
+    clock = {"clock": first + 1} if roles[first + 1 : first + 2] == ["clock"] else {}
+    return _wide_measurements(cells, separator, index, {"time": first} | clock)
 
 
 def _leads(cells: list[str], named: set[int]) -> dict[int, int]:
@@ -124,7 +158,9 @@ def _leads(cells: list[str], named: set[int]) -> dict[int, int]:
 
 def _wide_measurements(cells: list[str], separator: str, index: int, columns: dict[str, int]) -> Table | None:
     gauges = {}
-    for number, cell in list(enumerate(cells))[len(columns) :]:
+    for number, cell in enumerate(cells):
+        if number in columns.values() or _REMARK.fullmatch(plain(cell)):
+            continue
         name, unit = _name_and_unit(cell)
         gauges[number] = (name, unit) if measures(unit) else (cell, "")
     return Table(separator, index + 1, tuple(cells), columns, {}, gauges) if gauges else None
