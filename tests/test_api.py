@@ -157,6 +157,23 @@ def test_nse_and_kge_agree_with_wres(shared, tmp_path):
     assert len(wanted) == 8 and found == pytest.approx([float(row["value"]) for row in wanted], abs=1e-5)
 
 
+def test_crests_are_the_peaks_that_nothing_near_exceeds():
+    days = pd.date_range("2024-01-01", periods=16, freq="D")
+    flow = [1, 2, 9, 7, 8, 2, 1, 1, 1, 3, 5, 5, 2, 1, 1, 1]
+    observations = pd.DataFrame({"station": "A", "time": days, "value": flow})
+    forecasts = pd.DataFrame(
+        {
+            "station": "A",
+            "issue_time": days - pd.Timedelta(hours=1),
+            "valid_time": days,
+            "value": range(1, 17),
+        }
+    )
+    plan = profound.RunPlan(gauges=(profound.Gauge("A"),), leads=(profound.Lead(1),))
+    found = profound.evaluate(plan, forecasts, observations).crests()
+    assert found[["time", "observed", "forecast"]].to_numpy().tolist() == [[days[2], 9, 3], [days[10], 5, 11]]
+
+
 def test_the_examples_in_the_docs_run(tmp_path, monkeypatch):
     copy_job(ROOT / "sample_runs/iksms-contingency", tmp_path / "sample_runs/iksms-contingency")
     monkeypatch.chdir(tmp_path)

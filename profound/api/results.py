@@ -138,7 +138,7 @@ class Results:
         )
 
     def crests(self) -> pd.DataFrame:
-        """The highest paired measurement of each period, and each lead's forecast for its time."""
+        """The six highest crests of the paired measurements, and each lead's forecast for their time."""
         rows = (
             (view.gauge.name, to_datetime(crest.time), crest.value, lead / HOUR, forecast)
             for view in self._views

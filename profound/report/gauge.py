@@ -23,7 +23,6 @@ from profound.views.skill import Skill, crests, measured_rows, skill_by_lead, wo
 from profound.views.stored import View
 
 _POINTS_PER_PAGE, _POINTS_PER_LINE = 70_000, 5_000
-_MOST_CRESTS = 10
 _CURVE_POINTS = 13
 
 
@@ -59,7 +58,7 @@ def page_values(view: View, facts: Facts, language: Language) -> dict[str, Any]:
     plan, thresholds = view.plan, contingency_thresholds(view.plan, view.gauge)
     tables = contingency_tables(plan, view.gauge, view.pairs, view.opening)
     scores = {name: values for name, (values, _) in scores_of(tables).items()}
-    highest = sorted(crests(view), key=lambda crest: -crest.value)[:_MOST_CRESTS]
+    highest = crests(view)
     worst = worst_forecasts(view)
     data = {
         "leads": [lead.seconds / HOUR for lead in plan.leads],

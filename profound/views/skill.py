@@ -11,8 +11,11 @@ from profound.analysis.scores import error_losses, estimate, threat_losses
 from profound.analysis.skill import kge_2012, nse
 from profound.analysis.summary import persistence_skill
 from profound.arrays import IntArray, run_starts
+from profound.clock import DAY
 from profound.control.plan import contingency_thresholds
 from profound.views.stored import View
+
+_MOST_CRESTS, _CREST_REACH = 6, 3 * DAY
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ class Skill:
 
 @dataclass(frozen=True)
 class Crest:
-    """The highest measurement of a period, and what each lead had forecast for its time."""
+    """A peak of the paired measurements, and what each lead had forecast for its time."""
 
     time: int
     value: float
@@ -73,15 +76,20 @@ def measured_rows(pairs: Pairs) -> IntArray:
 
 
 def crests(view: View) -> list[Crest]:
-    pairs, valid, found = view.pairs, view.pairs.valid, []
-    rows = measured_rows(pairs)
-    for begin, end in view.periods:
-        inside = rows[slice(*np.searchsorted(valid[rows], [begin, end + 1]))]
-        if len(inside):
-            peak = inside[np.argmax(pairs["observed"][inside])]
-            own = pairs.take((valid == valid[peak]) & pairs["usable"])
+    """The highest crests, highest first. A crest is not exceeded within three days either way."""
+    pairs, valid, rows = view.pairs, view.pairs.valid, measured_rows(view.pairs)
+    time, value = valid[rows], pairs["observed"][rows]
+    found: list[Crest] = []
+    is_open = value >= np.median(value) if len(rows) else np.zeros(0, bool)
+    for peak in np.argsort(-value, kind="stable").tolist():
+        if not is_open[peak] or len(found) == _MOST_CRESTS:
+            continue
+        near = slice(*np.searchsorted(time, [time[peak] - _CREST_REACH, time[peak] + _CREST_REACH + 1]))
+        if value[peak] == value[near].max():
+            is_open[near] = False
+            own = pairs.take((valid == time[peak]) & pairs["usable"])
             forecasts = dict(zip(own["lead"].tolist(), own["forecast"].tolist(), strict=True))
-            found.append(Crest(int(valid[peak]), float(pairs["observed"][peak]), forecasts))
+            found.append(Crest(int(time[peak]), float(value[peak]), forecasts))
     return found
 
 
