@@ -1,6 +1,7 @@
 """Times whole processes against benchmarks/peer.py: python dev.py benchmark [--part PART] [--rounds N]."""
 
 import argparse
+import compileall
 import csv
 import os
 import platform
@@ -176,6 +177,8 @@ if __name__ == "__main__":
     parser.add_argument("--part", choices=parts, action="append")
     parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
+    # As pip does on installing, and has done for the peer's libraries.
+    compileall.compile_dir(Path(__file__).parents[1] / "profound", quiet=1)
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     for part in options.part or parts:
         with TemporaryDirectory() as temporary:
