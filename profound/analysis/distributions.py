@@ -7,7 +7,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from profound.arrays import FloatArray
+from profound.arrays import FloatArray, IntArray
 
 PROBABILITIES = np.array([0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95])
 _NORMAL_QUANTILES: FloatArray = np.array([NormalDist().inv_cdf(p) for p in PROBABILITIES])
@@ -23,7 +23,7 @@ class Moments:
     skewness: float = math.nan
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=256)
 def plotting_positions(n: int) -> FloatArray:
     """Blom's non-exceedance probabilities of n ranked values (manual eq. 2.16)."""
     return (np.arange(1.0, n + 1) - 0.375) / (n + 0.25)
@@ -35,15 +35,22 @@ def trimmed(n: int) -> slice:
     return slice(dropped, n - dropped)
 
 
-def empirical_percentiles(ranked: FloatArray) -> FloatArray:
-    """Interpolated between the plotting positions; NaN outside them."""
-    n = len(ranked)
-    if not n:
-        return np.full(len(PROBABILITIES), np.nan)
+@lru_cache(maxsize=256)
+def _neighbours(n: int) -> tuple[IntArray, IntArray, FloatArray]:
+    """For each probability, the ranks below and above it and the weight of the upper one."""
     position = np.round(PROBABILITIES * (n + 0.25) - 0.625, 9)
     below = np.minimum(np.maximum(position, 0).astype(np.int64), n - 1)
-    low, high = ranked[below], ranked[np.minimum(below + 1, n - 1)]
-    return np.where((position >= 0) & (position <= n - 1), low + (position - below) * (high - low), np.nan)
+    weight = np.where((position >= 0) & (position <= n - 1), position - below, np.nan)
+    return below, np.minimum(below + 1, n - 1), weight
+
+
+def empirical_percentiles(ranked: FloatArray) -> FloatArray:
+    """Interpolated between the plotting positions; NaN outside them."""
+    if not len(ranked):
+        return np.full(len(PROBABILITIES), np.nan)
+    below, above, weight = _neighbours(len(ranked))
+    low = ranked[below]
+    return low + weight * (ranked[above] - low)
 
 
 def moments_of(ranked: FloatArray) -> Moments:

@@ -40,17 +40,18 @@ class Summary:
 def rankings_of(
     plan: RunPlan, gauge: Gauge, measure: Measure, lead: int, pairs: Pairs, opening: Opening | None
 ) -> list[Ranking]:
-    """For case 0 and each case. One sort serves them all; equal errors rank by time."""
-    pairs, shifted = pairs.at_lead(lead), is_shifted(plan, measure)
+    """For case 0 and each case. Equal errors rank by time, which shows only in their shifts."""
+    pairs, cases = pairs.at_lead(lead), case_classes(plan, gauge)
     known = np.flatnonzero(~np.isnan(pairs[measure]))  # NaN would make the sort several times slower
-    order = known[np.argsort(pairs[measure][known], kind="stable" if shifted else None)]
-    errors, classes = pairs[measure][order], pairs["class"][order]
-    shifts = pairs[f"{measure}_shift"][order] if shifted else None
-    members = [np.flatnonzero(in_case(classes, case)) for case in case_classes(plan, gauge)]
-    rankings = [
-        Ranking(errors, shifts),
-        *(Ranking(errors[m], None if shifts is None else shifts[m]) for m in members),
-    ]
+    errors, classes = pairs[measure][known], pairs["class"][known]
+    if is_shifted(plan, measure):
+        order = np.argsort(errors, kind="stable")
+        errors, classes, shifts = errors[order], classes[order], pairs[f"{measure}_shift"][known[order]]
+        members = (in_case(classes, case) for case in cases)
+        rankings = [Ranking(errors, shifts), *(Ranking(errors[rows], shifts[rows]) for rows in members)]
+    else:  # sorting values is so much faster than finding their order that each case sorts its own
+        samples = [errors, *(errors.compress(in_case(classes, case)) for case in cases)]
+        rankings = [Ranking(np.sort(sample)) for sample in samples]
     if opening:
         return [
             _joined(opening.rankings.get((measure, lead, case)), own) for case, own in enumerate(rankings)

@@ -106,6 +106,8 @@ def _is_quoted(data: np.typing.NDArray[np.uint8], ends: IntArray) -> BoolArray:
 def clean(cell: str) -> str:
     """A cell's text: without padding, quotes, or the apostrophe that `as_cell` adds."""
     text = cell.strip()
+    if not text.startswith(('"', "'")):
+        return text
     if len(text) > 1 and text[0] == text[-1] == '"':
         text = text[1:-1].replace('""', '"').strip()
     return _unguarded(text)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property, lru_cache
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -97,7 +98,8 @@ class FileTimes:
         return parse_time(text)
 
     def column(self, texts: list[str]) -> tuple[IntArray, IntArray]:
-        parsed = np.array([self.parse(text) for text in texts], dtype=np.int64).reshape(-1, 2)
+        parse = self.parse if "/" in "".join(texts) else parse_time
+        parsed = np.fromiter(chain.from_iterable(map(parse, texts)), np.int64).reshape(-1, 2)
         return parsed[:, 0].copy(), parsed[:, 1].copy()
 
     @cached_property

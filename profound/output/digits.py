@@ -9,7 +9,7 @@ from decimal import ROUND_HALF_UP, Context, Decimal
 
 import numpy as np
 
-from profound.arrays import ByteArray, FloatArray, IntArray
+from profound.arrays import BoolArray, ByteArray, FloatArray, IntArray
 from profound.clock import time_text
 
 MISSING = -9999.0
@@ -50,10 +50,9 @@ def half_up(value: float, decimals: int) -> str:
     return f"{rounded if rounded else abs(rounded):f}"
 
 
-def _digits(numbers: IntArray, width: int, *, zeros: bool) -> ByteArray:
-    count = -(-width // 4)
-    groups = np.empty((len(numbers), count), np.uint32)
-    rest = numbers
+def _spell(numbers: IntArray, groups: np.typing.NDArray[np.uint32], *, zeros: bool) -> None:
+    """Fill each row of `groups` with a number's digits, four at a time and aligned to the right."""
+    count, rest = groups.shape[1], numbers
     for position in reversed(range(count)):
         higher = rest // _GROUP if position else 0
         index = rest - higher * _GROUP if position else rest
@@ -61,19 +60,28 @@ def _digits(numbers: IntArray, width: int, *, zeros: bool) -> ByteArray:
             index = index + (higher == 0) * (_GROUP if position == count - 1 else 2 * _GROUP)
         groups[:, position] = _GROUPS.take(index)
         rest = np.asarray(higher)
-    return groups.view(np.uint8)[:, 4 * count - width :]
 
 
-def _unsigned(numbers: IntArray) -> ByteArray:
-    return _digits(numbers, len(str(numbers.max(initial=0))), zeros=False)
-
-
-def _signs(negative: np.typing.NDArray[np.bool_]) -> ByteArray:
-    return (negative.view(np.uint8) * np.uint8(ord("-")))[:, None]
+def _signed(
+    whole: IntArray, negative: BoolArray, fraction: IntArray | None = None, decimals: int = 0
+) -> ByteArray:
+    """Both parts get a byte to spare on their left, for the sign and for the point."""
+    width = len(str(whole.max(initial=0)))
+    left, right = width // 4 + 1, 0 if fraction is None else decimals // 4 + 1
+    groups = np.empty((len(whole), left + right), np.uint32)
+    text, sign = groups.view(np.uint8), 4 * left - width - 1
+    _spell(whole, groups[:, :left], zeros=False)
+    text[:, sign] = negative.view(np.uint8) * np.uint8(ord("-"))
+    if fraction is not None:
+        _spell(fraction, groups[:, left:], zeros=True)
+        text[:, 4 * left] = ord(".")
+        for unused in range(4 * left + 1, 4 * (left + right) - decimals):
+            text[:, unused] = 0
+    return text[:, sign:]
 
 
 def integer_column(numbers: IntArray) -> ByteArray:
-    return side_by_side([_signs(numbers < 0), _unsigned(np.abs(numbers.astype(np.int64)))])
+    return _signed(np.abs(numbers.astype(np.int64)), numbers < 0)
 
 
 def decimal_column(values: FloatArray, decimals: int) -> ByteArray:
@@ -88,7 +96,7 @@ def decimal_column(values: FloatArray, decimals: int) -> ByteArray:
     whole += carry
     fraction[carry] = 0
     negative = (values < 0) & ((whole | fraction) > 0)
-    return side_by_side([_signs(negative), _unsigned(whole), b".", _digits(fraction, decimals, zeros=True)])
+    return _signed(whole, negative, fraction, decimals)
 
 
 def text_column(texts: Sequence[str]) -> ByteArray:

@@ -51,7 +51,8 @@ def _parquet(columns: dict[str, pa.Array]) -> bytes:
         name: "DELTA_BINARY_PACKED" for name, array in columns.items() if not pa.types.is_floating(array.type)
     }
     whole.pop("usable", None)
-    table = pa.Table.from_arrays(list(columns.values()), list(columns))
+    schema = pa.schema(pa.field(name, array.type, nullable=False) for name, array in columns.items())
+    table = pa.Table.from_arrays(list(columns.values()), schema=schema)
     pq.write_table(
         table, sink, compression="none", use_dictionary=False, write_statistics=False, column_encoding=whole
     )
