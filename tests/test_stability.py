@@ -61,6 +61,26 @@ def test_a_step_worked_out(tmp_path):
     assert "on 21.01.2020 from 4.00 to 6.00" in run(tmp_path, "stability", "--series", "series.csv").out
 
 
+@pytest.mark.parametrize(
+    ("row", "start"),
+    [
+        (lambda n, v: f"{n + 1},{v}", "21"),
+        (lambda n, v: f"{1980 + n};{v},0", "2000"),
+        (lambda n, v: f'"{2020 + n // 12}-{n % 12 + 1:02}"\t{v}', "2021-09"),
+    ],
+)
+def test_times_may_be_numbers_years_or_months(tmp_path, row, start):
+    lines = [row(n, 4 if n < 20 else 6) for n in reversed(range(40))]
+    write(tmp_path / "a.csv", "\n".join(["time,value", *lines]))
+    found = json.loads(run(tmp_path, "stability", "--series", "a.csv", "--json", "--period", 4).out)
+    assert (found["breakpoints"], found["new_from"]) == ([20], [start])
+    assert f"at {start} from 4.00 to 6.00" in run(tmp_path, "stability", "--series", "a.csv").out
+    write(tmp_path / "a.csv", "\n".join([*lines, lines[0]]))
+    assert "a.csv:41" in refused(tmp_path, "stability", "--series", "a.csv")
+    write(tmp_path / "a.csv", "\n".join([row(40, "#WERT!"), *lines]))
+    assert "a.csv:1" in refused(tmp_path, "stability", "--series", "a.csv")
+
+
 def test_false_alarms_and_power_on_autocorrelated_errors():
     false, found, days = trial(by_test, 0.6, 400)
     assert false <= 0.08 and found >= 0.95 and days <= 5

@@ -89,7 +89,7 @@ def merge_pairs(stored: Pairs, new: Pairs) -> Pairs:
     """A new pair replaces the stored one, unless that would only lose something.
 
     It would if the new pair is unusable and the stored one is not, or if it has the same values and
-    merely lacks one, as when tonight's input no longer reaches back to the issue time.
+    merely lacks one, as when tonight's input does not reach back to the issue time.
     """
     in_stored, in_new = common_rows(stored, new)
     old, fresh = stored.take(in_stored), new.take(in_new)

@@ -10,7 +10,7 @@ from profound.cli.call import Call
 from profound.clock import HOUR, to_datetime
 from profound.messages import Message, UserError, say, warn
 from profound.paths import input_files
-from profound.report.stability import changes_text, day_text, series_name, verdict_text
+from profound.report.stability import changes_text, day_text, moment, series_name, verdict_text
 from profound.timeseries.drift import Preparation
 from profound.timeseries.noise import segment_means
 from profound.timeseries.stability import FEWEST_VALUES, Assessment, Method, assess
@@ -130,9 +130,7 @@ def _lines(
 
 
 def _alarms(call: Call, key: str, series: Series, numbers: list[int]) -> str:
-    alarms = [
-        say("stability.alarm", time=day_text(series.time[number - 1]), number=number) for number in numbers
-    ]
+    alarms = [say("stability.alarm", time=moment(series, number - 1), number=number) for number in numbers]
     return call.text(key, alarms=alarms or say("stability.no_alarm"))
 
 
@@ -149,7 +147,9 @@ def _whole(facts: list[dict[str, Any]], merged: dict[str, list[int]]) -> dict[st
 
 def _facts(call: Call, series: Series, found: Assessment | None, segments: list[int]) -> dict[str, Any]:
     def partition(cuts: list[int]) -> dict[str, Any]:
-        starts = [to_datetime(series.time[cut]).isoformat() for cut in cuts]
+        starts = [
+            series.steps[cut] if series.steps else to_datetime(series.time[cut]).isoformat() for cut in cuts
+        ]
         return {
             "breakpoints": cuts,
             "new_from": starts,

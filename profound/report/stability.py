@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from profound.clock import hours_text, time_text
-from profound.messages import Language, say
+from profound.messages import Language, Message, say
 from profound.report.pages import number, shorts
 from profound.report.thinning import line
 from profound.timeseries.noise import segment_means
@@ -15,6 +15,12 @@ _POINTS_PER_PAGE = 20_000
 
 def day_text(time: int) -> str:
     return time_text(int(time)).removesuffix(" 00:00")
+
+
+def moment(series: Series, index: int) -> Message:
+    if series.steps:
+        return say("stability.at", time=series.steps[index])
+    return say("stability.on", time=day_text(series.time[index]))
 
 
 def series_name(series: Series, language: Language) -> str:
@@ -32,8 +38,7 @@ def changes_text(series: Series, cuts: Sequence[int], language: Language) -> str
     ]
     steps = zip(cuts, means, means[1:], strict=False)
     return "; ".join(
-        say("stability.step", time=day_text(series.time[cut]), old=a, new=b).text(language)
-        for cut, a, b in steps
+        say("stability.step", time=moment(series, cut), old=a, new=b).text(language) for cut, a, b in steps
     )
 
 

@@ -13,6 +13,7 @@ from profound.analysis.errors import error_of
 from profound.arrays import FloatArray, IntArray
 from profound.clock import DAY
 from profound.control.plan import Measure
+from profound.formats.numbered import read_numbered
 from profound.formats.readers import read_file
 from profound.formats.series import Reading, merge
 from profound.formats.units import shown_unit
@@ -28,7 +29,10 @@ from profound.views.stored import View
 
 @dataclass(frozen=True)
 class Series:
-    """`kind` is `error` or `magnitude` for a gauge's lead, and empty for a series from a file."""
+    """`kind` is `error` or `magnitude` for a gauge's lead, and empty for a series from a file.
+
+    A file may count steps instead of giving times. `time` then has their positions, and `steps` their spelling.
+    """
 
     name: str
     time: IntArray
@@ -37,6 +41,7 @@ class Series:
     lead: int = 0
     kind: str = ""
     measure: str = ""
+    steps: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -69,6 +74,9 @@ def error_series(view: View, measure: Measure | None = None) -> Iterator[Series]
 
 def file_series(file: Path, notes: list[Message]) -> list[Series]:
     """A series for each column or station of a CSV file, oldest first."""
+    if numbered := read_numbered(file):
+        position, steps, values = numbered
+        return [Series(file.name, position, values, steps=steps)]
     batch = in_reading_order(merge(list(read_file(file, "CSV", Reading("measurement", notes=notes)))))
     if not len(batch.time) or any(label.origin != "mes" for label in batch.labels):
         raise UserError(say("stability.no_series").at(Place(file)))
