@@ -11,6 +11,8 @@ BoolArray = NDArray[np.bool_]
 ByteArray = NDArray[np.uint8]
 AnyArray = NDArray[Any]
 
+NOISE = 5e-10  # half the last place that `denoise` keeps
+
 
 def denoise(values: ArrayLike) -> FloatArray:
     """Round to 9 decimals, so that floating-point noise never decides a tie."""

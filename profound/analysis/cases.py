@@ -3,12 +3,11 @@
 import numpy as np
 
 from profound.analysis.series import Forecasts, column
-from profound.arrays import BoolArray, FloatArray, IntArray, denoise, starts_of
+from profound.arrays import NOISE, BoolArray, FloatArray, IntArray, denoise, starts_of
 from profound.control.plan import Gauge, RunPlan
 
 Cases = tuple[tuple[int, ...], ...]
 RISING, MIXED, FALLING = 1, 2, 3
-_NOISE = 5e-10
 
 
 def case_classes(plan: RunPlan, gauge: Gauge) -> Cases:
@@ -73,8 +72,8 @@ def new_directions(forecasts: Forecasts, grid: FloatArray, step: int, percentile
     window, current = grid[:, :step], column(grid, step)[:, None]
     last = step - 1 - _per_row(np.isnan(window))
     # Qakt is one of the window's values, so its rank decides how it lies to a percentile.
-    reaches_percentile = _per_row(window <= current + _NOISE) - 1 >= denoise(last * percentile / 100)
-    up_to_median = _per_row(window < current - _NOISE) <= last / 2
+    reaches_percentile = _per_row(window <= current + NOISE) - 1 >= denoise(last * percentile / 100)
+    up_to_median = _per_row(window < current - NOISE) <= last / 2
     has_risen = current[:, 0] >= forecasts.value[starts_of(forecasts.length)]
     kinds = [np.isnan(current[:, 0]), has_risen & reaches_percentile, ~has_risen & up_to_median]
     return np.select(kinds, [0, RISING, FALLING], MIXED)

@@ -9,12 +9,11 @@ import numpy as np
 
 from profound.analysis.distributions import plotting_positions, trimmed
 from profound.analysis.tails import chi2_tail_7, kolmogorov_tail, largest_gap_to_normal
-from profound.arrays import FloatArray
+from profound.arrays import NOISE, FloatArray
 
 _CLASSES = 10
 _CLASS_BOUNDS = np.array([NormalDist().inv_cdf(k / _CLASSES) for k in range(1, _CLASSES)])
 _FEWEST_FOR_CHI2, _FEWEST_FOR_KS = 30, 4
-_NOISE = 5e-10
 
 
 @dataclass(frozen=True)
@@ -37,7 +36,7 @@ def normal_fit(ranked: FloatArray, mean: float, deviation: float) -> Fit:
     alpha_ks = 100 * kolmogorov_tail((math.sqrt(n) + 0.12 + 0.11 / math.sqrt(n)) * distance)
     if n < _FEWEST_FOR_CHI2:
         return Fit(distance=distance, alpha_ks=alpha_ks)
-    up_to = [0, *np.searchsorted(values, mean + deviation * _CLASS_BOUNDS + _NOISE, "right").tolist(), n]
+    up_to = [0, *np.searchsorted(values, mean + deviation * _CLASS_BOUNDS + NOISE, "right").tolist(), n]
     expected = n / _CLASSES
     chi2 = sum((high - low - expected) ** 2 for low, high in pairwise(up_to)) / expected
     return Fit(chi2, 100 * chi2_tail_7(chi2), distance, alpha_ks)

@@ -8,7 +8,6 @@ from profound.control.plan import RunPlan, Source
 from profound.disk import write_whole
 from profound.formats.readers import format_of
 from profound.formats.text import encode_lines
-from profound.messages import Message
 from profound.output.bands import band_csv, band_lila
 from profound.paths import input_files, output_file
 from profound.report.single import bands_page
@@ -33,13 +32,10 @@ def execute(call: Call) -> None:
     )
     plan = replace(job, forecasts=_source(options.forecast_file, job.forecasts), measurements=measurements)
     file = output_file(options.out, _inputs(job) + _inputs(plan)) if options.out else None
-    notes: list[Message] = []
-    try:
+    with call.noting() as notes:
         found = bands_for(
             plan, Request(options.measure, options.method, call.since(), bool(options.observations)), notes
         )
-    finally:
-        call.warn_of(notes)
     if file is None:
         for line in band_csv(found):
             print(line)

@@ -2,7 +2,8 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
@@ -100,6 +101,15 @@ class Call:
     def tell(self, key: str, /, **fields: object) -> None:
         if not self.options.quiet:
             print(self.text(key, **fields))
+
+    @contextmanager
+    def noting(self, *, at_most: int | None = _MOST_WARNINGS) -> Iterator[list[Message]]:
+        """Collects notes and then shows their warnings, also if the work fails."""
+        notes: list[Message] = []
+        try:
+            yield notes
+        finally:
+            self.warn_of(notes, at_most=at_most)
 
     def warn_of(self, notes: Iterable[Message], *, at_most: int | None = _MOST_WARNINGS) -> None:
         """Warnings go to standard error, unless `--quiet` is given."""

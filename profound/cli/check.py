@@ -8,15 +8,14 @@ from profound.cli.terminal import print_table
 from profound.control.checks import overlap_warnings
 from profound.control.load import with_call_events
 from profound.control.plan import ALL_TIME
-from profound.messages import Message, UserError, say
+from profound.messages import UserError, say
 from profound.output.hydrographs import check_size
 from profound.store.continuation import continuation_of
 from profound.store.publishing import is_interrupted, statistics_folder
 
 
 def execute(call: Call) -> None:
-    notes: list[Message] = []
-    try:
+    with call.noting(at_most=None) as notes:
         plan = call.plan(notes)
         if plan.events_from_call and not call.options.dates:
             plan = replace(plan, events=(ALL_TIME,))
@@ -31,8 +30,6 @@ def execute(call: Call) -> None:
             for gauge in plan.gauges:
                 earlier.earlier(gauge)
         findings = inspect(plan, notes)
-    finally:
-        call.warn_of(notes, at_most=None)
     heads = ("gauge", "measured", "gaps", "issued", "forecasts", "gaps", "possible_pairs", "expected_pairs")
     rows = [
         (

@@ -8,7 +8,6 @@ from profound.cli.terminal import number, print_table
 from profound.clock import hours_text
 from profound.disk import write_whole
 from profound.formats.text import encode_lines
-from profound.messages import Message
 from profound.output.comparison import comparison_csv
 from profound.paths import resolve
 from profound.report.single import comparison_page, score_name
@@ -18,11 +17,8 @@ from profound.views.comparison import Comparison, compare_jobs
 def execute(call: Call) -> None:
     jobs = call.options.job_a, call.options.job_b
     second, first = (call.plan(document=call.document(resolve(Path(), job))) for job in reversed(jobs))
-    notes: list[Message] = []
-    try:
+    with call.noting() as notes:
         rows = compare_jobs(first, second, call.since(), notes)
-    finally:
-        call.warn_of(notes)
     out = resolve(Path(), call.options.out or ".")
     base = out if out.suffix.lower() in (".csv", ".html") else out / "comparison.csv"
     table, page = (base if base.suffix.lower() == end else base.with_suffix(end) for end in (".csv", ".html"))

@@ -8,7 +8,7 @@ from profound.cli.call import Call
 from profound.clock import time_text
 from profound.control.template import events_block
 from profound.formats.cells import as_cell
-from profound.messages import Message, UserError, say
+from profound.messages import UserError, say
 
 
 def execute(call: Call) -> None:
@@ -18,11 +18,8 @@ def execute(call: Call) -> None:
         if search.threshold is not None or search.quantile is not None:
             raise UserError(say("cli.needs_option", option="--threshold, --quantile", other="--method peaks"))
         call.require("statsmodels", "--method stl", "timeseries")
-    notes: list[Message] = []
-    try:
+    with call.noting() as notes:
         found = find_events(plan, search, notes)
-    finally:
-        call.warn_of(notes)
     for note in (note for note in notes if note.key == "events.threshold" and not options.quiet):
         print(note.text(call.language), file=sys.stderr)
     if not found:

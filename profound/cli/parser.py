@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 from profound.cli.call import Call
+from profound.control.plan import FORMATS
 from profound.messages import LANGUAGES, UserError, say
 from profound.spelling import closest
 from profound.version import VERSION
@@ -53,7 +54,6 @@ _PICK = [
     _option("--parameter", "NAME", dest="parameters", action="append"),
 ]
 _QUANTITY = _choice("--quantity", "Q", "W")
-_FORMATS = ("LILA", "GMD", "CSV", "WSV", "ZRXP", "PI-XML")
 _GAUGE = _option("--gauge", "NAME", action="append")
 _MEASURE = _choice("--measure", "ProAbw", "LnQuot", "Quot", "AbsAbw")
 _SINCE = _option("--since", "DATE")
@@ -74,8 +74,8 @@ COMMANDS: dict[str, list[Option]] = {
     "convert": [
         _option("source", "IN"),
         _option("target", "OUT"),
-        _choice("--from", *_FORMATS, dest="source_format"),
-        _choice("--to", *_FORMATS, dest="target_format"),
+        _choice("--from", *FORMATS, dest="source_format"),
+        _choice("--to", *FORMATS, dest="target_format"),
         _choice("--only", "forecasts", "measurements"),
         _option("--step", "HOURS", type=_between(0.01, 1e5), default=1.0),
         _QUANTITY,

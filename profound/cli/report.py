@@ -4,7 +4,6 @@ from pathlib import Path
 
 from profound.cli.call import Call
 from profound.cli.terminal import progress_bar
-from profound.messages import Message
 from profound.paths import resolve
 from profound.report.site import INDEX, write_report
 from profound.store.publishing import statistics_folder
@@ -13,12 +12,8 @@ from profound.store.publishing import statistics_folder
 def execute(call: Call) -> None:
     plan, out = call.plan(), getattr(call.options, "out", None)
     folder = resolve(Path(), out) if out else statistics_folder(plan) / "report"
-    notes: list[Message] = []
-    try:
-        with progress_bar(call) as progress:
-            write_report(
-                plan, folder, call.language, call.since(), notes, progress("report.writing", len(plan.gauges))
-            )
-    finally:
-        call.warn_of(notes)
+    with call.noting() as notes, progress_bar(call) as progress:
+        write_report(
+            plan, folder, call.language, call.since(), notes, progress("report.writing", len(plan.gauges))
+        )
     call.tell("cli.written", file=folder / INDEX)

@@ -44,11 +44,8 @@ def execute(call: Call) -> None:
         raise UserError(say("cli.usage", reason="--box-cox L1 [L2]", command="profound stability"))
     if options.detector not in (None, "ecdd"):
         call.require("river", "--detector", "timeseries")
-    notes: list[Message] = []
-    try:
+    with call.noting() as notes:
         series = _series(call, notes)
-    finally:
-        call.warn_of(notes)
     how = Preparation(options.normalise or "running", options.smooth, options.embed)
     found = assess(
         [one.values for one in series], Method(options.independent, options.history, options.detector, how)

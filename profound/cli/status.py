@@ -9,7 +9,7 @@ from profound.cli.terminal import print_table
 from profound.clock import time_text, to_seconds
 from profound.formats.times import zone_text
 from profound.messages import UserError, say
-from profound.store.manifest import FORMAT_VERSION, STORE, Entry, read_manifest
+from profound.store.manifest import FORMAT_VERSION, MANIFEST, STORE, Entry, read_manifest
 from profound.store.publishing import is_interrupted, statistics_folder
 from profound.store.settings import described
 from profound.store.tables import checked_bytes
@@ -20,7 +20,7 @@ _MOST_PERIODS = 12
 def execute(call: Call) -> None:
     plan = call.plan()
     folder = statistics_folder(plan)
-    if is_interrupted(folder) and not (folder / STORE / "manifest.json").exists():
+    if is_interrupted(folder) and not (folder / STORE / MANIFEST).exists():
         raise UserError(say("status.interrupted"))
     manifest = read_manifest(folder / STORE)
     if not manifest.gauges:

@@ -55,10 +55,8 @@ def likely_cuts(values: FloatArray) -> list[int]:
     least, scored = 1e-12 * n * float(values.var()), []
     for _ in range(_MOST_CUTS):
         rest = _residuals(values, cuts)
-        before, after = rest[:-1], rest[1:]
-        innovations = float(rest @ rest) - max(0.0, float(before @ after)) ** 2 / max(
-            float(rest @ rest), least
-        )
+        total, lagged = float(rest @ rest), max(0.0, float(rest[:-1] @ rest[1:]))
+        innovations = total - lagged**2 / max(total, least)
         scored.append((n * math.log(max(innovations, least)) + 3 * len(cuts) * math.log(n), cuts))
         parts = [(a, b) for a, b in pairwise([0, *cuts, n]) if b - a >= 2 * shortest]
         if not parts:

@@ -47,11 +47,11 @@ def is_testable(values: FloatArray) -> bool:
     )
 
 
-def _noise(values: FloatArray, cuts: Sequence[int], independent: bool) -> Noise:
+def _noise(values: FloatArray, independent: bool, *, steady: bool = False) -> Noise:
     variance = float(values.var(ddof=1))
     if independent:
         return Noise(variance, 0.0, variance)
-    found = noise_of(values, cuts)
+    found = noise_of(values, () if steady else likely_cuts(values))
     return replace(found, long_run=max(found.long_run, 1e-9 * variance))  # a clean step has no noise at all
 
 
@@ -71,7 +71,7 @@ def _cuts(values: FloatArray, changed: bool, independent: bool) -> list[int]:
 def assess(series: Sequence[FloatArray], method: Method) -> list[Assessment | None]:
     """None for a series that is too short or constant."""
     noises = {
-        number: _noise(values, likely_cuts(values), method.independent)
+        number: _noise(values, method.independent)
         for number, values in enumerate(series)
         if is_testable(values)
     }
@@ -82,7 +82,7 @@ def assess(series: Sequence[FloatArray], method: Method) -> list[Assessment | No
     for (number, test), p_value in zip(tests.items(), raw if method.independent else holm(raw), strict=True):
         values, noise, alarm, drift = series[number], noises[number], None, []
         if method.history and len(values) > method.history:
-            variance = _noise(values[: method.history], (), method.independent).long_run
+            variance = _noise(values[: method.history], method.independent, steady=True).long_run
             alarm = monitor(values, method.history, variance, LEVEL / count)
         if method.detector:
             how = replace(method.preparation or Preparation(), correlation=noise.correlation)
@@ -101,5 +101,5 @@ def segment(
     count = 1 if independent else series_count
     if segmenter == "bayes":
         return bayes(values, shortest, count)
-    variance = _noise(values, likely_cuts(values), independent).long_run
+    variance = _noise(values, independent).long_run
     return (cbs if segmenter == "cbs" else ruebensam_schulze)(values, shortest, variance, count)
