@@ -11,6 +11,9 @@ from benchmarks.series import ar1
 from profound import load_plan
 from profound.analysis.bands import coverage, default_measure
 from profound.analysis.scores import difference, error_losses
+from profound.store.manifest import STORE, read_manifest
+from profound.store.publishing import statistics_folder
+from profound.store.tables import load_gauge
 from profound.views.stored import load_views
 
 
@@ -38,10 +41,11 @@ def main() -> None:
                 *(f"{s} " + " / ".join(f"{100 * v:.1f}" for v in vs) for s, vs in shares.items()),
             )
     for job in sys.argv[1:]:
-        for view in load_views(load_plan(job), []):
-            events = [
-                view.pairs.take((view.pairs.valid >= a) & (view.pairs.valid <= b)) for a, b in view.periods
-            ]
+        plan = load_plan(job)
+        store = statistics_folder(plan) / STORE
+        for view in load_views(plan, []):
+            periods = load_gauge(store, read_manifest(store).gauges[view.gauge.name]).periods()
+            events = [view.pairs.take((view.pairs.valid >= a) & (view.pairs.valid <= b)) for a, b in periods]
             for fitted, tried in ((0, 1), (1, 0)):
                 found = coverage(
                     view.plan,

@@ -155,6 +155,11 @@ def ranked(folder, lead=1, measure="AbsAbw", stem="Oberau"):
     return [float(row[1]) for row in found if row[0].isdigit()]
 
 
+def errors(folder, **options):
+    run(folder, *options.get("flags", ()))
+    return [ranked(folder, lead) for lead in (1, 3)]
+
+
 def copy_job(source, target):
     shutil.copytree(
         source, target, ignore=shutil.ignore_patterns("expected", "output"), copy_function=shutil.copyfile

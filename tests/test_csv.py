@@ -3,14 +3,9 @@
 import pytest
 
 from profound.messages import UserError
-from tests.jobs import formats, make_job, ranked, read, refused, run, text_of, write
+from tests.jobs import errors, formats, make_job, read, refused, text_of, write
 
 CSV = formats("CSV", "CSV")
-
-
-def errors(folder):
-    run(folder)
-    return [ranked(folder, 1), ranked(folder, 3)]
 
 
 @pytest.mark.parametrize(

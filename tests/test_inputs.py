@@ -9,6 +9,7 @@ from tests import texts
 from tests.jobs import (
     at,
     control,
+    errors,
     event,
     formats,
     leads,
@@ -26,11 +27,6 @@ from tests.texts import HOUR, gmd_block
 
 FORECAST, MEASURED = {"Oberau": {at(0): [10, 20, 30]}}, {"Oberau": {at(1): 10, at(2): 20, at(3): 30}}
 CSV = formats("CSV", "CSV")
-
-
-def errors(folder, **options):
-    run(folder, *options.get("flags", ()))
-    return [ranked(folder, lead) for lead in (1, 3)]
 
 
 def test_one_hydrograph_in_utc_and_in_mez(tmp_path):

@@ -27,6 +27,11 @@ def error_of(measure: Measure, observed: FloatArray, forecast: FloatArray) -> Fl
     return quotient if measure == "Quot" else np.log(np.where(quotient > 0, quotient, np.nan))
 
 
+def error_unit(measure: Measure, unit: str) -> str:
+    squared = f"({unit})^2" if unit else ""
+    return {"AbsAbw": unit, "ProAbw": "%", "QuadAbw": squared, "Lag": "h"}.get(measure, "")
+
+
 def shifts_up_to(hours: int) -> Iterator[int]:
     """In the order in which ties are decided: 0, -1, 1, -2, 2, ..."""
     yield 0

@@ -9,20 +9,22 @@ import numpy as np
 
 from profound.arrays import FloatArray
 
+
+def _normal(z: float) -> float:
+    return math.erfc(z / -math.sqrt(2)) / 2
+
+
 _GRID = np.linspace(-6, 6, 193)
-_NORMAL_ON_GRID = np.array([math.erfc(z / -math.sqrt(2)) / 2 for z in _GRID])
+_NORMAL_ON_GRID = np.array([_normal(z) for z in _GRID])
 _GRID_ERROR = 1.2e-4  # of linear interpolation: the spacing squared, over 8, times the largest Φ''
-
-
-def _gap(z: float, probability: float) -> float:
-    return abs(probability - math.erfc(z / -math.sqrt(2)) / 2)
 
 
 def largest_gap_to_normal(z: FloatArray, probabilities: FloatArray) -> float:
     """The largest |p - Φ(z)|. A table of Φ finds the few places that need the exact one."""
     rough = np.abs(probabilities - np.interp(z, _GRID, _NORMAL_ON_GRID))
     near = (rough >= rough.max() - 2 * _GRID_ERROR).nonzero()
-    return max(map(_gap, z[near].tolist(), probabilities[near].tolist()))
+    places = zip(z[near].tolist(), probabilities[near].tolist(), strict=True)
+    return float(max(abs(p - _normal(x)) for x, p in places))
 
 
 def chi2_tail_7(x: float) -> float:

@@ -84,8 +84,7 @@ def evaluate(plan: RunPlan, forecasts: pd.DataFrame, observations: pd.DataFrame)
                     warn(f"series.no_{role}", gauge=gauge.name, wanted=[name or gauge.name], closest=near)
                 )
         issued, measured, _ = assemble(own, gauge, batches[0], batches[1], Reference(), notes)
-        periods = [event.seconds for event in plan.events]
-        views.append(View(own, "", make_pairs(own, gauge, issued, measured), None, Reference(), periods))
+        views.append(View(own, "", make_pairs(own, gauge, issued, measured), None, Reference()))
     _warn_of(notes)
     if not any(view.pairs["usable"].any() for view in views):
         raise UserError(say("api.no_pairs"))

@@ -49,8 +49,9 @@ def find_events(plan: RunPlan, search: Search, notes: list[Message]) -> list[Fou
         raise UserError(say("events.no_measurements"))
     periods = merged((period for period, _, _ in own), max(HOUR, plan.step))
     found = [Found(Event(to_datetime(begin), to_datetime(end)), {}) for begin, end in periods]
+    ends = np.array([end for _, end in periods])
     for (begin, _), name, value in own:
-        extremes = found[np.searchsorted([end for _, end in periods], begin)].extremes
+        extremes = found[np.searchsorted(ends, begin)].extremes
         extremes[name] = float(extreme([value, extremes.get(name, value)]))
     return found
 

@@ -7,12 +7,13 @@ import numpy as np
 
 from profound import limits
 from profound.analysis.cases import case_classes, case_numbers
+from profound.analysis.errors import error_unit
 from profound.analysis.pairing import observed_values
 from profound.analysis.pairs import Pairs
 from profound.analysis.series import Measurements, without_zeros
 from profound.arrays import FloatArray, IntArray
 from profound.clock import hours_text, time_text
-from profound.control.plan import Event, Gauge, Measure, RunPlan
+from profound.control.plan import Event, Gauge, RunPlan
 from profound.formats.cells import as_cell
 from profound.formats.gmd_layout import Layout
 from profound.formats.gmd_writer import gmd_block
@@ -24,11 +25,6 @@ from profound.messages import UserError, say
 from profound.output.headings import row
 from profound.output.names import period_text
 from profound.output.ranks import DECIMALS_OF_CASES
-
-
-def error_unit(measure: Measure, unit: str) -> str:
-    squared = f"({unit})^2" if unit else ""
-    return {"AbsAbw": unit, "ProAbw": "%", "QuadAbw": squared, "Lag": "h"}.get(measure, "")
 
 
 def check_size(plan: RunPlan) -> None:

@@ -11,8 +11,9 @@ from typing import Literal
 import numpy as np
 from scipy.special import gammaln, logsumexp, ndtri
 
-from profound.arrays import FloatArray, IntArray, ratio, run_ends, run_starts
+from profound.arrays import FloatArray, IntArray, ratio
 from profound.timeseries.noise import candidate_cuts
+from profound.timeseries.peaks import runs
 
 Segmenter = Literal["cbs", "bayes", "rs"]
 _CBS_LEVEL = 0.01
@@ -138,8 +139,8 @@ def ruebensam_schulze(values: FloatArray, shortest: int, variance: float, series
     jump = np.abs(after - before) / np.sqrt(variance * (1 / few + 1 / many))
     critical = -float(ndtri(_RS_LEVEL / 2 / series_count / (4 * n / shortest)))
     # A run lasts until the jump has fallen to half the limit, so that noise does not split it.
-    runs = zip(run_starts(jump > critical / 2).tolist(), run_ends(jump > critical / 2).tolist(), strict=True)
-    cuts = [int(at[a + np.argmax(jump[a : b + 1])]) for a, b in runs if jump[a : b + 1].max() > critical]
+    raised = runs(jump > critical / 2)
+    cuts = [int(at[a + np.argmax(jump[a : b + 1])]) for a, b in raised if jump[a : b + 1].max() > critical]
     smooth, widest = (
         mean(np.arange(n) - shortest, np.arange(n) + shortest)[0],
         2 * critical * math.sqrt(2 * variance / reach),

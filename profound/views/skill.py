@@ -82,7 +82,9 @@ def crests(view: View) -> list[Crest]:
     found: list[Crest] = []
     is_open = value >= np.median(value) if len(rows) else np.zeros(0, bool)
     for peak in np.argsort(-value, kind="stable").tolist():
-        if not is_open[peak] or len(found) == _MOST_CRESTS:
+        if len(found) == _MOST_CRESTS:
+            break
+        if not is_open[peak]:
             continue
         near = slice(*np.searchsorted(time, [time[peak] - _CREST_REACH, time[peak] + _CREST_REACH + 1]))
         if value[peak] == value[near].max():

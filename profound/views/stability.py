@@ -9,7 +9,7 @@ import numpy as np
 
 from profound import limits
 from profound.analysis.bands import default_measure
-from profound.analysis.errors import error_of
+from profound.analysis.errors import error_of, error_unit
 from profound.arrays import FloatArray, IntArray
 from profound.clock import DAY
 from profound.control.plan import Measure
@@ -58,10 +58,7 @@ def error_series(view: View, measure: Measure | None = None) -> Iterator[Series]
     """By the day of issue, since that is when a model changes, and with no tolerated shift."""
     measure = measure or default_measure(view.plan)
     measure = "LnQuot" if measure == "Quot" else measure  # a quotient has no magnitude around zero
-    unit, usable = (
-        {"AbsAbw": shown_unit(view.reference.unit), "ProAbw": "%"}.get(measure, ""),
-        view.pairs.usable(),
-    )
+    unit, usable = error_unit(measure, shown_unit(view.reference.unit)), view.pairs.usable()
     for lead in sorted(lead.seconds for lead in view.plan.leads):
         own = usable.at_lead(lead)
         errors = error_of(measure, own["observed"], own["forecast"])

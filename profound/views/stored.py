@@ -30,7 +30,6 @@ class View:
     pairs: Pairs
     opening: Opening | None
     reference: Reference
-    periods: list[tuple[int, int]]
 
     @property
     def gauge(self) -> Gauge:
@@ -60,9 +59,7 @@ def load_views(plan: RunPlan, notes: list[Message], since: int | None = None) ->
             flags = replace(plan, keep_zeros=own.keep_zeros, lag_window=own.lag_window)
             if differences(entry.settings, settings_of(flags, gauge), plan.language, gauge.name):
                 notes.append(warn("view.other_settings", gauge=gauge.name))
-            view = View(
-                own, stem, stored.pairs, stored.opening, Reference(entry.unit, entry.zone), stored.periods()
-            )
+            view = View(own, stem, stored.pairs, stored.opening, Reference(entry.unit, entry.zone))
         elif files and all(file.is_file() for file in files):
             view = View(
                 own,
@@ -70,7 +67,6 @@ def load_views(plan: RunPlan, notes: list[Message], since: int | None = None) ->
                 _no_pairs(own),
                 read_opening(plan, gauge, folder, stem, protocols(plan.folder)),
                 Reference(),
-                [],
             )
         else:
             notes.append(warn("view.no_results", gauge=gauge.name))
@@ -87,5 +83,4 @@ def _since(view: View, since: int, notes: list[Message]) -> View:
     pairs = view.pairs.take(view.pairs["issue"] >= since)
     if not pairs["usable"].any():
         notes.append(warn("view.none_since", gauge=view.gauge.name, time=time_text(since)))
-    periods = [(max(begin, since), end) for begin, end in view.periods if end >= since]
-    return replace(view, pairs=pairs, opening=None, periods=periods)
+    return replace(view, pairs=pairs, opening=None)
