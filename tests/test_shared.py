@@ -96,7 +96,7 @@ def values_in_text(form, text):
 
 def test_every_sample_is_read_as_its_text_says(shared, tmp_path):
     forms = {"lila": "LILA", "wavos": "WSV", "zrxp": "ZRXP", "pixml": "PI-XML"}
-    files = sorted((shared / "samples").glob("*/*"))
+    files = sorted(file for folder in forms for file in (shared / "samples" / folder).iterdir())
     for file in files:
         form, text = forms[file.parent.name], file.read_text(encoding="utf-8", errors="replace")
         found = [value for _, _, series in read(file, form) for _, value in series]
