@@ -11,10 +11,10 @@ from benchmarks.series import ar1
 from profound import load_plan
 from profound.analysis.bands import coverage, default_measure
 from profound.analysis.scores import difference, error_losses
-from profound.store.manifest import STORE, read_manifest
-from profound.store.publishing import statistics_folder
-from profound.store.tables import load_gauge
-from profound.views.stored import load_views
+from profound.archive.manifest import STORE, read_manifest
+from profound.archive.publishing import statistics_folder
+from profound.archive.tables import load_gauge
+from profound.assessment.stored import load_views
 
 
 def called_different(n: int, correlation: float, factor: float, trials: int) -> dict[str, list[float]]:

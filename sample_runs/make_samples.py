@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from profound.assist.proposal import EXAMPLE
 from profound.clock import HOUR, stamp_text, time_text, to_seconds
 from profound.control.plan import MEASURES, Event, Gauge, Lead, RunPlan, Source
 from profound.control.template import control_text
@@ -14,6 +13,7 @@ from profound.formats.gmd_layout import load_layout
 from profound.formats.gmd_writer import gmd_block
 from profound.formats.series import Hydrograph, Label
 from profound.formats.writers import lila_block, wsv_lines
+from profound.job_setup.proposal import EXAMPLE
 
 HERE = Path(__file__).parent
 START = to_seconds(datetime(2024, 1, 1))

@@ -12,7 +12,7 @@ from profound.formats.arrow import strings
 from profound.formats.cells import BLANKS, as_cell, split_cells, split_line
 from profound.formats.numbers import number_texts, parse_numbers
 from profound.formats.text import Chunk
-from profound.output.digits import (
+from profound.result_files.digits import (
     decimal_column,
     fixed,
     fixed_rows,

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from filelock import FileLock
 
-from profound.store import publishing
+from profound.archive import publishing
 from tests.jobs import cli, control, leads, make_job, refused, results, run, stamps, write
 
 PLAN = {

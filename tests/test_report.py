@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 from benchmarks import workload
 from profound import load_plan
 from profound.analysis.bands import interval_scores
+from profound.assessment.stored import load_views
 from profound.control.plan import MEASURES, Gauge
 from profound.report.names import case_names
 from profound.report.thinning import thinned
-from profound.views.stored import load_views
 from tests import texts
 from tests.jobs import event, leads, make_job, refused, results, run, synthetic, write
 

@@ -7,20 +7,20 @@ from pathlib import Path
 
 import pandas as pd
 
-from profound import pipeline
 from profound.analysis.pairing import make_pairs
 from profound.api.frames import batches_of, has_zones
 from profound.api.plans import valid_plan
 from profound.api.results import Results
+from profound.assessment.stored import View, load_views
 from profound.control.load import find_control_file, plan_of, read_document
 from profound.control.plan import ALL_TIME, RunPlan
+from profound.evaluation import pipeline
+from profound.evaluation.runners import open_runner
 from profound.formats.series import merge
 from profound.inputs.assembly import Reference, assemble
 from profound.messages import Message, UserError, say, warn
-from profound.output.log import logged
+from profound.result_files.log import logged
 from profound.spelling import closest
-from profound.views.stored import View, load_views
-from profound.work.runners import open_runner
 
 __all__ = ["Results", "evaluate", "load_plan", "load_results", "run"]
 

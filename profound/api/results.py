@@ -13,10 +13,10 @@ from profound.analysis.distributions import PROBABILITIES, normal_percentiles
 from profound.analysis.pairs import Cause
 from profound.analysis.polynomials import Polynomials
 from profound.analysis.summary import Sample, Summary, contingency_tables, summarise
+from profound.assessment.skill import crests, skill_by_lead
+from profound.assessment.stored import View
 from profound.clock import HOUR, to_datetime
 from profound.control.plan import contingency_thresholds, is_shifted
-from profound.views.skill import crests, skill_by_lead
-from profound.views.stored import View
 
 _KEYS = "station measure lead_hours case"
 _Key = tuple[str, str, float, int]

@@ -3,15 +3,15 @@
 from dataclasses import replace
 from pathlib import Path
 
+from profound.assessment.bands import Request, bands_for
 from profound.cli.call import Call
 from profound.control.plan import RunPlan, Source
 from profound.disk import write_whole
 from profound.formats.readers import format_of
 from profound.formats.text import encode_lines
-from profound.output.bands import band_csv, band_lila
 from profound.paths import input_files, output_file
 from profound.report.single import bands_page
-from profound.views.bands import Request, bands_for
+from profound.result_files.bands import band_csv, band_lila
 
 
 def _source(path: str, usual: Source | None) -> Source:

@@ -3,15 +3,15 @@
 import math
 from pathlib import Path
 
+from profound.assessment.comparison import Comparison, compare_jobs
 from profound.cli.call import Call
 from profound.cli.terminal import number, print_table
 from profound.clock import hours_text
 from profound.disk import write_whole
 from profound.formats.text import encode_lines
-from profound.output.comparison import comparison_csv
 from profound.paths import resolve
 from profound.report.single import comparison_page, score_name
-from profound.views.comparison import Comparison, compare_jobs
+from profound.result_files.comparison import comparison_csv
 
 
 def execute(call: Call) -> None:

@@ -3,8 +3,8 @@
 from dataclasses import asdict
 from pathlib import Path
 
-from profound.assist.differences import Verdict, compare_folder
 from profound.cli.call import Call
+from profound.job_setup.differences import Verdict, compare_folder
 from profound.paths import resolve
 
 _DIFFERENT = 2

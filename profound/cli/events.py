@@ -3,11 +3,11 @@
 import json
 import sys
 
-from profound.assist.periods import Search, find_events
 from profound.cli.call import Call
 from profound.clock import time_text
 from profound.control.template import events_block
 from profound.formats.cells import as_cell
+from profound.job_setup.periods import Search, find_events
 from profound.messages import UserError, say
 
 

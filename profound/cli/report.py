@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from profound.archive.publishing import statistics_folder
 from profound.cli.call import Call
 from profound.cli.terminal import progress_bar
 from profound.paths import resolve
 from profound.report.site import INDEX, write_report
-from profound.store.publishing import statistics_folder
 
 
 def execute(call: Call) -> None:

@@ -7,14 +7,14 @@ from profound.cli.call import Call
 from profound.cli.terminal import number, print_table, progress_bar
 from profound.clock import hours_text
 from profound.control.load import with_call_events
+from profound.evaluation.processes import loading_modules
+from profound.evaluation.runners import open_runner
 from profound.messages import Message
-from profound.output.log import logged
 from profound.paths import resolve
-from profound.work.processes import loading_modules
-from profound.work.runners import open_runner
+from profound.result_files.log import logged
 
 if TYPE_CHECKING:
-    from profound.work.gauge import Headline
+    from profound.evaluation.gauge import Headline
 
 _MOST_ROWS = 40
 
@@ -27,7 +27,7 @@ def execute(call: Call) -> None:
             plan = with_call_events(call.plan(notes, document), options.dates)
             with open_runner(plan, options.jobs, options.scheduler) as runner:
                 with loading_modules():  # only now, so that the workers load at the same time
-                    from profound import pipeline
+                    from profound.evaluation import pipeline
                 with progress_bar(call) as progress:
                     headlines = pipeline.run(plan, notes, runner, progress)
     finally:

@@ -13,14 +13,14 @@ from profound.analysis.distributions import normal_percentiles
 from profound.analysis.pairs import Cause
 from profound.analysis.polynomials import Polynomials
 from profound.analysis.summary import Sample, contingency_tables, summarise
+from profound.assessment.skill import Skill, crests, measured_rows, skill_by_lead, worst_forecasts
+from profound.assessment.stored import View
 from profound.clock import HOUR
 from profound.control.plan import Measure, contingency_thresholds
 from profound.messages import Language, say
 from profound.report.names import case_names, unit_of
 from profound.report.pages import short, shorts
 from profound.report.thinning import line
-from profound.views.skill import Skill, crests, measured_rows, skill_by_lead, worst_forecasts
-from profound.views.stored import View
 
 _POINTS_PER_PAGE, _POINTS_PER_LINE = 70_000, 5_000
 _CURVE_POINTS = 13

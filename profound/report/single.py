@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from profound.analysis.bands import Method
+from profound.assessment.bands import GaugeBands
+from profound.assessment.comparison import Comparison
 from profound.clock import HOUR, time_text
 from profound.formats.units import shown_unit
 from profound.messages import Language, say
-from profound.output.bands import forecast_rows
 from profound.report.names import case_names
 from profound.report.pages import exact, render, shorts
-from profound.views.bands import GaugeBands
-from profound.views.comparison import Comparison
+from profound.result_files.bands import forecast_rows
 
 MOST_FORECASTS = 200
 

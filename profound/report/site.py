@@ -10,6 +10,8 @@ from urllib.parse import quote
 
 from profound.analysis.bands import FEWEST_ERRORS
 from profound.analysis.pairs import Cause
+from profound.assessment.stability import Series, error_series
+from profound.assessment.stored import load_views
 from profound.clock import DAY
 from profound.control.plan import RunPlan
 from profound.disk import write_whole
@@ -18,8 +20,6 @@ from profound.report.gauge import Facts, facts_of, page_values, skill_data
 from profound.report.pages import PLOTLY_FILE, plotly_code, render
 from profound.report.stability import chart_data
 from profound.timeseries.stability import Assessment, Method, assess
-from profound.views.stability import Series, error_series
-from profound.views.stored import load_views
 
 INDEX = "index.html"
 _MOST_LINES = 10

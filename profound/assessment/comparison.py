@@ -9,11 +9,11 @@ from profound.analysis.contingency import Around, cells_of
 from profound.analysis.pairs import Pairs, common_rows
 from profound.analysis.scores import Difference, Losses, difference, error_losses, threat_losses
 from profound.arrays import denoise
+from profound.assessment.stored import View, load_views
 from profound.control.plan import RunPlan, range_steps
 from profound.formats.units import factor
 from profound.messages import Message, UserError, say, warn
 from profound.spelling import loose
-from profound.views.stored import View, load_views
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,10 @@ from profound.analysis.pairing import make_pairs
 from profound.analysis.pairs import Cause, Pairs, merge_pairs
 from profound.analysis.series import Forecasts, Measurements
 from profound.analysis.summary import Summary, contingency_tables, summarise
+from profound.archive.manifest import Entry
+from profound.archive.publishing import Kind, Staging
+from profound.archive.settings import settings_of
+from profound.archive.tables import Stored, opening_bytes, pair_bytes, stored_name
 from profound.arrays import distinct
 from profound.clock import merged, to_datetime
 from profound.control.plan import RunPlan
@@ -19,16 +23,12 @@ from profound.formats.gmd_layout import Layout
 from profound.formats.series import Batch
 from profound.inputs.assembly import Reference, assemble
 from profound.messages import Message, say, warn
-from profound.output.categorical import contingency_csv
-from profound.output.crests import crest_csv
-from profound.output.hydrographs import hydrograph_files
-from profound.output.names import balance_files, contingency_file, period_text
-from profound.output.protocols import protocol_rows
-from profound.output.statistics import measure_files
-from profound.store.manifest import Entry
-from profound.store.publishing import Kind, Staging
-from profound.store.settings import settings_of
-from profound.store.tables import Stored, opening_bytes, pair_bytes, stored_name
+from profound.result_files.categorical import contingency_csv
+from profound.result_files.crests import crest_csv
+from profound.result_files.hydrographs import hydrograph_files
+from profound.result_files.names import balance_files, contingency_file, period_text
+from profound.result_files.protocols import protocol_rows
+from profound.result_files.statistics import measure_files
 
 File = tuple[Kind, str, bytes]
 

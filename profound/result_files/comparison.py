@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
+from profound.assessment.comparison import Comparison
 from profound.clock import hours_text
 from profound.formats.cells import as_cell
-from profound.output.digits import fixed
-from profound.views.comparison import Comparison
+from profound.result_files.digits import fixed
 
 
 def comparison_csv(rows: Sequence[Comparison]) -> Iterator[str]:

@@ -17,11 +17,11 @@ from typing import Literal
 
 from filelock import FileLock, Timeout
 
+from profound.archive.manifest import MANIFEST, STORE, Manifest, damaged, manifest_bytes, read_manifest
 from profound.control.plan import RunPlan
 from profound.disk import move, system_fault, write_file
 from profound.messages import BusyError, Message, UserError, say, warn
 from profound.paths import resolve
-from profound.store.manifest import MANIFEST, STORE, Manifest, damaged, manifest_bytes, read_manifest
 
 Kind = Literal["statistics", "hydrographs", "protocols", "store"]
 

@@ -21,10 +21,16 @@ from profound.formats.numbers import is_number, parse_numbers
 from profound.formats.text import Chunk, read_chunks
 from profound.formats.times import NO_TIME, FileTimes
 from profound.messages import Place, UserError, say
-from profound.output.categorical import definitions
-from profound.output.headings import TITLES
-from profound.output.names import MISSING_PROTOCOL, PRESENT_PROTOCOL, contingency_file, lead_label, rank_file
-from profound.output.protocols import CAUSE_TEXTS
+from profound.result_files.categorical import definitions
+from profound.result_files.headings import TITLES
+from profound.result_files.names import (
+    MISSING_PROTOCOL,
+    PRESENT_PROTOCOL,
+    contingency_file,
+    lead_label,
+    rank_file,
+)
+from profound.result_files.protocols import CAUSE_TEXTS
 from profound.spelling import plain
 
 Row = tuple[Place, list[str]]

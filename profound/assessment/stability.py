@@ -11,6 +11,7 @@ from profound import limits
 from profound.analysis.bands import default_measure
 from profound.analysis.errors import error_of, error_unit
 from profound.arrays import FloatArray, IntArray
+from profound.assessment.stored import View
 from profound.clock import DAY
 from profound.control.plan import Measure
 from profound.formats.numbered import read_numbered
@@ -24,7 +25,6 @@ from profound.timeseries.peaks import usual_step
 from profound.timeseries.seasons import bin_means, on_grid, seasonal_part
 from profound.timeseries.segments import Segmenter, box_cox, with_shortest
 from profound.timeseries.stability import segment
-from profound.views.stored import View
 
 
 @dataclass(frozen=True)

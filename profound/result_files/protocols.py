@@ -10,9 +10,9 @@ from profound.clock import hours_text
 from profound.control.plan import Gauge, RunPlan
 from profound.formats.cells import as_cell
 from profound.formats.text import encoding_for
-from profound.output.digits import side_by_side, squeeze, text_column, time_column
-from profound.output.headings import row
-from profound.output.names import MISSING_PROTOCOL, PRESENT_PROTOCOL
+from profound.result_files.digits import side_by_side, squeeze, text_column, time_column
+from profound.result_files.headings import row
+from profound.result_files.names import MISSING_PROTOCOL, PRESENT_PROTOCOL
 
 CAUSE_TEXTS = {
     Cause.NONE: "",

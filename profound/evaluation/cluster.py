@@ -7,12 +7,12 @@ from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+from profound.evaluation.processes import Runner, in_order
 from profound.messages import UserError, say
 from profound.version import VERSION
-from profound.work.processes import Runner, in_order
 
 if TYPE_CHECKING:
-    from profound.work.gauge import Outcome, Task
+    from profound.evaluation.gauge import Outcome, Task
 
 CONNECT_SECONDS = 5
 WORKER_SECONDS = 60
@@ -39,7 +39,7 @@ class _Remote:
 
 
 def _evaluate(task: "Task", version: str) -> "Outcome":
-    from profound.work.gauge import evaluate_gauge
+    from profound.evaluation.gauge import evaluate_gauge
 
     if version != VERSION:
         raise UserError(say("run.worker_version", worker=VERSION, own=version))

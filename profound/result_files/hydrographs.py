@@ -22,9 +22,9 @@ from profound.formats.text import encode_lines
 from profound.formats.writers import lila_block, value_rows
 from profound.inputs.assembly import Reference
 from profound.messages import UserError, say
-from profound.output.headings import row
-from profound.output.names import period_text
-from profound.output.ranks import DECIMALS_OF_CASES
+from profound.result_files.headings import row
+from profound.result_files.names import period_text
+from profound.result_files.ranks import DECIMALS_OF_CASES
 
 
 def check_size(plan: RunPlan) -> None:

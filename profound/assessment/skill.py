@@ -11,9 +11,9 @@ from profound.analysis.scores import error_losses, estimate, threat_losses
 from profound.analysis.skill import kge_2012, nse
 from profound.analysis.summary import persistence_skill
 from profound.arrays import IntArray, run_starts
+from profound.assessment.stored import View
 from profound.clock import DAY
 from profound.control.plan import contingency_thresholds
-from profound.views.stored import View
 
 _MOST_CRESTS, _CREST_REACH = 6, 3 * DAY
 

@@ -6,13 +6,13 @@ from datetime import UTC, datetime
 from pathlib import Path
 from traceback import format_exc
 
+from profound.archive.settings import described, settings_of
 from profound.clock import time_text
 from profound.control.keywords import choice_spelt, spelt
 from profound.control.plan import RunPlan
 from profound.disk import system_fault, write_whole
 from profound.formats.text import encode_lines
 from profound.messages import BusyError, Language, Message, UserError, say, warn
-from profound.store.settings import described, settings_of
 from profound.version import VERSION
 
 LOG = "profound.log"

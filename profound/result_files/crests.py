@@ -3,8 +3,8 @@
 from profound.analysis.crests import Crests
 from profound.clock import time_text
 from profound.formats.text import encode_lines
-from profound.output.digits import MISSING, fixed
-from profound.output.headings import row
+from profound.result_files.digits import MISSING, fixed
+from profound.result_files.headings import row
 
 
 def crest_csv(crests: Crests | None) -> bytes:

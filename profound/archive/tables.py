@@ -10,12 +10,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from profound.analysis.pairs import Opening, Pairs, Ranking
+from profound.archive.manifest import Entry, damaged, read_manifest
 from profound.arrays import AnyArray, run_starts
 from profound.clock import to_seconds
 from profound.control.plan import MEASURES
 from profound.formats.arrow import to_arrow, to_numpy
 from profound.messages import UserError, say
-from profound.store.manifest import Entry, damaged, read_manifest
 
 _NAMES_ON_DISK = {"issue": "issue_time", "lead": "lead_seconds", "at_issue": "observed_at_issue"}
 _TYPES: dict[str, type[np.generic]] = {

@@ -4,21 +4,21 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import UTC, datetime
 
+from profound.archive.continuation import Continuation, continuation_of
+from profound.archive.manifest import Entry, Manifest
+from profound.archive.publishing import KEPT_ASIDE, Publication, Staging, publishing
 from profound.control.checks import overlap_warnings
 from profound.control.plan import RunPlan
+from profound.evaluation.gauge import Headline, Outcome, Task
+from profound.evaluation.processes import Runner
 from profound.formats.gmd_layout import load_layout
 from profound.formats.text import Advance
 from profound.inputs.loading import Input, open_input
 from profound.inputs.sources import input_size
 from profound.messages import Message, UserError, say, warn
-from profound.output.hydrographs import check_size
-from profound.output.log import settings_notes
-from profound.output.protocols import protocol_heads, row_starts
-from profound.store.continuation import Continuation, continuation_of
-from profound.store.manifest import Entry, Manifest
-from profound.store.publishing import KEPT_ASIDE, Publication, Staging, publishing
-from profound.work.gauge import Headline, Outcome, Task
-from profound.work.processes import Runner
+from profound.result_files.hydrographs import check_size
+from profound.result_files.log import settings_notes
+from profound.result_files.protocols import protocol_heads, row_starts
 
 Progress = Callable[[str, int], Advance]
 """Starts a stage, given the key of its name and its size, and returns what advances it."""

@@ -13,10 +13,10 @@ from profound.analysis.summary import Sample, Summary
 from profound.clock import HOUR, hours_to_seconds
 from profound.control.plan import Gauge, RunPlan
 from profound.formats.text import encode_lines
-from profound.output.digits import MISSING, fixed, fixed_rows
-from profound.output.headings import TITLES, case_heads, opening_lines, row
-from profound.output.names import lead_label, rank_file
-from profound.output.ranks import rank_csv
+from profound.result_files.digits import MISSING, fixed, fixed_rows
+from profound.result_files.headings import TITLES, case_heads, opening_lines, row
+from profound.result_files.names import lead_label, rank_file
+from profound.result_files.ranks import rank_csv
 
 
 def measure_files(plan: RunPlan, gauge: Gauge, stem: str, summary: Summary) -> Iterator[tuple[str, bytes]]:

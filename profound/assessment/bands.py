@@ -11,13 +11,13 @@ from profound.analysis.cases import case_classes, case_numbers
 from profound.analysis.pairing import classified
 from profound.analysis.series import Forecasts, Measurements
 from profound.arrays import FloatArray, IntArray
+from profound.assessment.stored import View, load_views
 from profound.clock import HOUR
 from profound.control.plan import Lead, Measure, RunPlan
 from profound.formats.series import merge
 from profound.inputs.assembly import Reference, assemble
 from profound.inputs.loading import Input, open_input
 from profound.messages import Message, UserError, say, warn
-from profound.views.stored import View, load_views
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from profound.arrays import IntArray
 from profound.control.plan import Gauge, RunPlan, contingency_thresholds
 from profound.formats.cells import as_cell
 from profound.formats.text import encode_lines
-from profound.output.digits import fixed
-from profound.output.headings import row
-from profound.output.names import lead_label
+from profound.result_files.digits import fixed
+from profound.result_files.headings import row
+from profound.result_files.names import lead_label
 
 
 def definitions(plan: RunPlan) -> dict[str, str]:

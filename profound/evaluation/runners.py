@@ -4,10 +4,10 @@ import os
 from contextlib import AbstractContextManager
 
 from profound.control.plan import RunPlan
+from profound.evaluation.cluster import cluster_runner
+from profound.evaluation.processes import Runner, local_runner
 from profound.inputs.sources import input_size
 from profound.paths import resolve
-from profound.work.cluster import cluster_runner
-from profound.work.processes import Runner, local_runner
 
 _BYTES_PER_JOB = 12_000_000  # starting a worker takes about as long as evaluating this much input
 _MOST_BY_DEFAULT = 8

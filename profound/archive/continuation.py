@@ -9,15 +9,15 @@ import numpy as np
 
 from profound.analysis.pairs import Opening
 from profound.analysis.summary import contingency_tables, rankings_of
+from profound.archive.manifest import STORE, Entry, Manifest, read_manifest
+from profound.archive.opening import HALF_DIGIT, Protocols, read_opening, read_protocols
+from profound.archive.publishing import STORE_WINS
+from profound.archive.settings import differences, settings_of
+from profound.archive.tables import Stored, load_gauge
 from profound.control.keywords import spelt
 from profound.control.plan import Gauge, RunPlan
 from profound.messages import Message, UserError, say, warn
-from profound.output.names import PRESENT_PROTOCOL, balance_files, file_stems
-from profound.store.manifest import STORE, Entry, Manifest, read_manifest
-from profound.store.opening import HALF_DIGIT, Protocols, read_opening, read_protocols
-from profound.store.publishing import STORE_WINS
-from profound.store.settings import differences, settings_of
-from profound.store.tables import Stored, load_gauge
+from profound.result_files.names import PRESENT_PROTOCOL, balance_files, file_stems
 
 
 @dataclass

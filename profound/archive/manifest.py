@@ -6,8 +6,8 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
+from profound.archive.settings import Settings
 from profound.messages import Place, UserError, say
-from profound.store.settings import Settings
 from profound.version import VERSION
 
 FORMAT_VERSION = 1

@@ -22,7 +22,7 @@ from typing import TYPE_CHECKING, Protocol
 from profound.messages import UserError, say
 
 if TYPE_CHECKING:
-    from profound.work.gauge import Outcome, Task
+    from profound.evaluation.gauge import Outcome, Task
 
 Runner = Callable[[Iterable["Task"]], AbstractContextManager[Iterator["Outcome"]]]
 """Gives the tasks' outcomes in order. Once its context is left, no task is at work any more."""
@@ -49,7 +49,7 @@ def in_order(
 
 
 def _evaluate(task: "Task") -> "Outcome":
-    from profound.work.gauge import evaluate_gauge
+    from profound.evaluation.gauge import evaluate_gauge
 
     return evaluate_gauge(task)
 
@@ -72,7 +72,7 @@ def _start_worker() -> None:
     threading.Thread(target=end_with_parent, daemon=True).start()
     _reuse_memory()
     with loading_modules():
-        import_module("profound.work.gauge")
+        import_module("profound.evaluation.gauge")
 
 
 @contextmanager
