@@ -11,8 +11,9 @@ from profound.control.plan import MEASURES, Event, Gauge, Lead, RunPlan, Source
 from profound.control.template import control_text
 from profound.formats.gmd_layout import load_layout
 from profound.formats.gmd_writer import gmd_block
+from profound.formats.lila import lila_block
 from profound.formats.series import Hydrograph, Label
-from profound.formats.writers import lila_block, wsv_lines
+from profound.formats.wsv import wsv_lines
 from profound.job_setup.proposal import EXAMPLE
 
 HERE = Path(__file__).parent

@@ -8,10 +8,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from profound.clock import time_text
-from profound.formats.arrow import strings
-from profound.formats.cells import BLANKS, as_cell, split_cells, split_line
-from profound.formats.numbers import number_texts, parse_numbers
-from profound.formats.text import Chunk
 from profound.result_files.digits import (
     decimal_column,
     fixed,
@@ -22,6 +18,10 @@ from profound.result_files.digits import (
     squeeze,
     time_column,
 )
+from profound.text.arrow import strings
+from profound.text.cells import BLANKS, as_cell, split_cells, split_line
+from profound.text.files import Chunk
+from profound.text.numbers import number_texts, parse_numbers
 
 
 def printed(column):

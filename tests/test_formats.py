@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 from profound import limits
 from profound.control.plan import Gauge, Source
-from profound.formats import text as text_module
 from profound.formats.readers import detect_format
 from profound.messages import LANGUAGES, UserError
+from profound.text import files as text_module
 from tests import texts
 from tests.jobs import (
     at,

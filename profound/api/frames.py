@@ -5,10 +5,10 @@ import pandas as pd
 
 from profound import limits
 from profound.arrays import IntArray, run_starts
-from profound.formats.numbers import MISSING_NUMBERS
 from profound.formats.series import Batch, Label, make_batch
-from profound.formats.times import NO_TIME
 from profound.messages import UserError, say
+from profound.text.numbers import MISSING_NUMBERS
+from profound.text.times import NO_TIME
 
 _TIMES = {"forecasts": ("issue_time", "valid_time"), "observations": ("time",)}
 

@@ -16,10 +16,6 @@ from profound.arrays import FloatArray, IntArray
 from profound.clock import hours_to_seconds
 from profound.control.keywords import spelt
 from profound.control.plan import Gauge, Measure, RunPlan, contingency_thresholds, is_shifted
-from profound.formats.cells import split_cells, split_line
-from profound.formats.numbers import is_number, parse_numbers
-from profound.formats.text import Chunk, read_chunks
-from profound.formats.times import NO_TIME, FileTimes
 from profound.messages import Place, UserError, say
 from profound.result_files.categorical import definitions
 from profound.result_files.headings import TITLES
@@ -32,6 +28,10 @@ from profound.result_files.names import (
 )
 from profound.result_files.protocols import CAUSE_TEXTS
 from profound.spelling import plain
+from profound.text.cells import split_cells, split_line
+from profound.text.files import Chunk, read_chunks
+from profound.text.numbers import is_number, parse_numbers
+from profound.text.times import NO_TIME, FileTimes
 
 Row = tuple[Place, list[str]]
 Protocols = dict[str, tuple[list[int], list[tuple[int, int, int]]]]

@@ -14,8 +14,8 @@ from profound.archive.manifest import Entry, damaged, read_manifest
 from profound.arrays import AnyArray, run_starts
 from profound.clock import to_seconds
 from profound.control.plan import MEASURES
-from profound.formats.arrow import to_arrow, to_numpy
 from profound.messages import UserError, say
+from profound.text.arrow import to_arrow, to_numpy
 
 _NAMES_ON_DISK = {"issue": "issue_time", "lead": "lead_seconds", "at_issue": "observed_at_issue"}
 _TYPES: dict[str, type[np.generic]] = {

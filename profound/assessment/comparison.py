@@ -11,9 +11,9 @@ from profound.analysis.scores import Difference, Losses, difference, error_losse
 from profound.arrays import denoise
 from profound.assessment.stored import View, load_views
 from profound.control.plan import RunPlan, range_steps
-from profound.formats.units import factor
 from profound.messages import Message, UserError, say, warn
 from profound.spelling import loose
+from profound.text.units import factor
 
 
 @dataclass(frozen=True)

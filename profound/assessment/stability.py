@@ -17,10 +17,10 @@ from profound.control.plan import Measure
 from profound.formats.numbered import read_numbered
 from profound.formats.readers import read_file
 from profound.formats.series import Reading, merge
-from profound.formats.units import shown_unit
 from profound.inputs.assembly import Reference, converted, reference_of
 from profound.inputs.hydrographs import in_reading_order, last_values
 from profound.messages import Message, Place, UserError, say, warn
+from profound.text.units import shown_unit
 from profound.timeseries.peaks import usual_step
 from profound.timeseries.seasons import bin_means, on_grid, seasonal_part
 from profound.timeseries.segments import Segmenter, box_cox, with_shortest

@@ -8,10 +8,10 @@ from profound.cli.call import Call
 from profound.control.plan import RunPlan, Source
 from profound.disk import write_whole
 from profound.formats.readers import format_of
-from profound.formats.text import encode_lines
 from profound.paths import input_files, output_file
 from profound.report.single import bands_page
 from profound.result_files.bands import band_csv, band_lila
+from profound.text.files import encode_lines
 
 
 def _source(path: str, usual: Source | None) -> Source:

@@ -67,7 +67,7 @@ class Call:
         return checked(replace(plan, **flags))
 
     def since(self) -> int | None:
-        from profound.formats.times import NO_TIME, NO_ZONE, parse_time
+        from profound.text.times import NO_TIME, NO_ZONE, parse_time
 
         text = getattr(self.options, "since", None)
         if text is None:

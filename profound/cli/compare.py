@@ -8,10 +8,10 @@ from profound.cli.call import Call
 from profound.cli.terminal import number, print_table
 from profound.clock import hours_text
 from profound.disk import write_whole
-from profound.formats.text import encode_lines
 from profound.paths import resolve
 from profound.report.single import comparison_page, score_name
 from profound.result_files.comparison import comparison_csv
+from profound.text.files import encode_lines
 
 
 def execute(call: Call) -> None:

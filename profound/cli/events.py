@@ -6,9 +6,9 @@ import sys
 from profound.cli.call import Call
 from profound.clock import time_text
 from profound.control.template import events_block
-from profound.formats.cells import as_cell
 from profound.job_setup.periods import Search, find_events
 from profound.messages import UserError, say
+from profound.text.cells import as_cell
 
 
 def execute(call: Call) -> None:

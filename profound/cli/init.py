@@ -6,9 +6,9 @@ from profound.cli.call import Call
 from profound.control.load import checked, find_control_file
 from profound.control.template import control_text
 from profound.disk import write_whole
-from profound.formats.text import encode_lines
 from profound.job_setup.proposal import EXAMPLE, propose, source_for
 from profound.messages import Message, Place, UserError, say
+from profound.text.files import encode_lines
 
 
 def execute(call: Call) -> None:

@@ -11,8 +11,8 @@ from profound.archive.tables import checked_bytes
 from profound.cli.call import Call
 from profound.cli.terminal import print_table
 from profound.clock import time_text, to_seconds
-from profound.formats.times import zone_text
 from profound.messages import UserError, say
+from profound.text.times import zone_text
 
 _MOST_PERIODS = 12
 

@@ -12,9 +12,9 @@ from profound.control.checks import faults
 from profound.control.entries import MOST_FAULTS, Document, indentation_warnings, read_entries
 from profound.control.keywords import spelt
 from profound.control.plan import Event, RunPlan
-from profound.formats.text import read_text
 from profound.messages import Message, Place, UserError, say
 from profound.paths import resolve
+from profound.text.files import read_text
 
 CONTROL_FILE = "profound.str"
 

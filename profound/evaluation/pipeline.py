@@ -12,13 +12,13 @@ from profound.control.plan import RunPlan
 from profound.evaluation.gauge import Headline, Outcome, Task
 from profound.evaluation.processes import Runner
 from profound.formats.gmd_layout import load_layout
-from profound.formats.text import Advance
 from profound.inputs.loading import Input, open_input
 from profound.inputs.sources import input_size
 from profound.messages import Message, UserError, say, warn
 from profound.result_files.hydrographs import check_size
 from profound.result_files.log import settings_notes
 from profound.result_files.protocols import protocol_heads, row_starts
+from profound.text.files import Advance
 
 Progress = Callable[[str, int], Advance]
 """Starts a stage, given the key of its name and its size, and returns what advances it."""

@@ -6,14 +6,14 @@ from itertools import pairwise
 
 from profound import limits
 from profound.clock import hours_to_seconds
-from profound.formats.cells import split_line
-from profound.formats.numbers import MISSING_MARKS, is_number
 from profound.formats.series import Reading
-from profound.formats.text import Chunk
-from profound.formats.times import looks_like_time
-from profound.formats.units import measures, usual_unit
 from profound.messages import UserError, say
 from profound.spelling import plain
+from profound.text.cells import split_line
+from profound.text.files import Chunk
+from profound.text.numbers import MISSING_MARKS, is_number
+from profound.text.times import looks_like_time
+from profound.text.units import measures, usual_unit
 
 _TITLE_LINES = 200
 _NAMES = {

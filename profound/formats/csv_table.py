@@ -1,6 +1,6 @@
-"""Reads CSV files: forecasts and measurements, long and wide."""
+"""Reads and writes CSV files: forecasts and measurements, long and wide."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain
@@ -9,14 +9,15 @@ from pathlib import Path
 import numpy as np
 
 from profound.arrays import IntArray, expand, run_starts
-from profound.clock import HOUR
-from profound.formats.cells import Cells, split_cells, split_line
+from profound.clock import HOUR, to_datetime
 from profound.formats.csv_header import Table, find_table
-from profound.formats.series import Batch, Label, Reading, make_batch
-from profound.formats.text import Chunk, look_ahead, read_chunks
-from profound.formats.times import NO_TIME, NO_ZONE, FileTimes, parse_time
-from profound.formats.units import quantity_of, usual_unit
+from profound.formats.rows import exact_time, value_rows
+from profound.formats.series import Batch, Hydrograph, Label, Reading, make_batch
 from profound.messages import Place, UserError, say, warn
+from profound.text.cells import Cells, as_cell, split_cells, split_line
+from profound.text.files import Chunk, look_ahead, read_chunks
+from profound.text.times import NO_TIME, NO_ZONE, FileTimes, parse_time
+from profound.text.units import quantity_of, usual_unit
 
 _LABEL_COLUMNS = ("gauge", "unit", "quantity", "member", "parameter")
 _LONGEST_LEAD_HOURS = 1e6
@@ -208,3 +209,27 @@ def _wide_measurements(cells: Cells, rows: IntArray, table: Table, time: IntArra
         line=np.tile(rows[starts] + cells.chunk.first_line, len(columns)),
         length=np.tile(np.diff(starts, append=len(rows)), len(columns)),
     )
+
+
+def csv_lines(series: Iterable[Hydrograph], labels: Sequence[Label]) -> Iterator[str]:
+    """The long shape. Further columns appear only where a series needs them."""
+    extras = {"Einheit": "unit", "Datenart": "quantity", "Parameter": "parameter", "Member": "member"}
+    extras = {head: name for head, name in extras.items() if any(getattr(label, name) for label in labels)}
+    if len({label.quantity for label in labels}) < 2:
+        extras.pop("Datenart", None)
+    is_forecast = any("vhs" in label.origin for label in labels)
+    yield ";".join(["Pegel", *["VZP"] * is_forecast, "Datum", "Wert", *extras])
+    for one in series:
+        spell = _zoned(one.label.zone)
+        start = "".join(
+            f"{cell};" for cell in [as_cell(one.label.name), *([spell(one.issue)] if is_forecast else [])]
+        )
+        end = "".join(f";{as_cell(getattr(one.label, name))}" for name in extras.values())
+        yield from (start + line for line in value_rows([one], spell, "-9999", end=end))
+
+
+def _zoned(zone: int | None) -> Callable[[int], str]:
+    if zone is None:
+        return exact_time
+    offset = f"{'-' if zone < 0 else '+'}{abs(zone) // HOUR:02}:{abs(zone) % HOUR // 60:02}"
+    return lambda seconds: to_datetime(seconds).isoformat() + offset

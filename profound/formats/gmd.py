@@ -12,13 +12,13 @@ import numpy as np
 from profound import limits
 from profound.arrays import expand
 from profound.clock import hours_to_seconds, time_text
-from profound.formats.arrow import slices
 from profound.formats.gmd_layout import DEFAULT_LAYOUT, FORECAST_MARKS, MARK_AT, Layout, load_layout
-from profound.formats.numbers import is_number, to_numbers
 from profound.formats.series import Batch, Label, Reading, make_batch
-from profound.formats.text import read_chunks
-from profound.formats.times import NO_TIME, parse_time, seconds_of
 from profound.messages import Place, UserError, say, warn
+from profound.text.arrow import slices
+from profound.text.files import read_chunks
+from profound.text.numbers import is_number, to_numbers
+from profound.text.times import NO_TIME, parse_time, seconds_of
 
 NO_ISSUE_COMMENT = "?"
 _VALUES_PER_BATCH = 200_000

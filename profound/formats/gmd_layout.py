@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from profound import limits
-from profound.formats.text import read_text
 from profound.messages import Place, UserError, say
 from profound.paths import resolve
+from profound.text.files import read_text
 
 LAYOUT_FILE = "gmd-layout.toml"
 DEFAULT_LAYOUT = Path(__file__).with_name(LAYOUT_FILE)

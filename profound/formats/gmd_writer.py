@@ -7,10 +7,10 @@ import numpy as np
 from profound import limits
 from profound.clock import HOUR, time_text, to_datetime
 from profound.formats.gmd_layout import MARK_AT, Layout
-from profound.formats.numbers import number_texts
 from profound.formats.series import Hydrograph
-from profound.formats.times import NO_TIME
 from profound.messages import Message, UserError, say, warn
+from profound.text.numbers import number_texts
+from profound.text.times import NO_TIME
 
 
 def _fitted(text: str, width: int) -> str:

@@ -1,8 +1,8 @@
-"""Reads LILA in block, column and mixed form."""
+"""Reads and writes LILA in block, column and mixed form."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -11,13 +11,15 @@ import numpy as np
 
 from profound import limits
 from profound.arrays import FloatArray, IntArray, expand, starts_of
-from profound.formats.cells import Cells, split_cells, split_line
+from profound.clock import HOUR
 from profound.formats.lila_header import FILE_KEYS, Header, parse_header
-from profound.formats.series import Batch, Reading, make_batch
-from profound.formats.text import Chunk, look_ahead, read_chunks
-from profound.formats.times import NO_TIME, NO_ZONE, FileTimes
+from profound.formats.rows import exact_time, interval_of, value_rows
+from profound.formats.series import Batch, Hydrograph, Reading, make_batch
 from profound.messages import Place, UserError, say, warn
 from profound.spelling import plain
+from profound.text.cells import Cells, as_cell, split_cells, split_line
+from profound.text.files import Chunk, look_ahead, read_chunks
+from profound.text.times import NO_TIME, NO_ZONE, FileTimes, zone_text
 
 STATION_LINE = re.compile(rb'(?im)^[ "]*station[ "]*([;\t,])')
 _ROW, _STATION, _KEY, _SKIP, _BAD_TIME, _EMPTY = range(6)
@@ -192,3 +194,32 @@ def _check_widths(part: _Part, widths: IntArray, taken: FloatArray, reading: Rea
             raise UserError(say("input.cut").at(place))
         if not closed[-1]:
             reading.notes.append(warn("input.open_end").at(place))
+
+
+def lila_block(series: Sequence[Hydrograph], step: int = 0) -> Iterator[str]:
+    """A block with a column for each series. They share their times."""
+    step = step or interval_of(series[0])
+    labels = [one.label for one in series]
+    keys = {
+        "Station": [label.name for label in labels],
+        "Stationskennung": [label.code for label in labels],
+        "Datenart": [label.quantity for label in labels],
+        "Dimension": [label.unit.replace("m3/s", "cbm/s") or "-" for label in labels],
+        "Zeitintervall": [f"{step // HOUR:02}:{step % HOUR // 60:02}" if step else "-"] * len(series),
+        "Zeitzone": ["" if label.zone is None else zone_text(label.zone) for label in labels],
+        "Datenursprung": [label.origin for label in labels],
+        "Vorhersagezeitpunkt": ["" if one.issue == NO_TIME else exact_time(one.issue) for one in series],
+        "Kommentar": [one.comment for one in series],
+    }
+    for key, values in keys.items():
+        if any(values):
+            yield ";".join([key, *("-" if value in ("", "-") else as_cell(value) for value in values), ""])
+    yield from value_rows(series, exact_time, "-")
+
+
+def lila_lines(series: Iterable[Hydrograph]) -> Iterator[str]:
+    """A forecast gets a row at its issue time, which is where profound.exe looks for it."""
+    for one in series:
+        if one.issue != NO_TIME and one.issue < one.time[0]:
+            one = replace(one, time=np.append(one.issue, one.time), value=np.append(np.nan, one.value))
+        yield from lila_block([one])

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from profound import limits
-from profound.formats.cells import split_line
 from profound.formats.series import Label
-from profound.formats.times import NO_TIME, NO_ZONE, FileTimes, parse_zone
-from profound.formats.units import usual_unit
 from profound.messages import Message, Place, UserError, say
 from profound.spelling import plain
+from profound.text.cells import split_line
+from profound.text.times import NO_TIME, NO_ZONE, FileTimes, parse_zone
+from profound.text.units import usual_unit
 
 FILE_KEYS = {"sprache", "langue", "gesamtkommentar", "commentaireentiere"}
 _LABEL_KEYS = (

@@ -8,11 +8,11 @@ import numpy as np
 
 from profound import limits
 from profound.arrays import FloatArray, IntArray
-from profound.formats.arrow import strings
-from profound.formats.cells import split_line
-from profound.formats.numbers import is_number, to_numbers
-from profound.formats.text import read_chunks
 from profound.messages import Place, UserError, say
+from profound.text.arrow import strings
+from profound.text.cells import split_line
+from profound.text.files import read_chunks
+from profound.text.numbers import is_number, to_numbers
 
 _STEP = re.compile(r"([0-9]{4})-(0[1-9]|1[0-2])|([0-9]{1,7})(?:\.0)?")
 _START = re.compile(rf'\s*"?(?:{_STEP.pattern})"?\s*([;,\t])')

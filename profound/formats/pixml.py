@@ -1,21 +1,23 @@
-"""Reads the time series of Delft-FEWS's PI-XML, as a stream."""
+"""Reads the time series of Delft-FEWS's PI-XML as a stream, and writes them."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from html import escape
 from pathlib import Path
 from xml.parsers import expat
 
 import numpy as np
 
 from profound import limits
-from profound.clock import hours_to_seconds
-from profound.formats.arrow import strings
-from profound.formats.numbers import is_number, to_numbers
-from profound.formats.series import Batch, Label, Reading, make_batch
-from profound.formats.text import read_blocks
-from profound.formats.times import NO_TIME, NO_ZONE, parse_time, parse_zone
-from profound.formats.units import quantity_of, usual_unit
+from profound.clock import HOUR, hours_to_seconds, to_datetime
+from profound.formats.rows import interval_of, parameter_of, value_rows
+from profound.formats.series import Batch, Hydrograph, Label, Reading, make_batch
 from profound.messages import Message, Place, UserError, say
+from profound.text.arrow import strings
+from profound.text.files import read_blocks
+from profound.text.numbers import is_number, to_numbers
+from profound.text.times import NO_TIME, NO_ZONE, parse_time, parse_zone
+from profound.text.units import quantity_of, usual_unit
 
 NAMESPACE = "http://www.wldelft.nl/fews/PI"
 _EVENT = {f"{NAMESPACE} event", "event"}
@@ -175,3 +177,50 @@ def read_pixml(file: Path, reading: Reading) -> Iterator[Batch]:
         raise handler.fault(say("pixml.broken", reason=expat.ErrorString(error.code)), error.lineno) from None
     if handler.series:
         yield handler.flush(final=True)
+
+
+def _date_and_time(seconds: int) -> str:
+    return 'date="{}" time="{}"'.format(*to_datetime(seconds).isoformat().split("T"))
+
+
+def pixml_lines(series: Iterable[Hydrograph], zone: int | None) -> Iterator[str]:
+    """The file has one time zone, to which every series that states another is moved."""
+    yield from ['<?xml version="1.0" encoding="UTF-8"?>', f'<TimeSeries xmlns="{NAMESPACE}" version="1.2">']
+    if zone is not None:
+        yield f"  <timeZone>{zone / HOUR}</timeZone>"
+    for one in series:
+        label = one.label
+        shift = 0 if zone is None or label.zone is None else zone - label.zone
+        one, step = replace(one, time=one.time + shift), interval_of(one)
+        regular = step and (np.diff(one.time) == step).all()
+        member = "ensembleMemberIndex" if label.member.isdigit() else "ensembleMemberId"
+        yield from ["  <series>", "    <header>", _element("type", "instantaneous")]
+        yield from [
+            _element("locationId", label.code or label.name),
+            _element("parameterId", parameter_of(label)),
+        ]
+        yield from [_element("ensembleId", "main"), _element(member, label.member)] if label.member else []
+        yield (
+            f'      <timeStep unit="second" multiplier="{step}"/>'
+            if regular
+            else '      <timeStep unit="nonequidistant"/>'
+        )
+        dates = {"startDate": one.time[0], "endDate": one.time[-1]}
+        dates |= {} if one.issue == NO_TIME else {"forecastDate": one.issue + shift}
+        yield from (f"      <{name} {_date_and_time(time)}/>" for name, time in dates.items())
+        yield from [
+            _element("missVal", "NaN"),
+            _element("stationName", label.name),
+            _element("units", label.unit),
+        ]
+        yield "    </header>"
+        yield from (
+            f"    <event {line}" for line in value_rows([one], _date_and_time, "NaN", ' value="', '"/>')
+        )
+        yield "  </series>"
+    yield "</TimeSeries>"
+
+
+def _element(name: str, text: str) -> str:
+    printable = "".join(letter if letter.isprintable() else " " for letter in text)
+    return f"      <{name}>{escape(printable, quote=False)}</{name}>"

@@ -9,9 +9,9 @@ import numpy as np
 
 from profound.arrays import FloatArray, IntArray, expand, run_starts, starts_of
 from profound.control.plan import Role
-from profound.formats.text import Advance
-from profound.formats.times import NO_TIME
 from profound.messages import Message
+from profound.text.files import Advance
+from profound.text.times import NO_TIME
 
 T = TypeVar("T")
 

@@ -1,21 +1,21 @@
-"""Reads the WSV's formats: WAVOS lists and PEGELONLINE daily files."""
+"""Reads and writes the WSV's formats: WAVOS lists and PEGELONLINE daily files."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from profound import limits
-from profound.clock import DAY, HOUR
-from profound.formats.arrow import strings
-from profound.formats.numbers import MISSING_MARKS, is_number, to_numbers
-from profound.formats.series import Batch, Label, Reading, make_batch
-from profound.formats.text import read_chunks
-from profound.formats.times import NO_TIME, parse_time, seconds_of
-from profound.formats.units import usual_unit
+from profound.clock import DAY, HOUR, time_text, to_datetime
+from profound.formats.series import Batch, Hydrograph, Label, Reading, make_batch
 from profound.messages import Place, UserError, say, warn
+from profound.text.arrow import strings
+from profound.text.files import read_chunks
+from profound.text.numbers import MISSING_MARKS, is_number, number_texts, to_numbers
+from profound.text.times import NO_TIME, parse_time, seconds_of, time_texts
+from profound.text.units import usual_unit
 
 DAY_LINE = re.compile(r"\d\d?\.\d\d?\.\d{4}", re.ASCII)
 LIST_LINE = re.compile(r"\s*(\d{4})\s+(\d\d?)\s+(\d\d?)\s+(\d\d?)\s+(\d\d?)(?=\s|$)", re.ASCII)
@@ -169,3 +169,46 @@ def _days(
         yield table.flush(file)
     if head:
         yield _day_head(file, head)[0].flush(file)
+
+
+def _list_time(seconds: int) -> str:
+    """Midnight is hour 24 of the day before."""
+    midnight = seconds % (24 * HOUR) == 0
+    t = to_datetime(seconds - HOUR * midnight)
+    return f" {t.year} {t.month:2} {t.day:2} {t.hour + midnight:2} {t.minute:2}"
+
+
+def wsv_lines(series: Iterable[Hydrograph]) -> Iterator[str]:
+    """A WAVOS list for each forecast, and PEGELONLINE days for measurements."""
+    for one in series:
+        if one.issue == NO_TIME:
+            yield from _wsv_days(one)
+            continue
+        yield f"{_list_time(one.issue)}  {one.label.code}"
+        texts = zip(time_texts(one.time, _list_time), number_texts(one.value, "-9999"), strict=True)
+        yield from (f"{time} {value:>6}" for time, value in texts)
+
+
+def _wsv_days(series: Hydrograph) -> Iterator[str]:
+    label, day = series.label, ""
+    values = [text.replace(".", ",") for text in number_texts(series.value, "XXX,XXX")]
+    for time, value in zip(series.time.tolist(), values, strict=True):
+        date, clock = time_text(time - 1)[:10], time_text(time)[11:].replace("00:00", "24:00")
+        if date != day:
+            number, unit = label.alias or label.code or "-", label.unit or "-"
+            yield from [
+                date,
+                "-",
+                "-",
+                label.name,
+                number,
+                f"{label.quantity}_O",
+                unit,
+                "-",
+                date,
+                "-",
+                "PNP",
+                "-",
+            ]
+        day = date
+        yield f"{clock}#{value}"

@@ -1,7 +1,7 @@
-"""Reads ZRXP."""
+"""Reads and writes ZRXP."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from pathlib import Path
@@ -9,13 +9,15 @@ from pathlib import Path
 import numpy as np
 
 from profound.arrays import IntArray, run_starts
-from profound.formats.cells import BLANKS, Cells, split_cells
-from profound.formats.numbers import is_number
-from profound.formats.series import Batch, Label, Reading, make_batch
-from profound.formats.text import look_ahead, read_chunks
-from profound.formats.times import NO_TIME, NO_ZONE, FileTimes, parse_zone
-from profound.formats.units import quantity_of, usual_unit
+from profound.clock import to_datetime
+from profound.formats.rows import parameter_of, value_rows
+from profound.formats.series import Batch, Hydrograph, Label, Reading, make_batch
 from profound.messages import Place, UserError, say, warn
+from profound.text.cells import BLANKS, Cells, split_cells
+from profound.text.files import look_ahead, read_chunks
+from profound.text.numbers import is_number
+from profound.text.times import NO_TIME, NO_ZONE, FileTimes, parse_zone, zone_text
+from profound.text.units import quantity_of, usual_unit
 
 ITEM_SEPARATOR = re.compile(r"\|\*\||;\*;")
 _ITEM = re.compile(r"(?is)(SNAME|SANR|REXCHANGE|CNAME|CUNIT|RINVAL|TZ|LAYOUT)(.*)")
@@ -153,3 +155,29 @@ def _times(cells: Cells, rows: IntArray, column: IntArray, times: FileTimes) -> 
     if len(bad := np.flatnonzero(unfit)):
         raise UserError(say("zrxp.time", found=texts[codes[bad[0]]]).at(cells.place(rows[bad[0]])))
     return seconds[codes]
+
+
+def _compact(seconds: int) -> str:
+    return re.sub(r"\D", "", to_datetime(seconds).isoformat())
+
+
+def zrxp_lines(series: Iterable[Hydrograph]) -> Iterator[str]:
+    for one in series:
+        label, is_forecast = one.label, one.issue != NO_TIME
+        zone = "" if label.zone is None else zone_text(label.zone)
+        items = {
+            "SNAME": label.name,
+            "SANR": label.code,
+            "CNAME": parameter_of(label),
+            "CUNIT": label.unit,
+            "TZ": zone,
+        }
+        yield "#" + "".join(
+            f"{key}{re.sub(r'[|;][*][|;]', ' ', value)}|*|" for key, value in items.items() if value
+        )
+        member = "_".join(label.member.split()) or "0" * is_forecast
+        yield f"#RINVAL-777|*|LAYOUT(timestamp{',forecast' * is_forecast}{',member' * bool(member)},value)|*|"
+        start = f"{_compact(one.issue)} " if is_forecast else ""
+        yield from (
+            start + line for line in value_rows([one], _compact, "-777", f" {member} " if member else " ", "")
+        )

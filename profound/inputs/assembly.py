@@ -9,8 +9,6 @@ from profound.arrays import denoise, run_starts
 from profound.clock import hours_text
 from profound.control.plan import Gauge, RunPlan
 from profound.formats.series import Batch, Label
-from profound.formats.times import NO_TIME, zone_text
-from profound.formats.units import factor, measures
 from profound.inputs.hydrographs import (
     first_rows,
     in_reading_order,
@@ -19,6 +17,8 @@ from profound.inputs.hydrographs import (
     with_issue_times,
 )
 from profound.messages import Message, UserError, say, warn
+from profound.text.times import NO_TIME, zone_text
+from profound.text.units import factor, measures
 
 _SMALLEST_VALUE = 1e-40  # below this, quotients would overflow
 _STEPS = 2**33  # more than the minutes in 9,000 years

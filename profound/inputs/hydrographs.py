@@ -6,7 +6,7 @@ import numpy as np
 
 from profound.arrays import FloatArray, IntArray, run_ends, run_starts, starts_of
 from profound.formats.series import Batch
-from profound.formats.times import NO_TIME
+from profound.text.times import NO_TIME
 
 
 @dataclass(frozen=True)

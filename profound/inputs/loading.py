@@ -15,12 +15,12 @@ from profound.control.plan import Format, Gauge, Role, RunPlan
 from profound.formats.gmd import NO_ISSUE_COMMENT
 from profound.formats.readers import read_file
 from profound.formats.series import Batch, Label, Reading
-from profound.formats.text import Advance
 from profound.inputs.assembly import Reference, assemble
 from profound.inputs.selection import has_role, key_of, names_of, search_keys, select
 from profound.inputs.sources import files_of, source_of
 from profound.inputs.spool import Spool, open_spool
 from profound.messages import Message, say, warn
+from profound.text.files import Advance
 
 _MOST_SKIPPED_NOTES = 200
 

@@ -14,13 +14,14 @@ import numpy as np
 from profound.arrays import run_starts
 from profound.control.plan import Format
 from profound.disk import whole_file
+from profound.formats.csv_table import csv_lines
 from profound.formats.gmd_layout import MARK_AT, load_layout
 from profound.formats.gmd_writer import gmd_block
+from profound.formats.lila import lila_lines
+from profound.formats.pixml import pixml_lines
 from profound.formats.series import Batch, Hydrograph, Label, Reading
-from profound.formats.text import encoding_for
-from profound.formats.times import NO_TIME
-from profound.formats.units import factor, measures
-from profound.formats.writers import csv_lines, lila_lines, pixml_lines, wsv_lines, zrxp_lines
+from profound.formats.wsv import wsv_lines
+from profound.formats.zrxp import zrxp_lines
 from profound.inputs.assembly import Reference, converted
 from profound.inputs.hydrographs import in_reading_order, last_forecasts, last_values, with_issue_times
 from profound.inputs.loading import read_files
@@ -28,6 +29,9 @@ from profound.inputs.selection import picked
 from profound.inputs.spool import Spool, open_spool
 from profound.messages import UserError, say, warn
 from profound.spelling import plain
+from profound.text.files import encoding_for
+from profound.text.times import NO_TIME
+from profound.text.units import factor, measures
 
 ENDINGS: dict[str, Format] = {
     ".lila": "LILA",

@@ -10,11 +10,11 @@ from pathlib import Path
 from profound.archive.opening import result_rows
 from profound.archive.publishing import statistics_folder
 from profound.control.plan import RunPlan
-from profound.formats.numbers import is_number
-from profound.formats.times import NO_TIME, parse_time
 from profound.messages import Place, UserError, say
 from profound.result_files.digits import MISSING
 from profound.spelling import loose, plain
+from profound.text.numbers import is_number
+from profound.text.times import NO_TIME, parse_time
 
 _RESULT = re.compile(
     r"(?i)(?:.*_(Rang|Mittel|Momente|Percentile|Tests|Polynome)_.*|.*(KategorischeFehler|_ScheitelAbw).*|(protokoll)-.*)\.csv"

@@ -13,14 +13,14 @@ from profound.clock import HOUR, to_datetime
 from profound.control.plan import Event, Gauge, Lead, Quantity, Role, RunPlan, Source
 from profound.formats.readers import format_of
 from profound.formats.series import Label, Reading
-from profound.formats.times import NO_TIME
-from profound.formats.units import measures
 from profound.inputs.hydrographs import in_reading_order, with_issue_times
 from profound.inputs.loading import gauge_series, read_files
 from profound.inputs.selection import key_of
 from profound.inputs.sources import files_of
 from profound.messages import Message, UserError, say, warn
 from profound.paths import input_files
+from profound.text.times import NO_TIME
+from profound.text.units import measures
 
 _USUAL_LEADS = (1, 2, 3, 6, 12, 18, 24, 36, 48, 72, 96, 120, 168, 240)
 _QUANTILES = (0.5, 0.9)

@@ -4,9 +4,9 @@ from itertools import product
 
 from profound.analysis.cases import case_classes
 from profound.assessment.stored import View
-from profound.formats.units import shown_unit
 from profound.messages import Language, say
 from profound.report.pages import exact
+from profound.text.units import shown_unit
 
 
 def unit_of(view: View) -> str:

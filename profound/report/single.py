@@ -7,11 +7,11 @@ from profound.analysis.bands import Method
 from profound.assessment.bands import GaugeBands
 from profound.assessment.comparison import Comparison
 from profound.clock import HOUR, time_text
-from profound.formats.units import shown_unit
 from profound.messages import Language, say
 from profound.report.names import case_names
 from profound.report.pages import exact, render, shorts
 from profound.result_files.bands import forecast_rows
+from profound.text.units import shown_unit
 
 MOST_FORECASTS = 200
 

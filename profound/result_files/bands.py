@@ -8,11 +8,11 @@ from profound.analysis.distributions import PROBABILITIES
 from profound.arrays import run_starts
 from profound.assessment.bands import GaugeBands
 from profound.clock import hours_text, time_text
-from profound.formats.cells import as_cell
+from profound.formats.lila import lila_block
 from profound.formats.series import Hydrograph, Label
-from profound.formats.times import time_texts
-from profound.formats.writers import lila_block
 from profound.result_files.digits import fixed_rows
+from profound.text.cells import as_cell
+from profound.text.times import time_texts
 
 PERCENTILE_NAMES = [f"P{round(probability * 100):02}" for probability in PROBABILITIES]
 _DECIMALS = 3

@@ -3,11 +3,11 @@
 from profound.analysis.contingency import CELL_NAMES, scores_of
 from profound.arrays import IntArray
 from profound.control.plan import Gauge, RunPlan, contingency_thresholds
-from profound.formats.cells import as_cell
-from profound.formats.text import encode_lines
 from profound.result_files.digits import fixed
 from profound.result_files.headings import row
 from profound.result_files.names import lead_label
+from profound.text.cells import as_cell
+from profound.text.files import encode_lines
 
 
 def definitions(plan: RunPlan) -> dict[str, str]:

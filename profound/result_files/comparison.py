@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from profound.assessment.comparison import Comparison
 from profound.clock import hours_text
-from profound.formats.cells import as_cell
 from profound.result_files.digits import fixed
+from profound.text.cells import as_cell
 
 
 def comparison_csv(rows: Sequence[Comparison]) -> Iterator[str]:

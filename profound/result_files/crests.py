@@ -2,9 +2,9 @@
 
 from profound.analysis.crests import Crests
 from profound.clock import time_text
-from profound.formats.text import encode_lines
 from profound.result_files.digits import MISSING, fixed
 from profound.result_files.headings import row
+from profound.text.files import encode_lines
 
 
 def crest_csv(crests: Crests | None) -> bytes:

@@ -1,7 +1,7 @@
 """The titles and case lines that open the statistics files."""
 
 from profound.analysis.cases import Cases
-from profound.formats.cells import as_cell
+from profound.text.cells import as_cell
 
 TITLES = {
     "AbsAbw": "Absolute Abweichung",

@@ -14,17 +14,18 @@ from profound.analysis.series import Measurements, without_zeros
 from profound.arrays import FloatArray, IntArray
 from profound.clock import hours_text, time_text
 from profound.control.plan import Event, Gauge, RunPlan
-from profound.formats.cells import as_cell
 from profound.formats.gmd_layout import Layout
 from profound.formats.gmd_writer import gmd_block
+from profound.formats.lila import lila_block
+from profound.formats.rows import value_rows
 from profound.formats.series import Hydrograph, Label
-from profound.formats.text import encode_lines
-from profound.formats.writers import lila_block, value_rows
 from profound.inputs.assembly import Reference
 from profound.messages import UserError, say
 from profound.result_files.headings import row
 from profound.result_files.names import period_text
 from profound.result_files.ranks import DECIMALS_OF_CASES
+from profound.text.cells import as_cell
+from profound.text.files import encode_lines
 
 
 def check_size(plan: RunPlan) -> None:

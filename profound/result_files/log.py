@@ -11,8 +11,8 @@ from profound.clock import time_text
 from profound.control.keywords import choice_spelt, spelt
 from profound.control.plan import RunPlan
 from profound.disk import system_fault, write_whole
-from profound.formats.text import encode_lines
 from profound.messages import BusyError, Language, Message, UserError, say, warn
+from profound.text.files import encode_lines
 from profound.version import VERSION
 
 LOG = "profound.log"

@@ -8,11 +8,11 @@ from profound.analysis.pairs import Cause, Opening, Pairs, pair_keys
 from profound.arrays import ByteArray, IntArray, distinct
 from profound.clock import hours_text
 from profound.control.plan import Gauge, RunPlan
-from profound.formats.cells import as_cell
-from profound.formats.text import encoding_for
 from profound.result_files.digits import side_by_side, squeeze, text_column, time_column
 from profound.result_files.headings import row
 from profound.result_files.names import MISSING_PROTOCOL, PRESENT_PROTOCOL
+from profound.text.cells import as_cell
+from profound.text.files import encoding_for
 
 CAUSE_TEXTS = {
     Cause.NONE: "",

@@ -9,10 +9,10 @@ import numpy as np
 from profound.analysis.cases import Cases
 from profound.analysis.pairs import Ranking
 from profound.arrays import ByteArray, starts_of
-from profound.formats.text import encode_lines
 from profound.result_files.digits import decimal_column, integer_column, side_by_side, squeeze
 from profound.result_files.headings import TITLES, case_heads, opening_lines
 from profound.result_files.names import lead_label
+from profound.text.files import encode_lines
 
 DECIMALS_OF_CASE_0, DECIMALS_OF_CASES = 3, 5
 

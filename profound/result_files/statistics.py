@@ -12,11 +12,11 @@ from profound.analysis.polynomials import FEWEST_LEADS, FEWEST_VALUES, Coefficie
 from profound.analysis.summary import Sample, Summary
 from profound.clock import HOUR, hours_to_seconds
 from profound.control.plan import Gauge, RunPlan
-from profound.formats.text import encode_lines
 from profound.result_files.digits import MISSING, fixed, fixed_rows
 from profound.result_files.headings import TITLES, case_heads, opening_lines, row
 from profound.result_files.names import lead_label, rank_file
 from profound.result_files.ranks import rank_csv
+from profound.text.files import encode_lines
 
 
 def measure_files(plan: RunPlan, gauge: Gauge, stem: str, summary: Summary) -> Iterator[tuple[str, bytes]]:

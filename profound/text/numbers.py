@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 
 from profound import limits
 from profound.arrays import FloatArray
-from profound.formats.arrow import parts, slices, to_arrow, to_numpy
 from profound.messages import Place, UserError, say
+from profound.text.arrow import parts, slices, to_arrow, to_numpy
 
 PlaceOf = Callable[[int], Place]
 

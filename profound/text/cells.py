@@ -7,10 +7,10 @@ import numpy as np
 import pyarrow as pa
 
 from profound.arrays import BoolArray, FloatArray, IntArray, expand
-from profound.formats.arrow import slices, to_arrow, to_numpy
-from profound.formats.numbers import PlaceOf, to_numbers
-from profound.formats.text import Chunk
 from profound.messages import Place
+from profound.text.arrow import slices, to_arrow, to_numpy
+from profound.text.files import Chunk
+from profound.text.numbers import PlaceOf, to_numbers
 
 BLANKS = " "
 _FORMULA_STARTS = ("=", "+", "-", "@")

@@ -12,8 +12,8 @@ import numpy as np
 
 from profound.arrays import IntArray
 from profound.clock import DAY, HOUR
-from profound.formats.text import read_chunks
 from profound.messages import Place, UserError, say
+from profound.text.files import read_chunks
 
 NO_TIME = -(2**62)
 NO_ZONE = 2**30
