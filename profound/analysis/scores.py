@@ -88,3 +88,21 @@ def difference(first: Losses, second: Losses, errors: tuple[FloatArray, FloatArr
         columns, lambda means: second.score(means[..., 2:]) - first.score(means[..., :2]), memory
     )
     return Difference(one, other, change, diebold_mariano(gap, memory))
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`score` is MAE, RMSE or TS, the threat score at `threshold`."""
+
+    gauge: str
+    unit: str
+    lead: int
+    score: str
+    threshold: float | None
+    count: int
+    difference: Difference
+
+    @property
+    def better(self) -> str:
+        """`A`, `B`, or empty if the pairs do not tell them apart."""
+        return "AB"[(self.difference.change.value > 0) == (self.score == "TS")] * self.difference.is_clear

@@ -58,3 +58,11 @@ def column(grid: FloatArray, step: int) -> FloatArray:
 def without_zeros(values: FloatArray, keep_zeros: bool) -> FloatArray:
     """Manual 3.3: a value of zero is no usable value."""
     return values if keep_zeros else np.where(values == 0, np.nan, values)
+
+
+@dataclass(frozen=True)
+class Reference:
+    """The unit and the clock (seconds ahead of UTC) of a gauge's results, where an input states them."""
+
+    unit: str = ""
+    zone: int | None = None

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from profound.analysis.pairing import make_pairs
+from profound.analysis.series import Reference
 from profound.api.frames import batches_of, has_zones
 from profound.api.plans import valid_plan
 from profound.api.results import Results
@@ -17,7 +18,7 @@ from profound.control.plan import ALL_TIME, RunPlan
 from profound.evaluation import pipeline
 from profound.evaluation.runners import open_runner
 from profound.formats.series import merge
-from profound.inputs.assembly import Reference, assemble
+from profound.inputs.assembly import assemble
 from profound.messages import Message, UserError, say, warn
 from profound.result_files.log import logged
 from profound.spelling import closest

@@ -6,7 +6,7 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
-from profound.archive.settings import Settings
+from profound.control.settings import Settings
 from profound.messages import Place, UserError, say
 from profound.version import VERSION
 

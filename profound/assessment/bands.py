@@ -9,13 +9,13 @@ import numpy as np
 from profound.analysis.bands import FEWEST_ERRORS, Bands, Method, bands_at, default_measure, fit_errors
 from profound.analysis.cases import case_classes, case_numbers
 from profound.analysis.pairing import classified
-from profound.analysis.series import Forecasts, Measurements
+from profound.analysis.series import Forecasts, Measurements, Reference
 from profound.arrays import FloatArray, IntArray
 from profound.assessment.stored import View, load_views
 from profound.clock import HOUR
 from profound.control.plan import Lead, Measure, RunPlan
 from profound.formats.series import merge
-from profound.inputs.assembly import Reference, assemble
+from profound.inputs.assembly import assemble
 from profound.inputs.loading import Input, open_input
 from profound.messages import Message, UserError, say, warn
 

@@ -1,37 +1,19 @@
 """Two jobs' forecasts against each other, on the pairs that both have."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from profound.analysis.contingency import Around, cells_of
 from profound.analysis.pairs import Pairs, common_rows
-from profound.analysis.scores import Difference, Losses, difference, error_losses, threat_losses
+from profound.analysis.scores import Comparison, Losses, difference, error_losses, threat_losses
 from profound.arrays import denoise
 from profound.assessment.stored import View, load_views
 from profound.control.plan import RunPlan, range_steps
 from profound.messages import Message, UserError, say, warn
 from profound.spelling import loose
 from profound.text.units import factor
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """`score` is MAE, RMSE or TS, the threat score at `threshold`."""
-
-    gauge: str
-    unit: str
-    lead: int
-    score: str
-    threshold: float | None
-    count: int
-    difference: Difference
-
-    @property
-    def better(self) -> str:
-        """`A`, `B`, or empty if the pairs do not tell them apart."""
-        return "AB"[(self.difference.change.value > 0) == (self.score == "TS")] * self.difference.is_clear
 
 
 def compare_jobs(

@@ -10,6 +10,7 @@ import numpy as np
 from profound import limits
 from profound.analysis.bands import default_measure
 from profound.analysis.errors import error_of, error_unit
+from profound.analysis.series import Reference
 from profound.arrays import FloatArray, IntArray
 from profound.assessment.stored import View
 from profound.clock import DAY
@@ -17,7 +18,7 @@ from profound.control.plan import Measure
 from profound.formats.numbered import read_numbered
 from profound.formats.readers import read_file
 from profound.formats.series import Reading, merge
-from profound.inputs.assembly import Reference, converted, reference_of
+from profound.inputs.assembly import converted, reference_of
 from profound.inputs.hydrographs import in_reading_order, last_values
 from profound.messages import Message, Place, UserError, say, warn
 from profound.text.units import shown_unit

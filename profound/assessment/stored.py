@@ -8,17 +8,16 @@ import numpy as np
 
 from profound.analysis.pairing import make_pairs
 from profound.analysis.pairs import Opening, Pairs
-from profound.analysis.series import Forecasts, Measurements
+from profound.analysis.series import Forecasts, Measurements, Reference
 from profound.archive.manifest import STORE, read_manifest
-from profound.archive.opening import read_opening, read_protocols
 from profound.archive.publishing import statistics_folder
-from profound.archive.settings import differences, settings_of, with_settings
 from profound.archive.tables import load_gauge
 from profound.clock import time_text
 from profound.control.plan import ALL_TIME, Gauge, RunPlan
-from profound.inputs.assembly import Reference
+from profound.control.settings import differences, settings_of, with_settings
 from profound.messages import Message, UserError, say, warn
 from profound.result_files.names import balance_files, file_stems
+from profound.result_files.opening import read_opening, read_protocols
 
 
 @dataclass(frozen=True)

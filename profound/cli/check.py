@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from profound.archive.continuation import continuation_of
 from profound.archive.publishing import is_interrupted, statistics_folder
 from profound.cli.call import Call
 from profound.cli.terminal import print_table
 from profound.control.checks import overlap_warnings
 from profound.control.load import with_call_events
 from profound.control.plan import ALL_TIME
+from profound.evaluation.continuation import continuation_of
 from profound.job_setup.inspection import inspect, span_text
 from profound.messages import UserError, say
 from profound.result_files.hydrographs import check_size

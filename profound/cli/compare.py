@@ -3,7 +3,8 @@
 import math
 from pathlib import Path
 
-from profound.assessment.comparison import Comparison, compare_jobs
+from profound.analysis.scores import Comparison
+from profound.assessment.comparison import compare_jobs
 from profound.cli.call import Call
 from profound.cli.terminal import number, print_table
 from profound.clock import hours_text

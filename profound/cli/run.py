@@ -14,7 +14,7 @@ from profound.paths import resolve
 from profound.result_files.log import logged
 
 if TYPE_CHECKING:
-    from profound.evaluation.gauge import Headline
+    from profound.evaluation.headlines import Headline
 
 _MOST_ROWS = 40
 

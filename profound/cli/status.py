@@ -6,11 +6,11 @@ from typing import Any
 
 from profound.archive.manifest import FORMAT_VERSION, MANIFEST, STORE, Entry, read_manifest
 from profound.archive.publishing import is_interrupted, statistics_folder
-from profound.archive.settings import described
 from profound.archive.tables import checked_bytes
 from profound.cli.call import Call
 from profound.cli.terminal import print_table
 from profound.clock import time_text, to_seconds
+from profound.control.settings import described
 from profound.messages import UserError, say
 from profound.text.times import zone_text
 

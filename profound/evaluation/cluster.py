@@ -12,7 +12,7 @@ from profound.messages import UserError, say
 from profound.version import VERSION
 
 if TYPE_CHECKING:
-    from profound.evaluation.gauge import Outcome, Task
+    from profound.evaluation.task import Outcome, Task
 
 CONNECT_SECONDS = 5
 WORKER_SECONDS = 60

@@ -1,72 +1,29 @@
 """All that a run does for one gauge. A task carries its data, so it can run in any process."""
 
-import math
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-
-import numpy as np
 
 from profound.analysis.crests import crests_of
 from profound.analysis.pairing import make_pairs
-from profound.analysis.pairs import Cause, Pairs, merge_pairs
-from profound.analysis.series import Forecasts, Measurements
-from profound.analysis.summary import Summary, contingency_tables, summarise
+from profound.analysis.pairs import Pairs, merge_pairs
+from profound.analysis.series import Forecasts, Measurements, Reference
+from profound.analysis.summary import contingency_tables, summarise
 from profound.archive.manifest import Entry
-from profound.archive.publishing import Kind, Staging
-from profound.archive.settings import settings_of
-from profound.archive.tables import Stored, opening_bytes, pair_bytes, stored_name
-from profound.arrays import distinct
+from profound.archive.publishing import Kind
+from profound.archive.tables import opening_bytes, pair_bytes, stored_name
 from profound.clock import merged, to_datetime
-from profound.control.plan import RunPlan
-from profound.formats.gmd_layout import Layout
-from profound.formats.series import Batch
-from profound.inputs.assembly import Reference, assemble
-from profound.messages import Message, say, warn
+from profound.control.settings import settings_of
+from profound.evaluation.counts import continuation_notes, pair_counts
+from profound.evaluation.headlines import headlines_of_pairs, headlines_of_summary
+from profound.evaluation.task import Outcome, Task
+from profound.inputs.assembly import assemble
+from profound.messages import warn
 from profound.result_files.categorical import contingency_csv
 from profound.result_files.crests import crest_csv
 from profound.result_files.hydrographs import hydrograph_files
 from profound.result_files.names import balance_files, contingency_file, period_text
 from profound.result_files.protocols import protocol_rows
 from profound.result_files.statistics import measure_files
-
-File = tuple[Kind, str, bytes]
-
-
-@dataclass(frozen=True)
-class Task:
-    """`plan` has this one gauge. With no `staging`, as on another machine, the files are handed back."""
-
-    plan: RunPlan
-    stem: str
-    row_start: bytes
-    forecasts: Batch
-    measurements: Batch
-    earlier: Stored
-    layout: Layout | None
-    staging: Staging | None
-
-
-@dataclass(frozen=True)
-class Headline:
-    """A row of the closing table. `bias` is the mean of measurement minus forecast."""
-
-    gauge: str
-    lead: int
-    pairs: int
-    bias: float
-    mean_error: float
-
-
-@dataclass
-class Outcome:
-    """`entry` is None only while the work goes on."""
-
-    entry: Entry | None = None
-    notes: list[Message] = field(default_factory=list)
-    headlines: list[Headline] = field(default_factory=list)
-    protocols: dict[str, bytes] = field(default_factory=dict)
-    files: list[File] = field(default_factory=list)
 
 
 def evaluate_gauge(task: Task) -> Outcome:
@@ -77,9 +34,9 @@ def evaluate_gauge(task: Task) -> Outcome:
     )
     new = make_pairs(plan, gauge, forecasts, measurements)
     pairs = new if earlier.pairs is None else merge_pairs(earlier.pairs, new)
-    outcome.notes += [*_counts(gauge.name, new), *_continuation_notes(plan, earlier, new, pairs)]
+    outcome.notes += [*pair_counts(gauge.name, new), *continuation_notes(plan, earlier, new, pairs)]
     outcome.protocols = protocol_rows(task.row_start, pairs, earlier.opening)
-    outcome.headlines = [] if "AbsAbw" in plan.measures else _headlines(plan, pairs)
+    outcome.headlines = [] if "AbsAbw" in plan.measures else headlines_of_pairs(plan, pairs)
 
     def keep(kind: Kind, name: str, data: bytes) -> None:
         if task.staging:
@@ -133,7 +90,7 @@ def _statistics(
                 warn("run.deviation_polynomial", gauge=gauge.name, measure=measure, cases=cases)
             )
         if measure == "AbsAbw":
-            outcome.headlines = _as_in_files(plan, summary)
+            outcome.headlines = headlines_of_summary(plan, summary)
     if plan.categorical:
         yield (
             contingency_file(task.stem),
@@ -145,51 +102,3 @@ def _statistics(
             outcome.notes.append(warn("run.no_crest", gauge=gauge.name, event=period_text(event)))
         period = f"_{period_text(event)}" * (len(plan.events) > 1)
         yield f"{task.stem}_ScheitelAbw{period}.csv", crest_csv(crests)
-
-
-def _headlines(plan: RunPlan, pairs: Pairs) -> list[Headline]:
-    rows = []
-    for lead in plan.leads:
-        own = pairs.at_lead(lead.seconds)
-        errors = (own["observed"] - own["forecast"])[own["usable"]]
-        means = (float(errors.mean()), float(np.abs(errors).mean())) if len(errors) else (math.nan, math.nan)
-        rows.append(Headline(plan.gauges[0].name, lead.seconds, len(errors), *means))
-    return rows
-
-
-def _as_in_files(plan: RunPlan, summary: Summary) -> list[Headline]:
-    """With windows or an opening balance, the files' means differ from those of the plain pairs."""
-    return [
-        Headline(plan.gauges[0].name, lead.seconds, len(all_cases.ranking.errors), *all_cases.means.values())
-        for lead, (all_cases, *_) in zip(plan.leads, summary.samples, strict=True)
-    ]
-
-
-def _counts(gauge: str, pairs: Pairs) -> Iterator[Message]:
-    used = int(pairs["usable"].sum())
-    yield say(
-        "log.pairs",
-        gauge=gauge,
-        forecasts=len(distinct(pairs["issue"])),
-        used=used,
-        dropped=len(pairs) - used,
-    )
-    for key, rows in (("log.dropped", ~pairs["usable"]), ("log.unclassed", pairs["usable"])):
-        for cause, count in zip(Cause, np.bincount(pairs["cause"][rows]).tolist(), strict=False):
-            if count and cause != Cause.NONE:
-                yield say(key, cause=say(f"cause.{cause.name.lower()}"), count=count)
-    if zeros := int(np.isin(pairs["cause"], [Cause.ZERO_FORECAST, Cause.ZERO_MEASUREMENT]).sum()):
-        yield warn("run.zeros", gauge=gauge, count=zeros)
-    if not used:
-        yield warn("run.no_pairs_at_gauge", gauge=gauge)
-
-
-def _continuation_notes(plan: RunPlan, earlier: Stored, new: Pairs, pairs: Pairs) -> Iterator[Message]:
-    gauge = plan.gauges[0].name
-    if earlier.pairs is not None:
-        yield say("log.merged", before=int(earlier.pairs["usable"].sum()), after=int(pairs["usable"].sum()))
-    if earlier.opening:
-        if len(both := np.intersect1d(new["issue"][new["usable"]], earlier.opening.issues)):
-            yield warn("store.overlap", gauge=gauge, count=len(both))
-        if "QuadAbw" in plan.measures:
-            yield warn("store.no_skill", gauge=gauge)

@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import UTC, datetime
 
-from profound.archive.continuation import Continuation, continuation_of
 from profound.archive.manifest import Entry, Manifest
 from profound.archive.publishing import KEPT_ASIDE, Publication, Staging, publishing
 from profound.control.checks import overlap_warnings
 from profound.control.plan import RunPlan
-from profound.evaluation.gauge import Headline, Outcome, Task
+from profound.evaluation.continuation import Continuation, continuation_of
+from profound.evaluation.headlines import Headline
 from profound.evaluation.processes import Runner
+from profound.evaluation.task import Outcome, Task
 from profound.formats.gmd_layout import load_layout
 from profound.inputs.loading import Input, open_input
 from profound.inputs.sources import input_size

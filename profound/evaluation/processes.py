@@ -22,7 +22,7 @@ from typing import TYPE_CHECKING, Protocol
 from profound.messages import UserError, say
 
 if TYPE_CHECKING:
-    from profound.evaluation.gauge import Outcome, Task
+    from profound.evaluation.task import Outcome, Task
 
 Runner = Callable[[Iterable["Task"]], AbstractContextManager[Iterator["Outcome"]]]
 """Gives the tasks' outcomes in order. Once its context is left, no task is at work any more."""

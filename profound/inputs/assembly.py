@@ -1,10 +1,10 @@
 """Makes one gauge's batches into series on one clock and in one unit."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from profound.analysis.series import Forecasts, Measurements
+from profound.analysis.series import Forecasts, Measurements, Reference
 from profound.arrays import denoise, run_starts
 from profound.clock import hours_text
 from profound.control.plan import Gauge, RunPlan
@@ -22,14 +22,6 @@ from profound.text.units import factor, measures
 
 _SMALLEST_VALUE = 1e-40  # below this, quotients would overflow
 _STEPS = 2**33  # more than the minutes in 9,000 years
-
-
-@dataclass(frozen=True)
-class Reference:
-    """The unit and the clock (seconds ahead of UTC) of a gauge's results, where an input states them."""
-
-    unit: str = ""
-    zone: int | None = None
 
 
 def reference_of(forecasts: Batch, measurements: Batch, stored: Reference) -> Reference:

@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from profound.analysis.series import Forecasts, Measurements
+from profound.analysis.series import Forecasts, Measurements, Reference
 from profound.control.keywords import spelt
 from profound.control.plan import Format, Gauge, Role, RunPlan
 from profound.formats.gmd import NO_ISSUE_COMMENT
 from profound.formats.readers import read_file
 from profound.formats.series import Batch, Label, Reading
-from profound.inputs.assembly import Reference, assemble
+from profound.inputs.assembly import assemble
 from profound.inputs.selection import has_role, key_of, names_of, search_keys, select
 from profound.inputs.sources import files_of, source_of
 from profound.inputs.spool import Spool, open_spool

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from profound.analysis.series import Reference
 from profound.arrays import run_starts
 from profound.control.plan import Format
 from profound.disk import whole_file
@@ -22,7 +23,7 @@ from profound.formats.pixml import pixml_lines
 from profound.formats.series import Batch, Hydrograph, Label, Reading
 from profound.formats.wsv import wsv_lines
 from profound.formats.zrxp import zrxp_lines
-from profound.inputs.assembly import Reference, converted
+from profound.inputs.assembly import converted
 from profound.inputs.hydrographs import in_reading_order, last_forecasts, last_values, with_issue_times
 from profound.inputs.loading import read_files
 from profound.inputs.selection import picked

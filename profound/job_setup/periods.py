@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from profound.analysis.series import Measurements
+from profound.analysis.series import Measurements, Reference
 from profound.clock import HOUR, Period, merged, to_datetime
 from profound.control.plan import Event, RunPlan
 from profound.formats.series import merge
-from profound.inputs.assembly import Reference, assemble
+from profound.inputs.assembly import assemble
 from profound.inputs.loading import open_input
 from profound.messages import Message, UserError, say, warn
 from profound.timeseries.anomalies import CYCLES_PER_WINDOW, anomalies

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from profound.analysis.bands import Method
+from profound.analysis.scores import Comparison
 from profound.assessment.bands import GaugeBands
-from profound.assessment.comparison import Comparison
 from profound.clock import HOUR, time_text
 from profound.messages import Language, say
 from profound.report.names import case_names

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from profound.assessment.comparison import Comparison
+from profound.analysis.scores import Comparison
 from profound.clock import hours_text
 from profound.result_files.digits import fixed
 from profound.text.cells import as_cell

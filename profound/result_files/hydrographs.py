@@ -10,7 +10,7 @@ from profound.analysis.cases import case_classes, case_numbers
 from profound.analysis.errors import error_unit
 from profound.analysis.pairing import observed_values
 from profound.analysis.pairs import Pairs
-from profound.analysis.series import Measurements, without_zeros
+from profound.analysis.series import Measurements, Reference, without_zeros
 from profound.arrays import FloatArray, IntArray
 from profound.clock import hours_text, time_text
 from profound.control.plan import Event, Gauge, RunPlan
@@ -19,7 +19,6 @@ from profound.formats.gmd_writer import gmd_block
 from profound.formats.lila import lila_block
 from profound.formats.rows import value_rows
 from profound.formats.series import Hydrograph, Label
-from profound.inputs.assembly import Reference
 from profound.messages import UserError, say
 from profound.result_files.headings import row
 from profound.result_files.names import period_text

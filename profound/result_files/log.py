@@ -6,10 +6,10 @@ from datetime import UTC, datetime
 from pathlib import Path
 from traceback import format_exc
 
-from profound.archive.settings import described, settings_of
 from profound.clock import time_text
 from profound.control.keywords import choice_spelt, spelt
 from profound.control.plan import RunPlan
+from profound.control.settings import described, settings_of
 from profound.disk import system_fault, write_whole
 from profound.messages import BusyError, Language, Message, UserError, say, warn
 from profound.text.files import encode_lines

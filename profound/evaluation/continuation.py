@@ -10,14 +10,14 @@ import numpy as np
 from profound.analysis.pairs import Opening
 from profound.analysis.summary import contingency_tables, rankings_of
 from profound.archive.manifest import STORE, Entry, Manifest, read_manifest
-from profound.archive.opening import HALF_DIGIT, Protocols, read_opening, read_protocols
 from profound.archive.publishing import STORE_WINS
-from profound.archive.settings import differences, settings_of
 from profound.archive.tables import Stored, load_gauge
 from profound.control.keywords import spelt
 from profound.control.plan import Gauge, RunPlan
+from profound.control.settings import differences, settings_of
 from profound.messages import Message, UserError, say, warn
 from profound.result_files.names import PRESENT_PROTOCOL, balance_files, file_stems
+from profound.result_files.opening import HALF_DIGIT, Protocols, read_opening, read_protocols
 
 
 @dataclass

@@ -1,0 +1,41 @@
+"""What the log says of a gauge's pairs."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from profound.analysis.pairs import Cause, Pairs
+from profound.archive.tables import Stored
+from profound.arrays import distinct
+from profound.control.plan import RunPlan
+from profound.messages import Message, say, warn
+
+
+def pair_counts(gauge: str, pairs: Pairs) -> Iterator[Message]:
+    used = int(pairs["usable"].sum())
+    yield say(
+        "log.pairs",
+        gauge=gauge,
+        forecasts=len(distinct(pairs["issue"])),
+        used=used,
+        dropped=len(pairs) - used,
+    )
+    for key, rows in (("log.dropped", ~pairs["usable"]), ("log.unclassed", pairs["usable"])):
+        for cause, count in zip(Cause, np.bincount(pairs["cause"][rows]).tolist(), strict=False):
+            if count and cause != Cause.NONE:
+                yield say(key, cause=say(f"cause.{cause.name.lower()}"), count=count)
+    if zeros := int(np.isin(pairs["cause"], [Cause.ZERO_FORECAST, Cause.ZERO_MEASUREMENT]).sum()):
+        yield warn("run.zeros", gauge=gauge, count=zeros)
+    if not used:
+        yield warn("run.no_pairs_at_gauge", gauge=gauge)
+
+
+def continuation_notes(plan: RunPlan, earlier: Stored, new: Pairs, pairs: Pairs) -> Iterator[Message]:
+    gauge = plan.gauges[0].name
+    if earlier.pairs is not None:
+        yield say("log.merged", before=int(earlier.pairs["usable"].sum()), after=int(pairs["usable"].sum()))
+    if earlier.opening:
+        if len(both := np.intersect1d(new["issue"][new["usable"]], earlier.opening.issues)):
+            yield warn("store.overlap", gauge=gauge, count=len(both))
+        if "QuadAbw" in plan.measures:
+            yield warn("store.no_skill", gauge=gauge)

@@ -1,0 +1,39 @@
+"""The rows of a run's closing table."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from profound.analysis.pairs import Pairs
+from profound.analysis.summary import Summary
+from profound.control.plan import RunPlan
+
+
+@dataclass(frozen=True)
+class Headline:
+    """A row of the closing table. `bias` is the mean of measurement minus forecast."""
+
+    gauge: str
+    lead: int
+    pairs: int
+    bias: float
+    mean_error: float
+
+
+def headlines_of_pairs(plan: RunPlan, pairs: Pairs) -> list[Headline]:
+    rows = []
+    for lead in plan.leads:
+        own = pairs.at_lead(lead.seconds)
+        errors = (own["observed"] - own["forecast"])[own["usable"]]
+        means = (float(errors.mean()), float(np.abs(errors).mean())) if len(errors) else (math.nan, math.nan)
+        rows.append(Headline(plan.gauges[0].name, lead.seconds, len(errors), *means))
+    return rows
+
+
+def headlines_of_summary(plan: RunPlan, summary: Summary) -> list[Headline]:
+    """With windows or an opening balance, the files' means differ from those of the plain pairs."""
+    return [
+        Headline(plan.gauges[0].name, lead.seconds, len(all_cases.ranking.errors), *all_cases.means.values())
+        for lead, (all_cases, *_) in zip(plan.leads, summary.samples, strict=True)
+    ]
