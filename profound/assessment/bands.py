@@ -13,7 +13,7 @@ from profound.analysis.series import Forecasts, Measurements, Reference
 from profound.arrays import FloatArray, IntArray
 from profound.assessment.stored import View, load_views
 from profound.clock import HOUR
-from profound.control.plan import Lead, Measure, RunPlan
+from profound.control.plan import Gauge, Lead, Measure, RunPlan
 from profound.formats.series import merge
 from profound.inputs.assembly import assemble
 from profound.inputs.loading import Input, open_input
@@ -22,9 +22,9 @@ from profound.messages import Message, UserError, say, warn
 
 @dataclass(frozen=True)
 class GaugeBands:
-    """A row for each value of each forecast, by issue time and lead."""
+    """A row for each value of each forecast, by issue time and lead. `plan` has this one gauge."""
 
-    view: View
+    plan: RunPlan
     reference: Reference
     measure: Measure
     issue: IntArray
@@ -32,6 +32,10 @@ class GaugeBands:
     case: IntArray
     value: FloatArray
     bands: Bands
+
+    @property
+    def gauge(self) -> Gauge:
+        return self.plan.gauges[0]
 
 
 @dataclass(frozen=True)
@@ -110,13 +114,13 @@ def _gauge_bands(
         parts.append((*row, bands.percentiles, bands.basis, bands.count))
     columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
     issue, seconds, case, value, *rest = (column[np.lexsort((columns[1], columns[0]))] for column in columns)
-    result = GaugeBands(view, reference, measure, issue, seconds, case, value, Bands(*rest))
+    result = GaugeBands(plan, reference, measure, issue, seconds, case, value, Bands(*rest))
     notes += _doubts(result, request.method, int(model.leads.max(initial=0)))
     yield result
 
 
 def _doubts(found: GaugeBands, method: Method, longest: int) -> Iterator[Message]:
-    gauge, bands = found.view.gauge.name, found.bands
+    gauge, bands = found.gauge.name, found.bands
     undefined = np.isnan(bands.percentiles).any(axis=1)
     if undefined.any():
         key = "bands.no_polynomials" if method == "polynomial" else "bands.undefined"

@@ -90,7 +90,7 @@ def page_values(view: View, facts: Facts, language: Language) -> dict[str, Any]:
         "facts": facts,
         "plan": plan,
         "data": data,
-        "cases": case_names(view, language),
+        "cases": case_names(plan, view.reference.unit, language),
         "thresholds": thresholds,
         "tables": tables,
         "scores": scores,

@@ -4,6 +4,7 @@ from itertools import product
 
 from profound.analysis.cases import case_classes
 from profound.assessment.stored import View
+from profound.control.plan import RunPlan
 from profound.messages import Language, say
 from profound.report.pages import exact
 from profound.text.units import shown_unit
@@ -14,9 +15,9 @@ def unit_of(view: View) -> str:
     return shown_unit(view.reference.unit) or view.plan.quantity
 
 
-def case_names(view: View, language: Language) -> list[str]:
-    """For case 0 and each case."""
-    thresholds, unit = view.gauge.thresholds, shown_unit(view.reference.unit)
+def case_names(plan: RunPlan, stated_unit: str, language: Language) -> list[str]:
+    """For case 0 and each case of the plan's one gauge."""
+    thresholds, unit = plan.gauges[0].thresholds, shown_unit(stated_unit)
 
     def words(key: str, **fields: object) -> str:
         return say(f"case.{key}", **fields).text(language).strip()
@@ -41,5 +42,5 @@ def case_names(view: View, language: Language) -> list[str]:
             return " / ".join(blfu((number,)) for number in sorted(classes))
         return words("blfu", now=span(now[0], now[-1]), then=span(then[0], then[-1]))
 
-    name = blfu if view.plan.case_method == "blfu" else iksms
-    return [words("all"), *map(name, case_classes(view.plan, view.gauge))]
+    name = blfu if plan.case_method == "blfu" else iksms
+    return [words("all"), *map(name, case_classes(plan, plan.gauges[0]))]

@@ -20,12 +20,12 @@ def bands_page(gauges: Sequence[GaugeBands], method: Method, remarks: list[str],
     """The latest forecasts of each gauge, newest first."""
     data = [
         {
-            "name": one.view.gauge.name,
-            "axis": say(f"report.quantity_{one.view.plan.quantity.lower()}").text(language)
+            "name": one.gauge.name,
+            "axis": say(f"report.quantity_{one.plan.quantity.lower()}").text(language)
             + f" [{shown_unit(one.reference.unit)}]" * bool(one.reference.unit),
             "measure": say(f"measure.{one.measure.lower()}").text(language),
-            "thresholds": list(one.view.gauge.event_thresholds or one.view.gauge.thresholds),
-            "cases": case_names(one.view, language),
+            "thresholds": list(one.gauge.event_thresholds or one.gauge.thresholds),
+            "cases": case_names(one.plan, one.reference.unit, language),
             "forecasts": [
                 {
                     "issue": time_text(int(one.issue[rows][0])),

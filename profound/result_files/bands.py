@@ -21,7 +21,7 @@ _DECIMALS = 3
 def band_csv(gauges: Sequence[GaugeBands]) -> Iterator[str]:
     yield ";".join(["Pegel", "VZP", "Datum", "VHS-Tiefe", "Fall", "Wert", *PERCENTILE_NAMES, "N", "Basis"])
     for one in gauges:
-        name = as_cell(one.view.gauge.name)
+        name = as_cell(one.gauge.name)
         numbers = np.column_stack([one.case, one.value, one.bands.percentiles, one.bands.count])
         columns = (
             time_texts(one.issue, time_text),
@@ -42,8 +42,8 @@ def forecast_rows(one: GaugeBands) -> list[slice]:
 def band_lila(gauges: Sequence[GaugeBands]) -> Iterator[str]:
     """A block per forecast, with a column for its value and for each percentile."""
     for one in gauges:
-        plan = one.view.plan
-        label = Label(one.view.gauge.name, "vhs", plan.quantity, one.reference.unit, one.reference.zone)
+        plan = one.plan
+        label = Label(one.gauge.name, "vhs", plan.quantity, one.reference.unit, one.reference.zone)
         for rows in forecast_rows(one):
             issue = int(one.issue[rows][0])
             time, columns = (
