@@ -16,6 +16,7 @@ from profound.analysis.distributions import (
 from profound.analysis.errors import error_of
 from profound.analysis.pairs import Opening, Pairs
 from profound.analysis.polynomials import Polynomials, fit_polynomials
+from profound.analysis.series import Reference
 from profound.arrays import FloatArray, IntArray, denoise
 from profound.clock import HOUR
 from profound.control.plan import Gauge, Measure, RunPlan
@@ -168,3 +169,21 @@ def left_out_periods(pairs: Pairs) -> list[tuple[Pairs, Pairs]]:
         return []
     fold = np.searchsorted(np.quantile(pairs.valid, np.arange(1, FOLDS) / FOLDS), pairs.valid)
     return [(pairs.take(fold != number), pairs.take(fold == number)) for number in range(FOLDS)]
+
+
+@dataclass(frozen=True)
+class GaugeBands:
+    """A row for each value of each forecast, by issue time and lead. `plan` has this one gauge."""
+
+    plan: RunPlan
+    reference: Reference
+    measure: Measure
+    issue: IntArray
+    lead: IntArray
+    case: IntArray
+    value: FloatArray
+    bands: Bands
+
+    @property
+    def gauge(self) -> Gauge:
+        return self.plan.gauges[0]

@@ -1,1 +1,1 @@
-"""The pair table on disk, and the safe replacement of a folder's results."""
+"""Forecasts and measurements on disk, their earlier states, and the safe replacement of a folder's files."""

@@ -1,1 +1,1 @@
-"""Other views of the stored pair table: skill, bands and the comparison of two models."""
+"""What follows from an archive beyond the manual: skill, bands, stability, and two models compared."""

@@ -6,36 +6,25 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from profound.analysis.bands import FEWEST_ERRORS, Bands, Method, bands_at, default_measure, fit_errors
+from profound.analysis.bands import (
+    FEWEST_ERRORS,
+    Bands,
+    GaugeBands,
+    Method,
+    bands_at,
+    default_measure,
+    fit_errors,
+)
 from profound.analysis.cases import case_classes, case_numbers
 from profound.analysis.pairing import classified
 from profound.analysis.series import Forecasts, Measurements, Reference
-from profound.arrays import FloatArray, IntArray
 from profound.assessment.stored import View, load_views
 from profound.clock import HOUR
-from profound.control.plan import Gauge, Lead, Measure, RunPlan
+from profound.control.plan import Lead, Measure, RunPlan
 from profound.formats.series import merge
 from profound.inputs.assembly import assemble
 from profound.inputs.loading import Input, open_input
 from profound.messages import Message, UserError, say, warn
-
-
-@dataclass(frozen=True)
-class GaugeBands:
-    """A row for each value of each forecast, by issue time and lead. `plan` has this one gauge."""
-
-    plan: RunPlan
-    reference: Reference
-    measure: Measure
-    issue: IntArray
-    lead: IntArray
-    case: IntArray
-    value: FloatArray
-    bands: Bands
-
-    @property
-    def gauge(self) -> Gauge:
-        return self.plan.gauges[0]
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""The work on one gauge, and the places where it can run."""
+"""The run, and the other commands that change the archive: what is done, in which order and where."""

@@ -1,1 +1,1 @@
-"""Help with setting up a job and switching over: check, init, convert and diff."""
+"""Setting up a job and switching over: check, init, convert, diff and events."""

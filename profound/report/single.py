@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from profound.analysis.bands import Method
+from profound.analysis.bands import GaugeBands, Method
 from profound.analysis.scores import Comparison
-from profound.assessment.bands import GaugeBands
 from profound.clock import HOUR, time_text
 from profound.messages import Language, say
 from profound.report.names import case_names

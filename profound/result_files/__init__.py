@@ -1,1 +1,1 @@
-"""A writer for each kind of result file. Writers give bytes and never touch the disk."""
+"""The bytes and names of each result file, written and read. Writers never touch the disk."""

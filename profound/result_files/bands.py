@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from profound.analysis.bands import GaugeBands
 from profound.analysis.distributions import PROBABILITIES
 from profound.arrays import run_starts
-from profound.assessment.bands import GaugeBands
 from profound.clock import hours_text, time_text
 from profound.formats.lila import lila_block
 from profound.formats.series import Hydrograph, Label
