@@ -2,7 +2,7 @@
 
 python dev.py demo        run a sample job and write its report
 python dev.py test        run the tests; further arguments go to pytest
-python dev.py lint        ruff check, ruff format --check and mypy --strict
+python dev.py lint        ruff check, ruff format --check, mypy --strict, and the check of the layers
 python dev.py benchmark   time the program against pandas and scores
 """
 
@@ -56,6 +56,7 @@ def main(task: str = "", *arguments: str) -> None:
         python("-m", "ruff", "check", ".")
         python("-m", "ruff", "format", "--check", ".")
         python("-m", "mypy", "--strict", "profound")
+        python("-c", "from importlinter.cli import lint_imports; exit(lint_imports(no_cache=True))")
     else:
         python("-m", "benchmarks.speed", *arguments)
 

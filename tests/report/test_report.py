@@ -144,10 +144,10 @@ def test_thinning_keeps_ends_and_extremes(values, most):
 
 def test_case_names(job):
     view = next(load_views(load_plan(job), []))
-    merged = replace(view, plan=replace(view.plan, merged_ranges=(1,)))
-    assert case_names(merged, "en")[1:5:3] == ["up to 20 m³/s", "rising and falling, 20 to 30 m³/s"]
-    blfu = replace(view, plan=replace(view.plan, case_method="blfu", blfu_cases=((3, 6),)))
-    assert case_names(blfu, "en")[1] == "measured up to 30 m³/s, forecast above 30 m³/s"
+    merged = replace(view.plan, merged_ranges=(1,))
+    assert case_names(merged, "m3/s", "en")[1:5:3] == ["up to 20 m³/s", "rising and falling, 20 to 30 m³/s"]
+    blfu = replace(view.plan, case_method="blfu", blfu_cases=((3, 6),))
+    assert case_names(blfu, "m3/s", "en")[1] == "measured up to 30 m³/s, forecast above 30 m³/s"
 
 
 def test_interval_score():
