@@ -19,6 +19,12 @@ def denoise(values: ArrayLike) -> FloatArray:
     return np.asarray(values, dtype=np.float64).round(9)
 
 
+def differs(first: FloatArray, second: FloatArray) -> BoolArray:
+    """By more than noise. Two missing values are the same."""
+    found: BoolArray = ~(np.abs(first - second) < NOISE) & ~(np.isnan(first) & np.isnan(second))
+    return found
+
+
 def ratio(numerator: ArrayLike, denominator: ArrayLike) -> FloatArray:
     """The quotient, NaN where it is undefined."""
     with np.errstate(all="ignore"):

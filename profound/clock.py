@@ -37,10 +37,25 @@ def merged(periods: Iterable[Period], gap: int = 0) -> list[Period]:
     return joined
 
 
+def without(periods: Iterable[Period], cuts: Iterable[Period]) -> list[Period]:
+    """What is left of each period, in the same order."""
+    left = list(periods)
+    for first, last in cuts:
+        pieces = (
+            p for begin, end in left for p in ((begin, min(end, first - 1)), (max(begin, last + 1), end))
+        )
+        left = [(begin, end) for begin, end in pieces if begin <= end]
+    return left
+
+
 def time_text(seconds: int) -> str:
     """`DD.MM.YYYY hh:mm`."""
     t = to_datetime(seconds)
     return f"{t.day:02}.{t.month:02}.{t.year:04} {t.hour:02}:{t.minute:02}"
+
+
+def span_text(span: Period | None) -> str:
+    return " - ".join(map(time_text, span)) if span else "-"
 
 
 def stamp_text(seconds: int) -> str:

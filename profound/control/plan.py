@@ -1,11 +1,12 @@
 """What a job asks for. Durations are hours; times are naive, on the measurements' clock."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 from typing import Literal
 
-from profound.clock import hours_to_seconds, to_seconds
+from profound.clock import Period, hours_to_seconds, to_datetime, to_seconds
 
 Measure = Literal["AbsAbw", "ProAbw", "Quot", "LnQuot", "QuadAbw", "Lag"]
 MEASURES: tuple[Measure, ...] = ("AbsAbw", "ProAbw", "Quot", "LnQuot", "QuadAbw", "Lag")
@@ -13,6 +14,7 @@ Format = Literal["LILA", "GMD", "CSV", "WSV", "ZRXP", "PI-XML"]
 FORMATS: tuple[Format, ...] = ("LILA", "GMD", "CSV", "WSV", "ZRXP", "PI-XML")
 HydrographFormat = Literal["LILA", "GMD", "HMZ"]
 Role = Literal["forecast", "measurement"]
+ROLES: tuple[Role, ...] = ("forecast", "measurement")
 Quantity = Literal["Q", "W"]
 Evaluation = Literal["standard", "maxima", "minima"]
 CaseMethod = Literal["blfu", "iksms", "iksms-alt"]
@@ -127,3 +129,11 @@ def range_steps(lead: Lead, step: int) -> range:
 
 def is_shifted(plan: RunPlan, measure: Measure) -> bool:
     return plan.windows and measure != "Lag"
+
+
+def negative_is_missing(plan: RunPlan) -> bool:
+    return plan.quantity == "Q"
+
+
+def events_of(periods: Iterable[Period]) -> tuple[Event, ...]:
+    return tuple(Event(to_datetime(begin), to_datetime(end)) for begin, end in periods)
