@@ -11,9 +11,6 @@ from benchmarks.series import ar1
 from profound import load_plan
 from profound.analysis.bands import coverage, default_measure
 from profound.analysis.scores import difference, error_losses
-from profound.archive.manifest import STORE, read_manifest
-from profound.archive.publishing import statistics_folder
-from profound.archive.tables import load_gauge
 from profound.assessment.stored import load_views
 
 
@@ -42,9 +39,8 @@ def main() -> None:
             )
     for job in sys.argv[1:]:
         plan = load_plan(job)
-        store = statistics_folder(plan) / STORE
         for view in load_views(plan, []):
-            periods = load_gauge(store, read_manifest(store).gauges[view.gauge.name]).periods()
+            periods = sorted(event.seconds for event in view.plan.events)
             events = [view.pairs.take((view.pairs.valid >= a) & (view.pairs.valid <= b)) for a, b in periods]
             for fitted, tried in ((0, 1), (1, 0)):
                 found = coverage(

@@ -50,6 +50,12 @@ def input_files(folder: Path, text: str, *, stem: bool = False) -> list[Path]:
     return sorted(files, key=lambda file: (loose(file.as_posix()), file.as_posix()))
 
 
+def is_open_ended(folder: Path, text: str) -> bool:
+    """Whether `text` is a folder, or a pattern in one, which may well hold nothing tonight."""
+    path = resolve(folder, text)
+    return path.is_dir() or (bool(re.search(r"[*?\[]", path.name)) and path.parent.is_dir())
+
+
 def _matches(pattern: Path) -> list[Path]:
     base = next(parent for parent in pattern.parents if parent.is_dir())
     rest = pattern.relative_to(base).as_posix()

@@ -18,11 +18,11 @@ Columns = dict[str, AnyArray]
 
 def event_numbers(events: Sequence[Event], times: IntArray) -> IntArray:
     """The first listed event that holds each time, or -1."""
-    spans = [event.seconds for event in events]
-    bounds = np.unique([[begin, end + 1] for begin, end in spans])
+    spans = np.array([event.seconds for event in events], np.int64).reshape(-1, 2) + np.array([0, 1])
+    bounds = np.unique(spans)
     owner = np.full(len(bounds) + 1, -1)
-    for number, (begin, end) in reversed(list(enumerate(spans))):
-        owner[np.searchsorted(bounds, begin, "right") : np.searchsorted(bounds, end, "right") + 1] = number
+    for number, (first, stop) in reversed(list(enumerate(np.searchsorted(bounds, spans, "right").tolist()))):
+        owner[first:stop] = number
     return owner[np.searchsorted(bounds, times, "right")]
 
 
@@ -48,7 +48,7 @@ def make_pairs(plan: RunPlan, gauge: Gauge, forecasts: Forecasts, measurements: 
             "at_issue": at_issue,
             "class": classes,
         }
-        part |= _causes(plan, part) | _cells(plan, gauge, lead, part, grid, usable) | {"event": event}
+        part |= causes_of(plan, part) | _cells(plan, gauge, lead, part, grid, usable) | {"event": event}
         parts.append(
             part if (event >= 0).all() else {name: values[event >= 0] for name, values in part.items()}
         )
@@ -102,7 +102,7 @@ def classified(
             yield forecast, iksms_classes(gauge, value, direction)
 
 
-def _causes(plan: RunPlan, part: Columns) -> Columns:
+def causes_of(plan: RunPlan, part: Columns) -> Columns:
     forecast, observed, drops_zeros = part["forecast"], part["observed"], not plan.keep_zeros
     unusable = {
         Cause.NO_FORECAST: np.isnan(forecast),

@@ -24,7 +24,7 @@ class Cause(IntEnum):
 
 @dataclass(frozen=True)
 class Pairs:
-    """Columns of equal length, sorted by lead and then issue time. docs/operation.md describes each."""
+    """Columns of equal length, sorted by lead and then issue time. docs/archive.md describes each."""
 
     columns: Mapping[str, AnyArray]
 
@@ -44,6 +44,11 @@ class Pairs:
 
     def at_lead(self, seconds: int) -> "Pairs":
         return self.take(slice(*np.searchsorted(self["lead"], [seconds, seconds + 1])))
+
+    def valid_in(self, lead: int, begin: int, end: int) -> "Pairs":
+        """The pairs of one lead whose valid time lies in a period."""
+        own = self.at_lead(lead)
+        return own.take(slice(*np.searchsorted(own["issue"], [begin - lead, end - lead + 1])))
 
     def usable(self) -> "Pairs":
         return self.take(self["usable"])
@@ -83,26 +88,3 @@ def common_rows(first: Pairs, second: Pairs) -> tuple[IntArray, IntArray]:
     keys = [pair_keys(pairs["issue"], pairs["lead"], leads) for pairs in (first, second)]
     _, in_first, in_second = np.intersect1d(keys[0], keys[1], assume_unique=True, return_indices=True)
     return in_first, in_second
-
-
-def merge_pairs(stored: Pairs, new: Pairs) -> Pairs:
-    """A new pair replaces the stored one, unless that would only lose something.
-
-    It would if the new pair is unusable and the stored one is not, or if it has the same values and
-    merely lacks one, as when tonight's input does not reach back to the issue time.
-    """
-    in_stored, in_new = common_rows(stored, new)
-    old, fresh = stored.take(in_stored), new.take(in_new)
-    same, lacks, gains = np.ones(len(old), bool), np.zeros(len(old), bool), np.zeros(len(old), bool)
-    for name in ("forecast", "observed", "at_issue"):
-        had, has = ~np.isnan(old[name]), ~np.isnan(fresh[name])
-        same &= (old[name] == fresh[name]) | ~had | ~has
-        lacks, gains = lacks | (had & ~has), gains | (has & ~had)
-    lacks |= (old["class"] > 0) & (fresh["class"] == 0)
-    stays = np.where(old["usable"] == fresh["usable"], same & lacks & ~gains, old["usable"])
-    keep = np.ones(len(stored) + len(new), bool)
-    keep[in_stored[~stays]] = keep[len(stored) + in_new[stays]] = False
-    both = Pairs({name: np.concatenate([stored[name], new[name]]) for name in new.columns})
-    rows = np.flatnonzero(keep)
-    keys = pair_keys(both["issue"][rows], both["lead"][rows], distinct(both["lead"]))
-    return both.take(rows[np.argsort(keys, kind="stable")])

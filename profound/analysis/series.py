@@ -19,6 +19,10 @@ class Measurements:
         index = np.minimum(np.searchsorted(self.time, times), len(self.time) - 1)
         return np.where(self.time[index] == times, self.value[index], np.nan)
 
+    def updated(self, later: "Measurements") -> "Measurements":
+        time = np.union1d(self.time, later.time)
+        return Measurements(time, np.where(np.isin(time, later.time), later.at(time), self.at(time)))
+
     def usable(self, keep_zeros: bool) -> "Measurements":
         return self if keep_zeros else Measurements(self.time[self.value != 0], self.value[self.value != 0])
 

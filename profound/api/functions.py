@@ -16,6 +16,7 @@ from profound.assessment.stored import View, load_views
 from profound.control.load import find_control_file, plan_of, read_document
 from profound.control.plan import ALL_TIME, RunPlan
 from profound.evaluation import pipeline
+from profound.evaluation.change import Workplace
 from profound.evaluation.runners import open_runner
 from profound.formats.series import merge
 from profound.inputs.assembly import assemble
@@ -47,7 +48,7 @@ def run(plan: RunPlan, *, jobs: int = 1) -> None:
     if not plan.events:
         raise UserError(say("api.no_events"))
     with logged(plan.folder, plan.language) as notes, open_runner(plan, jobs, None) as runner:
-        pipeline.run(plan, notes, runner)
+        pipeline.run(plan, Workplace(notes, runner))
     _warn_of(notes)
 
 
@@ -85,7 +86,9 @@ def evaluate(plan: RunPlan, forecasts: pd.DataFrame, observations: pd.DataFrame)
                     warn(f"series.no_{role}", gauge=gauge.name, wanted=[name or gauge.name], closest=near)
                 )
         issued, measured, _ = assemble(own, gauge, batches[0], batches[1], Reference(), notes)
-        views.append(View(own, "", make_pairs(own, gauge, issued, measured), None, Reference()))
+        views.append(
+            View(own, "", make_pairs(own, gauge, issued, measured), None, Reference(), issued, measured)
+        )
     _warn_of(notes)
     if not any(view.pairs["usable"].any() for view in views):
         raise UserError(say("api.no_pairs"))

@@ -1,54 +1,35 @@
-"""The store's table of contents. docs/operation.md describes the format."""
+"""The archive's table of contents as JSON. docs/archive.md describes the format."""
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, replace
+from datetime import datetime
 from hashlib import sha256
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from profound.control.settings import Settings
+from profound.archive.entries import Carried, Entry, Evaluated, Holdings, Manifest, State, Table
+from profound.archive.format_1 import manifest_of_format_1
+from profound.control.plan import Event, Gauge, Lead, RunPlan
 from profound.messages import Place, UserError, say
 from profound.version import VERSION
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 STORE = "profound-store"
 MANIFEST = "manifest.json"
 
-
-@dataclass(frozen=True)
-class Entry:
-    """One gauge. `files` gives the SHA-256 of its tables, and `results` the CRC-32 of its rank and
-    contingency files. Times are ISO 8601 on the gauge's clock, which is `zone` seconds ahead of UTC."""
-
-    name: str
-    stem: str
-    settings: Settings
-    unit: str
-    zone: int | None
-    continued: bool
-    periods: list[list[str]]
-    pairs: int
-    usable_pairs: int
-    pair_file: str
-    opening_file: str | None
-    files: dict[str, str]
-    results: dict[str, int]
-
-
-@dataclass(frozen=True)
-class Manifest:
-    gauges: dict[str, Entry] = field(default_factory=dict)
-    last_run: dict[str, Any] = field(default_factory=dict)
-
-    def files(self) -> list[str]:
-        return [name for entry in self.gauges.values() for name in entry.files]
+Json = dict[str, Any]
+_PLAIN_SETTINGS = (
+    *("step_hours", "quantity", "evaluation", "windows", "polynomials", "crests", "case_method"),
+    *("direction_percentile", "categorical", "below", "strict", "keep_zeros", "lag_window"),
+)
 
 
 def damaged(file: Path) -> UserError:
-    return UserError(say("store.damaged", store=file.parent).at(Place(file)))
+    store = next((folder for folder in file.parents if folder.name == STORE), file.parent)
+    return UserError(say("store.damaged", store=store).at(Place(file)))
 
 
-def _checksum(content: dict[str, Any]) -> str:
+def _checksum(content: Json) -> str:
     return sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
@@ -56,37 +37,109 @@ def manifest_bytes(manifest: Manifest) -> bytes:
     content = {
         "format_version": FORMAT_VERSION,
         "written_by": VERSION,
-        "last_run": manifest.last_run,
-        "gauges": [asdict(entry) for entry in manifest.gauges.values()],
+        "state": asdict(manifest.state),
+        "earlier": list(map(asdict, manifest.earlier)),
+        "listed": manifest.listed,
+        "gauges": list(map(_entry_json, manifest.gauges.values())),
     }
-    return json.dumps(content | {"checksum": _checksum(content)}, indent=1).encode()
+    return json.dumps(content | {"checksum": _checksum(content)}).encode()
+
+
+def _entry_json(entry: Entry) -> Json:
+    content = vars(entry) | {"holdings": _holdings_json(entry.holdings)}
+    if evaluated := entry.evaluated:
+        basis = None if evaluated.basis == entry.holdings else _holdings_json(evaluated.basis)
+        content["evaluated"] = vars(evaluated) | {"plan": _plan_json(evaluated.plan), "basis": basis}
+    return content
+
+
+def _holdings_json(holdings: Holdings) -> Json:
+    carried = {"old_pairs": holdings.old_pairs, "opening": holdings.opening}
+    return vars(holdings) | {
+        kind: {"table": history.table, "plan": _plan_json(history.plan)}
+        for kind, history in carried.items()
+        if history
+    }
+
+
+def _plan_json(plan: RunPlan) -> Json:
+    """What shapes the results, by the names of the public `RunPlan`. Paths are the control file's matter."""
+    lists = ("measures", "merged_ranges", "blfu_cases")
+    return {name: getattr(plan, name) for name in (*_PLAIN_SETTINGS, *lists)} | {
+        "gauge": vars(plan.gauges[0]),
+        "leads": [(lead.hours, lead.window, lead.start) for lead in plan.leads],
+        "events": [(event.begin.isoformat(), event.end.isoformat()) for event in plan.events],
+    }
 
 
 def read_manifest(store: Path) -> Manifest:
-    """Empty if there is no store. A newer or damaged one is refused."""
-    file = store / MANIFEST
-    if not file.exists():
-        if store.is_dir() and any(store.glob("*.parquet")):
-            raise damaged(file)
+    """Empty if there is no archive."""
+    if not (store / MANIFEST).exists() and not any(store.rglob("*.parquet")):
         return Manifest()
+    return read_manifest_file(store / MANIFEST)
+
+
+def read_manifest_file(file: Path) -> Manifest:
+    """A newer or damaged one is refused."""
     try:
         content = json.loads(file.read_bytes())
-        if content["format_version"] > FORMAT_VERSION:
-            found = {
-                "found": content["format_version"],
-                "known": FORMAT_VERSION,
-                "writer": content.get("written_by"),
-            }
-            raise UserError(say("store.newer", **found).at(Place(file)))
+        if (found := content["format_version"]) > FORMAT_VERSION:
+            newer = say("store.newer", found=found, known=FORMAT_VERSION, writer=content.get("written_by"))
+            raise UserError(newer.at(Place(file)))
         if content.pop("checksum") != _checksum(content):
             raise damaged(file)
-        manifest = Manifest(
-            {entry["name"]: Entry(**entry) for entry in content["gauges"]}, content["last_run"]
-        )
-    except (ValueError, KeyError, TypeError, RecursionError) as error:
+        manifest = manifest_of_format_1(content) if found == 1 else _manifest(content)
+    except (FileNotFoundError, ValueError, KeyError, TypeError, RecursionError) as error:
         raise damaged(file) from error
-    if any(
-        Path(name).name != name for name in [*manifest.files(), *(e.stem for e in manifest.gauges.values())]
-    ):
+    names = [manifest.state.aside, *(entry.stem for entry in manifest.gauges.values())]
+    names += {part for table in manifest.tables() for part in table.name.split("/")[:-1]}
+    if any(PureWindowsPath(name).name != name or name == ".." for name in names):
         raise damaged(file)
     return manifest
+
+
+def _manifest(content: Json) -> Manifest:
+    return Manifest(
+        {entry["name"]: _entry(entry) for entry in content["gauges"]},
+        tuple(content["listed"]),
+        _state(content["state"]),
+        tuple(map(_state, content["earlier"])),
+    )
+
+
+def _state(content: Json) -> State:
+    return replace(State(**content), events=tuple(map(tuple, content["events"])))
+
+
+def _entry(content: Json) -> Entry:
+    holdings, evaluated = _holdings(content["holdings"]), content["evaluated"]
+    if evaluated:
+        basis = _holdings(evaluated["basis"]) if evaluated["basis"] else holdings
+        evaluated = Evaluated(**evaluated | {"plan": _plan(evaluated["plan"]), "basis": basis})
+    return replace(Entry(**content), holdings=holdings, evaluated=evaluated)
+
+
+def _holdings(content: Json) -> Holdings:
+    found = dict(content)
+    for kind in ("forecasts", "measurements"):
+        found[kind] = {part: Table(*table) for part, table in content[kind].items()}
+    found["periods"] = content["periods"] and Table(*content["periods"])
+    for kind in ("old_pairs", "opening"):
+        found[kind] = content[kind] and Carried(Table(*content[kind]["table"]), _plan(content[kind]["plan"]))
+    return Holdings(**found)
+
+
+def _plan(content: Json) -> RunPlan:
+    """A setting that the manifest does not name has its default."""
+    gauge = {
+        name: tuple(value) if "thresholds" in name else value for name, value in content["gauge"].items()
+    }
+    return RunPlan(
+        gauges=(Gauge(**gauge),),  # type: ignore[arg-type]
+        leads=tuple(Lead(*lead) for lead in content["leads"]),
+        events=tuple(Event(*map(datetime.fromisoformat, event)) for event in content["events"]),
+        measures=tuple(content["measures"]),
+        merged_ranges=tuple(content["merged_ranges"]),
+        blfu_cases=tuple(map(tuple, content["blfu_cases"])),
+        **{name: content[name] for name in _PLAIN_SETTINGS if name in content},
+    )

@@ -50,16 +50,16 @@ def bands_for(plan: RunPlan, request: Request, notes: list[Message]) -> list[Gau
             if view.plan.case_method == "blfu" and not asked:
                 measured, asked = _measurements(stack, plan, request, notes), True
             batches = forecasts.of(view.gauge), measured.of(view.gauge) if measured else merge([])
-            found += _gauge_bands(
-                view, *assemble(view.plan, view.gauge, *batches, view.reference, notes), request, notes
-            )
+            issued, delivered, reference = assemble(view.plan, view.gauge, *batches, view.reference, notes)
+            known = delivered if request.observations_named else view.measurements.updated(delivered)
+            found += _gauge_bands(view, issued, known, reference, request, notes)
     if not any(np.isfinite(one.bands.percentiles).any() for one in found):
         raise UserError(say("bands.none"))
     return found
 
 
 def _measurements(stack: ExitStack, plan: RunPlan, request: Request, notes: list[Message]) -> Input | None:
-    """Without the job's own measurement file, BLfU can still use case 0."""
+    """Without the job's own measurement file, the archive's measurements serve alone."""
     try:
         return stack.enter_context(open_input(plan, "measurement", notes))
     except UserError as error:

@@ -5,19 +5,13 @@ from pathlib import Path
 
 from profound.assessment.bands import Request, bands_for
 from profound.cli.call import Call
-from profound.control.plan import RunPlan, Source
+from profound.control.plan import RunPlan
 from profound.disk import write_whole
-from profound.formats.readers import format_of
-from profound.paths import input_files, output_file
+from profound.inputs.loading import named_source
+from profound.paths import output_file
 from profound.report.single import bands_page
 from profound.result_files.bands import band_csv, band_lila
 from profound.text.files import encode_lines
-
-
-def _source(path: str, usual: Source | None) -> Source:
-    """In any format. In the job's own format, gauges are found as the job finds them."""
-    form = format_of(input_files(Path(), path, stem=bool(usual and usual.format == "WSV"))[0], Path())
-    return Source(path, form, bool(usual and usual.by_code and usual.format == form))
 
 
 def _inputs(plan: RunPlan) -> list[Path]:
@@ -28,9 +22,11 @@ def _inputs(plan: RunPlan) -> list[Path]:
 def execute(call: Call) -> None:
     options, job = call.options, call.plan()
     measurements = (
-        _source(options.observations, job.measurements) if options.observations else job.measurements
+        named_source(options.observations, job.measurements) if options.observations else job.measurements
     )
-    plan = replace(job, forecasts=_source(options.forecast_file, job.forecasts), measurements=measurements)
+    plan = replace(
+        job, forecasts=named_source(options.forecast_file, job.forecasts), measurements=measurements
+    )
     file = output_file(options.out, _inputs(job) + _inputs(plan)) if options.out else None
     with call.noting() as notes:
         found = bands_for(

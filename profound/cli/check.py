@@ -2,14 +2,17 @@
 
 from dataclasses import replace
 
+from profound.archive.entries import Manifest
+from profound.archive.manifest import STORE, read_manifest
 from profound.archive.publishing import is_interrupted, statistics_folder
 from profound.cli.call import Call
 from profound.cli.terminal import print_table
+from profound.clock import span_text
 from profound.control.checks import overlap_warnings
 from profound.control.load import with_call_events
 from profound.control.plan import ALL_TIME
-from profound.evaluation.continuation import continuation_of
-from profound.job_setup.inspection import inspect, span_text
+from profound.evaluation.continuation import Continuation
+from profound.job_setup.inspection import inspect
 from profound.messages import UserError, say
 from profound.result_files.hydrographs import check_size
 
@@ -25,11 +28,11 @@ def execute(call: Call) -> None:
             check_size(plan)
         notes += overlap_warnings(plan)
         folder = statistics_folder(plan)
-        if not is_interrupted(folder):
-            earlier = continuation_of(plan, folder, notes)
-            for gauge in plan.gauges:
-                earlier.earlier(gauge)
-        findings = inspect(plan, notes)
+        manifest = Manifest() if is_interrupted(folder) else read_manifest(folder / STORE)
+        earlier = Continuation(plan, folder, manifest, notes, call.options.without_tables)
+        if plan.continuation and not is_interrupted(folder):
+            earlier.check()
+        findings = inspect(plan, earlier, notes)
     heads = ("gauge", "measured", "gaps", "issued", "forecasts", "gaps", "possible_pairs", "expected_pairs")
     rows = [
         (

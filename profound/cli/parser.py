@@ -59,17 +59,13 @@ _MEASURE = _choice("--measure", "ProAbw", "LnQuot", "Quot", "AbsAbw")
 _SINCE = _option("--since", "DATE")
 _OBSERVATIONS = _option("--observations", "PATH")
 
+_LAG_WINDOW = _option("--lag-window", "HOURS", type=_at_least(0))
+_JOBS = _option("--jobs", "N", type=_at_least(1))
+_EVALUATING = [_JOBS, _option("--scheduler", "ADDRESS"), _flag("--report"), _flag("--without-tables")]
+
 COMMANDS: dict[str, list[Option]] = {
-    "run": [
-        _DATES,
-        _ZEROS,
-        _option("--lag-window", "HOURS", type=_at_least(0)),
-        *_PICK,
-        _option("--jobs", "N", type=_at_least(1)),
-        _option("--scheduler", "ADDRESS"),
-        _flag("--report"),
-    ],
-    "check": [_DATES, _ZEROS, *_PICK],
+    "run": [_DATES, _ZEROS, _LAG_WINDOW, *_PICK, *_EVALUATING],
+    "check": [_DATES, _ZEROS, _LAG_WINDOW, *_PICK, _flag("--without-tables")],
     "init": [_option("--forecasts", "PATH"), _OBSERVATIONS, _QUANTITY, *_PICK, _flag("--force")],
     "convert": [
         _option("source", "IN"),

@@ -1,20 +1,45 @@
 """`profound status`."""
 
 import json
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
 from datetime import datetime
+from pathlib import Path
 from typing import Any
 
-from profound.archive.manifest import FORMAT_VERSION, MANIFEST, STORE, Entry, read_manifest
+from profound.archive.entries import Entry, Manifest, State, Table
+from profound.archive.manifest import MANIFEST, STORE, read_manifest
 from profound.archive.publishing import is_interrupted, statistics_folder
-from profound.archive.tables import checked_bytes
+from profound.archive.shelf import Shelf
 from profound.cli.call import Call
 from profound.cli.terminal import print_table
-from profound.clock import time_text, to_seconds
-from profound.control.settings import described
+from profound.clock import Period, merged, span_text, to_datetime, to_seconds
+from profound.control.plan import RunPlan
+from profound.control.settings import described, settings_of
+from profound.evaluation.completeness import Extent, extents_of
+from profound.evaluation.continuation import finished_text
 from profound.messages import UserError, say
 from profound.text.times import zone_text
 
-_MOST_PERIODS = 12
+_MOST_PERIODS, _MOST_GAPS = 12, 5
+
+
+@dataclass(frozen=True)
+class _Gauge:
+    entry: Entry
+    periods: list[Period]
+    forecasts: Extent
+    measurements: Extent
+
+    @property
+    def pairs(self) -> tuple[int, int]:
+        """Used and dropped, when the statistics were last written."""
+        last = self.entry.evaluated
+        return (last.usable_pairs, last.pairs - last.usable_pairs) if last else (0, 0)
+
+    @property
+    def is_up_to_date(self) -> bool:
+        return bool(self.entry.evaluated and self.entry.evaluated.basis == self.entry.holdings)
 
 
 def execute(call: Call) -> None:
@@ -23,77 +48,143 @@ def execute(call: Call) -> None:
     if is_interrupted(folder) and not (folder / STORE / MANIFEST).exists():
         raise UserError(say("status.interrupted"))
     manifest = read_manifest(folder / STORE)
-    if not manifest.gauges:
+    if not manifest.gauges and not manifest.earlier:
         raise UserError(say("store.none", folder=folder))
-    entries = list(manifest.gauges.values())
-    for entry in entries:
-        for name in entry.files:
-            checked_bytes(folder / STORE, entry, name)
+    gauges = [_looked_at(folder / STORE, entry, plan) for entry in manifest.gauges.values()]
     if call.options.json:
-        state = {
-            "format_version": FORMAT_VERSION,
-            "store": str(folder / STORE),
-            "interrupted": is_interrupted(folder),
-        }
-        print(
-            json.dumps(
-                state | {"last_run": manifest.last_run, "gauges": list(map(_facts, entries))}, indent=2
-            )
-        )
+        print(json.dumps(_facts(folder, manifest, gauges), indent=2))
         return
-    finished = manifest.last_run["finished"].replace("T", " ").removesuffix("+00:00")
-    print(
-        call.text(
-            "status.head",
-            store=folder / STORE,
-            time=finished,
-            events=_periods(manifest.last_run["events"]).split("\n"),
-        )
-    )
+    last = _last_run(manifest)
+    events = [span_text(period) for period in _event_periods(last)]
+    print(call.text("status.head", store=folder / STORE, time=finished_text(last), events=events))
     if is_interrupted(folder):
         print(call.text("status.interrupted"))
-    settings = [described(entry.settings, plan.language) for entry in entries]
-    shared = {
-        name: value for name, value in settings[0].items() if all(own.get(name) == value for own in settings)
-    }
-    print(
-        call.text("log.settings"),
-        *(call.text("log.setting", name=n, value=v) for n, v in shared.items()),
-        sep="\n",
+    _print_settings(call, plan, manifest)
+    _print_gauges(call, gauges)
+    _print_states(call, manifest)
+
+
+def _looked_at(store: Path, entry: Entry, job: RunPlan) -> _Gauge:
+    """This reads, and so checks, every file of the gauge."""
+    shelf, step = (
+        Shelf(store, entry.stem, entry.holdings),
+        (entry.evaluated.plan if entry.evaluated else job).step,
     )
-    for entry, own in zip(entries, settings, strict=True):
+    shelf.opening()
+    return _Gauge(entry, merged(shelf.periods(), step), *extents_of(shelf, step))
+
+
+def _last_run(manifest: Manifest) -> State:
+    states = [manifest.state, *reversed(manifest.earlier)]
+    return next((state for state in states if state.command == "run"), manifest.state)
+
+
+def _event_periods(state: State) -> list[Period]:
+    times = [[to_seconds(datetime.fromisoformat(time)) for time in event] for event in state.events]
+    return [(begin, end) for begin, end in times]
+
+
+def _print_settings(call: Call, job: RunPlan, manifest: Manifest) -> None:
+    plans = {name: entry.evaluated.plan for name, entry in manifest.gauges.items() if entry.evaluated}
+    settings = {name: described(settings_of(p, p.gauges[0]), job.language) for name, p in plans.items()}
+    if not settings:
+        return
+    first = next(iter(settings.values()))
+    shared = {name: v for name, v in first.items() if all(own.get(name) == v for own in settings.values())}
+    print(call.text("log.settings"))
+    for name, value in shared.items():
+        print(call.text("log.setting", name=name, value=value))
+    for gauge, own in settings.items():
         for name in (name for name in own if name not in shared):
-            print(call.text("log.setting", name=f"{name} ({entry.name})", value=own[name]))
+            print(call.text("log.setting", name=f"{name} ({gauge})", value=own[name]))
+
+
+def _print_gauges(call: Call, gauges: Sequence[_Gauge]) -> None:
     rows = [
-        (
-            e.name,
-            e.usable_pairs,
-            e.pairs - e.usable_pairs,
-            call.text("table.yes") * bool(e.opening_file),
-            _periods(e.periods),
-        )
-        for e in entries
+        (g.entry.name, *g.pairs, call.text("table.yes") * bool(g.entry.holdings.opening), _listed(g.periods))
+        for g in gauges
     ]
     print_table(call, ("gauge", "pairs", "dropped", "opening", "periods"), rows, left=(0, 3, 4))
-
-
-def _periods(periods: list[list[str]]) -> str:
-    texts = [
-        " - ".join(time_text(to_seconds(datetime.fromisoformat(t))) for t in period) for period in periods
+    if behind := [gauge.entry.name for gauge in gauges if not gauge.is_up_to_date]:
+        print(call.text("status.behind", gauges=behind))
+    if old := [gauge.entry.name for gauge in gauges if gauge.entry.holdings.old_pairs]:
+        print(call.text("status.old_pairs", gauges=old))
+    extents = [
+        (g.entry.name, call.text(f"table.{kind}"), one.count, span_text(one.span), _longest(call, one.gaps))
+        for g in gauges
+        for kind, one in (("forecasts", g.forecasts), ("measured", g.measurements))
     ]
+    print()
+    print_table(call, ("gauge", "archived", "count", "span", "gaps"), extents, left=(0, 1, 3, 4))
+
+
+def _listed(periods: Sequence[Period]) -> str:
+    texts = list(map(span_text, periods))
     return "\n".join(texts if len(texts) <= _MOST_PERIODS else [texts[0], "...", *texts[2 - _MOST_PERIODS :]])
 
 
-def _facts(entry: Entry) -> dict[str, Any]:
+def _longest(call: Call, gaps: Sequence[Period]) -> str:
+    longest = sorted(sorted(gaps, key=lambda gap: gap[0] - gap[1])[:_MOST_GAPS])
+    rest = [call.text("status.more_gaps", count=len(gaps) - len(longest))] * (len(gaps) > len(longest))
+    return "\n".join([*map(span_text, longest), *rest]) or "-"
+
+
+def _print_states(call: Call, manifest: Manifest) -> None:
+    rows = [
+        (
+            state.number,
+            finished_text(state) or "-",
+            state.command or call.text("status.empty"),
+            state.usable_pairs,
+            _listed(_event_periods(state)),
+        )
+        for state in (manifest.state, *reversed(manifest.earlier))
+    ]
+    print("", call.text("status.states", count=len(manifest.earlier)), sep="\n")
+    print_table(call, ("state", "finished", "command", "pairs", "periods"), rows, left=(1, 2, 4))
+
+
+def _iso(periods: Sequence[Period]) -> list[list[str]]:
+    return [[to_datetime(time).isoformat() for time in period] for period in periods]
+
+
+def _facts(folder: Path, manifest: Manifest, gauges: Sequence[_Gauge]) -> dict[str, Any]:
+    last = _last_run(manifest)
+    return {
+        "format_version": manifest.format_version,
+        "store": str(folder / STORE),
+        "interrupted": is_interrupted(folder),
+        "last_run": {"finished": last.finished, "continued": last.continued, "events": last.events},
+        "states": [asdict(state) for state in (manifest.state, *reversed(manifest.earlier))],
+        "gauges": [_gauge_facts(gauge, manifest.format_version) for gauge in gauges],
+    }
+
+
+def _gauge_facts(gauge: _Gauge, format_version: int) -> dict[str, Any]:
+    entry, holdings = gauge.entry, gauge.entry.holdings
+    plan = entry.evaluated.plan if entry.evaluated else None
+
+    def series(extent: Extent, tables: Mapping[str, Table]) -> dict[str, Any]:
+        span = _iso([extent.span])[0] if extent.span else None
+        return {
+            "count": extent.count,
+            "span": span,
+            "gaps": _iso(extent.gaps),
+            "files": [t.name for t in tables.values()],
+        }
+
     return {
         "name": entry.name,
-        "pairs": entry.usable_pairs,
-        "dropped": entry.pairs - entry.usable_pairs,
-        "periods": entry.periods,
-        "unit": entry.unit or None,
-        "zone": None if entry.zone is None else zone_text(entry.zone),
+        "pairs": gauge.pairs[0],
+        "dropped": gauge.pairs[1],
+        "periods": _iso(gauge.periods),
+        "unit": holdings.unit or None,
+        "zone": None if holdings.zone is None else zone_text(holdings.zone),
         "continued": entry.continued,
-        "opening_balance": bool(entry.opening_file),
-        "file": entry.pair_file,
-        "settings": entry.settings,
+        "opening_balance": bool(holdings.opening),
+        "file": holdings.old_pairs.table.name if holdings.old_pairs and format_version == 1 else None,
+        "settings": settings_of(plan, plan.gauges[0]) if plan else None,
+        "up_to_date": gauge.is_up_to_date,
+        "forecasts": series(gauge.forecasts, holdings.forecasts),
+        "measurements": series(gauge.measurements, holdings.measurements),
     }

@@ -142,7 +142,7 @@ def _series_name(top: Values, group: Values, role: str, source: Source) -> str:
         _exclude(group, [key], top, f"{role}_by_code")
     elif source.format == "GMD" and f"{role}_by_code" not in top.broken:
         return group.text(key) or ""
-    return "" if source.format == "LILA" else group.optional_text(key)
+    return group.optional_text(key)
 
 
 def _thresholds(top: Values, group: Values, method: str | None, count: int | None) -> tuple[float, ...]:

@@ -7,6 +7,7 @@ from datetime import datetime
 from pathlib import Path
 
 from profound import limits
+from profound.clock import time_text
 from profound.control.build import build_plan
 from profound.control.checks import faults
 from profound.control.entries import MOST_FAULTS, Document, indentation_warnings, read_entries
@@ -57,10 +58,17 @@ def with_call_events(plan: RunPlan, dates: Sequence[str]) -> RunPlan:
         return plan
     if not dates:
         raise UserError(say("plan.no_dates", keyword=keyword))
+    return checked(replace(plan, events=call_events(dates)))
+
+
+def call_events(dates: Sequence[str]) -> tuple[Event, ...]:
     if len(dates) % 2:
         raise UserError(say("plan.odd_dates", count=len(dates)))
     times = [_call_date(date) for date in dates]
-    return checked(replace(plan, events=tuple(map(Event, times[::2], times[1::2]))))
+    events = tuple(map(Event, times[::2], times[1::2]))
+    for begin, end in (event.seconds for event in events if event.end < event.begin):
+        raise UserError(say("plan.end_before_begin", begin=time_text(begin), end=time_text(end)))
+    return events
 
 
 def _call_date(text: str) -> datetime:

@@ -1,11 +1,10 @@
-"""The settings that a continued evaluation must keep (manual 3.1.2), as the manifest holds them."""
+"""The settings that a continued evaluation must keep (manual 3.1.2), and their names in the control file."""
 
-from dataclasses import replace
 from typing import Any
 
 from profound.clock import HOUR, hours_to_seconds
 from profound.control.keywords import MEASURE_KEYS, choice_spelt, spelt
-from profound.control.plan import MEASURES, Gauge, Lead, RunPlan, contingency_thresholds, range_steps
+from profound.control.plan import MEASURES, Gauge, RunPlan, contingency_thresholds, range_steps
 from profound.messages import Message, say
 
 Settings = dict[str, Any]
@@ -45,34 +44,10 @@ def settings_of(plan: RunPlan, gauge: Gauge) -> Settings:
     }
 
 
-def with_settings(plan: RunPlan, gauge: Gauge, settings: Settings) -> RunPlan:
-    """The plan for this one gauge as it was evaluated, whatever the control file says today."""
-    count = len(settings["leads"])
-    leads = map(
-        Lead,
-        settings["leads"],
-        settings["window_hours"] or [0.0] * count,
-        settings["range_starts"] or [None] * count,
-    )
-    thresholds = {name: tuple(settings[name] or ()) for name in ("thresholds", "event_thresholds")}
-    optional = ("step_hours", "lag_window", "below", "strict", "direction_percentile")
-    return replace(
-        plan,
-        gauges=(
-            Gauge(
-                gauge.name,
-                **thresholds,
-                forecast_name=gauge.forecast_name,
-                measurement_name=gauge.measurement_name,
-                code=gauge.code,
-            ),
-        ),
-        leads=tuple(leads),
-        measures=tuple(settings["measures"]),
-        merged_ranges=tuple(settings["merged_ranges"] or ()),
-        blfu_cases=tuple(map(tuple, settings["blfu_cases"] or ())),
-        **{name: settings[name] for name in (*_AS_IN_PLAN, *optional) if settings[name] is not None},
-    )
+def keyword_of(name: str, language: str) -> str:
+    """The keyword or flag of a setting. Each measure has its own."""
+    keys = _KEYWORD_OF | {str(measure): key for measure, key in MEASURE_KEYS.items()}
+    return _FLAGS.get(name) or spelt(keys.get(name, name), language)
 
 
 def described(settings: Settings, language: str) -> dict[str, str]:
@@ -88,9 +63,7 @@ def described(settings: Settings, language: str) -> dict[str, str]:
             ranges = (f"{first:g}-{last:g}" for first, last in zip(value, settings["leads"], strict=True))
             texts[spelt("ranges", language)] = " ".join(ranges)
         elif value is not None and not (name == "leads" and settings["range_starts"]):
-            texts[_FLAGS.get(name) or spelt(_KEYWORD_OF.get(name, name), language)] = _value_text(
-                name, value, language
-            )
+            texts[keyword_of(name, language)] = _value_text(name, value, language)
     return texts
 
 
@@ -108,12 +81,12 @@ def _value_text(name: str, value: Any, language: str) -> str:
     return f"{value:.15g}"
 
 
-def differences(stored: Settings, now: Settings, language: str, gauge: str) -> list[Message]:
-    before, after = described(stored, language), described(now, language)
+def differences(stored: RunPlan, now: RunPlan, key: str = "store.changed") -> list[Message]:
+    """Between two plans of one gauge each."""
+    before, after = (described(settings_of(plan, plan.gauges[0]), now.language) for plan in (stored, now))
+    gauge = now.gauges[0].name
     return [
-        say(
-            "store.changed", gauge=gauge, setting=name, stored=before.get(name, "-"), now=after.get(name, "-")
-        )
+        say(key, gauge=gauge, setting=name, stored=before.get(name, "-"), now=after.get(name, "-"))
         for name in {**before, **after}
         if before.get(name) != after.get(name)
     ]

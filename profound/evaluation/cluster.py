@@ -4,7 +4,7 @@ import logging
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from profound.evaluation.processes import Runner, in_order
@@ -63,7 +63,7 @@ def cluster_runner(address: str) -> Iterator[Runner]:
 
         def submit(task: "Task") -> _Remote:
             return _Remote(
-                client, client.submit(_evaluate, replace(task, staging=None), VERSION, pure=False), address
+                client, client.submit(_evaluate, task.for_another_machine(), VERSION, pure=False), address
             )
 
         lost = (

@@ -5,9 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from profound.analysis.pairs import Cause, Pairs
-from profound.archive.tables import Stored
 from profound.arrays import distinct
-from profound.control.plan import RunPlan
 from profound.messages import Message, say, warn
 
 
@@ -28,14 +26,3 @@ def pair_counts(gauge: str, pairs: Pairs) -> Iterator[Message]:
         yield warn("run.zeros", gauge=gauge, count=zeros)
     if not used:
         yield warn("run.no_pairs_at_gauge", gauge=gauge)
-
-
-def continuation_notes(plan: RunPlan, earlier: Stored, new: Pairs, pairs: Pairs) -> Iterator[Message]:
-    gauge = plan.gauges[0].name
-    if earlier.pairs is not None:
-        yield say("log.merged", before=int(earlier.pairs["usable"].sum()), after=int(pairs["usable"].sum()))
-    if earlier.opening:
-        if len(both := np.intersect1d(new["issue"][new["usable"]], earlier.opening.issues)):
-            yield warn("store.overlap", gauge=gauge, count=len(both))
-        if "QuadAbw" in plan.measures:
-            yield warn("store.no_skill", gauge=gauge)

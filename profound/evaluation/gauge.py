@@ -1,23 +1,23 @@
-"""All that a run does for one gauge. A task carries its data, so it can run in any process."""
+"""Carries out one gauge's task: take in the delivery, derive the pairs, and write what follows from them."""
 
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from profound.analysis.crests import crests_of
-from profound.analysis.pairing import make_pairs
-from profound.analysis.pairs import Pairs, merge_pairs
-from profound.analysis.series import Forecasts, Measurements, Reference
+from profound.analysis.pairing import event_numbers
 from profound.analysis.summary import contingency_tables, summarise
-from profound.archive.manifest import Entry
+from profound.archive.entries import Evaluated
 from profound.archive.publishing import Kind
-from profound.archive.tables import opening_bytes, pair_bytes, stored_name
-from profound.clock import merged, to_datetime
-from profound.control.settings import settings_of
-from profound.evaluation.counts import continuation_notes, pair_counts
+from profound.archive.shelf import Shelf
+from profound.evaluation.completeness import missing_in
+from profound.evaluation.counts import pair_counts
+from profound.evaluation.derivation import Derived, derive
 from profound.evaluation.headlines import headlines_of_pairs, headlines_of_summary
-from profound.evaluation.task import Outcome, Task
-from profound.inputs.assembly import assemble
-from profound.messages import warn
+from profound.evaluation.history import opening_notes
+from profound.evaluation.intake import take_in
+from profound.evaluation.task import File, Outcome, Task
+from profound.messages import Message, say, warn
 from profound.result_files.categorical import contingency_csv
 from profound.result_files.crests import crest_csv
 from profound.result_files.hydrographs import hydrograph_files
@@ -27,62 +27,70 @@ from profound.result_files.statistics import measure_files
 
 
 def evaluate_gauge(task: Task) -> Outcome:
-    plan, (gauge,), earlier, outcome = task.plan, task.plan.gauges, task.earlier, Outcome()
-    known = Reference(earlier.entry.unit, earlier.entry.zone) if earlier.entry else Reference()
-    forecasts, measurements, reference = assemble(
-        plan, gauge, task.forecasts, task.measurements, known, outcome.notes
-    )
-    new = make_pairs(plan, gauge, forecasts, measurements)
-    pairs = new if earlier.pairs is None else merge_pairs(earlier.pairs, new)
-    outcome.notes += [*pair_counts(gauge.name, new), *continuation_notes(plan, earlier, new, pairs)]
-    outcome.protocols = protocol_rows(task.row_start, pairs, earlier.opening)
-    outcome.headlines = [] if "AbsAbw" in plan.measures else headlines_of_pairs(plan, pairs)
-
-    def keep(kind: Kind, name: str, data: bytes) -> None:
+    notes: list[Message] = []
+    shelf = take_in(task.shelf, task.plan, task.delivery, notes) if task.delivery else task.shelf
+    outcome = Outcome(task.plan.gauges[0].name, shelf.stem, shelf.holdings, notes=notes)
+    for file in _files(task, shelf, outcome):
         if task.staging:
-            task.staging.write(kind, name, data)
+            task.staging.write(*file)
         else:
-            outcome.files.append((kind, name, data))
-
-    balance, results = set(balance_files(plan, task.stem)), {}
-    for name, data in _statistics(task, pairs, forecasts, measurements, outcome):
-        keep("statistics", name, data)
-        if name in balance:
-            results[name] = zlib.crc32(data)
-    for name, data in hydrograph_files(plan, gauge, task.stem, new, measurements, reference, task.layout):
-        keep("hydrographs", name, data)
-    tables = {"pairs": pair_bytes(pairs)} | (
-        {"opening": opening_bytes(earlier.opening)} if earlier.opening else {}
-    )
-    names = {kind: stored_name(kind, task.stem, data) for kind, data in tables.items()}
-    for kind, data in tables.items():
-        keep("store", names[kind][0], data)
-    periods = merged([*earlier.periods(), *(event.seconds for event in plan.events)], plan.step)
-    outcome.entry = Entry(
-        name=gauge.name,
-        stem=task.stem,
-        settings=settings_of(plan, gauge),
-        unit=reference.unit,
-        zone=reference.zone,
-        continued=plan.continuation,
-        periods=[[to_datetime(time).isoformat() for time in period] for period in periods],
-        pairs=len(pairs),
-        usable_pairs=int(pairs["usable"].sum()),
-        pair_file=names["pairs"][0],
-        opening_file=names["opening"][0] if earlier.opening else None,
-        files=dict(names.values()),
-        results=results,
-    )
+            outcome.files.append(file)
     return outcome
 
 
-def _statistics(
-    task: Task, pairs: Pairs, forecasts: Forecasts, measurements: Measurements, outcome: Outcome
-) -> Iterator[tuple[str, bytes]]:
-    plan, (gauge,), opening = task.plan, task.plan.gauges, task.earlier.opening
+def _files(task: Task, shelf: Shelf, outcome: Outcome) -> Iterator[File]:
+    """One at a time, since a gauge's files together can be far larger than its data."""
+    yield from _of_kind("store", shelf.new_files().items())
+    if task.writes == "archive":
+        return
+    plan = task.plan if task.writes == "results" else replace(task.plan, measures=(), categorical=False)
+    derived = derive(plan, shelf)
+    pairs, reference = derived.pairs, shelf.reference
+    outcome.protocols = protocol_rows(task.row_start, pairs, derived.opening)
+    if task.writes == "protocols":
+        return
+    outcome.notes += _notes(task, derived)
+    balance, checksums = set(balance_files(plan, shelf.stem)), {}
+    for name, data in _statistics(task, derived, outcome):
+        yield "statistics", name, data
+        if name in balance:
+            checksums[name] = zlib.crc32(data)
+    drawn = replace(plan, events=task.hydrographs)
+    yield from _of_kind(
+        "hydrographs",
+        hydrograph_files(
+            drawn, plan.gauges[0], shelf.stem, pairs, derived.measurements, reference, task.layout
+        ),
+    )
+    outcome.evaluated = Evaluated(plan, shelf.holdings, checksums, len(pairs), int(pairs["usable"].sum()))
+
+
+def _of_kind(kind: Kind, files: Iterable[tuple[str, bytes]]) -> Iterator[File]:
+    return ((kind, name, data) for name, data in files)
+
+
+def _notes(task: Task, derived: Derived) -> Iterator[Message]:
+    """A run reports on the periods of its call, and other commands on all."""
+    plan, pairs = task.plan, derived.pairs
+    asked = pairs
+    if task.delivery and set(plan.events) != set(derived.plan.events):
+        asked = pairs.take(event_numbers(plan.events, pairs.valid) >= 0)
+    yield from pair_counts(plan.gauges[0].name, asked)
+    if asked is not pairs:
+        yield say("log.merged", count=int(pairs["usable"].sum()))
+    if task.delivery:
+        yield from missing_in([event.seconds for event in plan.events], derived)
+    if derived.opening:
+        yield from opening_notes(plan, derived.opening, asked)
+
+
+def _statistics(task: Task, derived: Derived, outcome: Outcome) -> Iterator[tuple[str, bytes]]:
+    plan, (gauge,), stem = task.plan, task.plan.gauges, task.shelf.stem
+    pairs, opening = derived.pairs, derived.opening
+    outcome.headlines = [] if "AbsAbw" in plan.measures else headlines_of_pairs(plan, pairs)
     for measure in plan.measures:
         summary = summarise(plan, gauge, measure, pairs, opening)
-        yield from measure_files(plan, gauge, task.stem, summary)
+        yield from measure_files(plan, gauge, stem, summary)
         if cases := [
             case for case, fitted in enumerate(summary.polynomials) if fitted.mean and not fitted.deviation
         ]:
@@ -93,12 +101,11 @@ def _statistics(
             outcome.headlines = headlines_of_summary(plan, summary)
     if plan.categorical:
         yield (
-            contingency_file(task.stem),
+            contingency_file(stem),
             contingency_csv(plan, gauge, contingency_tables(plan, gauge, pairs, opening)),
         )
-    for event in dict.fromkeys(plan.events if plan.crests else ()):
-        crests = crests_of(plan, event, forecasts, measurements)
+    for name, event in task.crests.items():
+        crests = crests_of(plan, event, derived.forecasts, derived.measurements)
         if crests is None:
             outcome.notes.append(warn("run.no_crest", gauge=gauge.name, event=period_text(event)))
-        period = f"_{period_text(event)}" * (len(plan.events) > 1)
-        yield f"{task.stem}_ScheitelAbw{period}.csv", crest_csv(crests)
+        yield name, crest_csv(crests)

@@ -1,110 +1,97 @@
-"""The whole run: read, evaluate each gauge, publish."""
+"""The commands that take inputs in: the run, which also writes the results, and `add`, which does not."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
-from datetime import UTC, datetime
+from itertools import chain
 
-from profound.archive.manifest import Entry, Manifest
-from profound.archive.publishing import KEPT_ASIDE, Publication, Staging, publishing
+from profound.archive.entries import Entry
 from profound.control.checks import overlap_warnings
-from profound.control.plan import RunPlan
-from profound.evaluation.continuation import Continuation, continuation_of
+from profound.control.keywords import spelt
+from profound.control.plan import Role, RunPlan
+from profound.evaluation.change import Change, Workplace, changing
+from profound.evaluation.continuation import Continuation
 from profound.evaluation.headlines import Headline
-from profound.evaluation.processes import Runner
-from profound.evaluation.task import Outcome, Task
-from profound.formats.gmd_layout import load_layout
-from profound.inputs.loading import Input, open_input
-from profound.inputs.sources import input_size
-from profound.messages import Message, UserError, say, warn
+from profound.evaluation.task import Task
+from profound.inputs.loading import Input, batches_of, open_input
+from profound.inputs.sources import delivered_roles, input_size
+from profound.messages import UserError, say, warn
 from profound.result_files.hydrographs import check_size
 from profound.result_files.log import settings_notes
-from profound.result_files.protocols import protocol_heads, row_starts
-from profound.text.files import Advance
-
-Progress = Callable[[str, int], Advance]
-"""Starts a stage, given the key of its name and its size, and returns what advances it."""
+from profound.result_files.names import crest_files
 
 
-def no_progress(stage: str, total: int) -> Advance:
-    return lambda amount: None
-
-
-def run(
-    plan: RunPlan, notes: list[Message], runner: Runner, progress: Progress = no_progress
-) -> list[Headline]:
-    """Write all results, or none. `notes` collects the log's lines, also if the run fails."""
-    notes += [*settings_notes(plan), *overlap_warnings(plan)]
+def run(plan: RunPlan, workplace: Workplace, *, without_tables: bool = False) -> list[Headline]:
+    """Write all results, or none. Stored gauges that the job does not name stay as they are."""
+    workplace.notes.extend([*settings_notes(plan), *overlap_warnings(plan)])
     check_size(plan)
-    advance = progress("run.reading", input_size(plan))
-    with publishing(plan, notes) as publication:
-        earlier = continuation_of(plan, publication.statistics, notes)
-        with (
-            open_input(plan, "forecast", notes, advance) as forecasts,
-            open_input(plan, "measurement", notes, advance) as measurements,
-            runner(_tasks(plan, forecasts, measurements, earlier, publication.staging)) as outcomes,
-        ):
-            entries, headlines = _collect(plan, outcomes, publication.staging, notes, progress)
-        _publish(plan, publication, earlier, entries, notes)
-    return headlines
-
-
-def _tasks(
-    plan: RunPlan, forecasts: Input, measurements: Input, earlier: Continuation, staging: Staging
-) -> Iterator[Task]:
-    starts = row_starts(plan)
-    layout = load_layout(plan.folder) if "GMD" in plan.hydrograph_formats else None
-    for gauge in plan.gauges:
-        data = forecasts.of(gauge), measurements.of(gauge), earlier.earlier(gauge)
-        yield Task(
-            replace(plan, gauges=(gauge,)),
-            earlier.stems[gauge.name],
-            starts[gauge.name],
-            *data,
-            layout,
-            staging,
+    roles = delivered_roles(plan, workplace.notes)
+    with changing(plan, workplace) as change, ExitStack() as stack:
+        stored = change.manifest.gauges
+        earlier = Continuation(
+            plan, change.publication.statistics, change.manifest, change.notes, without_tables
         )
+        if plan.continuation:
+            earlier.check()
+        inputs = _read(plan, roles, workplace, stack)
+        others = unnamed_gauges(change) if plan.continuation else []
+        tasks = chain(_run_tasks(change, earlier, inputs), map(change.protocol_task, others))
+        listed = [*plan.gauges, *(entry.evaluated.plan.gauges[0] for entry in others if entry.evaluated)]
+        outcomes = change.work(tasks, len(listed), listed)[: len(plan.gauges)]
+        if not plan.continuation and not any(
+            one.evaluated and one.evaluated.usable_pairs for one in outcomes
+        ):
+            raise UserError(say("run.no_pairs"))
+        entries = {
+            o.gauge: Entry(o.gauge, o.stem, plan.continuation, o.holdings, o.evaluated) for o in outcomes
+        }
+        change.commit("run", {**stored, **entries})
+    return [headline for outcome in outcomes for headline in outcome.headlines]
 
 
-def _collect(
-    plan: RunPlan, outcomes: Iterator[Outcome], staging: Staging, notes: list[Message], progress: Progress
-) -> tuple[dict[str, Entry], list[Headline]]:
-    advance = progress("run.evaluating", len(plan.gauges))
-    for name, head in protocol_heads(plan).items():
-        staging.write("protocols", name, head)
-    entries, headlines, gauge_notes = {}, [], []
-    for outcome in outcomes:
-        for file in outcome.files:
-            staging.write(*file)
-        for name, rows in outcome.protocols.items():
-            staging.write("protocols", name, rows, append=True)
-        assert outcome.entry
-        entries[outcome.entry.name] = outcome.entry
-        headlines += outcome.headlines
-        gauge_notes += outcome.notes
-        advance(1)
-    notes += gauge_notes
-    return entries, headlines
+def add(plan: RunPlan, roles: Sequence[Role], workplace: Workplace) -> None:
+    """Always adds to the archive, whatever the control file says of continuing."""
+    if not plan.continuation:
+        workplace.notes.append(warn("store.add_then_anew", keyword=spelt("continuation", plan.language)))
+    with changing(plan, workplace) as change, ExitStack() as stack:
+        stored = change.manifest.gauges
+        earlier = Continuation(plan, change.publication.statistics, change.manifest, change.notes)
+        earlier.check_quantity()
+        inputs = _read(plan, roles, workplace, stack)
+        gauges = [gauge for gauge in plan.gauges if any(one.labels[gauge.name] for one in inputs.values())]
+        tasks = (
+            Task(
+                replace(plan, gauges=(gauge,)), earlier.archived(gauge), "archive", batches_of(inputs, gauge)
+            )
+            for gauge in gauges
+        )
+        entries = dict(stored)
+        for outcome in change.work(tasks, len(gauges)):
+            evaluated = stored[outcome.gauge].evaluated if outcome.gauge in stored else None
+            entries[outcome.gauge] = Entry(outcome.gauge, outcome.stem, True, outcome.holdings, evaluated)
+        change.commit("add", entries)
 
 
-def _publish(
-    plan: RunPlan,
-    publication: Publication,
-    earlier: Continuation,
-    entries: dict[str, Entry],
-    notes: list[Message],
-) -> None:
-    """Stored gauges that this job does not name stay as they are, like their result files."""
-    if not plan.continuation and not any(entry.usable_pairs for entry in entries.values()):
-        raise UserError(say("run.no_pairs"))
-    stored = earlier.manifest.gauges
-    replaces = not plan.continuation and any(stored[name].continued for name in entries if name in stored)
-    aside = publication.set_store_aside() if earlier.overruled or replaces else None
-    last_run = {
-        "finished": datetime.now(UTC).isoformat(timespec="seconds"),
-        "continued": plan.continuation,
-        "events": [[event.begin.isoformat(), event.end.isoformat()] for event in plan.events],
-    }
-    publication.commit(Manifest(stored | entries, last_run))
-    if aside:
-        notes.append(warn("store.aside", folder=aside, kept=KEPT_ASIDE))
-    notes.append(say("log.done", folder=publication.statistics))
+def unnamed_gauges(change: Change) -> list[Entry]:
+    """Those with results that the control file does not name. They keep their rows in the protocols."""
+    named = {gauge.name for gauge in change.job.gauges}
+    return [entry for entry in change.manifest.gauges.values() if entry.evaluated and entry.name not in named]
+
+
+def _read(plan: RunPlan, roles: Sequence[Role], workplace: Workplace, stack: ExitStack) -> dict[Role, Input]:
+    advance = workplace.progress("run.reading", input_size(plan, roles))
+    return {role: stack.enter_context(open_input(plan, role, workplace.notes, advance)) for role in roles}
+
+
+def _run_tasks(change: Change, earlier: Continuation, inputs: dict[Role, Input]) -> Iterator[Task]:
+    """Where the periods of two calls overlap, the later call's holds."""
+    plan = change.job
+    for gauge in plan.gauges:
+        start = earlier.continued_start(gauge) if plan.continuation else earlier.fresh_start(gauge)
+        change.set_aside(start.aside)
+        change.gives_up |= start.gives_up
+        shelf = start.shelf.with_periods([*(event.seconds for event in plan.events), *start.shelf.periods()])
+        crests = crest_files(plan, shelf.stem)
+        yield Task(
+            replace(plan, gauges=(gauge,)), shelf, "results", batches_of(inputs, gauge), plan.events, crests
+        )

@@ -1,7 +1,7 @@
 """Decides where a job's gauges are evaluated."""
 
 import os
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 
 from profound.control.plan import RunPlan
 from profound.evaluation.cluster import cluster_runner
@@ -10,17 +10,25 @@ from profound.inputs.sources import input_size
 from profound.paths import resolve
 
 _BYTES_PER_JOB = 12_000_000  # starting a worker takes about as long as evaluating this much input
+_INPUT_PER_STORED_BYTE = 2
 _MOST_BY_DEFAULT = 8
 
 
-def open_runner(plan: RunPlan, jobs: int | None, scheduler: str | None) -> AbstractContextManager[Runner]:
+def open_runner(
+    plan: RunPlan, jobs: int | None, scheduler: str | None, reads_archive: bool = False
+) -> AbstractContextManager[Runner]:
     if scheduler:
         return cluster_runner(scheduler)
-    return local_runner(min(jobs or _default_jobs(plan), len(plan.gauges)))
+    return local_runner(min(jobs or _default_jobs(plan, reads_archive), len(plan.gauges)))
 
 
-def _default_jobs(plan: RunPlan) -> int:
+def _default_jobs(plan: RunPlan, reads_archive: bool) -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    stored = resolve(plan.folder, plan.statistics_folder).glob("*/*.parquet") if plan.continuation else ()
-    size = input_size(plan) + 2 * sum(file.stat().st_size for file in stored)
-    return max(1, min(cores, _MOST_BY_DEFAULT, size // _BYTES_PER_JOB))
+    most, size = min(cores, _MOST_BY_DEFAULT), input_size(plan)
+    stored = resolve(plan.folder, plan.statistics_folder).glob("profound-store/**/*.parquet")
+    for file in stored if reads_archive else ():
+        with suppress(OSError):  # another run may be tidying up
+            size += _INPUT_PER_STORED_BYTE * file.stat().st_size
+        if size >= most * _BYTES_PER_JOB:
+            break
+    return max(1, min(most, size // _BYTES_PER_JOB))

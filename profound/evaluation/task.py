@@ -1,11 +1,13 @@
 """The work on one gauge as it is handed to a process, and what comes back."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
-from profound.archive.manifest import Entry
+from profound.archive.entries import Evaluated, Holdings
 from profound.archive.publishing import Kind, Staging
-from profound.archive.tables import Stored
-from profound.control.plan import RunPlan
+from profound.archive.shelf import Shelf
+from profound.control.plan import Event, RunPlan
 from profound.evaluation.headlines import Headline
 from profound.formats.gmd_layout import Layout
 from profound.formats.series import Batch
@@ -16,23 +18,35 @@ File = tuple[Kind, str, bytes]
 
 @dataclass(frozen=True)
 class Task:
-    """`plan` has this one gauge. With no `staging`, as on another machine, the files are handed back."""
+    """`plan` has this one gauge, and the events of its latest run. `delivery` has its forecasts and its
+    measurements as they were read. `writes` says how far the work goes: each level includes those before.
+
+    `hydrographs` and `crests` (by file name) are the events that get such files. With no `staging`, the
+    files are handed back.
+    """
 
     plan: RunPlan
-    stem: str
-    row_start: bytes
-    forecasts: Batch
-    measurements: Batch
-    earlier: Stored
-    layout: Layout | None
-    staging: Staging | None
+    shelf: Shelf
+    writes: Literal["archive", "protocols", "results"] = "results"
+    delivery: tuple[Batch, Batch] | None = None
+    hydrographs: tuple[Event, ...] = ()
+    crests: Mapping[str, Event] = field(default_factory=dict)
+    row_start: bytes = b""
+    layout: Layout | None = None
+    staging: Staging | None = None
+
+    def for_another_machine(self) -> "Task":
+        return replace(self, shelf=self.shelf.portable(), staging=None)
 
 
 @dataclass
 class Outcome:
-    """`entry` is None only while the work goes on."""
+    """`evaluated` is None unless results were written."""
 
-    entry: Entry | None = None
+    gauge: str
+    stem: str
+    holdings: Holdings
+    evaluated: Evaluated | None = None
     notes: list[Message] = field(default_factory=list)
     headlines: list[Headline] = field(default_factory=list)
     protocols: dict[str, bytes] = field(default_factory=dict)

@@ -40,6 +40,20 @@ def with_issue_times(batch: Batch) -> Batch:
     return replace(batch, pieces=pieces)
 
 
+def versions_of(batch: Batch) -> tuple[Batch, list[Batch]]:
+    """The forecasts that a batch in reading order holds once; then of the others the first version of each,
+    the second, and so on. All are by rising issue time."""
+    order = np.argsort(batch.pieces["issue"], kind="stable")
+    pieces = batch.pieces[order]
+    is_start = np.zeros(len(pieces), bool)
+    is_start[run_starts(pieces["issue"], pieces["file"], pieces["record"])] = True
+    hydrograph, starts, ends = np.cumsum(is_start), run_starts(pieces["issue"]), run_ends(pieces["issue"])
+    version = hydrograph - np.repeat(hydrograph[starts], ends - starts + 1)
+    repeated = np.repeat(version[ends] > 0, ends - starts + 1)
+    numbers = np.unique(version[repeated]).tolist()
+    return batch.take(order[~repeated]), [batch.take(order[repeated & (version == n)]) for n in numbers]
+
+
 def last_forecasts(batch: Batch) -> tuple[Batch, Replaced]:
     """For each issue time, in rising order, the forecast read last; `kor` outranks all others."""
     corrected = np.array([label.mark == "kor" for label in batch.labels], bool)[batch.pieces["label"]]

@@ -1,7 +1,7 @@
 """Reads a job's inputs once, and hands out each gauge's share."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
@@ -11,16 +11,17 @@ import numpy as np
 
 from profound.analysis.series import Forecasts, Measurements, Reference
 from profound.control.keywords import spelt
-from profound.control.plan import Format, Gauge, Role, RunPlan
+from profound.control.plan import ROLES, Format, Gauge, Role, RunPlan, Source
 from profound.formats.gmd import NO_ISSUE_COMMENT
-from profound.formats.readers import read_file
-from profound.formats.series import Batch, Label, Reading
+from profound.formats.readers import format_of, read_file
+from profound.formats.series import Batch, Label, Reading, merge
 from profound.inputs.assembly import assemble
 from profound.inputs.selection import has_role, key_of, names_of, search_keys, select
 from profound.inputs.sources import files_of, source_of
 from profound.inputs.spool import Spool, open_spool
 from profound.messages import Message, say, warn
-from profound.text.files import Advance
+from profound.paths import input_files
+from profound.text.files import Advance, read_blocks
 
 _MOST_SKIPPED_NOTES = 200
 
@@ -34,6 +35,20 @@ class Input:
 
     def of(self, gauge: Gauge) -> Batch:
         return self.spool.load(self.labels[gauge.name])
+
+
+def batches_of(inputs: Mapping[Role, Input], gauge: Gauge) -> tuple[Batch, Batch]:
+    """The gauge's forecasts and measurements. Either input may be absent."""
+    forecasts, measurements = (inputs[role].of(gauge) if role in inputs else merge([]) for role in ROLES)
+    return forecasts, measurements
+
+
+def named_source(path: str, usual: Source | None) -> Source:
+    """An input that a call names, in any format. In the job's own format, gauges are found as the job finds them."""
+    first = input_files(Path(), path, stem=bool(usual and usual.format == "WSV"))[0]
+    is_empty = usual and not next(read_blocks(first)).strip()
+    form = usual.format if usual and is_empty else format_of(first, Path())
+    return Source(path, form, bool(usual and usual.by_code and usual.format == form))
 
 
 def read_files(files: Sequence[Path], form: Format, reading: Reading) -> Iterator[Batch]:

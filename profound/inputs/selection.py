@@ -19,6 +19,8 @@ def wanted_names(gauge: Gauge, role: Role, source: Source) -> list[str]:
     own = gauge.forecast_name if role == "forecast" else gauge.measurement_name
     if source.format == "GMD" and source.by_code:
         return [gauge.code]
+    if source.format == "LILA":  # profound.exe ignores the designation, so control files may hold a stale one
+        return list(dict.fromkeys(filter(None, (own, gauge.name))))
     return [gauge.code] * (source.format == "WSV" and bool(gauge.code)) + [own or gauge.name]
 
 

@@ -11,7 +11,7 @@ from profound.archive.publishing import statistics_folder
 from profound.control.plan import RunPlan
 from profound.messages import Place, UserError, say
 from profound.result_files.digits import MISSING
-from profound.result_files.opening import result_rows
+from profound.result_files.reading import result_rows
 from profound.spelling import loose, plain
 from profound.text.numbers import is_number
 from profound.text.times import NO_TIME, parse_time

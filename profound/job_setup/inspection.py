@@ -9,9 +9,11 @@ from profound.analysis.pairing import event_numbers, make_pairs
 from profound.analysis.pairs import Pairs
 from profound.analysis.series import Forecasts, Measurements
 from profound.arrays import IntArray, ratio
-from profound.clock import HOUR, time_text
+from profound.clock import HOUR, span_text
 from profound.control.plan import Gauge, RunPlan, contingency_thresholds
-from profound.inputs.loading import gauge_series
+from profound.evaluation.continuation import Continuation
+from profound.evaluation.preview import series_with_inputs
+from profound.inputs.sources import delivered_roles
 from profound.messages import Message, warn
 
 _SUSPICIOUS_FACTOR = 8
@@ -31,10 +33,14 @@ class Findings:
     usable_pairs: int
 
 
-def inspect(plan: RunPlan, notes: list[Message]) -> list[Findings]:
+def inspect(plan: RunPlan, earlier: Continuation, notes: list[Message]) -> list[Findings]:
+    """If the job continues, of the archive as the inputs would leave it."""
     plain = replace(plan, measures=(), categorical=False, windows=False)
     found = []
-    for gauge, forecasts, measurements, _ in gauge_series(plan, notes):
+    start = (lambda gauge: earlier.continued_start(gauge).shelf) if plan.continuation else None
+    for gauge, forecasts, measurements in series_with_inputs(
+        plan, delivered_roles(plan, notes), start, notes
+    ):
         pairs = make_pairs(plain, gauge, forecasts, measurements)
         notes += _doubts(plan, gauge, forecasts, measurements, pairs)
         spans = _span(measurements.time), _span(forecasts.issue)
@@ -46,10 +52,6 @@ def inspect(plan: RunPlan, notes: list[Message]) -> list[Findings]:
 
 def _span(times: IntArray) -> tuple[int, int] | None:
     return (int(times.min()), int(times.max())) if len(times) else None
-
-
-def span_text(span: tuple[int, int] | None) -> str:
-    return " - ".join(map(time_text, span)) if span else "-"
 
 
 def _gaps(plan: RunPlan, times: IntArray) -> int:

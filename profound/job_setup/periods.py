@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from profound.analysis.series import Measurements, Reference
+from profound.analysis.series import Forecasts, Measurements
+from profound.archive.manifest import STORE, read_manifest
+from profound.archive.publishing import statistics_folder
 from profound.clock import HOUR, Period, merged, to_datetime
-from profound.control.plan import Event, RunPlan
-from profound.formats.series import merge
-from profound.inputs.assembly import assemble
-from profound.inputs.loading import open_input
+from profound.control.plan import Event, Gauge, Role, RunPlan
+from profound.evaluation.continuation import Continuation
+from profound.evaluation.preview import series_with_inputs
+from profound.inputs.sources import input_size
 from profound.messages import Message, UserError, say, warn
 from profound.timeseries.anomalies import CYCLES_PER_WINDOW, anomalies
 from profound.timeseries.peaks import flood_threshold, floods, low_spells, low_threshold
@@ -38,13 +40,11 @@ def find_events(plan: RunPlan, search: Search, notes: list[Message]) -> list[Fou
     """Over all measurements, whatever events the job has. Periods are widened to whole hours."""
     own: list[tuple[Period, str, float]] = []
     extreme, measured = np.min if search.low else np.max, False
-    with open_input(plan, "measurement", notes) as source:
-        for gauge in plan.gauges:
-            series = assemble(plan, gauge, merge([]), source.of(gauge), Reference(), notes)[1]
-            measured = measured or bool(len(series.time))
-            for begin, end in _periods(gauge.name, series, search, notes):
-                value = float(extreme(series.value[slice(*np.searchsorted(series.time, [begin, end + 1]))]))
-                own.append(((begin // HOUR * HOUR, -(-end // HOUR) * HOUR), gauge.name, value))
+    for gauge, _, series in _measured(plan, notes):
+        measured = measured or bool(len(series.time))
+        for begin, end in _periods(gauge.name, series, search, notes):
+            value = float(extreme(series.value[slice(*np.searchsorted(series.time, [begin, end + 1]))]))
+            own.append(((begin // HOUR * HOUR, -(-end // HOUR) * HOUR), gauge.name, value))
     if not measured:
         raise UserError(say("events.no_measurements"))
     periods = merged((period for period, _, _ in own), max(HOUR, plan.step))
@@ -54,6 +54,16 @@ def find_events(plan: RunPlan, search: Search, notes: list[Message]) -> list[Fou
         extremes = found[np.searchsorted(ends, begin)].extremes
         extremes[name] = float(extreme([value, extremes.get(name, value)]))
     return found
+
+
+def _measured(plan: RunPlan, notes: list[Message]) -> Iterator[tuple[Gauge, Forecasts, Measurements]]:
+    """A continued job's input may hold only the last night, so its archive counts too."""
+    if not plan.continuation:
+        return series_with_inputs(plan, ["measurement"], None, notes)
+    folder = statistics_folder(plan)
+    earlier = Continuation(plan, folder, read_manifest(folder / STORE), notes)
+    roles: list[Role] = ["measurement"] if input_size(plan, ["measurement"]) else []
+    return series_with_inputs(plan, roles, earlier.archived, notes)
 
 
 def _periods(gauge: str, series: Measurements, search: Search, notes: list[Message]) -> Iterator[Period]:

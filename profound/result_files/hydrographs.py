@@ -21,7 +21,7 @@ from profound.formats.rows import value_rows
 from profound.formats.series import Hydrograph, Label
 from profound.messages import UserError, say
 from profound.result_files.headings import row
-from profound.result_files.names import period_text
+from profound.result_files.names import hydrograph_file, period_text
 from profound.result_files.ranks import DECIMALS_OF_CASES
 from profound.text.cells import as_cell
 from profound.text.files import encode_lines
@@ -47,12 +47,14 @@ def hydrograph_files(
 ) -> Iterator[tuple[str, bytes]]:
     for event in dict.fromkeys(plan.events if plan.hydrograph_formats else ()):
         series = _series(plan, gauge, event, pairs, measurements, reference)
-        name = f"{stem}_{period_text(event)}"
         if "LILA" in plan.hydrograph_formats:
-            yield f"{name}.lila", encode_lines(lila_block(series, plan.step))
+            yield hydrograph_file(stem, event, "LILA"), encode_lines(lila_block(series, plan.step))
         if "HMZ" in plan.hydrograph_formats:
             head = row("Datum", *(as_cell(one.comment) for one in series))
-            yield f"{name}.hmz", encode_lines([head, *value_rows(series, time_text, "-9999")])
+            yield (
+                hydrograph_file(stem, event, "HMZ"),
+                encode_lines([head, *value_rows(series, time_text, "-9999")]),
+            )
         if "GMD" in plan.hydrograph_formats and layout:
             code = gauge.code or gauge.name.upper()
             blocks = (
@@ -64,16 +66,20 @@ def hydrograph_files(
                 for one in series
                 if not one.comment.startswith("Fall")
             )
-            yield f"{name}.gmd", encode_lines(line for block in blocks for line in block)
+            yield (
+                hydrograph_file(stem, event, "GMD"),
+                encode_lines(line for block in blocks for line in block),
+            )
 
 
 def _series(
     plan: RunPlan, gauge: Gauge, event: Event, pairs: Pairs, measurements: Measurements, reference: Reference
 ) -> list[Hydrograph]:
     begin, end = event.seconds
-    pairs = pairs.take((pairs.valid >= begin) & (pairs.valid <= end))
-    time = np.union1d(np.arange(begin, end + 1, plan.step), pairs.valid)
-    leads = {f"{hours_text(lead.seconds)}h": pairs.at_lead(lead.seconds) for lead in plan.leads}
+    leads = {f"{hours_text(lead.seconds)}h": pairs.valid_in(lead.seconds, begin, end) for lead in plan.leads}
+    time = np.unique(
+        np.concatenate([np.arange(begin, end + 1, plan.step), *(own.valid for own in leads.values())])
+    )
     label = Label(gauge.name, "vhs", plan.quantity, reference.unit, reference.zone, gauge.code)
 
     def series(name: str, unit: str, valid: IntArray, values: FloatArray) -> Hydrograph:

@@ -4,12 +4,15 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from hashlib import sha256
+from typing import get_args
 
 from profound.clock import HOUR, hours_text, stamp_text
-from profound.control.plan import Event, RunPlan
+from profound.control.plan import Event, HydrographFormat, RunPlan
 
 PRESENT_PROTOCOL = "protokoll-vorhandene-vhs.csv"
 MISSING_PROTOCOL = "protokoll-fehlende-wertepaare.csv"
+PROTOCOLS = (PRESENT_PROTOCOL, MISSING_PROTOCOL)
+_FURTHER_MEANS = {"AbsAbw": ("BetAbw",), "QuadAbw": ("RMSE", "SkillScorePer"), "Lag": ("BetLag",)}
 _UNSAFE = re.compile(r'[<>:"/\\|?*\x00-\x1f\x7f]')
 _DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com[0-9¹²³]|lpt[0-9¹²³]) *\.")
 _LONGEST_STEM_BYTES = 100
@@ -50,6 +53,40 @@ def balance_files(plan: RunPlan, stem: str) -> list[str]:
     """The files from which the original continues an evaluation."""
     ranks = [rank_file(stem, measure, lead.seconds) for measure in plan.measures for lead in plan.leads]
     return ranks + [contingency_file(stem)] * plan.categorical
+
+
+def measure_file(stem: str, kind: str, name: str) -> str:
+    return f"{stem}_{kind}_{name}.csv"
+
+
+def statistics_files(plan: RunPlan, stem: str) -> list[str]:
+    """All of a gauge's files that cover the whole evaluation."""
+    kinds = ["Mittel", "Momente", "Percentile", "Tests"] + ["Polynome"] * plan.polynomials
+    means = [mean for measure in plan.measures for mean in _FURTHER_MEANS.get(measure, ())]
+    return [
+        *balance_files(plan, stem),
+        *(measure_file(stem, kind, measure) for measure in plan.measures for kind in kinds),
+        *(measure_file(stem, "Mittel", mean) for mean in means),
+    ]
+
+
+def crest_file(stem: str, event: Event | None) -> str:
+    return f"{stem}_ScheitelAbw{f'_{period_text(event)}' if event else ''}.csv"
+
+
+def crest_files(plan: RunPlan, stem: str) -> dict[str, Event]:
+    """The event of each. Only a run with several events puts them into the names."""
+    events = plan.events if plan.crests else ()
+    return {crest_file(stem, event if len(events) > 1 else None): event for event in events}
+
+
+def hydrograph_file(stem: str, event: Event, form: HydrographFormat) -> str:
+    return f"{stem}_{period_text(event)}.{form.lower()}"
+
+
+def hydrograph_names(stem: str, events: Iterable[Event]) -> list[str]:
+    """In every format."""
+    return [hydrograph_file(stem, event, form) for event in events for form in get_args(HydrographFormat)]
 
 
 def period_text(event: Event) -> str:

@@ -2,7 +2,6 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
@@ -10,59 +9,30 @@ from pathlib import Path
 import numpy as np
 
 from profound.analysis.cases import Cases, case_classes
-from profound.analysis.contingency import CELL_NAMES
 from profound.analysis.pairs import Cause, Opening, Ranking
 from profound.arrays import FloatArray, IntArray
-from profound.clock import hours_to_seconds
 from profound.control.keywords import spelt
-from profound.control.plan import Gauge, Measure, RunPlan, contingency_thresholds, is_shifted
+from profound.control.plan import Gauge, Measure, RunPlan, is_shifted
 from profound.messages import Place, UserError, say
-from profound.result_files.categorical import definitions
 from profound.result_files.headings import TITLES
 from profound.result_files.names import (
     MISSING_PROTOCOL,
     PRESENT_PROTOCOL,
+    balance_files,
     contingency_file,
-    lead_label,
     rank_file,
 )
 from profound.result_files.protocols import CAUSE_TEXTS
+from profound.result_files.reading import HALF_DIGIT, header_differs, result_rows, separator_of
+from profound.result_files.table_reading import read_tables
 from profound.spelling import plain
-from profound.text.cells import split_cells, split_line
+from profound.text.cells import split_cells
 from profound.text.files import Chunk, read_chunks
-from profound.text.numbers import is_number, parse_numbers
+from profound.text.numbers import parse_numbers
 from profound.text.times import NO_TIME, FileTimes
 
-Row = tuple[Place, list[str]]
 Protocols = dict[str, tuple[list[int], list[tuple[int, int, int]]]]
-HALF_DIGIT = 0.0005  # of case 0, which prints three decimals
 _CAUSES = {plain(text): cause for cause, text in reversed(CAUSE_TEXTS.items()) if cause != Cause.NONE}
-
-
-def separator_of(text: bytes) -> str:
-    found = re.search(
-        rb'(?im)^[ "]*(?:Rang|Hit|Pegel|Fall|Datum VZP|Hyd\. Fall|Percentil|Vorhersagedauer)[ "]*([;,\t])',
-        text,
-    )
-    return found[1].decode() if found else ";"
-
-
-def result_rows(file: Path) -> Iterator[Row]:
-    """The rows of a result file that are not empty."""
-    separator = ""
-    for chunk in read_chunks(file):
-        separator = separator or separator_of(chunk.data)
-        for number, line in enumerate(chunk.lines(), chunk.first_line):
-            if cells := split_line(line, separator):
-                yield Place(file, number, line), cells
-
-
-def _number(text: str) -> float:
-    return float(text.replace(",", ".")) if is_number(text) and len(text) < 30 else np.nan
-
-
-def _differs(place: Place, setting: str, found: object, expected: object) -> UserError:
-    return UserError(say("store.header_differs", setting=setting, found=found, expected=expected).at(place))
 
 
 def _broken(place: Place) -> UserError:
@@ -70,15 +40,22 @@ def _broken(place: Place) -> UserError:
 
 
 def read_opening(plan: RunPlan, gauge: Gauge, folder: Path, stem: str, protocols: Protocols) -> Opening:
+    for file in (folder / name for name in balance_files(plan, stem)):
+        if not file.is_file():
+            is_tables = file.name == contingency_file(stem)
+            raise UserError(
+                say("store.file_absent", gauge=gauge.name, file=file),
+                *[say("store.tables_assumed")] * is_tables,
+            )
     rankings = {
         (measure, lead.seconds, case): ranking
         for measure in plan.measures
         for lead in plan.leads
         for case, ranking in enumerate(
-            _ranks(folder / rank_file(stem, measure, lead.seconds), plan, gauge, measure)
+            read_ranks(folder / rank_file(stem, measure, lead.seconds), plan, gauge, measure)
         )
     }
-    tables = _tables(folder / contingency_file(stem), plan, gauge) if plan.categorical else {}
+    tables = read_tables(folder / contingency_file(stem), plan, gauge) if plan.categorical else {}
     issues, missing = protocols.get(gauge.name, ([], []))
     rows = np.unique(np.array(missing, np.int64).reshape(-1, 3), axis=0)
     return Opening(rankings, tables, np.unique(np.array(issues, np.int64)), rows)
@@ -98,19 +75,19 @@ def _rank_header(file: Path, plan: RunPlan, cases: Cases, measure: Measure) -> t
     else:
         raise _broken(Place(file))
     if not plain(title.text).startswith(plain(TITLES[measure])):
-        raise _differs(title, measure, title.text[:40], TITLES[measure])
+        raise header_differs(title, measure, title.text[:40], TITLES[measure])
     if found != [tuple(sorted(case)) for case in cases]:
         listed = (" / ".join(" ".join(map(str, case)) for case in side) for side in (found, cases))
-        raise _differs(Place(file), spelt("classes", plan.language), *listed)
+        raise header_differs(Place(file), spelt("classes", plan.language), *listed)
     width = 3 if "verschub" in map(plain, cells) else 2
     if (width == 3) != is_shifted(plan, measure) and measure != "Lag":
-        raise _differs(
+        raise header_differs(
             place, spelt("windows", plan.language), *(("ja", "nein") if width == 3 else ("nein", "ja"))
         )
     return place.line, width
 
 
-def _ranks(file: Path, plan: RunPlan, gauge: Gauge, measure: Measure) -> list[Ranking]:
+def read_ranks(file: Path, plan: RunPlan, gauge: Gauge, measure: Measure) -> list[Ranking]:
     cases = case_classes(plan, gauge)
     head, width = _rank_header(file, plan, cases, measure)
     chunks = read_chunks(file)
@@ -176,41 +153,6 @@ def _refined(rankings: list[Ranking]) -> Ranking:
     return Ranking(
         np.clip(fine, coarse - HALF_DIGIT * 0.998, coarse + HALF_DIGIT * 0.998), rankings[0].shifts
     )
-
-
-def _tables(file: Path, plan: RunPlan, gauge: Gauge) -> dict[int, IntArray]:
-    thresholds = contingency_thresholds(plan, gauge)
-    expected = {plain(name): (name, value) for name, value in definitions(plan).items()}
-    counts: dict[int, dict[str, list[float]]] = {}
-    lead = None
-    for place, cells in result_rows(file):
-        key = plain(cells[0])
-        if key in expected and plain("".join(cells[1:2])) != plain(expected[key][1]):
-            raise _differs(place, expected[key][0], "".join(cells[1:2]), expected[key][1])
-        if key.startswith("vhsdauer"):
-            hours, stated = (
-                _number(cells[0].rpartition(":")[2].strip()),
-                [_number(cell) for cell in cells[2::2]],
-            )
-            if len(stated) != len(thresholds) or not np.allclose(stated, thresholds, 0, HALF_DIGIT * 1.02):
-                raise _differs(place, spelt("event_thresholds", plan.language), cells[2::2], thresholds)
-            if not 0 < hours < 1e9:
-                raise _broken(place)
-            counts[lead := hours_to_seconds(hours)] = {}
-        elif lead is not None and key in map(plain, CELL_NAMES):
-            if len(cells[1::2]) != len(thresholds) or not all(
-                re.fullmatch(r"[0-9]{1,15}", c) for c in cells[1::2]
-            ):
-                raise _broken(place)
-            counts[lead][key] = [_number(cell) for cell in cells[1::2]]
-    leads = [one.seconds for one in plan.leads]
-    if sorted(counts) != sorted(leads):
-        raise _differs(
-            Place(file), spelt("leads", plan.language), *(list(map(lead_label, s)) for s in (counts, leads))
-        )
-    if any(len(cells_of_lead) < len(CELL_NAMES) for cells_of_lead in counts.values()):
-        raise _broken(Place(file))
-    return {one: np.array([counts[one][plain(name)] for name in CELL_NAMES], np.int64).T for one in leads}
 
 
 def read_protocols(folder: Path) -> Protocols:

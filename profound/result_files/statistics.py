@@ -14,7 +14,7 @@ from profound.clock import HOUR, hours_to_seconds
 from profound.control.plan import Gauge, RunPlan
 from profound.result_files.digits import MISSING, fixed, fixed_rows
 from profound.result_files.headings import TITLES, case_heads, opening_lines, row
-from profound.result_files.names import lead_label, rank_file
+from profound.result_files.names import lead_label, measure_file, rank_file
 from profound.result_files.ranks import rank_csv
 from profound.text.files import encode_lines
 
@@ -29,10 +29,10 @@ def measure_files(plan: RunPlan, gauge: Gauge, stem: str, summary: Summary) -> I
             rank_csv(name, measure, lead, cases, [s.ranking for s in samples]),
         )
     for mean in summary.samples[0][0].means:
-        yield f"{stem}_Mittel_{mean}.csv", encode_lines(_means(name, mean, leads, cases, summary))
+        yield measure_file(stem, "Mittel", mean), encode_lines(_means(name, mean, leads, cases, summary))
     writers = {"Momente": _moments, "Percentile": _percentiles, "Tests": _tests}
     for kind, lines in (writers | {"Polynome": _polynomials} if plan.polynomials else writers).items():
-        yield f"{stem}_{kind}_{measure}.csv", encode_lines(lines(name, leads, cases, summary))
+        yield measure_file(stem, kind, measure), encode_lines(lines(name, leads, cases, summary))
 
 
 def _means(gauge: str, mean: str, leads: list[int], cases: Cases, summary: Summary) -> Iterator[str]:

@@ -23,7 +23,7 @@ PLAN = {"gauges": GAUGES, "measures": MEASURES, "categorical": True, "hydrograph
 
 
 def files(job):
-    tables = {file.name: file.read_bytes() for file in job.glob("output/profound-store/*.parquet")}
+    tables = {file.name: file.read_bytes() for file in job.glob("output/profound-store/*/*.parquet")}
     return results(job) | results(job, "*.lila") | tables
 
 

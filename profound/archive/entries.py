@@ -1,0 +1,109 @@
+"""What the archive's table of contents says: of each gauge, and of the states that can be returned to."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from profound.control.plan import Quantity, RunPlan
+
+
+class Table(NamedTuple):
+    """A Parquet file, by its path in the archive. The name follows the content, so a file never changes."""
+
+    name: str
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Carried:
+    """History that holds no series, and the plan with which it was evaluated."""
+
+    table: Table
+    plan: RunPlan
+
+
+@dataclass(frozen=True)
+class Holdings:
+    """A gauge's data, on a clock that is `zone` seconds ahead of UTC.
+
+    Forecasts are filed by the month of their issue time (`2024-01`), and measurements by year.
+    """
+
+    quantity: Quantity
+    unit: str = ""
+    zone: int | None = None
+    forecasts: Mapping[str, Table] = field(default_factory=dict)
+    measurements: Mapping[str, Table] = field(default_factory=dict)
+    periods: Table | None = None
+    old_pairs: Carried | None = None
+    opening: Carried | None = None
+
+    def tables(self) -> list[Table]:
+        carried = [history.table for history in (self.old_pairs, self.opening) if history]
+        return [
+            *self.forecasts.values(),
+            *self.measurements.values(),
+            *filter(None, [self.periods]),
+            *carried,
+        ]
+
+
+@dataclass(frozen=True)
+class Evaluated:
+    """How a gauge's result files came about. `basis` lags behind the gauge's holdings after `add`.
+
+    `plan` has this one gauge, and the events of its last run. `checksums` are the CRC-32 of its rank and
+    contingency files.
+    """
+
+    plan: RunPlan
+    basis: Holdings
+    checksums: Mapping[str, int]
+    pairs: int
+    usable_pairs: int
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`stem` starts the names of the gauge's files. `continued` says that it has had several deliveries."""
+
+    name: str
+    stem: str
+    continued: bool
+    holdings: Holdings
+    evaluated: Evaluated | None = None
+
+
+@dataclass(frozen=True)
+class State:
+    """The command that led to a state of the archive. Number 0 is the empty one before the first.
+
+    `aside` names the folder with the result files that the command found and did not write itself.
+    `given_up` marks a continued evaluation that the next command replaced.
+    """
+
+    number: int = 0
+    command: str = ""
+    finished: str = ""
+    events: tuple[tuple[str, str], ...] = ()
+    continued: bool = False
+    usable_pairs: int = 0
+    aside: str = ""
+    given_up: bool = False
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """`listed` are the gauges in the protocols, in order. `earlier` are the kept states, oldest first."""
+
+    gauges: Mapping[str, Entry] = field(default_factory=dict)
+    listed: tuple[str, ...] = ()
+    state: State = State()
+    earlier: tuple[State, ...] = ()
+    format_version: int = 2
+
+    def tables(self) -> Iterator[Table]:
+        for entry in self.gauges.values():
+            yield from entry.holdings.tables()
+            if entry.evaluated and entry.evaluated.basis is not entry.holdings:
+                yield from entry.evaluated.basis.tables()

@@ -1,0 +1,53 @@
+"""Columns as Parquet, and back. A time is a whole number of seconds in memory, and a timestamp on disk."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from profound.arrays import AnyArray, IntArray
+from profound.text.arrow import to_arrow, to_numpy
+
+_TYPES: dict[str, type[np.generic]] = {
+    "double": np.float64,
+    "int64": np.int64,
+    "int16": np.int16,
+    "int8": np.int8,
+    "bool": np.bool_,
+}
+
+
+def timestamps(seconds: IntArray) -> pa.Array:
+    return to_arrow(seconds * 1000).view(pa.timestamp("ms"))
+
+
+def parquet_bytes(columns: Mapping[str, pa.Array]) -> bytes:
+    """Whole numbers are stored as differences, which shrinks regular times to a few bits a row."""
+    sink = pa.BufferOutputStream()
+    schema = pa.schema(pa.field(name, array.type, nullable=False) for name, array in columns.items())
+    whole = [f.name for f in schema if pa.types.is_integer(f.type) or pa.types.is_timestamp(f.type)]
+    pq.write_table(
+        pa.Table.from_arrays(list(columns.values()), schema=schema),
+        sink,
+        compression=dict.fromkeys(whole, "snappy"),
+        use_dictionary=[field.name for field in schema if pa.types.is_dictionary(field.type)],
+        write_statistics=False,
+        column_encoding=dict.fromkeys(whole, "DELTA_BINARY_PACKED"),
+    )
+    data: bytes = sink.getvalue().to_pybytes()
+    return data
+
+
+def parquet_columns(data: bytes) -> dict[str, AnyArray]:
+    table = pq.ParquetFile(pa.BufferReader(data)).read(use_threads=False)
+    return {name: _values(table.column(name).combine_chunks()) for name in table.column_names}
+
+
+def _values(array: pa.Array) -> AnyArray:
+    if pa.types.is_timestamp(array.type):
+        return to_numpy(array, np.int64) // 1000
+    if pa.types.is_dictionary(array.type):
+        texts: AnyArray = np.array(array.dictionary.to_pylist(), str)[to_numpy(array.indices, np.int32)]
+        return texts
+    return to_numpy(array, _TYPES[str(array.type)])

@@ -1,0 +1,61 @@
+"""The earlier states of an archive. Each is a manifest of its own, and shares unchanged files with the rest."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from profound.archive.entries import Manifest, State
+from profound.archive.manifest import read_manifest, read_manifest_file
+from profound.archive.shelf import GAUGE_FOLDER
+from profound.messages import UserError
+
+KEPT_STATES = 10
+KEPT_GIVEN_UP = 5
+_STATES = "states"
+
+
+def state_file(state: State) -> str:
+    return f"{_STATES}/{state.number:06}.json"
+
+
+def read_state(store: Path, state: State) -> Manifest:
+    return read_manifest_file(store / state_file(state))
+
+
+def kept_states(earlier: Sequence[State], present: State) -> tuple[State, ...]:
+    """The last ten, and the last ten with statistics, which an hourly `add` would else crowd out.
+
+    So that a forgotten `Fortschreiben: nein` can still be undone after weeks, the last five continued
+    evaluations that were given up stay too, and the fullest state while it is fuller than the present one.
+    """
+    with_statistics = [state for state in earlier if state.command != "add"]
+    given_up = [state for state in earlier if state.given_up]
+    fullest = max([present, *reversed(earlier)], key=lambda state: state.usable_pairs)
+    kept = {*earlier[-KEPT_STATES:], *with_statistics[-KEPT_STATES:], *given_up[-KEPT_GIVEN_UP:], fullest}
+    return tuple(state for state in earlier if state in kept)
+
+
+def tidy(store: Path) -> None:
+    """Delete the files that no kept state needs. What cannot go now goes after the next change."""
+    with suppress(OSError, UserError):
+        manifest = read_manifest(store)
+        needed = {table.name for table in manifest.tables()} | set(map(state_file, manifest.earlier))
+        for state in manifest.earlier:
+            needed.update(table.name for table in read_state(store, state).tables())
+        folders = [folder for folder in store.glob(f"{GAUGE_FOLDER}*") if folder.is_dir()]
+        ours = [
+            *store.glob("pairs-*.parquet"),
+            *store.glob("opening-*.parquet"),
+            *store.glob(f"{_STATES}/*.json"),
+        ]
+        ours += [file for folder in folders for file in folder.glob("*.parquet")]
+        # Two gauges' folders may differ in letter case only, and so be one on Windows.
+        needed = {name.casefold() for name in needed}
+        for file in ours:
+            name = file.name if file.parent == store else f"{file.parent.name}/{file.name}"
+            if name.casefold() not in needed:
+                with suppress(OSError):
+                    file.unlink()
+        for folder in folders:
+            with suppress(OSError):
+                folder.rmdir()

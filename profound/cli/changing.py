@@ -1,0 +1,65 @@
+"""What the commands that change the archive share: the log, the workers and the closing table."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from profound.cli.call import Call
+from profound.cli.terminal import number, print_table, progress_bar
+from profound.clock import hours_text
+from profound.control.plan import RunPlan
+from profound.evaluation.processes import loading_modules
+from profound.evaluation.runners import open_runner
+from profound.messages import Message
+from profound.result_files.log import logged
+
+if TYPE_CHECKING:
+    from profound.evaluation.change import Workplace
+    from profound.evaluation.headlines import Headline
+
+_MOST_ROWS = 40
+
+
+@contextmanager
+def at_work(
+    call: Call, completed: Callable[[RunPlan], RunPlan] = lambda plan: plan
+) -> Iterator[tuple[RunPlan, "Workplace"]]:
+    """The job's plan, `completed` by what the call adds. Warnings are shown at the end, also after a fault."""
+    document, options = call.document(), vars(call.options)
+    notes: list[Message] = []
+    try:
+        with logged(Path(), call.language) as notes:
+            plan = completed(call.plan(notes, document))
+            reads_archive = options["command"] != "add" and (plan.continuation or options["command"] != "run")
+            with open_runner(plan, options.get("jobs"), options.get("scheduler"), reads_archive) as runner:
+                with loading_modules():  # only now, so that the workers load at the same time
+                    import_module("profound.evaluation.gauge")
+                    from profound.evaluation.change import Workplace
+                with progress_bar(call) as progress:
+                    yield plan, Workplace(notes, runner, progress)
+    finally:
+        call.warn_of(notes)
+
+
+def tell_of(call: Call, notes: list[Message], *keys: str) -> None:
+    """Show these of the log's lines in the terminal too."""
+    for note in [note for note in notes if note.key in keys and not note.is_warning][:_MOST_ROWS]:
+        call.tell(note.key, **note.fields)
+
+
+def print_headlines(call: Call, headlines: list["Headline"]) -> None:
+    """Of a long table: the first, middle and last lead, of as many gauges as fit."""
+    if call.options.quiet:
+        return
+    shown = headlines
+    if len(headlines) > _MOST_ROWS:
+        leads = sorted({row.lead for row in headlines})
+        few = {leads[0], leads[len(leads) // 2], leads[-1]}
+        shown = [row for row in headlines if row.lead in few][: _MOST_ROWS // len(few) * len(few)]
+    rows = [(r.gauge, hours_text(r.lead), r.pairs, number(r.bias), number(r.mean_error)) for r in shown]
+    print_table(call, ("gauge", "lead", "pairs", "bias", "mean_error"), rows)
+    call.tell("run.sign")
+    if len(shown) < len(headlines):
+        call.tell("run.more_rows", count=len(headlines) - len(shown))

@@ -1,0 +1,55 @@
+"""A gauge's pair table, as a function of its archive and a plan."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from profound.analysis import old_pairs
+from profound.analysis.deliveries import Readings, overlaid
+from profound.analysis.pairing import make_pairs
+from profound.analysis.pairs import Opening, Pairs
+from profound.analysis.series import Forecasts, Measurements
+from profound.archive.shelf import Shelf
+from profound.control.plan import RunPlan, events_of, negative_is_missing
+
+
+@dataclass(frozen=True)
+class Derived:
+    """`plan` has all periods that were ever asked for as its events."""
+
+    plan: RunPlan
+    forecasts: Forecasts
+    measurements: Measurements
+    pairs: Pairs
+    opening: Opening | None
+
+
+def derive(plan: RunPlan, shelf: Shelf) -> Derived:
+    """`plan` has this one gauge."""
+    plan = replace(plan, events=events_of(shelf.periods()))
+    forecasts, measurements = series_of(plan, shelf)
+    pairs = make_pairs(plan, plan.gauges[0], forecasts, measurements)
+    if old := shelf.old_pairs():
+        carried = old_pairs.updated(plan, old[1], old[0], shelf.readings(), measurements)
+        pairs = old_pairs.combined(plan, carried, pairs)
+    opening = shelf.opening()
+    return Derived(plan, forecasts, measurements, pairs, opening and _within(plan, opening))
+
+
+def series_of(plan: RunPlan, shelf: Shelf) -> tuple[Forecasts, Measurements]:
+    negative = negative_is_missing(plan)
+    readings = known_readings(shelf.readings(), shelf.old_pairs())
+    return shelf.forecasts().on_steps(plan.step, negative), readings.present(negative)
+
+
+def known_readings(readings: Readings, old: tuple[Pairs, RunPlan] | None) -> Readings:
+    """With those that pairs of format 1 reveal."""
+    return overlaid(old_pairs.readings_in(*old), readings) if old else readings
+
+
+def _within(plan: RunPlan, opening: Opening) -> Opening:
+    """What the plan does not ask for stays in the archive, unused."""
+    wanted = np.isin(opening.missing[:, 1], [lead.seconds for lead in plan.leads])
+    return replace(
+        opening, tables=opening.tables if plan.categorical else {}, missing=opening.missing[wanted]
+    )

@@ -1,0 +1,34 @@
+"""Reads the rows of any result file, also as Excel saves it again."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from profound.messages import Place, UserError, say
+from profound.text.cells import split_line
+from profound.text.files import read_chunks
+
+Row = tuple[Place, list[str]]
+HALF_DIGIT = 0.0005  # of case 0, which prints three decimals
+
+
+def separator_of(text: bytes) -> str:
+    found = re.search(
+        rb'(?im)^[ "]*(?:Rang|Hits?|Pegel|Fall|Datum VZP|Hyd\. Fall|Percentil|Vorhersagedauer)[ "]*([;,\t])',
+        text,
+    )
+    return found[1].decode() if found else ";"
+
+
+def result_rows(file: Path) -> Iterator[Row]:
+    """The rows of a result file that are not empty."""
+    separator = ""
+    for chunk in read_chunks(file):
+        separator = separator or separator_of(chunk.data)
+        for number, line in enumerate(chunk.lines(), chunk.first_line):
+            if cells := split_line(line, separator):
+                yield Place(file, number, line), cells
+
+
+def header_differs(place: Place, setting: str, found: object, expected: object) -> UserError:
+    return UserError(say("store.header_differs", setting=setting, found=found, expected=expected).at(place))
