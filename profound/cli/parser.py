@@ -78,6 +78,22 @@ COMMANDS: dict[str, list[Option]] = {
         *_PICK,
     ],
     "status": [_flag("--json")],
+    "add": [_option("--forecasts", "PATH"), _OBSERVATIONS, *_PICK, _JOBS],
+    "rebuild": [
+        _option("dates", "YYYYMMDDhh", nargs="*", help="further_dates"),
+        _ZEROS,
+        _LAG_WINDOW,
+        *_EVALUATING,
+        _flag("--without-history"),
+    ],
+    "undo": [_JOBS],
+    "rename": [_option("old_name", "OLD"), _option("new_name", "NEW"), _JOBS],
+    "forget": [
+        _option("what", "NAME | YYYYMMDDhh", nargs="*"),
+        _GAUGE,
+        _choice("--only", "forecasts", "measurements", "periods", help="forget_only"),
+        _JOBS,
+    ],
     "diff": [_option("folder", "FOLDER")],
     "report": [_option("--out", "FOLDER", help="out_report"), _SINCE],
     "bands": [

@@ -13,10 +13,8 @@ from hypothesis import strategies as st
 from profound.control.plan import MEASURES, Gauge, Lead
 from tests import texts
 from tests.jobs import (
-    ROOT,
     at,
     control,
-    copy_job,
     leads,
     make_job,
     ranked,
@@ -158,7 +156,7 @@ def everything(folder):
         ({"case_method": "iksms-alt"}, "was IKSMS and is now IKSMS-ALT"),
         ({"strict": True}, "was Standard and is now Streng"),
         ({"merged_ranges": (1,)}, "Bereiche zusammengef."),
-        ({"gauges": (Gauge("Neu", (20.0, 30.0)),)}, '"Neu" has no earlier results'),
+        ({"quantity": "W"}, "holds the quantity Q"),
     ],
 )
 def test_changed_settings_are_refused_and_change_nothing(job, change, words):
@@ -197,24 +195,33 @@ def test_the_headers_of_csv_files_are_checked_against_the_settings(job, change):
         lambda text: "",
     ],
 )
-def test_a_damaged_rank_file_is_refused(job, damage):
+def test_a_damaged_rank_file_is_kept_aside_and_stops_no_night(job, tmp_path, damage):
     file = job / "output/Oberau_Rang_AbsAbw_006h.csv"
-    write(file, damage(text_of(file)))
-    assert f"{file.name}" in refused(job, *stamps(70, 80))
-    file.unlink()
-    run(job, *stamps(70, 80))
-    assert file.exists()
+    damaged = write(file, damage(text_of(file))).read_bytes()
+    assert file.name in run(job, *stamps(*EVENTS[2])).err
+    assert results(job) == results(at_once(tmp_path / "b", EVENTS, **BASE))
+    assert (job / "output/profound-store-aside/0001" / file.name).read_bytes() == damaged
 
 
-def test_restored_csv_files_win_and_the_store_is_set_aside(tmp_path):
+@pytest.mark.parametrize("saved", [str.encode, by_excel])
+def test_restored_csv_files_return_the_archive_to_their_state(tmp_path, saved):
     job = one_by_one(tmp_path / "a", EVENTS[:1], **BASE)
-    backup = {file: file.read_bytes() for file in job.rglob("*.csv")}
+    backup = {file: text_of(file) for file in job.rglob("*.csv")}
     run(control(job, **BASE, continuation=True), *stamps(*EVENTS[1]))
-    for file, data in backup.items():
-        write(file, data)
+    for file, text in backup.items():
+        write(file, saved(text))
+    assert "returns to that earlier state" in run(job, *stamps(*EVENTS[2])).err
+    assert results(job) == results(at_once(tmp_path / "b", EVENTS[::2], **BASE))
+
+
+def test_files_of_another_evaluation_become_the_opening_balance(job, tmp_path):
+    before, other = results(job), at_once(tmp_path / "other", [(60, 65)], **BASE)
+    for file in other.rglob("*.csv"):
+        write(job / file.relative_to(other), file.read_bytes())
     assert "opening balance" in run(job, *stamps(*EVENTS[2])).err
-    assert balance(job) == balance(at_once(tmp_path / "b", EVENTS[::2], **BASE))
-    assert (job / "output/profound-store-aside/0001/manifest.json").is_file()
+    assert balance(job) == balance(at_once(tmp_path / "b", [(60, 65), EVENTS[2]], **BASE))
+    run(job, "undo")
+    assert results(job) == before
 
 
 def test_files_that_were_only_saved_again_leave_the_store_in_force(job, tmp_path):
@@ -224,21 +231,30 @@ def test_files_that_were_only_saved_again_leave_the_store_in_force(job, tmp_path
     assert results(job) == results(at_once(tmp_path / "b", EVENTS, **BASE))
 
 
-def test_a_fresh_run_keeps_a_continued_store_aside_and_it_can_be_put_back(job, tmp_path):
-    assert "profound-store-aside" in run(control(job, **BASE), *stamps(100, 110)).err
-    assert "aside" not in run(job, *stamps(100, 110)).err
-    shutil.rmtree(job / STORE)
-    (job / "output/profound-store-aside/0001").rename(job / STORE)
-    run(control(job, **BASE, continuation=True), *stamps(*EVENTS[2]))
-    assert results(job) == results(at_once(tmp_path / "b", EVENTS, **BASE))
+def test_a_fresh_run_warns_of_what_it_gives_up_and_can_be_undone_weeks_later(job):
+    before = results(job)
+    assert "profound undo" in run(control(job, **BASE), *stamps(100, 110)).err
+    assert "undo" not in run(job, *stamps(100, 110)).err
+    for _ in range(14):
+        run(job, *stamps(100, 110))
+    for _ in range(10):
+        run(job, "undo")
+    assert "undid 6 changes" in run(job, "undo").err and results(job) == before
 
 
-def test_five_stores_are_kept_aside(tmp_path):
-    for _ in range(8):
-        one_by_one(tmp_path, EVENTS[:2], events_from_call=True)
-    assert sorted(p.name for p in tmp_path.glob("output/profound-store-aside/*")) == [
-        f"000{n}" for n in range(3, 8)
-    ]
+def test_a_job_with_nothing_to_continue_is_refused(tmp_path):
+    assert "no earlier results" in refused(make_job(tmp_path, **BASE, continuation=True), *stamps(0, 9))
+
+
+def test_a_gauge_joins_with_a_warning_and_one_taken_out_keeps_all(tmp_path):
+    gauges, data = (Gauge("A", (20.0, 30.0)), Gauge("B", (20.0, 30.0))), synthetic(names="AB")
+    job = one_by_one(tmp_path / "a", EVENTS[:1], data, **BASE, gauges=gauges[:1])
+    files, listed = results(job, "A*.csv"), rows(job / "protokoll-vorhandene-vhs.csv")[2:]
+    ran = run(control(job, **BASE, gauges=gauges[1:], continuation=True), *stamps(*EVENTS[2]))
+    alone = at_once(tmp_path / "b", EVENTS[2:], data, **BASE, gauges=gauges[1:])
+    assert '"B" has no earlier results, and joins' in ran.err
+    assert results(job, "A*.csv") == files and results(job, "B*.csv") == results(alone, "B*.csv")
+    assert rows(job / "protokoll-vorhandene-vhs.csv") == rows(alone / "protokoll-vorhandene-vhs.csv") + listed
 
 
 def test_a_new_gauge_joins_after_a_fresh_run_of_its_own(tmp_path):
@@ -261,11 +277,11 @@ def test_awkward_gauges_survive_storing_copying_and_continuing(tmp_path):
 
 
 def test_a_newer_or_damaged_store_is_refused_with_the_remedy(job):
-    manifest, (table,) = job / STORE / "manifest.json", (job / STORE).glob("*.parquet")
+    manifest, (table,) = job / STORE / "manifest.json", (job / STORE).glob("*/forecasts-2024-03.*")
     for file, damage, words in [
         (
             manifest,
-            lambda data: data.replace(b'"format_version": 1', b'"format_version": 2'),
+            lambda data: data.replace(b'"format_version": 2', b'"format_version": 3'),
             "newer version",
         ),
         (manifest, lambda data: data.replace(b"20.0", b"21.0"), "Restore"),
@@ -291,19 +307,71 @@ def test_status_and_the_store_in_pandas(job):
     assert re.search(
         rf"Oberau +{gauge['pairs']} .*28.03.2024 03:00 - 30.03.2024 07:00", run(job, "status").out
     )
-    frame = pd.read_parquet(job / STORE / gauge["file"]).query("usable and lead_seconds == 3600")
-    assert sorted(frame["AbsAbw"]) == ranked(job) and frame["issue_time"].min() >= at(2)
-
-
-def test_the_store_of_format_version_1_opens_and_continues(tmp_path):
-    """tests/data/store-v1 must never be written again. Its first gauge, B, has an opening balance."""
-    job = shutil.copytree(ROOT / "tests/data/store-v1", tmp_path / "old")
-    gauges = json.loads(run(job, "status", "--json").out)["gauges"]
-    assert [gauge["opening_balance"] for gauge in gauges] == [True, False]
-    run(job, *stamps(*EVENTS[2]))
-    single = copy_job(ROOT / "tests/data/store-v1", tmp_path / "single")
-    write(
-        single / "profound.str", re.sub(r"(Fortschreiben: +)ja", r"\1nein", text_of(single / "profound.str"))
+    forecasts, measured = (
+        pd.concat(pd.read_parquet(job / STORE / name) for name in gauge[kind]["files"])
+        for kind in ("forecasts", "measurements")
     )
-    run(single, *stamps(*(hour for period in EVENTS for hour in period)))
-    assert balance(job) == balance(single) and results(job, "A_*") == results(single, "A_*")
+    issued, values = (side["Oberau"] for side in synthetic())
+    assert list(forecasts.itertuples(index=False)) == [
+        (issue, 3600 * step, value)
+        for issue, found in issued.items()
+        for step, value in enumerate(found, 1)
+        if value is not None
+    ]
+    assert dict(measured.dropna().itertuples(index=False)) == {
+        t: v for t, v in values.items() if v is not None
+    }
+
+
+@pytest.mark.parametrize(
+    "relabel",
+    [
+        lambda text: text.replace("Hit;", "Hits;").replace("Miss;", "Misses;"),
+        lambda text: re.sub(r"(?m)^(Hit;.*\n)(False Alarm;.*\n)(Miss;.*\n)", r"\3\1\2", text),
+        lambda text: re.sub(r"(?m)^(Hit|False Alarm|Miss|Correct Negative);", r"Feld;", text),
+        lambda text: re.sub(r"VHS-Dauer \[h\]: ([\d.]+);", r"Vorhersagedauer;\1\n", text).replace(";;", ";"),
+    ],
+)
+def test_contingency_tables_are_read_by_their_structure(job, tmp_path, relabel):
+    shutil.rmtree(job / STORE)
+    file = job / "output/OberauKategorischeFehler.csv"
+    assert relabel(text_of(file)) != text_of(file)
+    write(file, relabel(text_of(file)))
+    run(job, *stamps(*EVENTS[2]))
+    assert balance(job) == balance(at_once(tmp_path / "b", EVENTS, **BASE))
+
+
+def test_going_on_without_tables_that_cannot_be_read(job, tmp_path):
+    shutil.rmtree(job / STORE)
+    file = write(job / "output/OberauKategorischeFehler.csv", "Tafel;1;2\nja;3;4\nnein;5;6\n")
+    theirs, message = results(job), refused(job, *stamps(*EVENTS[2]))
+    assert "our layout is assumed" in message and "--without-tables" in message and "Excel" not in message
+    assert "do not include the opening balance" in run(job, *stamps(*EVENTS[2]), "--without-tables").err
+    assert file.read_bytes() == results(at_once(tmp_path / "b", EVENTS[2:], **BASE))[file.name]
+    assert ranked(job) == ranked(at_once(tmp_path / "c", EVENTS, **BASE))
+    run(job, "undo")
+    assert results(job) == theirs
+
+
+@pytest.mark.parametrize("every", [1, 3, 6])
+def test_the_day_after_an_opening_balance_is_no_overlap(tmp_path, every):
+    job = at_once(tmp_path, [(24, 47)], synthetic(every=every), **BASE)
+    shutil.rmtree(job / STORE)
+    assert "count twice" not in run(control(job, **BASE, continuation=True), *stamps(48, 71)).err
+    assert "count twice" not in run(job, *stamps(0, 23)).err
+    assert "count twice" in run(job, *stamps(36, 60)).err
+
+
+def test_rebuild_names_what_an_opening_balance_cannot_follow(job, tmp_path):
+    shutil.rmtree(job / STORE)
+    run(job, *stamps(*EVENTS[2]))
+    before, other = results(job), BASE | {"gauges": (Gauge("Oberau", (22.0, 30.0)),)}
+    message = refused(control(job, **other, continuation=True), "rebuild")
+    assert "Schwellenwerte" in message and "--without-history" in message and results(job) == before
+    assert (
+        "nothing for: 8 h" in run(control(job, **BASE, leads=leads(1, 8), continuation=True), "rebuild").err
+    )
+    run(control(job, **BASE, continuation=True), "rebuild")
+    assert results(job) == before
+    run(control(job, **other, continuation=True), "rebuild", "--without-history")
+    assert results(job) == results(at_once(tmp_path / "b", EVENTS[2:], **other))

@@ -1,0 +1,30 @@
+"""`profound add`."""
+
+from dataclasses import replace
+
+from profound.cli.call import Call
+from profound.cli.changing import at_work, tell_of
+from profound.control.plan import ROLES, RunPlan
+from profound.evaluation.pipeline import add
+from profound.inputs.loading import named_source
+from profound.inputs.sources import delivered_roles
+
+
+def execute(call: Call) -> None:
+    """With neither input named, those of the control file."""
+    named = dict(zip(ROLES, (call.options.forecasts, call.options.observations), strict=True))
+
+    def with_inputs(plan: RunPlan) -> RunPlan:
+        if not any(named.values()):
+            return plan
+        forecasts, measurements = (
+            named_source(path, usual) if path else None
+            for path, usual in zip(named.values(), (plan.forecasts, plan.measurements), strict=True)
+        )
+        return replace(plan, forecasts=forecasts, measurements=measurements)
+
+    with at_work(call, with_inputs) as (plan, workplace):
+        roles = [role for role in ROLES if named[role]]
+        add(plan, roles or delivered_roles(replace(plan, continuation=True), workplace.notes), workplace)
+    tell_of(call, workplace.notes, "log.delivery")
+    call.tell("store.added")

@@ -1,0 +1,24 @@
+"""`profound forget`."""
+
+import re
+from dataclasses import replace
+
+from profound.cli.call import Call
+from profound.cli.changing import at_work, tell_of
+from profound.control.load import call_events
+from profound.evaluation.corrections import Forgetting, forget
+from profound.messages import UserError, say
+
+
+def execute(call: Call) -> None:
+    """A gauge may stand before the dates, unless its name looks like one."""
+    options, words = call.options, list(call.options.what)
+    has_name = words and not re.fullmatch(r"[0-9]{10}", words[0]) and len(words) % 2
+    gauges = [*(options.gauge or ()), *([words.pop(0)] if has_name else ())]
+    if not words and (options.only or not gauges):
+        raise UserError(say("store.forget_what"))
+    what = Forgetting(gauges, [event.seconds for event in call_events(words)])
+    with at_work(call) as (plan, workplace):
+        forget(plan, replace(what, parts=[options.only]) if options.only else what, workplace)
+    tell_of(call, workplace.notes, "store.forgot", "store.forgot_gauge")
+    call.tell("store.can_undo")

@@ -1,0 +1,12 @@
+"""`profound rename`."""
+
+from profound.cli.call import Call
+from profound.cli.changing import at_work
+from profound.evaluation.corrections import rename
+
+
+def execute(call: Call) -> None:
+    old, new = call.options.old_name.strip(), " ".join(call.options.new_name.splitlines()).strip()
+    with at_work(call) as (plan, workplace):
+        rename(plan, old, new, workplace)
+    call.tell("store.renamed", old=old, new=new)
