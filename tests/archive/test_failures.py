@@ -13,7 +13,8 @@ import pytest
 from filelock import FileLock
 
 from profound.archive import publishing
-from tests.jobs import cli, control, leads, make_job, refused, results, run, stamps, write
+from profound.control.plan import Gauge
+from tests.jobs import ROOT, cli, control, leads, make_job, refused, results, run, stamps, synthetic, write
 
 PLAN = {
     "events_from_call": True,
@@ -22,13 +23,23 @@ PLAN = {
     "hydrograph_formats": ("HMZ",),
     "hydrograph_folder": "gl",
 }
-NIGHT, NEXT = stamps(31, 60), stamps(61, 90)
+GAUGES = (Gauge("Oberau", (20.0, 30.0)), Gauge("Unterau", (20.0, 30.0)))
+NIGHT = stamps(31, 60)
+CALLS = {
+    "run": NIGHT,
+    "add": ["add"],
+    "rebuild": ["rebuild", "--keep-zeros"],
+    "undo": ["undo"],
+    "rename": ["rename", "Unterau", "Neu"],
+    "forget": ["forget", "Unterau"],
+    "upgrade": stamps(70, 80),
+}
 CHANGES = ("replace", "rename", "unlink", "rmdir", "mkdir", "fsync")
 
-KILLED_AT = f"""
+KILLED_AT = """
 import os, signal, sys
 from profound.cli import main
-left = int(sys.argv[1])
+left = int(sys.argv[2])
 def fatal(original):
     def call(*arguments, **options):
         global left
@@ -38,39 +49,50 @@ def fatal(original):
         return original(*arguments, **options)
     return call
 sys.dont_write_bytecode = True
-for name in {CHANGES}:
-    setattr(os, name, fatal(getattr(os, name)))
-sys.exit(main(sys.argv[2:]))
+setattr(os, sys.argv[1], fatal(getattr(os, sys.argv[1])))
+sys.exit(main(sys.argv[3:]))
 """
 
 
 @pytest.fixture(scope="module")
 def states(tmp_path_factory):
-    """The job before the night, after it, after the next night too, and with the next night alone."""
+    """For each command, the job before it and after it. Tonight's input revises what is stored."""
     folder = tmp_path_factory.mktemp("states")
-    run(make_job(folder / "old", **PLAN), *stamps(0, 30))
-    control(folder / "old", **PLAN, continuation=True)
-    for name, nights in {"new": [NIGHT], "both": [NIGHT, NEXT], "skipped": [NEXT]}.items():
-        shutil.copytree(folder / "old", folder / name)
-        for night in nights:
-            run(folder / name, *night)
+    run(make_job(folder / "old", **PLAN, gauges=GAUGES), *stamps(0, 20))
+    run(control(folder / "old", **PLAN, gauges=GAUGES[:1], continuation=True), *stamps(21, 30))
+    make_job(folder / "old", *synthetic(2), **PLAN, continuation=True)
+    for name, call in CALLS.items():
+        source = ROOT / "tests/data/store-v1" if name == "upgrade" else folder / "old"
+        shutil.copytree(source, folder / name / "old")
+        if name == "upgrade":  # the fixture holds no result files
+            run(shutil.copytree(source, folder / "written"), "rebuild")
+            for file in (folder / "written").rglob("*.csv"):
+                write(folder / name / "old" / file.relative_to(folder / "written"), file.read_bytes())
+        run(shutil.copytree(folder / name / "old", folder / name / "new"), *call)
     return folder
 
 
-def pairs_stored(job):
-    return json.loads(run(job, "status", "--json").out)["gauges"][0]["pairs"]
+def files(job):
+    return results(job) | {file.name: file.read_bytes() for file in job.glob("gl/*.hmz")}
 
 
-def check_recovery(job, states):
-    old, new = results(states / "old"), results(states / "new")
-    assert all(data in (old[name], new[name]) for name, data in results(job).items())
-    assert pairs_stored(job) in (pairs_stored(states / "old"), pairs_stored(states / "new"))
-    moved = shutil.copytree(job, job.with_name(f"{job.name}-moved"))
-    assert "opening balance" not in run(moved, *NEXT).err
-    assert results(moved) in (results(states / "both"), results(states / "skipped"))
-    assert "opening balance" not in run(job, *NIGHT).err
-    assert results(job) == new and not list(job.rglob(".profound-pending*"))
-    assert len(list(job.glob("output/profound-store/*"))) == 2
+def archived(job):
+    """Also checks every file of the archive against its checksum."""
+    return json.loads(run(job, "status", "--json").out)["gauges"]
+
+
+def check_recovery(job, states, command):
+    """No file is half written. Once any writer has looked in, all is old or all is new, also in a copy."""
+    old, new = (files(states / command / name) for name in ("old", "new"))
+    assert all(data in (old.get(name), new.get(name)) for name, data in files(job).items())
+    before, after = (archived(states / command / name) for name in ("old", "new"))
+    assert archived(job) in (before, after)
+    job = shutil.copytree(job, job.with_name(f"{job.name}-moved"))
+    refused(job, "forget", "Nirgends")
+    assert (files(job), archived(job)) in ((old, before), (new, after))
+    if (files(job), archived(job)) != (new, after):
+        run(job, *CALLS[command])
+    assert (files(job), archived(job)) == (new, after) and not list(job.rglob(".profound-pending*"))
 
 
 def failing(monkeypatch, number, error, *, lasting):
@@ -103,36 +125,42 @@ def failing(monkeypatch, number, error, *, lasting):
     return calls
 
 
+FAULTS = {
+    "full": (OSError(errno.ENOSPC, "No space left"), False),
+    "gone": (OSError(errno.EIO, "Gone"), True),
+    "ctrl-c": (KeyboardInterrupt(), False),
+}
+
+
 @pytest.mark.parametrize(
-    ("error", "lasting"),
-    [
-        (OSError(errno.ENOSPC, "No space left"), False),
-        (OSError(errno.EIO, "Gone"), True),
-        (KeyboardInterrupt(), False),
-    ],
+    ("command", "fault"), [*(("run", fault) for fault in FAULTS), *((c, "gone") for c in list(CALLS)[1:])]
 )
-def test_a_failure_at_every_change_to_the_disk(states, tmp_path, monkeypatch, error, lasting):
-    for number in count():
-        job = shutil.copytree(states / "old", tmp_path / str(number))
+def test_a_failure_at_every_change_to_the_disk(states, tmp_path, monkeypatch, command, fault):
+    error, lasting = FAULTS[fault]
+    for number in count(step=3 if command == "upgrade" else 1):
+        job = shutil.copytree(states / command / "old", tmp_path / str(number))
         with monkeypatch.context() as patch:
             calls = failing(patch, number, error, lasting=lasting)
-            ran = cli(job, *NIGHT)
+            ran = cli(job, *CALLS[command])
         assert ran.status in (0, 2, 130) and "Traceback" not in ran.err
-        assert ran.status or results(job) == results(states / "new")
-        check_recovery(job, states)
+        assert ran.status or files(job) == files(states / command / "new")
+        check_recovery(job, states, command)
         if next(calls) <= number:
             break
-    assert number > 50
+    assert number > 25
 
 
-@pytest.mark.parametrize("number", [2, 12, 24, 28, 33, 38, 43])
-def test_a_real_process_is_killed(states, tmp_path, number):
-    job = shutil.copytree(states / "old", tmp_path / "job")
-    done = subprocess.run(
-        [sys.executable, "-c", KILLED_AT, str(number), *NIGHT], cwd=job, capture_output=True, check=False
-    )
+@pytest.mark.parametrize("command", CALLS)
+@pytest.mark.parametrize(
+    ("change", "number"), [("fsync", 0), ("replace", 0), ("replace", 1), ("replace", 3), ("unlink", 0)]
+)
+def test_a_real_process_is_killed(states, tmp_path, command, change, number):
+    """The first `replace` is that of the journal, and the first `unlink` comes after all are done."""
+    job = shutil.copytree(states / command / "old", tmp_path / "job")
+    call = [sys.executable, "-c", KILLED_AT, change, str(number), *CALLS[command]]
+    done = subprocess.run(call, cwd=job, capture_output=True, check=False)
     assert done.returncode not in (0, 1, 2), done.stderr
-    check_recovery(job, states)
+    check_recovery(job, states, command)
 
 
 def test_a_backup_restored_after_an_interrupted_run_is_not_mixed_in(states, tmp_path, monkeypatch):
@@ -149,7 +177,19 @@ def test_a_backup_restored_after_an_interrupted_run_is_not_mixed_in(states, tmp_
     assert "interrupted" in run(job, "status").out
     for file in (states / "old").glob("output/*.csv"):
         write(job / "output" / file.name, file.read_bytes())
-    check_recovery(job, states)
+    assert "opening balance" not in run(job, *NIGHT).err and results(job) == results(states / "run/new")
+
+
+def test_files_that_no_kept_state_needs_are_deleted(states, tmp_path):
+    job = shutil.copytree(states / "old", tmp_path / "job")
+    for seed in range(14):
+        run(make_job(job, *synthetic(seed), **PLAN, continuation=True), *NIGHT)
+    kept = json.loads(run(job, "status", "--json").out)["states"]
+    assert 11 <= len(kept) <= 12 and len(list(job.glob("output/profound-store/states/*"))) == len(kept) - 1
+    assert len(list(job.glob("output/profound-store/gauge-Oberau/measurements-*"))) == len(kept)
+    assert (
+        len(list(job.glob("output/profound-store/gauge-Unterau/*"))) == 4
+    )  # two months, a year, the periods
 
 
 def test_a_file_held_open_by_excel_changes_nothing(states, tmp_path, monkeypatch):

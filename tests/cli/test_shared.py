@@ -4,10 +4,14 @@ import csv
 import re
 import subprocess
 import sys
+from collections import defaultdict
+from dataclasses import replace
 from datetime import datetime
 
 import pytest
 
+from profound import Source, load_plan
+from profound.control.template import control_text
 from tests.jobs import copy_job, read, rows, run, text_of, write
 
 JOBS = (
@@ -111,3 +115,25 @@ def test_every_sample_is_read_as_its_text_says(shared, tmp_path):
         datetime(2008, 7, 15, 11),
         (datetime(2008, 7, 18, 11), 172),
     )
+
+
+def test_merced_as_daily_deliveries_gives_the_expected_files(shared, tmp_path):
+    """Each delivery holds one day's forecasts and measurements. Days outside the two events are only added."""
+    job = copy_job(shared / REAL[1], tmp_path / "job")
+    plan = replace(load_plan(job), continuation=True, events_from_call=True)
+    gauge = replace(plan.gauges[0], forecast_name="11266500", measurement_name="11266500")
+    sources = {"forecasts": Source("vhs.csv", "CSV"), "measurements": Source("mes.csv", "CSV")}
+    write(job / "profound.str", control_text(replace(plan, gauges=(gauge,), **sources), "en"))
+    days = {"vhs.csv": defaultdict(list), "mes.csv": defaultdict(list)}
+    for name, tidy in zip(days, ("forecasts.csv", "observations.csv"), strict=True):
+        days[name]["head"], *lines = text_of(job / tidy).splitlines()
+        for line in lines:
+            days[name][line.split(",")[1][:10]].append(line)
+    for day in sorted({day for lines in days.values() for day in lines} - {"head"}):
+        for name, lines in days.items():
+            write(job / name, "\n".join([lines["head"], *lines[day], ""]))
+        begin, end = datetime.fromisoformat(day), datetime.fromisoformat(f"{day}T23")
+        parts = [(max(begin, event.begin), min(end, event.end)) for event in plan.events]
+        dates = [f"{time:%Y%m%d%H}" for first, last in parts if first <= last for time in (first, last)]
+        run(job, *dates or ["add"])
+    assert compared(shared, REAL[1], job) == "all files agree"
