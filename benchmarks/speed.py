@@ -9,6 +9,7 @@ import shutil
 import subprocess
 import sys
 import time
+from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -18,8 +19,9 @@ from tempfile import TemporaryDirectory
 
 import psutil
 
-from benchmarks.workload import LEADS, THRESHOLDS, write_archive, write_job, write_small_files
-from profound.control.plan import Event, Lead, Source
+from benchmarks.workload import LEADS, START, THRESHOLDS, write_archive, write_job, write_small_files
+from profound.clock import HOUR
+from profound.control.plan import ALL_TIME, Event, Lead, Source
 
 YEAR = 8760
 PEER = [sys.executable, str(Path(__file__).with_name("peer.py"))]
@@ -52,10 +54,10 @@ def timed(command: list[str], folder: Path) -> Timing:
             return Timing(time.perf_counter() - began, peak / 1e6)
 
 
-def ours(job: Path, *, fresh: bool = True) -> Timing:
+def ours(job: Path, *arguments: str, fresh: bool = True) -> Timing:
     if fresh:
         shutil.rmtree(job.parent / "output", ignore_errors=True)
-    return timed([sys.executable, "-m", "profound", "-C", job.name, "--quiet"], job.parent)
+    return timed([sys.executable, "-m", "profound", *arguments, "-C", job.name, "--quiet"], job.parent)
 
 
 def check_against_peer(folder: Path) -> int:
@@ -151,19 +153,6 @@ def growth(folder: Path, rounds: int) -> None:
             found.setdefault(name, []).append(
                 sorted((ours(job) for _ in range(rounds)), key=lambda t: t.seconds)[rounds // 2]
             )
-        ours(jobs["LILA"])
-        write_archive(home / "night", "LILA", 10, 96)
-        inputs = {"forecasts": Source("night/vhs.LILA"), "measurements": Source("night/mes.LILA")}
-        night = write_job(
-            home,
-            "night",
-            10,
-            continuation=True,
-            events=(Event(datetime(2023, 1, 4), datetime(2023, 1, 4, 23)),),
-            **inputs,
-        )
-        nights = sorted((ours(night, fresh=False) for _ in range(rounds)), key=lambda timing: timing.seconds)
-        found.setdefault("one night merged into the store", []).append(nights[rounds // 2])
         shutil.rmtree(home)
     for name, (half, whole) in found.items():
         print(
@@ -171,8 +160,37 @@ def growth(folder: Path, rounds: int) -> None:
         )
 
 
+def night(folder: Path, rounds: int) -> None:
+    """The last day of a year is added to the rest of that year, and to that with nine years before it."""
+    jobs, day = {}, Event(datetime(2023, 12, 31), datetime(2023, 12, 31, 23))
+    for years in (1, 10):
+        home = folder / str(years)
+        job = jobs[years] = write_job(home, "night", 10, continuation=True, events=(ALL_TIME,))
+        for back in reversed(range(years)):
+            write_archive(home, "LILA", 10, YEAR - 24 * (not back), start=START - back * YEAR * HOUR)
+            ours(job, "add", fresh=False)
+        ours(job, "rebuild", fresh=False)
+        stored = sum(
+            file.stat().st_size for file in (home / "output/profound-store").rglob("*") if file.is_file()
+        )
+        print(f"years stored: {years}; archive: {stored / 1e6:.0f} MB")
+        write_archive(home, "LILA", 10, 24, start=day.seconds[0])
+        write_job(home, "night", 10, continuation=True, events=(day,))
+        for _ in range(10):  # so that the kept states are there
+            ours(job, "add", fresh=False)
+    found: dict[tuple[str, int], list[Timing]] = defaultdict(list)
+    for number in range(rounds):
+        for years, job in jobs.items():  # a minute earlier each round, so that all of it is new
+            write_archive(job.parent, "LILA", 10, 24, start=day.seconds[0] - (number + 1) * 60)
+            found["add", years].append(ours(job, "add", fresh=False))
+    _ratio("a day added to ten years / to one", 1.3, found["add", 10], found["add", 1])
+    for years, job in jobs.items():
+        timing = ours(job, fresh=False)
+        print(f"years stored: {years}; a night's run: {timing.seconds:.1f} s, {timing.megabytes:.0f} MB")
+
+
 if __name__ == "__main__":
-    parts = {"targets": targets, "scale": scale, "growth": growth}
+    parts = {"targets": targets, "scale": scale, "growth": growth, "night": night}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--part", choices=parts, action="append")
     parser.add_argument("--rounds", type=int, default=3)

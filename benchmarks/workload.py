@@ -42,15 +42,15 @@ def _stamps(count: int, spelling: str) -> np.ndarray:
     return text_column([to_datetime(START + hour * HOUR).strftime(spelling) for hour in range(count)])
 
 
-def _lila_blocks(name: str, origin: str, hours: np.ndarray, values: np.ndarray) -> bytes:
+def _lila_blocks(name: str, origin: str, times: np.ndarray, values: np.ndarray) -> bytes:
     head = f"Station;{name};\nDatenart;Q;\nDimension;cbm/s;\nZeitintervall;01:00;\nDatenursprung;{origin};\n"
-    rows = side_by_side([time_column(START + hours * HOUR), b";", decimal_column(values.ravel(), 4), b";\n"])
+    rows = side_by_side([time_column(times), b";", decimal_column(values.ravel(), 4), b";\n"])
     return squeeze(side_by_side([head.encode(), rows.reshape(len(values), -1)]))
 
 
-def lila(name: str, flow: np.ndarray, forecasts: np.ndarray) -> tuple[bytes, bytes]:
-    measured = _lila_blocks(name, "mes", np.arange(len(flow)), flow[None])
-    return _lila_blocks(name, "vhs", _hours(forecasts, 0)[1], forecasts), measured
+def lila(name: str, flow: np.ndarray, forecasts: np.ndarray, start: int = START) -> tuple[bytes, bytes]:
+    measured = _lila_blocks(name, "mes", start + np.arange(len(flow)) * HOUR, flow[None])
+    return _lila_blocks(name, "vhs", start + _hours(forecasts, 0)[1] * HOUR, forecasts), measured
 
 
 def csv(name: str, flow: np.ndarray, forecasts: np.ndarray) -> tuple[bytes, bytes]:
@@ -107,8 +107,8 @@ _AROUND = {
 }
 
 
-def write_archive(folder: Path, form: str, count: int, issues: int) -> None:
-    """`vhs.<form>` and, for LILA and CSV, `mes.<form>`."""
+def write_archive(folder: Path, form: str, count: int, issues: int, **options: int) -> None:
+    """`vhs.<form>` and, for LILA and CSV, `mes.<form>`. LILA takes the option `start`."""
     folder.mkdir(parents=True, exist_ok=True)
     first, second, last = _AROUND.get(form, (b"", b"", b""))
     with (
@@ -118,7 +118,7 @@ def write_archive(folder: Path, form: str, count: int, issues: int) -> None:
         forecasts.write(first)
         measurements.write(second)
         for gauge in gauges(count, issues):
-            for file, data in zip((forecasts, measurements), WRITERS[form](*gauge), strict=True):
+            for file, data in zip((forecasts, measurements), WRITERS[form](*gauge, **options), strict=True):
                 file.write(data)
         forecasts.write(last)
 
@@ -146,6 +146,7 @@ def write_job(folder: Path, name: str, count: int, form: str = "LILA", **changes
         forecasts=Source(f"vhs.{form}", form),
         measurements=Source(f"mes.{measured}", measured),
     )
+    folder.mkdir(parents=True, exist_ok=True)
     file = folder / f"{name}.str"
     file.write_text(control_text(replace(plan, **changes), "en"), encoding="utf-8")
     return file

@@ -114,10 +114,22 @@ def lila_jobs() -> None:
     lila_job("levels-crests", levels, archive(7, {"Steinfurt": 110}, 30, 12, 24, "W"))
     french = replace(plan, gauges=(Gauge("Pont-à-Vallée", (25.0, 45.0)),), language="fr")
     lila_job("francais", french, archive(8, {"Pont-à-Vallée": 14}, 30, 12, 24))
-    nightly = replace(plan, gauges=(upper,), events=(), events_from_call=True, continuation=True)
-    lila_job("nightly", nightly, archive(9, {"Oberbach": 14}, 14, 6, 24))
-    first = control_text(replace(nightly, continuation=False), "en").splitlines()
-    write("nightly", "first-night.str", [*first, "*", f"* {NOTE}"])
+    nightly_job(replace(plan, gauges=(upper,), events=(), events_from_call=True, continuation=True))
+
+
+def nightly_job(plan: RunPlan) -> None:
+    """An export for each of seven days, which holds only that day's forecasts and measurements."""
+    control("nightly", plan)
+    (measured,), issued = archive(9, {"Oberbach": 14}, 7, 6, 24)
+    for day in range(7):
+        hours = slice(24 * day, 24 * day + 24)
+        blocks = {
+            "mes": [[replace(measured, time=measured.time[hours], value=measured.value[hours])]],
+            "vhs": issued[4 * day : 4 * day + 4],
+        }
+        for name, own in blocks.items():
+            lines = [f"Gesamtkommentar;{NOTE};", *(line for block in own for line in lila_block(block))]
+            write("nightly", f"exports/{stamp_text(measured.time[hours][0])[:8]}/{name}.lila", lines)
 
 
 def other_formats() -> None:

@@ -1,17 +1,18 @@
 @echo off
 rem Adds one day to the evaluation: nightly.bat [YYYYMMDD]. The default is yesterday.
-rem The sample data covers 20240101 to 20240114. A day may be repeated; it never counts twice.
+rem The sample has exports for 20240101 to 20240107. A day may be repeated, or come late.
 setlocal
 cd /d "%~dp0"
 set "DAY=%~1"
 if "%DAY%"=="" for /f %%d in ('powershell -NoProfile -Command "(Get-Date).AddDays(-1).ToString('yyyyMMdd')"') do set "DAY=%%d"
 
-rem Only the very first run starts a new evaluation.
-set "CONTROL=first-night.str"
-if exist "output\profound-store\" set "CONTROL=profound.str"
-if exist "output\*_Rang_*.csv" set "CONTROL=profound.str"
+rem Your own export goes here. It need hold only what is new.
+if not exist input mkdir input
+copy /y "exports\%DAY%\*.lila" input >nul || exit /b 2
 
-profound -C "%CONTROL%" --quiet %DAY%00 %DAY%23
+rem A run that continues needs something to continue. The very first time, "add" begins the archive.
+if not exist "output\profound-store\" profound add --quiet
+profound --quiet %DAY%00 %DAY%23
 set "STATUS=%ERRORLEVEL%"
-if not "%STATUS%"=="0" echo profound failed with status %STATUS%; see profound.log 1>&2
+if not "%STATUS%"=="0" echo profound ended with status %STATUS%; see profound.log 1>&2
 exit /b %STATUS%

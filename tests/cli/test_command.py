@@ -6,12 +6,15 @@ import shutil
 import string
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
+from profound import load_plan
 from profound.cli.parser import COMMANDS
 from profound.control.plan import Gauge, Source
+from profound.control.template import control_text
 from profound.messages import LANGUAGES, catalogue
 from tests.jobs import (
     ROOT,
@@ -143,11 +146,16 @@ def test_the_nightly_script_adds_day_by_day(tmp_path):
     job = copy_job(ROOT / "sample_runs/nightly", tmp_path / "nightly")
     script = ["cmd", "/c", str(job / "nightly.bat")] if os.name == "nt" else ["sh", str(job / "nightly.sh")]
     path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    for day in ("20240102", "20240103", "20240103"):
+    for day in ("20240101", "20240103", "20240102", "20240103"):
         subprocess.run([*script, day], env=os.environ | path, check=True)
     by_night = results(job)
     shutil.rmtree(job / "output")
-    run(job / "first-night.str", "2024010200", "2024010323")
+    sources = {
+        "forecasts": Source("exports/2024010[1-3]/vhs.lila"),
+        "measurements": Source("exports/2024010[1-3]/mes.lila"),
+    }
+    write(job / "profound.str", control_text(replace(load_plan(job), continuation=False, **sources), "en"))
+    run(job, "2024010100", "2024010323")
     assert results(job) == by_night
 
 
