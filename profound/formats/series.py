@@ -20,6 +20,13 @@ class Label(NamedTuple):
     """What a file says about a series. Empty text and a zone of None mean that it does not say.
 
     `origin` is as in LILA (`vhs`, `mes`, `mes+vhs`, `sim`); `mark` is GMD's `g+v`, `s+v` or `kor`.
+    `code` is the station's id: series with one code are one station, whether or not each gives its name.
+    `traits` are all else that tells two series apart, as pairs such as ("model", "ICON") or ("river", "Au").
+    A trait that a series leaves out fits any value, so "-" stands for one whose absence matters.
+    `is_unnamed` says that the file names no gauge, and `name` is then the file's name without its ending.
+
+    With `local_zone`, the key of a zone with summer time, times are on that wall clock and `zone` is None.
+    `is_counted` says that the times were counted on from the issue time or the first time, not read.
     """
 
     name: str
@@ -32,6 +39,10 @@ class Label(NamedTuple):
     member: str = ""
     parameter: str = ""
     mark: str = ""
+    traits: tuple[tuple[str, str], ...] = ()
+    is_unnamed: bool = False
+    local_zone: str = ""
+    is_counted: bool = False
 
 
 PIECE = np.dtype(

@@ -1,0 +1,43 @@
+"""Time zones by name, with or without summer time."""
+
+from datetime import datetime, timedelta
+from functools import cache
+from typing import NamedTuple
+from zoneinfo import ZoneInfo, available_timezones
+
+from profound.spelling import plain
+from profound.text.times import parse_zone
+
+_CENTRAL_EUROPE = ("mezmesz", "meszmez", "cetcest", "cestcet")
+
+
+class Zone(NamedTuple):
+    """Either a fixed `offset` from UTC in seconds, or the key of a `local` zone that has summer time."""
+
+    offset: int | None = None
+    local: str = ""
+
+
+@cache
+def _keys() -> dict[str, str]:
+    return {key.casefold(): key for key in available_timezones() if "/" in key}
+
+
+def named_zone(text: str) -> Zone | None:
+    """`UTC+1`, `MEZ` (UTC+1 all year), `MEZ/MESZ` or `Europe/Berlin`. None if the text names no zone."""
+    if (offset := parse_zone(text)) is not None:
+        return Zone(offset)
+    if plain(text) in _CENTRAL_EUROPE:
+        return Zone(local="Europe/Berlin")
+    key = _keys().get(text.strip().casefold()) if "/" in text else None
+    return Zone(local=key) if key else None
+
+
+def offset_at(key: str, wall_clock: datetime, *, second_time: bool = False) -> int:
+    """Seconds ahead of UTC. Of an hour that the clocks show twice, the first unless `second_time`."""
+    offset = wall_clock.replace(tzinfo=ZoneInfo(key), fold=second_time).utcoffset()
+    return (offset or timedelta()) // timedelta(seconds=1)
+
+
+def standard_offset(key: str, year: int) -> int:
+    return min(offset_at(key, datetime(year, month, 15)) for month in (1, 7))
