@@ -34,7 +34,10 @@ def _child(parent: Path, name: str) -> Path:
 
 
 def input_files(folder: Path, text: str, *, stem: bool = False) -> list[Path]:
-    """The files that `text` names, in name order. With `stem` it may be the start of their names."""
+    """The files that `text` names, in name order. With `stem` it may be the start of their names.
+
+    A `.bin` file belongs to the PI-XML file of the same name, and is no input of its own.
+    """
     path = resolve(folder, text)
     if path.is_file():
         return [path]
@@ -45,6 +48,8 @@ def input_files(folder: Path, text: str, *, stem: bool = False) -> list[Path]:
     else:
         found = _matches(Path(f"{glob.escape(str(path))}*")) if stem else []
     files = [file for file in found if file.is_file() and not _is_housekeeping(file.name)]
+    twins = {file.with_suffix("") for file in files if file.suffix.lower() == ".xml"}
+    files = [file for file in files if file.suffix.lower() != ".bin" or file.with_suffix("") not in twins]
     if not files:
         raise UserError(say("path.no_input", path=text, folder=str(folder.resolve())))
     return sorted(files, key=lambda file: (loose(file.as_posix()), file.as_posix()))

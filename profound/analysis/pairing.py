@@ -111,7 +111,7 @@ def causes_of(plan: RunPlan, part: Columns) -> Columns:
         Cause.ZERO_MEASUREMENT: (observed == 0) & drops_zeros,
     }
     no_class = Cause.NO_MEASUREMENT_AT_ISSUE if plan.case_method == "blfu" else Cause.NO_DIRECTION
-    causes = sorted({**unusable, no_class: part["class"] == 0}.items())
+    causes = [*unusable.items(), (no_class, part["class"] == 0)]
     return {
         "usable": ~np.logical_or.reduce(list(unusable.values())),
         "cause": np.select([applies for _, applies in causes], [int(cause) for cause, _ in causes]).astype(

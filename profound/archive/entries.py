@@ -27,6 +27,7 @@ class Holdings:
     """A gauge's data, on a clock that is `zone` seconds ahead of UTC.
 
     Forecasts are filed by the month of their issue time (`2024-01`), and measurements by year.
+    `stated` has the zones and units that calls have given, and `marks` what identifies the series of each role.
     """
 
     quantity: Quantity
@@ -37,6 +38,8 @@ class Holdings:
     periods: Table | None = None
     old_pairs: Carried | None = None
     opening: Carried | None = None
+    stated: Mapping[str, str] = field(default_factory=dict)
+    marks: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
     def tables(self) -> list[Table]:
         carried = [history.table for history in (self.old_pairs, self.opening) if history]

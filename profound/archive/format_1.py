@@ -37,8 +37,8 @@ def _entry(gauge: dict[str, Any], last_events: tuple[Event, ...]) -> Entry:
             Carried(Table(name, gauge["files"][name]), replace(plan, events=own + periods)) if name else None
         )
 
-    history = {"old_pairs": carried(gauge["pair_file"]), "opening": carried(gauge["opening_file"])}
-    holdings = Holdings(plan.quantity, gauge["unit"], gauge["zone"], {}, {}, None, **history)
+    pairs, opening = carried(gauge["pair_file"]), carried(gauge["opening_file"])
+    holdings = Holdings(plan.quantity, gauge["unit"], gauge["zone"], old_pairs=pairs, opening=opening)
     evaluated = Evaluated(plan, holdings, gauge["results"], gauge["pairs"], gauge["usable_pairs"])
     return Entry(gauge["name"], gauge["stem"], gauge["continued"], holdings, evaluated)
 

@@ -13,7 +13,7 @@ from profound.cli.parser import parse
 from profound.disk import system_fault
 from profound.messages import UserError, say
 
-DONE, OUR_FAULT, USERS_FAULT, INTERRUPTED = 0, 1, 2, 130
+DONE, OUR_FAULT, USERS_FAULT, WARNED, INTERRUPTED = 0, 1, 2, 3, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -59,7 +59,7 @@ def _reported(command: str, call: Call) -> int:
         print_exc()
         print(say("cli.our_fault").text(call.language), file=sys.stderr)
         return OUR_FAULT
-    return status or DONE
+    return status or (WARNED if call.has_warned and call.options.fail_on_warning else DONE)
 
 
 def _refused(error: UserError | OSError, call: Call) -> int:

@@ -7,17 +7,25 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from profound.control.plan import STATEMENTS, RunPlan
 from profound.messages import Language, Message, UserError, say
 from profound.paths import resolve
 from profound.spelling import closest, loose
 
 if TYPE_CHECKING:
     from profound.control.entries import Document
-    from profound.control.plan import RunPlan
 
-_MOST_WARNINGS = 20
+_FLAGS = {
+    "members": "--member",
+    "parameters": "--parameter",
+    "picks": "--pick",
+    "missing_values": "--missing",
+}
+_FLAGS |= {
+    name: f"--{name.replace('_', '-')}" for name in ("keep_zeros", "keep_negative", "lag_window", *STATEMENTS)
+}
 
 
 @dataclass
@@ -28,6 +36,7 @@ class Call:
     language: Language = "de"
     language_is_fixed: bool = False
     control_file: Path = Path()
+    has_warned: bool = False
 
     def find_job(self) -> Path:
         """The folder that `-C` names, directly or through a control file."""
@@ -61,10 +70,23 @@ class Call:
         plan, warnings = plan_of(document or self.document())
         if notes is not None:
             notes += warnings
-        given = vars(self.options)
-        flags = {name: given[name] for name in ("keep_zeros", "lag_window") if given.get(name) is not None}
-        flags |= {name: tuple(given[name]) for name in ("members", "parameters") if given.get(name)}
-        return checked(replace(plan, **flags))
+        return checked(replace(plan, **self.flags()))
+
+    def flags(self) -> dict[str, Any]:
+        """The fields of a plan that this call's options set."""
+        given = {name: getattr(self.options, name, None) for name in _FLAGS}
+        return {name: tuple(v) if isinstance(v, list) else v for name, v in given.items() if v is not None}
+
+    def flag_words(self) -> list[str]:
+        """Those options again, as one would type them."""
+        words = []
+        for name, value in self.flags().items():
+            for one in value if isinstance(value, tuple) else [value]:
+                text = f"{one:g}" if isinstance(one, float) else str(one)
+                words += (
+                    [_FLAGS[name]] if one is True else [_FLAGS[name], f'"{text}"' if " " in text else text]
+                )
+        return words
 
     def since(self) -> int | None:
         from profound.text.times import NO_TIME, NO_ZONE, parse_time
@@ -103,20 +125,24 @@ class Call:
             print(self.text(key, **fields))
 
     @contextmanager
-    def noting(self, *, at_most: int | None = _MOST_WARNINGS) -> Iterator[list[Message]]:
+    def noting(self, *, each: bool = False) -> Iterator[list[Message]]:
         """Collects notes and then shows their warnings, also if the work fails."""
         notes: list[Message] = []
         try:
             yield notes
         finally:
-            self.warn_of(notes, at_most=at_most)
+            self.warn_of(notes, each=each)
 
-    def warn_of(self, notes: Iterable[Message], *, at_most: int | None = _MOST_WARNINGS) -> None:
-        """Warnings go to standard error, unless `--quiet` is given."""
-        texts = list(dict.fromkeys(note.text(self.language) for note in notes if note.is_warning))
-        if self.options.quiet:
-            return
-        for text in texts[:at_most]:
-            print(self.text("log.warning"), text, file=sys.stderr)
-        if at_most and len(texts) > at_most:
-            print(self.text("cli.more_warnings", count=len(texts) - at_most), file=sys.stderr)
+    def warn_of(self, notes: Iterable[Message], *, each: bool = False, logged: bool = False) -> None:
+        """On standard error, unless `--quiet` is given: `each` warning, or else the first of each kind."""
+        kinds: dict[str, dict[str, Message]] = {}
+        for note in (note for note in notes if note.is_warning):
+            kinds.setdefault(note.key, {}).setdefault(note.text(self.language), note)
+        self.has_warned |= bool(kinds)
+        for alike in () if self.options.quiet else kinds.values():
+            for text in list(alike)[: None if each else 1]:
+                print(self.text("log.warning"), text, file=sys.stderr)
+            if not each and (others := list(alike.values())[1:]):
+                gauges = list(dict.fromkeys(n.fields["gauge"] for n in others if "gauge" in n.fields))
+                more = self.text("cli.more_at" if gauges else "cli.more", count=len(others), gauges=gauges)
+                print(more, *[self.text("cli.see_log")] * logged, file=sys.stderr)

@@ -40,7 +40,7 @@ def at_work(
                 with progress_bar(call) as progress:
                     yield plan, Workplace(notes, runner, progress)
     finally:
-        call.warn_of(notes)
+        call.warn_of(notes, logged=True)
 
 
 def tell_of(call: Call, notes: list[Message], *keys: str) -> None:

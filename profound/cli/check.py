@@ -12,13 +12,14 @@ from profound.control.checks import overlap_warnings
 from profound.control.load import with_call_events
 from profound.control.plan import ALL_TIME
 from profound.evaluation.continuation import Continuation
+from profound.evaluation.intake import remembering
 from profound.job_setup.inspection import inspect
 from profound.messages import UserError, say
 from profound.result_files.hydrographs import check_size
 
 
 def execute(call: Call) -> None:
-    with call.noting(at_most=None) as notes:
+    with call.noting(each=True) as notes:
         plan = call.plan(notes)
         if plan.events_from_call and not call.options.dates:
             plan = replace(plan, events=(ALL_TIME,))
@@ -32,6 +33,7 @@ def execute(call: Call) -> None:
         earlier = Continuation(plan, folder, manifest, notes, call.options.without_tables)
         if plan.continuation and not is_interrupted(folder):
             earlier.check()
+            plan = remembering(plan, manifest)
         findings = inspect(plan, earlier, notes)
     heads = ("gauge", "measured", "gaps", "issued", "forecasts", "gaps", "possible_pairs", "expected_pairs")
     rows = [

@@ -1,6 +1,7 @@
 """The commands and their options. Help texts are `help.<command>` and `help.<option>` in the catalogue."""
 
 import argparse
+import math
 import os
 from collections.abc import Callable
 from typing import Any, NoReturn
@@ -46,12 +47,30 @@ def _choice(name: str, *choices: str, **details: Any) -> Option:
     return _option(name, choices=choices, type=lambda text: spelt.get(text.lower(), text), **details)
 
 
-_COMMON = [_option("-C", "PATH", dest="job"), _choice("--lang", *LANGUAGES), _flag("--quiet")]
+_COMMON = [
+    _option("-C", "PATH", dest="job"),
+    _choice("--lang", *LANGUAGES),
+    _flag("--quiet"),
+    _flag("--fail-on-warning"),
+]
 _DATES = _option("dates", "YYYYMMDDhh", nargs="*")
-_ZEROS = _flag("--keep-zeros", default=None)
+_KEEP = [_flag("--keep-zeros", default=None), _flag("--keep-negative", default=None)]
 _PICK = [
     _option("--member", "NAME", dest="members", action="append"),
     _option("--parameter", "NAME", dest="parameters", action="append"),
+    _option("--pick", "TEXT", dest="picks", action="append"),
+]
+_MISSING = _option(
+    "--missing", "VALUE", dest="missing_values", action="append", type=_between(-math.inf, math.inf)
+)
+_READING = [
+    *_PICK,
+    _MISSING,
+    *(
+        _option(f"--{side}-{what}", what.upper())
+        for what in ("zone", "unit")
+        for side in ("forecasts", "observations")
+    ),
 ]
 _QUANTITY = _choice("--quantity", "Q", "W")
 _GAUGE = _option("--gauge", "NAME", action="append")
@@ -64,9 +83,9 @@ _JOBS = _option("--jobs", "N", type=_at_least(1))
 _EVALUATING = [_JOBS, _option("--scheduler", "ADDRESS"), _flag("--report"), _flag("--without-tables")]
 
 COMMANDS: dict[str, list[Option]] = {
-    "run": [_DATES, _ZEROS, _LAG_WINDOW, *_PICK, *_EVALUATING],
-    "check": [_DATES, _ZEROS, _LAG_WINDOW, *_PICK, _flag("--without-tables")],
-    "init": [_option("--forecasts", "PATH"), _OBSERVATIONS, _QUANTITY, *_PICK, _flag("--force")],
+    "run": [_DATES, *_KEEP, _LAG_WINDOW, *_READING, *_EVALUATING],
+    "check": [_DATES, *_KEEP, _LAG_WINDOW, *_READING, _flag("--without-tables")],
+    "init": [_option("--forecasts", "PATH"), _OBSERVATIONS, _QUANTITY, *_KEEP, *_READING, _flag("--force")],
     "convert": [
         _option("source", "IN"),
         _option("target", "OUT"),
@@ -78,13 +97,14 @@ COMMANDS: dict[str, list[Option]] = {
         *_PICK,
     ],
     "status": [_flag("--json")],
-    "add": [_option("--forecasts", "PATH"), _OBSERVATIONS, *_PICK, _JOBS],
+    "add": [_option("--forecasts", "PATH"), _OBSERVATIONS, _KEEP[1], *_READING, _JOBS],
     "rebuild": [
         _option("dates", "YYYYMMDDhh", nargs="*", help="further_dates"),
-        _ZEROS,
+        *_KEEP,
         _LAG_WINDOW,
         *_EVALUATING,
         _flag("--without-history"),
+        _MISSING,
     ],
     "undo": [_JOBS],
     "rename": [_option("old_name", "OLD"), _option("new_name", "NEW"), _JOBS],
@@ -103,7 +123,7 @@ COMMANDS: dict[str, list[Option]] = {
         _choice("--method", "empirical", "normal", "polynomial", default="empirical", help="band_method"),
         _OBSERVATIONS,
         _SINCE,
-        *_PICK,
+        *_READING,
     ],
     "compare": [
         _option("job_a", "JOB_A"),
@@ -119,7 +139,7 @@ COMMANDS: dict[str, list[Option]] = {
         _GAUGE,
         _choice("--format", "block", "csv", "json", default="block"),
         _option("--json", dest="format", action="store_const", const="json"),
-        *_PICK,
+        *_READING,
     ],
     "stability": [
         _option("--series", "FILE"),

@@ -66,12 +66,9 @@ def execute(call: Call) -> None:
 
 def _looked_at(store: Path, entry: Entry, job: RunPlan) -> _Gauge:
     """This reads, and so checks, every file of the gauge."""
-    shelf, step = (
-        Shelf(store, entry.stem, entry.holdings),
-        (entry.evaluated.plan if entry.evaluated else job).step,
-    )
+    shelf, plan = Shelf(store, entry.stem, entry.holdings), entry.evaluated.plan if entry.evaluated else job
     shelf.opening()
-    return _Gauge(entry, merged(shelf.periods(), step), *extents_of(shelf, step))
+    return _Gauge(entry, merged(shelf.periods(), plan.step), *extents_of(shelf, plan))
 
 
 def _last_run(manifest: Manifest) -> State:

@@ -7,8 +7,9 @@ from itertools import pairwise
 from profound import limits
 from profound.clock import HOUR, is_whole_minutes, time_text
 from profound.control.keywords import spelt
-from profound.control.plan import Gauge, Lead, RunPlan, range_steps
+from profound.control.plan import STATEMENTS, Gauge, Lead, RunPlan, range_steps
 from profound.messages import Message, say, warn
+from profound.text.units import measures, usual_unit
 
 MOST_THRESHOLDS = 5
 
@@ -26,6 +27,7 @@ def faults(plan: RunPlan) -> Iterator[Fault]:
     yield from _combinations(plan)
     yield from _cases(plan)
     yield from _leads(plan)
+    yield from _statements(plan)
     seen: set[str] = set()
     for item, gauge in enumerate(plan.gauges):
         if gauge.name in seen:
@@ -69,6 +71,17 @@ def _combinations(plan: RunPlan) -> Iterator[Fault]:
         yield Fault(say("plan.nothing_asked"), ("deviation", "percentage", "quotient", "log_quotient"))
     if not 0 <= plan.lag_window <= limits.SHIFT_HOURS:
         yield Fault(say("plan.lag_window", limit=limits.SHIFT_HOURS), ())
+
+
+def _statements(plan: RunPlan) -> Iterator[Fault]:
+    for name in (name for name in STATEMENTS if getattr(plan, name)):
+        from profound.text.zones import named_zone  # loads NumPy, which most calls need only later
+
+        text, flag = getattr(plan, name), f"--{name.replace('_', '-')}"
+        if name.endswith("zone") and named_zone(text) is None:
+            yield Fault(say("clock.unknown_zone", flag=flag, found=text), ())
+        if name.endswith("unit") and not measures(usual_unit(text)):
+            yield Fault(say("clock.unknown_unit", flag=flag, found=text), ())
 
 
 def _cases(plan: RunPlan) -> Iterator[Fault]:

@@ -57,6 +57,9 @@ class Event:
         return to_seconds(self.begin), to_seconds(self.end)
 
 
+STATEMENTS = ("forecasts_zone", "observations_zone", "forecasts_unit", "observations_unit")
+"""The fields of a plan that say what an input does not. The archive remembers them."""
+
 ALL_TIME = Event(datetime(1000, 1, 1), datetime(9000, 1, 1))
 
 
@@ -97,6 +100,13 @@ class RunPlan:
     lag_window: int = 12
     members: tuple[str, ...] = ()
     parameters: tuple[str, ...] = ()
+    picks: tuple[str, ...] = ()
+    keep_negative: bool = False
+    missing_values: tuple[float, ...] = ()
+    forecasts_zone: str = ""
+    observations_zone: str = ""
+    forecasts_unit: str = ""
+    observations_unit: str = ""
 
     folder: Path = Path()
     forecasts: Source | None = None
@@ -132,7 +142,7 @@ def is_shifted(plan: RunPlan, measure: Measure) -> bool:
 
 
 def negative_is_missing(plan: RunPlan) -> bool:
-    return plan.quantity == "Q"
+    return plan.quantity == "Q" and not plan.keep_negative
 
 
 def events_of(periods: Iterable[Period]) -> tuple[Event, ...]:

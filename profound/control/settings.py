@@ -16,7 +16,7 @@ _KEYWORD_OF = {
     "strict": "hit_definition",
 }
 _KEYWORD_OF |= {"blfu_cases": "classes"}
-_FLAGS = {"keep_zeros": "--keep-zeros", "lag_window": "--lag-window"}
+_FLAGS = {"keep_zeros": "--keep-zeros", "keep_negative": "--keep-negative", "lag_window": "--lag-window"}
 _CHOICES = {"below": ("above", "below"), "strict": ("standard", "strict")}
 _AS_IN_PLAN = ("quantity", "evaluation", "case_method", "windows", "polynomials", "categorical", "keep_zeros")
 
@@ -26,6 +26,7 @@ def settings_of(plan: RunPlan, gauge: Gauge) -> Settings:
     leads = sorted(plan.leads, key=lambda lead: lead.seconds)
     blfu, extremes = plan.case_method == "blfu", plan.evaluation != "standard"
     return {name: getattr(plan, name) for name in _AS_IN_PLAN} | {
+        "keep_negative": plan.keep_negative if plan.quantity == "Q" else None,
         "step_hours": plan.step / HOUR,
         "thresholds": list(map(float, gauge.thresholds)),
         "leads": [lead.seconds / HOUR for lead in leads],

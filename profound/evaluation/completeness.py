@@ -9,8 +9,8 @@ from profound.analysis.deliveries import NO_READINGS
 from profound.analysis.rhythm import empty_periods, gaps_in
 from profound.archive.shelf import Shelf
 from profound.arrays import IntArray, distinct
-from profound.clock import HOUR, Period, merged, span_text
-from profound.control.plan import Lead
+from profound.clock import Period, merged, span_text
+from profound.control.plan import Lead, RunPlan, negative_is_missing
 from profound.evaluation.derivation import Derived, known_readings
 from profound.messages import Message, warn
 
@@ -56,14 +56,14 @@ def _without_forecasts(periods: Sequence[Period], lead: Lead, derived: Derived) 
     return empty_periods(distinct(np.append(paired, reaching + lead.seconds)), periods, step)
 
 
-def extents_of(shelf: Shelf, step: int = HOUR) -> tuple[Extent, Extent]:
+def extents_of(shelf: Shelf, plan: RunPlan) -> tuple[Extent, Extent]:
     """Of the forecasts' issue times and of the measurements. Gaps count within the periods asked for."""
-    old, periods = shelf.old_pairs(), merged(shelf.periods(), step)
+    old, periods = shelf.old_pairs(), merged(shelf.periods(), plan.step)
     issued = distinct(np.append(shelf.forecasts().issue, old[0]["issue"] if old else NO_READINGS.time))
-    measured = known_readings(shelf.readings(), old).present(shelf.holdings.quantity == "Q").time
+    measured = known_readings(shelf.readings(), old).present(negative_is_missing(plan)).time
 
     def extent(times: IntArray) -> Extent:
         span = (int(times[0]), int(times[-1])) if len(times) else None
-        return Extent(len(times), span, gaps_in(times, periods, step))
+        return Extent(len(times), span, gaps_in(times, periods, plan.step))
 
     return extent(issued), extent(measured)

@@ -113,7 +113,8 @@ def _joined(parts: Sequence[Shelf], stem: str, gauge: str) -> Shelf:
             shelf = shelf.with_old_pairs(*old)
         if own.opening and (opening := part.opening()):
             shelf = shelf.with_opening(opening, own.opening.plan)
-    return shelf
+    stated = {**first.holdings.stated, **last.holdings.stated}
+    return replace(shelf, holdings=replace(shelf.holdings, stated=stated, marks=last.holdings.marks))
 
 
 def forget(job: RunPlan, what: Forgetting, workplace: Workplace) -> None:

@@ -13,6 +13,7 @@ from profound.archive.shelf import Shelf
 from profound.evaluation.completeness import missing_in
 from profound.evaluation.counts import pair_counts
 from profound.evaluation.derivation import Derived, derive
+from profound.evaluation.doubts import doubts
 from profound.evaluation.headlines import headlines_of_pairs, headlines_of_summary
 from profound.evaluation.history import opening_notes
 from profound.evaluation.intake import take_in
@@ -80,6 +81,8 @@ def _notes(task: Task, derived: Derived) -> Iterator[Message]:
         yield say("log.merged", count=int(pairs["usable"].sum()))
     if task.delivery:
         yield from missing_in([event.seconds for event in plan.events], derived)
+    if not task.shelf.holdings.old_pairs or len(derived.forecasts.issue):
+        yield from doubts(plan, plan.gauges[0], derived.forecasts, derived.measurements, asked)
     if derived.opening:
         yield from opening_notes(plan, derived.opening, asked)
 

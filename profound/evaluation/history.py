@@ -11,7 +11,15 @@ from profound.control.plan import RunPlan
 from profound.control.settings import keyword_of, settings_of
 from profound.messages import Message, UserError, say, warn
 
-_PAIRING = ("evaluation", "step_hours", "keep_zeros", "windows", "range_starts", "window_hours")
+_PAIRING = (
+    "evaluation",
+    "step_hours",
+    "keep_zeros",
+    "keep_negative",
+    "windows",
+    "range_starts",
+    "window_hours",
+)
 _DIRECTIONS = ("case_method", "direction_percentile")
 _CASES = (*_DIRECTIONS, "thresholds", "merged_ranges", "blfu_cases")
 _TABLES = ("event_thresholds", "below", "strict")

@@ -1,7 +1,8 @@
 """Takes a delivery into one gauge's archive. Only the months and years that it touches are read."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -15,24 +16,94 @@ from profound.analysis.deliveries import (
     without_padding,
 )
 from profound.analysis.series import Reference
+from profound.archive.entries import Manifest
 from profound.archive.shelf import Shelf, months_of, years_of
 from profound.arrays import denoise
-from profound.clock import time_text
-from profound.control.plan import RunPlan, negative_is_missing
+from profound.clock import DAY, time_text
+from profound.control.plan import ROLES, STATEMENTS, RunPlan, negative_is_missing
 from profound.evaluation.derivation import known_readings
 from profound.formats.series import Batch, merge
 from profound.inputs.assembly import Delivery, delivery_of, reference_of
+from profound.inputs.clocks import flag_of
+from profound.inputs.identity import common_marks, differing_kinds, marks_text
+from profound.inputs.screening import screen
 from profound.messages import Message, UserError, say, warn
 from profound.text.units import factor
+
+_CONTEXT = 60 * DAY
+
+
+def remembering(plan: RunPlan, manifest: Manifest) -> RunPlan:
+    """With the zones and units that earlier calls gave for these gauges, unless this one gives them."""
+    stored = [
+        manifest.gauges[gauge.name].holdings.stated for gauge in plan.gauges if gauge.name in manifest.gauges
+    ]
+    stated: dict[str, Any] = {name: value for own in reversed(stored) for name, value in own.items()}
+    return replace(plan, **{name: value for name, value in stated.items() if not getattr(plan, name)})
 
 
 def take_in(shelf: Shelf, plan: RunPlan, batches: tuple[Batch, Batch], notes: list[Message]) -> Shelf:
     (gauge,), negative = plan.gauges, negative_is_missing(plan)
+    shelf = _with_sources(shelf, plan, batches, notes)
     shelf = _on_the_measurements_terms(shelf, batches[1], gauge.name)
     delivery = delivery_of(plan, gauge, *batches, shelf.reference, notes)
-    shelf, forecasts = with_forecasts(shelf.with_reference(delivery.reference), delivery.forecasts, negative)
+    months, years = months_of(delivery.forecasts.issue), years_of(delivery.readings.time)
+    shelf = without_marks(shelf.with_reference(delivery.reference), plan, notes, months, years)
+    shelf, forecasts = with_forecasts(shelf, delivery.forecasts, negative)
     shelf, measurements = _with_measurements(shelf, delivery.readings, negative)
-    notes += _notes(gauge.name, forecasts, measurements)
+    notes += [*_notes(gauge.name, forecasts, measurements), *_screened(shelf, plan, delivery)]
+    return shelf
+
+
+def _screened(shelf: Shelf, plan: RunPlan, delivery: Delivery) -> list[Message]:
+    """With the archive's recent measurements around it. The last of those can be judged only now."""
+    negative, times = negative_is_missing(plan), delivery.readings.time
+    forecasts = delivery.forecasts.on_steps(plan.step, negative)
+    if not len(times):
+        return screen(plan, plan.gauges[0], forecasts, delivery.readings.present(negative))
+    context = shelf.readings(years_of(np.append(times[0] - _CONTEXT, times))).present(negative)
+    first = min(context.time[context.time < times[0]][-1:], default=times[0])
+    return screen(plan, plan.gauges[0], forecasts, context, (int(first), int(times[-1])))
+
+
+def _with_sources(shelf: Shelf, plan: RunPlan, batches: tuple[Batch, Batch], notes: list[Message]) -> Shelf:
+    """Notes where tonight's series, or what the call says of them, are not those of the earlier nights."""
+    held, gauge = shelf.holdings, plan.gauges[0].name
+    marks, stated = (
+        dict(held.marks),
+        {name: getattr(plan, name) for name in STATEMENTS if getattr(plan, name)},
+    )
+    for role, batch, has_data in zip(ROLES, batches, (held.forecasts, held.measurements), strict=True):
+        before, now = marks.get(role, {}), common_marks(batch.labels)
+        if kinds := differing_kinds([before, now]):
+            both = {"stored": marks_text(before, kinds), "now": marks_text(now, kinds)}
+            notes.append(warn("series.other_series", gauge=gauge, what=say(f"series.{role}s"), **both))
+        marks[role] = {**before, **now}
+        for flag in (flag_of(role, what) for what in ("zone", "unit")):
+            name = flag.strip("-").replace("-", "_")
+            if has_data and stated.get(name) not in (None, held.stated.get(name)):
+                notes.append(warn("clock.from_now_on", gauge=gauge, flag=flag))
+    return replace(shelf, holdings=replace(held, marks=marks, stated={**held.stated, **stated}))
+
+
+def without_marks(
+    shelf: Shelf,
+    plan: RunPlan,
+    notes: list[Message],
+    months: Collection[str] | None = None,
+    years: Collection[str] | None = None,
+) -> Shelf:
+    """Withdraws the archived values that `--missing` names, in those months and years or in all."""
+    if not plan.missing_values:
+        return shelf
+    forecasts, readings = shelf.forecasts(months), shelf.readings(years)
+    in_forecasts, in_readings = (np.isin(side.value, plan.missing_values) for side in (forecasts, readings))
+    if count := int(in_forecasts.sum() + in_readings.sum()):
+        notes.append(warn("series.marks_withdrawn", gauge=plan.gauges[0].name, count=count))
+        shelf = shelf.with_forecasts(forecasts.with_rows(~in_forecasts), months)
+        shelf = shelf.with_readings(
+            replace(readings, value=np.where(in_readings, np.nan, readings.value)), years
+        )
     return shelf
 
 

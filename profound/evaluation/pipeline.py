@@ -8,11 +8,13 @@ from itertools import chain
 from profound.archive.entries import Entry
 from profound.control.checks import overlap_warnings
 from profound.control.keywords import spelt
-from profound.control.plan import Role, RunPlan
+from profound.control.plan import ROLES, Role, RunPlan
 from profound.evaluation.change import Change, Workplace, changing
 from profound.evaluation.continuation import Continuation
 from profound.evaluation.headlines import Headline
+from profound.evaluation.intake import remembering
 from profound.evaluation.task import Task
+from profound.inputs.identity import fitting
 from profound.inputs.loading import Input, batches_of, open_input
 from profound.inputs.sources import delivered_roles, input_size
 from profound.messages import UserError, say, warn
@@ -33,6 +35,7 @@ def run(plan: RunPlan, workplace: Workplace, *, without_tables: bool = False) ->
         )
         if plan.continuation:
             earlier.check()
+            plan = change.job = remembering(plan, change.manifest)
         inputs = _read(plan, roles, workplace, stack)
         others = unnamed_gauges(change) if plan.continuation else []
         tasks = chain(_run_tasks(change, earlier, inputs), map(change.protocol_task, others))
@@ -57,6 +60,7 @@ def add(plan: RunPlan, roles: Sequence[Role], workplace: Workplace) -> None:
         stored = change.manifest.gauges
         earlier = Continuation(plan, change.publication.statistics, change.manifest, change.notes)
         earlier.check_quantity()
+        plan = remembering(plan, change.manifest)
         inputs = _read(plan, roles, workplace, stack)
         gauges = [gauge for gauge in plan.gauges if any(one.labels[gauge.name] for one in inputs.values())]
         tasks = (
@@ -80,7 +84,11 @@ def unnamed_gauges(change: Change) -> list[Entry]:
 
 def _read(plan: RunPlan, roles: Sequence[Role], workplace: Workplace, stack: ExitStack) -> dict[Role, Input]:
     advance = workplace.progress("run.reading", input_size(plan, roles))
-    return {role: stack.enter_context(open_input(plan, role, workplace.notes, advance)) for role in roles}
+    inputs = {role: stack.enter_context(open_input(plan, role, workplace.notes, advance)) for role in roles}
+    chosen = [label for one in inputs.values() for labels in one.labels.values() for label in labels]
+    if len(roles) == len(ROLES) and (idle := [pick for pick in plan.picks if not fitting(chosen, pick)]):
+        workplace.notes.append(warn("series.idle_picks", picks=idle))
+    return inputs
 
 
 def _run_tasks(change: Change, earlier: Continuation, inputs: dict[Role, Input]) -> Iterator[Task]:

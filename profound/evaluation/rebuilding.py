@@ -13,6 +13,7 @@ from profound.evaluation.change import Change, Workplace, changing
 from profound.evaluation.continuation import Continuation, finished_text
 from profound.evaluation.headlines import Headline
 from profound.evaluation.history import check_history
+from profound.evaluation.intake import without_marks
 from profound.evaluation.pipeline import unnamed_gauges
 from profound.evaluation.rewriting import as_evaluated, retire, rewriting_task
 from profound.evaluation.task import Task
@@ -65,6 +66,7 @@ def _rebuild_tasks(change: Change, earlier: Continuation, without_history: bool)
         last_events = entry.evaluated.plan.events if entry.evaluated else ()
         plan = replace(job, gauges=(gauge,), events=job.events or last_events)
         change.notes.extend(check_history(plan, shelf))
+        shelf = without_marks(shelf, plan, change.notes)
         if entry.evaluated:
             changes = differences(entry.evaluated.plan, plan, "store.rebuilt_with")
             change.notes.extend(

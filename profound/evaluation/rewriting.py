@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from profound.archive.entries import Entry
 from profound.archive.shelf import Shelf
-from profound.control.plan import Event, RunPlan, events_of
+from profound.control.plan import STATEMENTS, Event, RunPlan, events_of
 from profound.evaluation.change import Change
 from profound.evaluation.files_found import changed_files, checksums_in
 from profound.evaluation.task import Task
@@ -18,7 +18,7 @@ def as_evaluated(job: RunPlan, evaluated: RunPlan) -> RunPlan:
     """A stored plan, with the job's inputs, paths, language and hydrographs."""
     own = ("folder", "forecasts", "measurements", "statistics_folder", "hydrograph_folder", "language")
     drawn = ("hydrograph_formats", "hydrograph_errors", "hydrograph_cases")
-    read = ("issue_from_comment", "members", "parameters")
+    read = ("issue_from_comment", "members", "parameters", "picks", "missing_values", *STATEMENTS)
     return replace(evaluated, **{name: getattr(job, name) for name in (*own, *drawn, *read)})
 
 

@@ -16,7 +16,8 @@ from profound.formats.gmd import NO_ISSUE_COMMENT
 from profound.formats.readers import format_of, read_file
 from profound.formats.series import Batch, Label, Reading, merge
 from profound.inputs.assembly import assemble
-from profound.inputs.selection import has_role, key_of, names_of, search_keys, select
+from profound.inputs.clocks import flag_of, in_standard_time, stated_for
+from profound.inputs.selection import has_role, key_of, may_belong, names_of, search_keys, select
 from profound.inputs.sources import files_of, source_of
 from profound.inputs.spool import Spool, open_spool
 from profound.messages import Message, say, warn
@@ -51,9 +52,12 @@ def named_source(path: str, usual: Source | None) -> Source:
     return Source(path, form, bool(usual and usual.by_code and usual.format == form))
 
 
-def read_files(files: Sequence[Path], form: Format, reading: Reading) -> Iterator[Batch]:
+def read_files(
+    files: Sequence[Path], form: Format, reading: Reading, zone: str = "", unit: str = ""
+) -> Iterator[Batch]:
+    """`zone` and `unit` hold for the series that state none."""
     for number, file in enumerate(files):
-        for batch in read_file(file, form, reading):
+        for batch in in_standard_time(read_file(file, form, reading), reading, zone, unit):
             batch.pieces["file"] = number
             yield batch
 
@@ -68,6 +72,8 @@ def open_input(
         say(f"log.{role}_input", path=source.path, format=source.format, count=len(files), size=size)
     )
     reading = Reading(role, plan.step, plan.issue_from_comment, plan.folder, advance, notes)
+    for what, value in zip(("zone", "unit"), stated_for(plan, role), strict=True):
+        notes += [say("log.setting", name=flag_of(role, what), value=value)] * bool(value)
     keys = search_keys(plan, role, source)
     names: set[str] = set()
 
@@ -77,11 +83,11 @@ def open_input(
         if not has_role(label, role, plan, source):
             return -1
         names.update(filter(None, names_of(label, source)))
-        return int(any(key_of(name) in keys for name in names_of(label, source)))
+        return int(may_belong(label, keys, source))
 
     with open_spool() as spool:
         skipped: dict[tuple[str, ...], set[tuple[int, int]]] = defaultdict(set)
-        for batch in read_files(files, source.format, reading):
+        for batch in read_files(files, source.format, reading, *stated_for(plan, role)):
             spool.add(_sift(batch, verdict, skipped))
         notes += _skipped_notes(skipped, plan)
         yield Input(spool, select(plan, role, source, spool.labels(), sorted(names), notes))
