@@ -30,7 +30,7 @@ def build_plan(document: Document, folder: Path) -> RunPlan:
     plan = RunPlan(
         folder=folder,
         language="fr" if document.language == "fr" else "de",
-        quantity=top.choice("quantity", "quantity") or "Q",
+        quantity=top.choice("quantity", "quantity", "Q" if top.is_left_out("quantity") else None) or "Q",
         evaluation=evaluation or "standard",
         case_method=method or "iksms",
         issue_from_comment=top.switch("issue_from_comment"),
@@ -90,7 +90,10 @@ def _check_groups(top: Values, count_key: str, opener: str, groups: list[Values]
 
 
 def _case_method(top: Values) -> Any:
-    first, second = (top.choice(key, "case_method") for key in ("case_method", "case_method_again"))
+    """Version 1 has neither line, and knows only BLfU. One line stands for both."""
+    keys = [key for key in ("case_method", "case_method_again") if not top.is_left_out(key)]
+    given = [top.choice(key, "case_method") for key in keys]
+    first, second = (given[0], given[-1]) if given else ("blfu", "blfu")
     if first and second and first != second:
         message = say("control.methods_differ", keyword=top.keyword("case_method"))
         top.fault("case_method", message, *top.places("case_method_again"))
@@ -116,7 +119,8 @@ def _source(top: Values, role: str) -> Source:
 
 def _gauges(top: Values, groups: list[Values], method: str | None, paths: Fields) -> tuple[Gauge, ...]:
     _check_groups(top, "gauge_count", "name", groups)
-    count = top.integer("threshold_count", 0, MOST_THRESHOLDS)
+    is_implied = method == "blfu" and top.is_left_out("threshold_count")
+    count = 2 if is_implied else top.integer("threshold_count", 0, MOST_THRESHOLDS)
     if method == "blfu" and count not in (2, None):
         top.fault("threshold_count", say("plan.blfu_thresholds"), *top.places("case_method"))
     sources = {"forecast": paths["forecasts"], "measurement": paths["measurements"]}

@@ -25,6 +25,10 @@ class Values:
     def __contains__(self, key: str) -> bool:
         return key in self.section
 
+    def is_left_out(self, key: str) -> bool:
+        """An entry on an indented line was probably meant, so no default stands in for it."""
+        return key not in self and all(entry.key != key for entry in self.document.indented)
+
     def places(self, *keys: str) -> list[Place]:
         return [self.section[key].place for key in keys if key in self.section]
 

@@ -168,3 +168,16 @@ def test_the_manuals_two_examples_parse_as_printed(shared, tmp_path):
     assert [plan.forecasts.format for plan in plans] == ["CSV", "LILA"]
     for plan, text in zip(plans, (first, second), strict=True):
         assert [gauge.name for gauge in plan.gauges] == re.findall(r"(?m)^Name Pegel: *(.*\S)", text)
+
+
+def test_a_file_of_version_1_means_discharge_and_blfu_with_two_thresholds(tmp_path):
+    plan = replace(PLAN, quantity="Q", case_method="blfu", blfu_cases=((1, 2, 4, 5),))
+    text = control_text(plan, "en")
+    old, count = re.subn(r"(?m)^(Datenart|Methode Schwellenwerte|Anzahl Schwellenwerte):.*\n", "", text)
+    assert count == 4 and parsed(tmp_path, old) == parsed(tmp_path, text)
+
+
+def test_iksms_needs_its_method_once_and_its_number_of_thresholds(tmp_path):
+    assert parsed(tmp_path, re.sub(r"(?m)^Methode Schw.*\n", "", TEXT, count=1)) == parsed(tmp_path, TEXT)
+    write(make_job(tmp_path) / "profound.str", re.sub(r"(?m)^Anzahl Schwellenwerte.*\n", "", TEXT))
+    assert "Anzahl Schwellenwerte" in refused(tmp_path)
