@@ -28,7 +28,7 @@ def execute(call: Call) -> None:
     with progress_bar(call) as progress:
         advance = progress("run.reading", sum(one.stat().st_size for one in files))
         reading = Reading(_ROLES.get(options.only), hours_to_seconds(options.step), advance=advance)
-        picks = tuple(options.members or ()), tuple(options.parameters or ())
+        picks = tuple(options.members or ()), tuple(options.parameters or ()), tuple(options.picks or ())
         series, rows = convert(
             Conversion(files, source, target, reading, options.quantity or "", *picks), file
         )

@@ -158,7 +158,9 @@ def _identity(
     full = fields["name"]
     mark = full[MARK_AT : MARK_AT + 3].lower()
     mark = mark if mark in FORECAST_MARKS else ""
-    if reading.role == "measurement" or (reading.role is None and not mark and stated == NO_TIME):
+    if reading.role == "measurement" and mark and (mark == "s+v" or stated == NO_TIME):
+        origin, issue = "vhs", before if stated == NO_TIME else stated  # no part of it is measured
+    elif reading.role == "measurement" or (reading.role is None and not mark and stated == NO_TIME):
         origin, issue = "mes" if stated == NO_TIME else "mes+vhs", stated
     elif reading.issue_from_comment is False:
         origin, issue = "vhs", before
@@ -170,7 +172,8 @@ def _identity(
     known = [quantity for quantity, spelt in layout.quantities.items() if spelt.lower() == code.lower()]
     name = (full[:MARK_AT] if mark else full).strip()
     quantity = known[0] if known else f"({code})"
-    return Label(name, origin, quantity, code=fields["code"].strip(), alias=full.strip(), mark=mark), issue
+    label = Label(name, origin, quantity, code=fields["code"].strip(), alias=full.strip(), mark=mark)
+    return label._replace(is_counted=True), issue
 
 
 def _batch(file: Path, blocks: list[_Block], layout: Layout) -> Batch:

@@ -12,9 +12,10 @@ import numpy as np
 from profound import limits
 from profound.arrays import FloatArray, IntArray, expand, starts_of
 from profound.clock import HOUR
-from profound.formats.lila_header import FILE_KEYS, Header, parse_header
+from profound.formats.lila_columns import RECORDS_PER_LINE, dated
+from profound.formats.lila_header import FILE_KEYS, TRAITS, Header, parse_header
 from profound.formats.rows import exact_time, interval_of, value_rows
-from profound.formats.series import Batch, Hydrograph, Reading, make_batch
+from profound.formats.series import Batch, Hydrograph, Label, Reading, make_batch
 from profound.messages import Place, UserError, say, warn
 from profound.spelling import plain
 from profound.text.cells import Cells, as_cell, split_cells, split_line
@@ -23,7 +24,6 @@ from profound.text.times import NO_TIME, NO_ZONE, FileTimes, zone_text
 
 STATION_LINE = re.compile(rb'(?im)^[ "]*station[ "]*([;\t,])')
 _ROW, _STATION, _KEY, _SKIP, _BAD_TIME, _EMPTY = range(6)
-_RECORDS_PER_LINE = 2**15  # more than a block may have columns
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,10 @@ class _Open:
 
 
 def read_lila(file: Path, reading: Reading) -> Iterator[Batch]:
+    return dated(_batches(file, reading))
+
+
+def _batches(file: Path, reading: Reading) -> Iterator[Batch]:
     chunks = read_chunks(file, reading.advance)
     first = next(chunks, None)
     if first is None:
@@ -166,7 +170,7 @@ def _batch(
         label=series,
         comment=series,
         issue=np.array([issue for header in headers for issue in header.issues], np.int64)[series],
-        record=first_lines * _RECORDS_PER_LINE + column,
+        record=first_lines * RECORDS_PER_LINE + column,
         line=np.maximum(first_lines, part.cells.chunk.first_line),
         length=lengths,
     )
@@ -211,6 +215,10 @@ def lila_block(series: Sequence[Hydrograph], step: int = 0) -> Iterator[str]:
         "Vorhersagezeitpunkt": ["" if one.issue == NO_TIME else exact_time(one.issue) for one in series],
         "Kommentar": [one.comment for one in series],
     }
+    traits = [dict(label.traits) for label in labels]
+    for trait, key in TRAITS.items():
+        if any(trait in own for own in traits):
+            keys[key] = [own.get(trait, "") for own in traits]
     for key, values in keys.items():
         if any(values):
             yield ";".join([key, *("-" if value in ("", "-") else as_cell(value) for value in values), ""])
@@ -219,7 +227,11 @@ def lila_block(series: Sequence[Hydrograph], step: int = 0) -> Iterator[str]:
 
 def lila_lines(series: Iterable[Hydrograph]) -> Iterator[str]:
     """A forecast gets a row at its issue time, which is where profound.exe looks for it."""
+    steps: dict[Label, int] = {}
     for one in series:
         if one.issue != NO_TIME and one.issue < one.time[0]:
             one = replace(one, time=np.append(one.issue, one.time), value=np.append(np.nan, one.value))
+        # The step is part of a series' identity, so the forecasts of one series never state two.
+        if (step := interval_of(one)) and steps.setdefault(one.label, step) != step:
+            one = replace(one, label=one.label._replace(traits=(("Zeitintervall", "-"), *one.label.traits)))
         yield from lila_block([one])

@@ -1,26 +1,29 @@
 """The `key;value;` lines that open a LILA block."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
 
 from profound import limits
+from profound.formats.lila_columns import UNDATED, with_members
+from profound.formats.rows import stated
 from profound.formats.series import Label
 from profound.messages import Message, Place, UserError, say
 from profound.spelling import plain
 from profound.text.cells import split_line
-from profound.text.times import NO_TIME, NO_ZONE, FileTimes, parse_zone
+from profound.text.times import NO_TIME, NO_ZONE, FileTimes
 from profound.text.units import usual_unit
+from profound.text.zones import Zone, named_zone
 
 FILE_KEYS = {"sprache", "langue", "gesamtkommentar", "commentaireentiere"}
+TRAITS = {"number": "Stationsnummer", "river": "Gewaesser"} | {
+    key: key for key in ("Zeitintervall", "Datenbezug", "Datentyp", "Zeitbezug", "Modell", "Variante")
+}
+"""Each trait with its key."""
 _LABEL_KEYS = (
-    "station",
-    "datenursprung",
-    "datenart",
-    "dimension",
-    "zeitzone",
-    "stationskennung",
-    "stationsnummer",
+    *("station", "datenursprung", "datenart", "dimension", "zeitzone", "stationskennung"),
+    *(key.lower() for key in TRAITS.values()),
 )
 _ISSUE, _COMMENT = "vorhersagezeitpunkt", "kommentar"
 _KEYS = {*_LABEL_KEYS, _ISSUE, _COMMENT}
@@ -77,8 +80,17 @@ def _header(lines: list[str], separator: str, times: FileTimes) -> Header:
             raise _Fault(where[_ISSUE], say("input.time", found=text))
         if not text and label.origin == "mes+vhs":
             raise _Fault(0, say("lila.needs_key", key="Vorhersagezeitpunkt", station=label.name))
-        issues.append(issue)
-    return Header(labels, tuple(issues), _column(entries.get(_COMMENT, ()), width))
+        issues.append(NO_TIME if label.origin == "mes" else issue)
+    comments = _column(entries.get(_COMMENT, ()), width)
+    if width > 1 and len(columns := Counter(label.name for label in labels)) < width:
+        marked = [
+            label._replace(mark=UNDATED)
+            if label.origin == "vhs" and issue == NO_TIME and columns[label.name] > 1
+            else label
+            for label, issue in zip(labels, issues, strict=True)
+        ]
+        labels = tuple(with_members(marked, issues, comments))
+    return Header(labels, tuple(issues), comments)
 
 
 def _column(values: tuple[str, ...], width: int) -> tuple[str, ...]:
@@ -92,14 +104,21 @@ def _labels(entries: tuple[tuple[tuple[str, ...], int], ...]) -> tuple[Label, ..
         raise _Fault(0, say("lila.no_name"))
     labels = []
     columns = [_column(values, len(names)) for values, _ in entries[1:]]
-    for name, origin, quantity, unit, zone, code, number in zip(names, *columns, strict=True):
+    for name, origin, quantity, unit, zone, code, *others in zip(names, *columns, strict=True):
         for key, value in (("Datenursprung", origin), ("Datenart", quantity)):
             if not value:
                 line = entries[_LABEL_KEYS.index(key.lower())][1]
                 raise _Fault(line, say("lila.needs_key", key=key, station=name))
-        offset = parse_zone(zone) if zone else None
-        if zone and offset is None:
+        if (clock := named_zone(zone) if zone else Zone()) is None:
             raise _Fault(entries[_LABEL_KEYS.index("zeitzone")][1], say("input.zone", found=zone))
         origin = re.sub(r"\s", "", origin).lower()
-        labels.append(Label(name, origin, quantity.upper(), usual_unit(unit), offset, code, number))
+        traits = dict(zip(TRAITS, others, strict=True))
+        traits["Zeitintervall"] = re.sub(r"^(\d+):(\d\d)(:00)?$", _interval, traits["Zeitintervall"])
+        label = Label(name, origin, quantity.upper(), usual_unit(unit), clock.offset, code, others[0])
+        labels.append(label._replace(traits=stated(traits), local_zone=clock.local))
     return tuple(labels)
+
+
+def _interval(clock: re.Match[str]) -> str:
+    """A spreadsheet turns 01:00 into 1:00 or 01:00:00."""
+    return f"{clock[1].lstrip('0'):0>2}:{clock[2]}"

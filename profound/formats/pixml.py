@@ -1,5 +1,6 @@
 """Reads the time series of Delft-FEWS's PI-XML as a stream, and writes them."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from html import escape
@@ -9,15 +10,17 @@ from xml.parsers import expat
 import numpy as np
 
 from profound import limits
-from profound.clock import HOUR, hours_to_seconds, to_datetime
-from profound.formats.rows import interval_of, parameter_of, value_rows
+from profound.clock import DAY, HOUR, hours_to_seconds, to_datetime
+from profound.formats.pixml_binary import Span, read_binary
+from profound.formats.rows import interval_of, parameter_of, stated, value_rows
 from profound.formats.series import Batch, Hydrograph, Label, Reading, make_batch
 from profound.messages import Message, Place, UserError, say
 from profound.text.arrow import strings
 from profound.text.files import read_blocks
 from profound.text.numbers import is_number, to_numbers
-from profound.text.times import NO_TIME, NO_ZONE, parse_time, parse_zone
+from profound.text.times import NO_TIME, NO_ZONE, parse_time
 from profound.text.units import quantity_of, usual_unit
+from profound.text.zones import Zone, named_zone
 
 NAMESPACE = "http://www.wldelft.nl/fews/PI"
 _EVENT = {f"{NAMESPACE} event", "event"}
@@ -31,6 +34,22 @@ _TEXTS = {
         "qualifierId",
     ),
     *("ensembleMemberIndex", "ensembleMemberId", "missVal", "units"),
+    *("type", "moduleInstanceId", "ensembleId"),
+}
+TRAITS = ("moduleInstanceId", "ensembleId", "qualifierId", "type", "timeStep")
+_DATES = ("forecastDate", "startDate", "endDate")
+_SECONDS = {"week": 7 * DAY, "day": DAY, "hour": HOUR, "minute": 60, "second": 1}
+_STEP_UNITS = {"d": DAY, "h": HOUR, "min": 60, "s": 1}
+_SUMMER_TIME = {
+    "CET": "Europe/Berlin",
+    "MET": "Europe/Berlin",
+    "WET": "Europe/Lisbon",
+    "EET": "Europe/Helsinki",
+    "EST": "America/New_York",
+    "CST": "America/Chicago",
+    "MST": "America/Denver",
+    "PST": "America/Los_Angeles",
+    "AET": "Australia/Sydney",
 }
 _UNRELIABLE = {"6", "7", "8", "9"}
 _DEEPEST = 50
@@ -42,6 +61,25 @@ class _Series:
     start: int
     texts: dict[str, str] = field(default_factory=dict)
     issue: int = NO_TIME
+    step: int = 0
+    has_events: bool = False
+
+
+def _step(attributes: dict[str, str]) -> tuple[int, str]:
+    """In seconds, or 0 if it is uneven; and as a trait, so that 3600 seconds and 1 hour are one step."""
+    unit, *numbers = (attributes.get(key, "1") for key in ("unit", "multiplier", "divider"))
+    if unit in _SECONDS and all(re.fullmatch(r"0*[1-9][0-9]{0,8}", number) for number in numbers):
+        step = _SECONDS[unit] * int(numbers[0]) // int(numbers[1])
+        return step, next(f"{step // size}{name}" for name, size in _STEP_UNITS.items() if step % size == 0)
+    return 0, "" if unit == "nonequidistant" else " ".join(value for _, value in sorted(attributes.items()))
+
+
+def _zone(tag: str, text: str) -> Zone | None:
+    if tag != "timeZone":
+        return Zone(local=_SUMMER_TIME[text]) if text in _SUMMER_TIME else named_zone(text)
+    if is_number(text) and abs(hours := float(text.replace(",", "."))) <= 14:
+        return Zone(hours_to_seconds(hours))
+    return named_zone(text) if text else Zone()
 
 
 @dataclass
@@ -50,7 +88,9 @@ class _Handler:
 
     file: Path
     parser: expat.XMLParserType
-    zone: int | None = None
+    zone: Zone = field(default_factory=Zone)
+    has_events: bool = False
+    spans: list[Span] = field(default_factory=list)
     depth: int = 0
     records: int = 0
     text: list[str] = field(default_factory=list)
@@ -72,9 +112,13 @@ class _Handler:
             raise self.fault(say("pixml.element", found=tag))
         if tag == "series":
             self.series.append(_Series(self.parser.CurrentLineNumber, len(self.events)))
-        elif tag == "forecastDate" and self.series:
+        elif tag == "timeStep" and self.series:
+            self.series[-1].step, self.series[-1].texts[tag] = _step(attributes)
+        elif tag in _DATES and self.series:
             text = f"{attributes.get('date')} {attributes.get('time')}"
-            self.series[-1].issue = self.time(text, self.parser.CurrentLineNumber)
+            self.series[-1].texts[tag] = text
+            if tag == "forecastDate":
+                self.series[-1].issue = self.time(text, self.parser.CurrentLineNumber)
         elif tag in _TEXTS:
             self.text = []
             self.parser.CharacterDataHandler = self.text.append
@@ -86,10 +130,9 @@ class _Handler:
         self.parser.CharacterDataHandler = None
         text, self.text = "".join(self.text).strip(), []
         if tag.lower().endswith("timezone"):
-            in_hours = is_number(text) and abs(float(text.replace(",", "."))) <= 14
-            self.zone = hours_to_seconds(float(text.replace(",", "."))) if in_hours else parse_zone(text)
-            if tag != "timeZone" or (text and self.zone is None):
+            if (zone := _zone(tag, text)) is None:
                 raise self.fault(say("input.zone", found=text))
+            self.zone = zone
         elif self.series:
             texts = self.series[-1].texts
             texts[tag] = f"{texts[tag]}/{text}"[:1000] if tag in texts else text
@@ -106,16 +149,37 @@ class _Handler:
         if not name:
             raise self.fault(say("pixml.no_name"), series.line)
         unit, parameter = usual_unit(get("units", "")), get("parameterId", "")
+        member, ensemble = get("ensembleMemberIndex") or get("ensembleMemberId", ""), get("ensembleId", "")
+        traits = {key: get(key, "") for key in TRAITS} | {
+            "qualifierId": get("qualifierId") or "-",
+            "ensembleId": (ensemble or "main") if member or ensemble not in ("", "main") else "-",
+        }
         return Label(
             name,
             "mes" if series.issue == NO_TIME else "vhs",
             quantity_of(unit, parameter),
             unit,
-            self.zone,
+            self.zone.offset,
             get("locationId", ""),
-            member=get("ensembleMemberIndex") or get("ensembleMemberId", ""),
+            member=member,
             parameter=f"{parameter}/{get('qualifierId')}" if get("qualifierId") else parameter,
+            traits=stated(traits),
+            local_zone=self.zone.local,
         )
+
+    def note_spans(self, done: list[_Series], lengths: list[int]) -> None:
+        """Remember the series whose values may be in a `.bin` file."""
+        for record, (series, length) in enumerate(zip(done, lengths, strict=True), self.records):
+            if length:
+                self.has_events = series.has_events = True
+            dates = [series.texts.get(tag, "") for tag in ("startDate", "endDate")]
+            if not series.has_events and series.step and all(dates):
+                first, last = (parse_time(date)[0] for date in dates)
+                if NO_TIME not in (first, last):
+                    times = series.issue, first, last, series.step
+                    self.spans.append(
+                        Span(self.label(series), *times, self.missing(series), record, series.line)
+                    )
 
     def missing(self, series: _Series) -> float:
         text = series.texts.get("missVal") or "NaN"
@@ -145,6 +209,7 @@ class _Handler:
             line=[series.line for series in done],
             length=lengths,
         )
+        self.note_spans(done, lengths.tolist())
         self.records += len(self.series) - 1
         self.series, self.events = last, []
         for series in last:
@@ -177,6 +242,7 @@ def read_pixml(file: Path, reading: Reading) -> Iterator[Batch]:
         raise handler.fault(say("pixml.broken", reason=expat.ErrorString(error.code)), error.lineno) from None
     if handler.series:
         yield handler.flush(final=True)
+        yield from read_binary(file, handler.spans, handler.has_events, reading)
 
 
 def _date_and_time(seconds: int) -> str:
@@ -188,18 +254,29 @@ def pixml_lines(series: Iterable[Hydrograph], zone: int | None) -> Iterator[str]
     yield from ['<?xml version="1.0" encoding="UTF-8"?>', f'<TimeSeries xmlns="{NAMESPACE}" version="1.2">']
     if zone is not None:
         yield f"  <timeZone>{zone / HOUR}</timeZone>"
+    steps: dict[Label, int] = {}
     for one in series:
-        label = one.label
+        label, traits = one.label, {key: value for key, value in one.label.traits if value != "-"}
         shift = 0 if zone is None or label.zone is None else zone - label.zone
         one, step = replace(one, time=one.time + shift), interval_of(one)
-        regular = step and (np.diff(one.time) == step).all()
+        if given := re.fullmatch(r"([0-9]+)(d|h|min|s)", traits.get("timeStep", "")):
+            step = int(given[1]) * _STEP_UNITS[given[2]]
+        # The step is part of a series' identity, so the forecasts of one series never state two.
+        regular = given or (
+            step and (np.diff(one.time) == step).all() and steps.setdefault(label, step) == step
+        )
+        parameter, qualifier = parameter_of(label), traits.get("qualifierId", "")
         member = "ensembleMemberIndex" if label.member.isdigit() else "ensembleMemberId"
-        yield from ["  <series>", "    <header>", _element("type", "instantaneous")]
+        yield from ["  <series>", "    <header>", _element("type", traits.get("type", "instantaneous"))]
+        yield from (_element(key, traits[key]) for key in ["moduleInstanceId"] if key in traits)
         yield from [
             _element("locationId", label.code or label.name),
-            _element("parameterId", parameter_of(label)),
+            _element("parameterId", parameter.removesuffix(f"/{qualifier}") if qualifier else parameter),
         ]
-        yield from [_element("ensembleId", "main"), _element(member, label.member)] if label.member else []
+        yield from (_element("qualifierId", part) for part in qualifier.split("/") if qualifier)
+        if label.member or "ensembleId" in traits:
+            yield _element("ensembleId", traits.get("ensembleId", "main"))
+        yield from [_element(member, label.member)] if label.member else []
         yield (
             f'      <timeStep unit="second" multiplier="{step}"/>'
             if regular

@@ -1,6 +1,6 @@
-"""What the writers of all formats share: rows of times and values."""
+"""What the formats share: rows of times and values, and the parts of a label."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -39,3 +39,8 @@ def interval_of(series: Hydrograph) -> int:
 
 def parameter_of(label: Label) -> str:
     return label.parameter or label.quantity
+
+
+def stated(traits: Mapping[str, str]) -> tuple[tuple[str, str], ...]:
+    """A label's traits, without those that the file leaves out."""
+    return tuple((key, value) for key, value in traits.items() if value)

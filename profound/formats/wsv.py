@@ -9,6 +9,8 @@ import numpy as np
 
 from profound import limits
 from profound.clock import DAY, HOUR, time_text, to_datetime
+from profound.formats.lila_columns import with_members
+from profound.formats.rows import stated
 from profound.formats.series import Batch, Hydrograph, Label, Reading, make_batch
 from profound.messages import Place, UserError, say, warn
 from profound.text.arrow import strings
@@ -17,6 +19,7 @@ from profound.text.numbers import MISSING_MARKS, is_number, number_texts, to_num
 from profound.text.times import NO_TIME, parse_time, seconds_of, time_texts
 from profound.text.units import usual_unit
 
+TRAITS = ("river", "number")
 DAY_LINE = re.compile(r"\d\d?\.\d\d?\.\d{4}", re.ASCII)
 LIST_LINE = re.compile(r"\s*(\d{4})\s+(\d\d?)\s+(\d\d?)\s+(\d\d?)\s+(\d\d?)(?=\s|$)", re.ASCII)
 _READING = re.compile(r"(\d\d?):([0-5]\d) *#(.*)", re.ASCII)
@@ -48,7 +51,7 @@ class _Table:
             np.tile(np.array(self.times, np.int64), width),
             value.reshape(-1, width).T.ravel(),
             issue=self.issue,
-            record=self.line,
+            record=self.line * limits.COLUMNS_PER_BLOCK + np.arange(width),
             line=self.places[0][0] if self.places else self.line,
             length=[len(self.times)] * width,
         )
@@ -89,6 +92,7 @@ def _list_head(file: Path, line: tuple[int, str], reading: Reading) -> _Table:
         raise UserError(say("input.columns", limit=limits.COLUMNS_PER_BLOCK).at(Place(file, *line)))
     origin = "mes" if reading.role == "measurement" else "vhs"
     labels = [Label(code, origin, unit="cm", code=code) for code in codes]
+    labels = with_members(labels, codes, [""] * len(codes))
     return _Table(labels, line[0], issue if origin == "vhs" else NO_TIME)
 
 
@@ -134,7 +138,8 @@ def _day_head(file: Path, head: list[tuple[int, str]]) -> tuple[_Table, int]:
     if day == NO_TIME or len(texts) < 7 or not re.fullmatch(r"[A-Za-z]+_[A-Za-z]+", texts[5]):
         raise UserError(say("wsv.day_header").at(Place(file, *head[0])))
     label = Label(texts[3], "mes", texts[5].split("_")[0].upper(), usual_unit(texts[6]), alias=texts[4])
-    return _Table([label], head[0][0]), day
+    traits = stated({key: text.strip("-") for key, text in zip(TRAITS, (texts[2], texts[4]), strict=True)})
+    return _Table([label._replace(traits=traits)], head[0][0]), day
 
 
 def _days(
@@ -195,11 +200,12 @@ def _wsv_days(series: Hydrograph) -> Iterator[str]:
     for time, value in zip(series.time.tolist(), values, strict=True):
         date, clock = time_text(time - 1)[:10], time_text(time)[11:].replace("00:00", "24:00")
         if date != day:
-            number, unit = label.alias or label.code or "-", label.unit or "-"
+            number = dict(label.traits).get("number") or label.code or "-"
+            unit = label.unit or "-"
             yield from [
                 date,
                 "-",
-                "-",
+                dict(label.traits).get("river", "-"),
                 label.name,
                 number,
                 f"{label.quantity}_O",

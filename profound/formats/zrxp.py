@@ -2,35 +2,40 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from pathlib import Path
 
 import numpy as np
 
-from profound.arrays import IntArray, run_starts
+from profound.arrays import FloatArray, IntArray, run_starts
 from profound.clock import to_datetime
-from profound.formats.rows import parameter_of, value_rows
+from profound.formats.rows import parameter_of, stated, value_rows
 from profound.formats.series import Batch, Hydrograph, Label, Reading, make_batch
 from profound.messages import Place, UserError, say, warn
 from profound.text.cells import BLANKS, Cells, split_cells
 from profound.text.files import look_ahead, read_chunks
 from profound.text.numbers import is_number
-from profound.text.times import NO_TIME, NO_ZONE, FileTimes, parse_zone, zone_text
+from profound.text.times import NO_TIME, NO_ZONE, FileTimes, zone_text
 from profound.text.units import quantity_of, usual_unit
+from profound.text.zones import Zone, named_zone
 
 ITEM_SEPARATOR = re.compile(r"\|\*\||;\*;")
-_ITEM = re.compile(r"(?is)(SNAME|SANR|REXCHANGE|CNAME|CUNIT|RINVAL|TZ|LAYOUT)(.*)")
+TRAITS = {"river": "SWATER"} | {key: key for key in ("REXCHANGE", "TSPATH", "CNR", "CMW", "RTIMELVL")}
+"""Each trait with its keyword."""
+_ITEM = re.compile(rf"(?is)(SNAME|SANR|CNAME|CUNIT|RINVAL|TZ|LAYOUT|{'|'.join(TRAITS.values())})(.*)")
+_PATH = re.compile(r"/?[^/]*/([^/]+)/([^/]+)/.+")  # site, station, parameter, series
+_NEGATIVE = re.compile(r"-0*[1-9][0-9]*([.,]0*)?")
 _ABSENT = 2**20  # a column number that no row reaches
 
 
 @dataclass(frozen=True)
 class _Header:
-    """`columns` holds the numbers of the valid time, the issue time, the member and the value."""
+    """`columns` holds the numbers of the valid time, the issue time, the member, the value and the status."""
 
     label: Label
     missing: float
-    columns: tuple[int, int, int, int]
+    columns: tuple[int, ...]
 
 
 @dataclass
@@ -86,28 +91,56 @@ def _header(file: Path, block: _Block) -> _Header:
             say(message, found=items.get(key, "")).at(Place(file, block.items.get(key, ("", block.line))[1]))
         )
 
-    name = items.get("SNAME") or items.get("SANR") or items.get("REXCHANGE")
+    path = _PATH.fullmatch(items.get("TSPATH", ""))
+    code, alias = items.get("SANR") or (path[1] if path else ""), items.get("REXCHANGE", "")
+    name = items.get("SNAME") or items.get("SANR") or alias or code or items.get("TSPATH")
     if not name:
         raise fault("SNAME", "zrxp.no_name")
-    zone = parse_zone(items["TZ"]) if items.get("TZ") else None
-    if items.get("TZ") and zone is None:
+    if (zone := _zone(items.get("TZ", ""))) is None:
         raise fault("TZ", "input.zone")
     missing = items.get("RINVAL") or "-777"
     if not is_number(missing) and missing.lower() != "nan":
         raise fault("RINVAL", "input.number")
-    layout = re.findall(r"[a-z_]+", items.get("LAYOUT", "timestamp,value").lower())
+    layout = re.findall(
+        r"[a-z_]+", items.get("LAYOUT", "timestamp,value,status").lower().replace("primary_", "")
+    )
     if not {"timestamp", "value"} <= set(layout):
         raise fault("LAYOUT", "zrxp.layout")
-    stamp, forecast, member, value = (
+    stamp, forecast, *others = (
         layout.index(word) if word in layout else _ABSENT
-        for word in ("timestamp", "forecast", "member", "value")
+        for word in ("timestamp", "forecast", "member", "value", "status")
     )
     unit, parameter = usual_unit(items.get("CUNIT", "")), items.get("CNAME", "")
     origin = "mes" if forecast == _ABSENT else "vhs"
-    names = items.get("SANR", ""), items.get("REXCHANGE", "")
-    label = Label(name, origin, quantity_of(unit, parameter), unit, zone, *names, parameter=parameter)
-    columns = (stamp, _ABSENT, member, value) if origin == "mes" else (forecast, stamp, member, value)
-    return _Header(label, float(missing.replace(",", ".")), columns)
+    quantity = quantity_of(unit, parameter or (path[2] if path else ""))
+    traits = stated({trait: items.get(key, "") for trait, key in TRAITS.items()})
+    label = Label(name, origin, quantity, unit, zone.offset, code, alias or items.get("TSPATH", ""))
+    label = label._replace(parameter=parameter, traits=traits, local_zone=zone.local)
+    times = (stamp, _ABSENT) if origin == "mes" else (forecast, stamp)
+    return _Header(label, float(missing.replace(",", ".")), (*times, *others))
+
+
+def _zone(text: str) -> Zone | None:
+    """KISTERS means summer time by `CET`, and other writers may not, so it is handed on as it is."""
+    if text.upper() == "CET":
+        return Zone(local="CET")
+    return named_zone(text) if text else Zone()
+
+
+def _apply_status(
+    cells: Cells, rows: IntArray, column: IntArray, value: FloatArray, reading: Reading
+) -> None:
+    """A negative status makes a value missing. One warning counts them over all files."""
+    given = np.flatnonzero(column < cells.count[rows])
+    codes, texts = cells.distinct(cells.column(rows[given], column[given]))
+    negative = given[np.array([bool(_NEGATIVE.fullmatch(text)) for text in texts], bool)[codes]]
+    if not len(lost := negative[~np.isnan(value[negative])]):
+        return
+    value[lost] = np.nan
+    reading.note_once(warn("zrxp.status", count=0).at(cells.place(rows[lost[0]])))
+    for index, note in enumerate(reading.notes):
+        if note.key == "zrxp.status":
+            reading.notes[index] = replace(note, fields={"count": int(str(note.fields["count"])) + len(lost)})
 
 
 def _batch(
@@ -129,6 +162,8 @@ def _batch(
         counts = {"found": int(cells.count[rows[short][0]]), "expected": int(value_column[short][0]) + 1}
         raise UserError(say("csv.row_width", **counts).at(cells.place(rows[short][0])))
     value = cells.numbers(cells.column(rows, value_column), np.array([h.missing for h in headers])[block])
+    if (cells.count[rows] > value_column + 1).any() or (columns[4] < columns[3]).any():
+        _apply_status(cells, rows, columns[4][block], value, reading)
     member, members = cells.distinct(cells.column(rows, columns[2][block]))
     starts = run_starts(block, member, issue)
     kinds, label = np.unique(block[starts] * len(members) + member[starts], return_inverse=True)
@@ -171,6 +206,7 @@ def zrxp_lines(series: Iterable[Hydrograph]) -> Iterator[str]:
             "CNAME": parameter_of(label),
             "CUNIT": label.unit,
             "TZ": zone,
+            **{TRAITS[trait]: value for trait, value in label.traits if trait in TRAITS},
         }
         yield "#" + "".join(
             f"{key}{re.sub(r'[|;][*][|;]', ' ', value)}|*|" for key, value in items.items() if value

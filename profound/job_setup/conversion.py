@@ -4,7 +4,7 @@ import gzip
 import os
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import count, islice
 from pathlib import Path
@@ -15,18 +15,17 @@ from profound.analysis.series import Reference
 from profound.arrays import run_starts
 from profound.control.plan import Format
 from profound.disk import whole_file
+from profound.formats import lila_header, pixml, wsv, zrxp
 from profound.formats.csv_table import csv_lines
 from profound.formats.gmd_layout import MARK_AT, load_layout
 from profound.formats.gmd_writer import gmd_block
 from profound.formats.lila import lila_lines
-from profound.formats.pixml import pixml_lines
 from profound.formats.series import Batch, Hydrograph, Label, Reading
-from profound.formats.wsv import wsv_lines
-from profound.formats.zrxp import zrxp_lines
 from profound.inputs.assembly import converted
 from profound.inputs.hydrographs import in_reading_order, last_forecasts, last_values, with_issue_times
+from profound.inputs.identity import differing_kinds, marks_of
 from profound.inputs.loading import read_files
-from profound.inputs.selection import picked
+from profound.inputs.selection import narrowed, picked
 from profound.inputs.spool import Spool, open_spool
 from profound.messages import UserError, say, warn
 from profound.spelling import plain
@@ -44,6 +43,12 @@ ENDINGS: dict[str, Format] = {
     ".xml": "PI-XML",
 }
 _ORIGINS = ("vhs", "mes", "mes+vhs")
+_TRAITS: dict[Format, Collection[str]] = {
+    "LILA": lila_header.TRAITS,
+    "PI-XML": pixml.TRAITS,
+    "WSV": wsv.TRAITS,
+    "ZRXP": zrxp.TRAITS,
+}
 Groups = dict[Label, list[Label]]
 """The label that is written, to the labels read that it stands for."""
 
@@ -57,6 +62,7 @@ class Conversion:
     quantity: str = ""
     members: tuple[str, ...] = ()
     parameters: tuple[str, ...] = ()
+    picks: tuple[str, ...] = ()
 
 
 def convert(job: Conversion, file: Path) -> tuple[int, int]:
@@ -93,12 +99,12 @@ def _lines(series: Iterator[Hydrograph], labels: list[Label], job: Conversion) -
         layout = load_layout(job.reading.folder)
         return (line for one in series for line in gmd_block(one, layout, notes=job.reading.notes))
     if job.target == "PI-XML":
-        return pixml_lines(
+        return pixml.pixml_lines(
             series, min((label.zone for label in labels if label.zone is not None), default=None)
         )
     if job.target == "CSV":
         return csv_lines(series, labels)
-    return {"LILA": lila_lines, "WSV": wsv_lines, "ZRXP": zrxp_lines}[job.target](series)
+    return {"LILA": lila_lines, "WSV": wsv.wsv_lines, "ZRXP": zrxp.zrxp_lines}[job.target](series)
 
 
 def _chosen(labels: list[Label], job: Conversion) -> list[Label]:
@@ -115,6 +121,7 @@ def _chosen(labels: list[Label], job: Conversion) -> list[Label]:
                 say(f"series.{field}s", gauge=found[0].name, names=sorted({getattr(x, field) for x in found}))
             )
         found = picked(found, field, wanted)
+    found = narrowed(found, job.picks)
     if labels and not found:
         raise UserError(say("convert.nothing"))
     others = sorted({label.origin for label in found if label.origin not in _ORIGINS})
@@ -128,15 +135,22 @@ def _chosen(labels: list[Label], job: Conversion) -> list[Label]:
 
 
 def _groups(labels: list[Label], job: Conversion) -> Groups:
-    """Series that differ only in zone, unit or GMD mark are written as one, in one zone and unit."""
+    """Series that differ only in zone, unit, GMD mark or whether they give the name are written as one."""
+    names = {x.code: x.name for x in labels if x.code and x.name not in (x.code, x.alias)}
     groups: Groups = defaultdict(list)
     for label in labels:
         origins = [label.origin]
         if label.origin == "mes+vhs" and (job.reading.role or job.target not in ("LILA", "GMD")):
             origins = {"forecast": ["vhs"], "measurement": ["mes"], None: ["mes", "vhs"]}[job.reading.role]
         mark, alias = label.mark * (job.target == "GMD"), label.alias * (job.source != "GMD")
+        is_nameless = job.source != "GMD" and label.name in (label.code, label.alias)
+        name = names.get(label.code, label.name) if is_nameless else label.name
+        key = label._replace(name=name, zone=None, unit="", mark=mark, alias=alias, is_counted=False)
         for origin in origins:
-            groups[label._replace(origin=origin, zone=None, unit="", mark=mark, alias=alias)].append(label)
+            held = () if (job.target, origin) == ("WSV", "vhs") else _TRAITS.get(job.target, ())
+            traits = tuple(trait for trait in label.traits if trait[0] in held)
+            groups[key._replace(origin=origin, traits=traits)].append(label)
+    _refuse_mixed(groups, job.target)
     return {
         key._replace(
             unit=next((label.unit for label in sources if label.unit), ""),
@@ -144,6 +158,18 @@ def _groups(labels: list[Label], job: Conversion) -> Groups:
         ): sources
         for key, sources in groups.items()
     }
+
+
+def _refuse_mixed(groups: Groups, target: Format) -> None:
+    """Series that the source tells apart must not become one."""
+    written: Groups = defaultdict(list)
+    for label, sources in groups.items():
+        written[label._replace(alias="", mark="", code=label.code * (target != "CSV"))] += sources
+    for label, sources in written.items():
+        marks = [marks_of(source) for source in sources]
+        for kind in differing_kinds(marks)[:1]:
+            names = list(dict.fromkeys(own[kind] for own in marks if kind in own))
+            raise UserError(say("convert.mixed", gauge=label.name, format=target, key=kind, names=names))
 
 
 def _fitted(groups: Groups, job: Conversion) -> Groups:

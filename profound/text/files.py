@@ -3,10 +3,12 @@
 import codecs
 import gzip
 import os
+import re
 import zlib
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
@@ -20,6 +22,9 @@ T = TypeVar("T")
 Advance = Callable[[int], None]
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.:-]{1,40})["']""")
+_WESTERN = re.compile(r"utf.*|ascii|iso8859-1|cp1252")
+_CODE_PAGE = re.compile(r"(iso8859|cp\d|koi8|mac-|shift_jis|euc|gb|big5|tis).*")
 # The end mark of `copy a+b`, byte order marks and zero-width blanks go; the others become ASCII.
 _LOOKALIKES = {"\x1a": "", "\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " ", "\u2212": "-"}
 
@@ -78,13 +83,31 @@ def _encoding(start: bytes) -> str:
     return "utf-8"
 
 
+def _declared_encoding(file: Path, start: bytes) -> str | None:
+    """The code page in an XML declaration, unless an editor has since saved the file as UTF-8."""
+    if not (declared := _DECLARED.match(start)):
+        return None
+    with suppress(UnicodeError):
+        if not codecs.getincrementaldecoder("utf-8")().decode(start).isascii():
+            return None
+    with suppress(LookupError):
+        name = codecs.lookup(declared[1].decode()).name
+        if _WESTERN.fullmatch(name):
+            return None
+        if _CODE_PAGE.fullmatch(name):
+            return name
+    if start.isascii():
+        return None
+    raise UserError(say("input.encoding", encoding=declared[1].decode()).at(Place(file, 1)))
+
+
 def read_blocks(file: Path, advance: Advance | None = None) -> Iterator[bytes]:
     """The file as UTF-8. A byte that is no UTF-8 is Windows-1252, so joined files may mix the two."""
     blocks = _raw_blocks(file, advance)
     start = next(blocks, b"")
     if start.startswith(_WORKBOOKS):
         raise UserError(say("input.workbook").at(Place(file)))
-    encoding = _encoding(start)
+    encoding = _declared_encoding(file, start) or _encoding(start)
     decoder = codecs.getincrementaldecoder(encoding)("profound-cp1252" if encoding == "utf-8" else "strict")
     for block in chain([start], blocks, [b""]):
         if encoding == "utf-8" and block.isascii() and not decoder.getstate()[0]:
