@@ -12,7 +12,8 @@ from profound.messages import Place, UserError, say
 from profound.text.arrow import strings
 from profound.text.cells import split_line
 from profound.text.files import read_chunks
-from profound.text.numbers import is_number, to_numbers
+from profound.text.numbers import MISSING_MARKS, is_value, to_numbers
+from profound.text.thousands import series_evidence
 
 _STEP = re.compile(r"([0-9]{4})-(0[1-9]|1[0-2])|([0-9]{1,7})(?:\.0)?")
 _START = re.compile(rf'\s*"?(?:{_STEP.pattern})"?\s*([;,\t])')
@@ -21,7 +22,7 @@ _HEAD_LINES = 200
 
 def _is_row(start: re.Match[str]) -> bool:
     cells = split_line(start.string, start[4])
-    return len(cells) == 2 and is_number(cells[1])
+    return len(cells) == 2 and is_value(cells[1]) and cells[1].lower() not in MISSING_MARKS
 
 
 def read_numbered(file: Path) -> tuple[IntArray, list[str], FloatArray] | None:
@@ -51,6 +52,7 @@ def read_numbered(file: Path) -> tuple[IntArray, list[str], FloatArray] | None:
             raise UserError(say("input.rows", limit=limits.ROWS_PER_HYDROGRAPH).at(place))
         rows[position] = label, "".join(rest), place
     labels, texts, places = zip(*(rows[position] for position in sorted(rows)), strict=True)
-    values = to_numbers(strings(list(texts)), places.__getitem__, start[4])
+    cells = strings(list(texts))
+    values = to_numbers(cells, places.__getitem__, start[4], whole_file=lambda: series_evidence(cells))
     known = np.flatnonzero(~np.isnan(values))
     return np.array(sorted(rows))[known], [labels[index] for index in known], values[known]

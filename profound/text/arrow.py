@@ -31,9 +31,9 @@ def slices(data: bytes, offsets: IntArray) -> pa.Array:
 
 
 def strings(texts: list[str]) -> pa.Array:
-    """Texts that should be ASCII; any other letter becomes `?`."""
-    lengths = np.fromiter(map(len, texts), np.int64, len(texts))
-    return slices("".join(texts).encode("ascii", "replace"), np.append(0, np.cumsum(lengths)))
+    encoded = [text.encode(errors="replace") for text in texts] if not "".join(texts).isascii() else None
+    lengths = np.fromiter(map(len, encoded or texts), np.int64, len(texts))
+    return slices("".join(texts).encode(errors="replace"), np.append(0, np.cumsum(lengths)))
 
 
 def parts(array: pa.Array) -> tuple[bytes, IntArray]:

@@ -2,6 +2,9 @@
 
 import csv
 from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from threading import Lock
 
 import numpy as np
 import pyarrow as pa
@@ -11,9 +14,13 @@ from profound.messages import Place
 from profound.text.arrow import slices, to_arrow, to_numpy
 from profound.text.files import Chunk
 from profound.text.numbers import PlaceOf, to_numbers
+from profound.text.survey import survey
+from profound.text.tables import table_chunks
+from profound.text.thousands import Evidence
 
 BLANKS = " "
 _FORMULA_STARTS = ("=", "+", "-", "@")
+_SURVEYING = Lock()  # chunks are read in threads, and one survey serves them all
 
 
 @dataclass(frozen=True)
@@ -39,7 +46,19 @@ class Cells:
         return to_numpy(encoded.indices, np.int32), [clean(t[:-1]) for t in encoded.dictionary.to_pylist()]
 
     def numbers(self, cells: IntArray, missing: FloatArray | float = np.nan) -> FloatArray:
-        return to_numbers(self.texts(cells), self.place_of(cells), self.separator, missing)
+        return to_numbers(
+            self.texts(cells), self.place_of(cells), self.separator, missing, lambda: self._survey(cells)
+        )
+
+    def _survey(self, cells: IntArray) -> Evidence:
+        """What the whole file shows in the column of these cells; if they have several, from the first on."""
+        cells = cells[cells < len(self.offsets) - 2]
+        columns = cells - self.first[np.searchsorted(self.first, cells, "right") - 1]
+        first, file = int(columns.min()), self.chunk.file
+        last = first if first == columns.max() else 2**30
+        status = file.stat()
+        with _SURVEYING:
+            return _surveyed(file, (status.st_mtime_ns, status.st_size), self.separator, first, last)
 
     def place_of(self, cells: IntArray) -> PlaceOf:
         return lambda index: self.place(np.searchsorted(self.first, cells[index], "right") - 1)
@@ -71,6 +90,12 @@ class Cells:
 
     def place(self, line: int | np.integer) -> Place:
         return self.chunk.place(int(line))
+
+
+@lru_cache(maxsize=16)
+def _surveyed(file: Path, version: tuple[int, int], separator: str, first: int, last: int) -> Evidence:
+    """`version` keeps a changed file from getting the cached answer."""
+    return survey((split_cells(chunk, separator) for chunk in table_chunks(file)), first, last)
 
 
 def split_cells(chunk: Chunk, separator: str) -> Cells:

@@ -8,39 +8,54 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from profound import limits
-from profound.arrays import FloatArray
+from profound.arrays import BoolArray, FloatArray
 from profound.messages import Place, UserError, say
 from profound.text.arrow import parts, slices, to_arrow, to_numpy
+from profound.text.thousands import DOUBTFUL, GROUPED, MARKS, FileEvidence, evidence_of, matching
 
 PlaceOf = Callable[[int], Place]
 
 MISSING_NUMBERS = (-777.0, -999.0, -9999.0)
-MISSING_MARKS = {
-    "",
-    "-",
-    "--",
-    "---",
-    "na",
-    "n/a",
-    "nan",
-    "null",
-    "none",
-    "#nv",
-    "#n/a",
-    "xxx,xxx",
-    "xxx.xxx",
-}
+_EXCEL_ERRORS = (
+    "#nv #n/a #wert! #value! #valeur! #div/0! #bezug! #ref! #name? #nom? #zahl! #num! #nombre! #null! #nul!"
+    " #überlauf! #spill! #kalk! #calc!"
+)
+_GAP_WORDS = (
+    "- -- --- – — na n/a n.a. nan null none xxx,xxx xxx.xxx lücke luecke k.a. k.a ka n.v. fehlt fehlwert"
+    " ausfall missing gap lacune manquant n.d. nd n/d"
+)
+MISSING_MARKS = {"", "k. a.", "keine daten", "kein wert", "no data", *f"{_EXCEL_ERRORS} {_GAP_WORDS}".split()}
 NUMBER = r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?"
-_MAYBE_THOUSANDS = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+_GROUPED = re.compile("|".join(GROUPED.values()))
 _ENDS_NUMBER = np.isin(np.arange(256), list(b"0123456789.,"))
+_NINES = [10.0**digits - 1 for digits in range(8, 16)]
+_LEAST_FILL_VALUE = 9.99e19  # 1e20 of climate models, 9.97e36 of NetCDF, 3.4e38 of float32
 
 
 def is_number(text: str) -> bool:
+    """Whether it is a number with no thousands mark."""
     return re.fullmatch(NUMBER, text) is not None
 
 
-def parse_numbers(cells: pa.Array, place_of: PlaceOf, separator: str = "") -> FloatArray:
-    """The cells as numbers, NaN where empty or marked as missing. Any other cell is refused."""
+def is_value(text: str) -> bool:
+    """Whether it is a number in any spelling, or a missing mark."""
+    return is_number(text) or text.lower() in MISSING_MARKS or _GROUPED.fullmatch(text) is not None
+
+
+def is_fill_value(values: FloatArray) -> BoolArray:
+    """Which are so large that they can only mean "missing": eight nines or more, and all from 1e20."""
+    size = np.abs(values)
+    found: BoolArray = np.isin(np.floor(size), _NINES) | ((size >= _LEAST_FILL_VALUE) & (size < np.inf))
+    return found
+
+
+def parse_numbers(
+    cells: pa.Array, place_of: PlaceOf, separator: str = "", whole_file: FileEvidence | None = None
+) -> FloatArray:
+    """The cells as numbers, NaN where empty or marked as missing. Any other cell is refused.
+
+    `whole_file` is asked where the cells themselves do not show what `1.010` means. Without it no
+    thousands mark is read: in fixed columns or in result files, one is a sign of damage."""
     values = np.full(len(cells), np.nan)
     if not len(cells):
         return values
@@ -48,49 +63,94 @@ def parse_numbers(cells: pa.Array, place_of: PlaceOf, separator: str = "") -> Fl
     data, offsets = parts(texts)
     last_byte = np.frombuffer(data or b" ", np.uint8)[offsets[1:] - 1]
     numeric = _ENDS_NUMBER[last_byte] & (offsets[1:] > offsets[:-1])
+    if (last_byte == ord(".")).any():
+        numeric &= ~matching(texts, r"\pL.*")  # k.A.
     if numeric.all():
-        values[:] = _cast(texts, place_of, separator)
+        values[:] = _cast(texts, place_of, separator, whole_file)
     else:
         words = pc.unique(texts.filter(to_arrow(~numeric))).to_pylist()
         if any(word.lower() not in MISSING_MARKS for word in words):
-            raise _first_bad(texts, place_of)
+            raise _first_bad(texts, place_of, whole_file)
         index = np.flatnonzero(numeric)
-        values[index] = _cast(texts.take(to_arrow(index)), lambda i: place_of(int(index[i])), separator)
+        numbers = texts.take(to_arrow(index))
+        values[index] = _cast(numbers, lambda i: place_of(int(index[i])), separator, whole_file)
     return values
 
 
 def to_numbers(
-    cells: pa.Array, place_of: PlaceOf, separator: str = "", missing: FloatArray | float = np.nan
+    cells: pa.Array,
+    place_of: PlaceOf,
+    separator: str = "",
+    missing: FloatArray | float = np.nan,
+    whole_file: FileEvidence | None = None,
 ) -> FloatArray:
     """The cells as discharges or levels, for which some numbers mean "missing" too."""
-    values = parse_numbers(cells, place_of, separator)
+    values = parse_numbers(cells, place_of, separator, whole_file)
     for mark in (*MISSING_NUMBERS, missing):
         values[values == mark] = np.nan
-    if len(huge := np.flatnonzero(np.abs(values) > limits.LARGEST_VALUE)):
-        message = say("input.huge", found=f"{values[huge[0]]:g}", limit=limits.LARGEST_VALUE)
-        raise UserError(message.at(place_of(int(huge[0]))))
+    if len(large := np.flatnonzero(np.abs(values) >= _NINES[0])):
+        values[large[is_fill_value(values[large])]] = np.nan
+        if len(huge := large[np.abs(values[large]) > limits.LARGEST_VALUE]):
+            message = say("input.huge", found=f"{values[huge[0]]:g}", limit=limits.LARGEST_VALUE)
+            raise UserError(message.at(place_of(int(huge[0]))))
     return values
 
 
-def _cast(texts: pa.Array, place_of: PlaceOf, separator: str) -> FloatArray:
-    data, offsets = parts(texts)
-    has_commas = b"," in data
+def _cast(texts: pa.Array, place_of: PlaceOf, separator: str, whole_file: FileEvidence | None) -> FloatArray:
     try:
-        with_points = slices(data.replace(b",", b"."), offsets) if has_commas else texts
-        values = to_numpy(with_points.cast(pa.float64()), np.float64)
+        values = _floats(texts)
+        if _is_plain(texts):
+            return values
     except pa.ArrowInvalid:
-        raise _first_bad(texts, place_of) from None
-    if has_commas and (b"." in data or separator == ","):
-        doubtful = np.flatnonzero(to_numpy(pc.match_substring_regex(texts, _MAYBE_THOUSANDS), np.bool_))
-        if len(doubtful) and (b"." in data or len(doubtful) == data.count(b",")):
-            message = say("input.thousands", found=texts[int(doubtful[0])].as_py())
-            raise UserError(message.at(place_of(int(doubtful[0]))))
+        try:
+            values = _floats(_ungrouped(texts) if whole_file else texts)
+        except pa.ArrowInvalid:
+            raise _first_bad(texts, place_of, whole_file) from None
+    evidence = evidence_of(texts)
+    doubtful_marks = sorted(evidence.doubtful)
+    if whole_file and doubtful_marks:
+        evidence |= whole_file()
+    for mark in doubtful_marks:
+        meaning = evidence.meaning(mark, separator)
+        doubtful = matching(texts, DOUBTFUL.replace("[.,]", f"[{mark}]"))
+        if meaning == "unknown":
+            first = int(doubtful.argmax())
+            raise UserError(say("input.thousands", found=texts[first].as_py()).at(place_of(first)))
+        if meaning == "thousands":
+            values = np.where(doubtful, np.rint(values * 1000), values)
     return values
 
 
-def _first_bad(texts: pa.Array, place_of: PlaceOf) -> UserError:
-    found = enumerate(texts.to_pylist())
-    index, text = next((i, t) for i, t in found if not is_number(t) and t.lower() not in MISSING_MARKS)
+def _floats(texts: pa.Array) -> FloatArray:
+    data, offsets = parts(texts)
+    with_points = slices(data.replace(b",", b"."), offsets) if b"," in data else texts
+    return to_numpy(with_points.cast(pa.float64()), np.float64)
+
+
+def _is_plain(texts: pa.Array) -> bool:
+    """The quick test for usual numbers: one mark at most, which some of them show to be the decimal mark."""
+    data = parts(texts)[0]
+    marks = [mark for mark in MARKS if mark.encode() in data]
+    if len(marks) != 1:
+        return not marks
+    # Most files show it in their first numbers.
+    return any(marks[0] in evidence_of(some).decimal for some in (texts[:200], texts))
+
+
+def _ungrouped(texts: pa.Array) -> pa.Array:
+    for mark, spelling in GROUPED.items():
+        if (grouped := matching(texts, spelling)).any():
+            bare = pc.replace_substring_regex(texts, r"\." if mark == "." else mark, "")
+            texts = pc.if_else(to_arrow(grouped), bare, texts)
+    return texts
+
+
+def _first_bad(texts: pa.Array, place_of: PlaceOf, whole_file: FileEvidence | None) -> UserError:
+    index, text = next(
+        (index, text)
+        for index, text in enumerate(texts.to_pylist())
+        if not is_value(text) or (not whole_file and _GROUPED.fullmatch(text))
+    )
     return UserError(say("input.number", found=text).at(place_of(index)))
 
 

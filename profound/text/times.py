@@ -13,26 +13,32 @@ import numpy as np
 from profound.arrays import IntArray
 from profound.clock import DAY, HOUR
 from profound.messages import Place, UserError, say
-from profound.text.files import read_chunks
+from profound.text.months import with_month_number
+from profound.text.tables import table_chunks
 
 NO_TIME = -(2**62)
 NO_ZONE = 2**30
 
+FIRST_SHORT_YEAR = 1950  # 50 is 1950, and 49 is 2049
+
 _CLOCK = (
-    r"(?:(?:T|,? +)(?P<hour>\d\d?)(?::(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]0+)?)?)?"
-    r"(?: ?(?P<half>[AP]M))?(?: ?Uhr)? ?(?P<zone>Z|(?:UTC|GMT)?[+-]\d\d?(?::?\d\d)?|[A-Z]{3,4})?)?"
+    r"(?:(?:T|,? +(?:um |à |at )?)(?P<hour>\d\d?)"
+    r"(?:(?::| ?h ?|\.(?=\d\d ?Uhr))(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?)?(?: ?h)?"
+    r"(?: ?(?P<half>[AP]M))?(?: ?Uhr)? ?(?P<zone>Z|TU|(?:UTC|GMT|TU)?[+-]\d\d?(?::?\d\d)?|[A-Z]{3,4})?)?"
 )
 _SPELLINGS = [
     re.compile(pattern, re.IGNORECASE | re.ASCII)
     for pattern in (
-        r"(?P<day>\d\d?)\.(?P<month>\d\d?)\.(?P<year>\d{4})" + _CLOCK,
+        r"(?P<day>\d\d?)\.(?P<month>\d\d?)\.(?P<year>\d{4}|\d\d)" + _CLOCK,
         r"(?P<year>\d{4})[-/](?P<month>\d\d?)[-/](?P<day>\d\d?)" + _CLOCK,
         r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)T?(?P<hour>\d\d)(?P<minute>\d\d)?(?P<second>\d\d)?"
         r"(?P<zone>Z|[+-]\d\d(?:\d\d)?)?",
     )
 ]
-_SLASHED = re.compile(r"(\d\d?)/(\d\d?)/(\d{4})", re.ASCII)
-_NAMED_ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "MEZ": 1, "CET": 1, "MESZ": 2, "CEST": 2}
+_SLASHED = re.compile(r"(\d\d?)[/-](\d\d?)[/-](\d{4}|\d\d)(?!\d)", re.ASCII)
+_SERIAL = re.compile(r"([2-5]\d{4})(?:[.,](\d{1,20}))?", re.ASCII)
+_SERIAL_OF_1970 = 25569
+_NAMED_ZONES = {"Z": 0, "UTC": 0, "TU": 0, "GMT": 0, "MEZ": 1, "CET": 1, "MESZ": 2, "CEST": 2}
 _EPOCH_DAY = date(1970, 1, 1).toordinal()
 
 
@@ -51,17 +57,40 @@ def seconds_of(year: int, month: int, day: int, hour: int = 0, minute: int = 0, 
 def parse_time(text: str) -> tuple[int, int]:
     """Seconds as the text's clock shows them, or `NO_TIME`; and its offset from UTC, or `NO_ZONE`."""
     match = next(filter(None, (spelling.fullmatch(text) for spelling in _SPELLINGS)), None)
+    if match is None and (numeric := with_month_number(text)):
+        match = _SPELLINGS[0].fullmatch(numeric)
     if match is None:
         return NO_TIME, NO_ZONE
     year, month, day, hour, minute, second = (
         int(part or 0) for part in match.group("year", "month", "day", "hour", "minute", "second")
     )
-    if half := match.groupdict().get("half"):
+    if len(match["year"]) == 2:
+        year = _full_year(year)
+    optional = match.groupdict()
+    if half := optional.get("half"):
         hour = hour % 12 + 12 * (half.upper() == "PM") if 1 <= hour <= 12 else -1
     zone = parse_zone(match["zone"]) if match["zone"] else NO_ZONE
     if zone is None:
         return NO_TIME, NO_ZONE
-    return seconds_of(year, month, day, hour, minute, second), zone
+    seconds = seconds_of(year, month, day, hour, minute, second)
+    return seconds + (seconds != NO_TIME and (optional.get("fraction") or "0") >= "5"), zone
+
+
+def _full_year(year: int) -> int:
+    return FIRST_SHORT_YEAR + (year - FIRST_SHORT_YEAR) % 100 if year < 100 else year
+
+
+def _bare_number_time(text: str) -> int:
+    """`20240312`, or Excel's count of days rounded to the minute; `NO_TIME` for any other text."""
+    if re.fullmatch(r"(19|20)[0-9]{6}", text):
+        return parse_time(f"{text}00")[0]
+    if not (match := _SERIAL.fullmatch(text)):
+        return NO_TIME
+    decimals = match[2] or "0"
+    minutes = round(float(f"0.{decimals}") * DAY / 60)
+    if len(decimals) < 4 and minutes % (5 if len(decimals) == 3 else 180):
+        return NO_TIME  # 45363.04 has lost its minute
+    return (int(match[1]) - _SERIAL_OF_1970) * DAY + minutes * 60
 
 
 def parse_zone(text: str) -> int | None:
@@ -82,40 +111,63 @@ def zone_text(offset: int) -> str:
 
 
 def looks_like_time(text: str) -> bool:
-    return parse_time(_SLASHED.sub(r"01.01.\3", text))[0] != NO_TIME
+    """False for a short bare number, which could be a value or a station's number."""
+    if match := _SLASHED.match(text):
+        text = f"01.01.{match[3]}{text[match.end() :]}"
+    return parse_time(text)[0] != NO_TIME
+
+
+def could_be_time(text: str) -> bool:
+    """Whether `FileTimes` reads it, in a column that is known to hold times."""
+    return looks_like_time(text) or _bare_number_time(text) != NO_TIME
 
 
 @dataclass(frozen=True)
 class FileTimes:
-    """Reads the times of one file. The whole file decides whether `03/04/2024` is March or April."""
+    """Reads the cells of one file where a time is due. The whole file decides whether `03/04/2024`
+    is March or April."""
 
     file: Path
 
     def parse(self, text: str) -> tuple[int, int]:
-        if "/" in text and (match := _SLASHED.match(text)):
+        if match := _SLASHED.match(text):
             day, month = (match[1], match[2]) if self._day_first else (match[2], match[1])
             text = f"{day}.{month}.{match[3]}{text[match.end() :]}"
-        return parse_time(text)
+        seconds, zone = parse_time(text)
+        return (_bare_number_time(text) if seconds == NO_TIME else seconds), zone
 
     def column(self, texts: list[str]) -> tuple[IntArray, IntArray]:
-        parse = self.parse if "/" in "".join(texts) else parse_time
-        parsed = np.fromiter(chain.from_iterable(map(parse, texts)), np.int64).reshape(-1, 2)
+        parsed = np.fromiter(chain.from_iterable(map(parse_time, texts)), np.int64).reshape(-1, 2)
+        for index in np.flatnonzero(parsed[:, 0] == NO_TIME).tolist():
+            if texts[index][:1].isdigit():
+                parsed[index] = self.parse(texts[index])
         return parsed[:, 0].copy(), parsed[:, 1].copy()
 
     @cached_property
     def _day_first(self) -> bool:
-        pairs: set[tuple[int, int]] = set()
+        dates: set[tuple[int, ...]] = set()
         place = Place(self.file)
-        for chunk in read_chunks(self.file):
+        spelling = re.compile(rf'(?:^|[;,\t])[ "]*{_SLASHED.pattern}(?![/-])', re.ASCII | re.MULTILINE)
+        for chunk in table_chunks(self.file):
             text = chunk.data.decode()
-            dates = list(re.finditer(r'(?m)(?:^|[;,\t])[ "]*(\d\d?)/(\d\d?)/\d{4}', text))
-            if dates and not pairs:
-                place = chunk.place(text.count("\n", 0, dates[0].end()))
-            pairs.update((int(found[1]), int(found[2])) for found in dates)
-        day_first, month_first = (any(pair[i] > 12 for pair in pairs) for i in (0, 1))
-        if day_first == month_first and any(first != second for first, second in pairs):
+            if not dates and (first := spelling.search(text)):
+                place = chunk.place(text.count("\n", 0, first.end()))
+            dates.update(tuple(map(int, found)) for found in set(spelling.findall(text)))
+        day_first, month_first = (any(found[i] > 12 for found in dates) for i in (0, 1))
+        if day_first == month_first and any(first != second for first, second, _ in dates):
             raise UserError(say("input.slashes").at(place))
+        if _may_start_with_year(dates, day_first):
+            raise UserError(say("input.short_year").at(place))
         return day_first
+
+
+def _may_start_with_year(dates: set[tuple[int, ...]], day_first: bool) -> bool:
+    """Whether dates such as `24/03/12` lie as close together with the year first as with the year last."""
+    year_first = [seconds_of(_full_year(a), b, c) for a, b, c in dates]
+    year_last = [seconds_of(_full_year(c), *((b, a) if day_first else (a, b))) for a, b, c in dates]
+    if not dates or NO_TIME in year_first or year_first == year_last:
+        return False
+    return max(year_first) - min(year_first) <= max(year_last) - min(year_last)
 
 
 def time_texts(times: IntArray, spell: Callable[[int], str]) -> list[str]:
