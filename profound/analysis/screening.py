@@ -41,7 +41,7 @@ def missing_marks(values: FloatArray) -> IntArray:
         return rows[~is_common]
     sides = values[np.array([before, after])]
     jump = np.maximum(marks - sides.max(axis=0), sides.min(axis=0) - marks)
-    suspect = jump > 0.3 * np.abs(marks)
+    suspect: BoolArray = jump > 0.3 * np.abs(marks)
     if (suspect & is_common).any():
         suspect &= ~is_common | (marks > 1.5 * values[~is_mark].max())
     return rows[suspect]
@@ -56,9 +56,9 @@ def lone_spikes(time: IntArray, values: FloatArray) -> IntArray:
     smooth = np.clip(values, np.minimum(before, after), np.maximum(before, after))
     height = np.abs(values - smooth)
     rows = np.flatnonzero(height > np.maximum(20 * resolution(values), 10 * np.abs(after - before)))
-    rows = rows[height[rows] > 10 * np.ptp(around[rows[:, None] + [0, 1, 3, 4]], axis=1)]
+    rows = rows[height[rows] > 10 * np.ptp(around[rows[:, None] + np.array([0, 1, 3, 4])], axis=1)]
     if not len(rows):
-        return rows
+        return np.empty(0, np.int64)
     gaps = np.pad(np.diff(time), 1, "edge")
     step, reach = np.median(gaps), np.maximum(gaps[rows], gaps[rows + 1])
     whole, usual = np.ptp(smooth[1:-1]), np.ptp(np.quantile(smooth, [0.05, 0.95]))
@@ -73,7 +73,8 @@ def lone_spikes(time: IntArray, values: FloatArray) -> IntArray:
     is_beyond = has_seen_floods & no_recession & (height > 5 * whole)
     rows = rows[np.where(may_be_flood, is_beyond, is_large & (reach <= max(3 * step, _DENSE)))]
     is_routine = len(rows) > max(10, 0.02 * len(values))  # such as a power station's releases
-    return rows[:0] if is_routine else rows
+    lone: IntArray = rows[:0] if is_routine else rows
+    return lone
 
 
 def wild_values(series: Measurements) -> tuple[IntArray, IntArray]:
@@ -97,7 +98,8 @@ def forecast_spikes(forecasts: Forecasts, measured: FloatArray) -> IntArray:
     )
     rows = rows[height > np.maximum(margin, 50 * np.abs(after - before))]
     starts = starts_of(forecasts.length)
-    return rows[~np.isin(rows, starts) & ~np.isin(rows + 1, starts)]
+    inside: IntArray = rows[~np.isin(rows, starts) & ~np.isin(rows + 1, starts)]
+    return inside
 
 
 def valid_times(forecasts: Forecasts, rows: IntArray, step: int) -> IntArray:
@@ -114,16 +116,20 @@ def stuck_readings(series: Measurements, forecasts: Forecasts, step: int) -> tup
     if not len(first):
         return first, last
     unit = resolution(values)
-    changes = np.pad(np.diff(values), _STUCK_VALUES)
+    changes = np.pad(np.diff(values), (_STUCK_VALUES, _STUCK_VALUES + 1))
     before = changes[first[:, None] + np.arange(_STUCK_VALUES)]
-    jump, *after = np.abs(changes[last[:, None] + _STUCK_VALUES + np.arange(5)]).T
-    was_moving = np.count_nonzero(before, axis=1) > _STUCK_VALUES // 2
+    jump, *after = np.abs(changes[last[:, None] + _STUCK_VALUES + np.arange(_STUCK_VALUES + 1)]).T
+    was_moving = np.count_nonzero(before, axis=1) >= _STUCK_VALUES // 3
     moves_on = np.count_nonzero(after, axis=0) > 1
     has_gap = time[np.minimum(last + 1, len(time) - 1)] - time[last] > 2 * (time[last] - time[last - 1])
-    catches_up = was_moving & moves_on & ~has_gap & (jump > np.maximum(10 * unit, 3 * np.max(after, axis=0)))
+    catches_up = (
+        was_moving & moves_on & ~has_gap & (jump > np.maximum(10 * unit, 3 * np.max(after[:4], axis=0)))
+    )
     turns = np.count_nonzero(before[:, 1:] * before[:, :-1] < 0, axis=1)
     was_restless = (turns >= 4) & (np.median(np.abs(before), axis=1) > 2.5 * unit)
     is_lowest = values[first] <= np.quantile(values, 0.02)
+    is_dip = (before.sum(axis=1) < 0) & (values[np.minimum(last + 1, len(values) - 1)] > values[last])
+    catches_up &= ~is_dip | (time[last] - time[last - 1] <= _DENSE)  # or else a flood ended low water
     least = np.maximum(max(20 * unit, 0.25 * float(np.ptp(values))), 0.2 * np.abs(values[first]))
     stuck = (
         catches_up

@@ -37,10 +37,9 @@ def screen(
     series = measurements.usable(plan.keep_zeros)
     time, value = series.time, series.value
     marks, spikes = wild_values(series)
-    rest = Measurements(*(np.delete(column, np.append(marks, spikes)) for column in (time, value)))
-    marks = marks[(time[marks] >= begin) & (time[marks] <= end)]
-    # Only the next value shows that a spike was one, and that may come a delivery later.
-    spikes = spikes[(time[np.minimum(spikes + 1, len(time) - 1)] >= begin) & (time[spikes] <= end)]
+    wild = np.append(marks, spikes)
+    rest = Measurements(np.delete(time, wild), np.delete(value, wild))
+    marks, spikes = (rows[(time[rows] >= begin) & (time[rows] <= end)] for rows in (marks, spikes))
 
     issued_marks = missing_marks(forecasts.value)
     issued_spikes = np.setdiff1d(forecast_spikes(forecasts, rest.value), issued_marks)
@@ -76,9 +75,7 @@ def _stuck(
     plan: RunPlan, gauge: Gauge, forecasts: Forecasts, series: Measurements, fresh: Period
 ) -> Iterator[Message]:
     first, last = stuck_readings(series, forecasts, plan.step)
-    is_fresh = (series.time[np.minimum(last + 1, len(series.time) - 1)] >= fresh[0]) & (
-        series.time[first] <= fresh[1]
-    )
+    is_fresh = (series.time[last] >= fresh[0]) & (series.time[first] <= fresh[1])
     if is_fresh.any():
         longest = np.argmax((last - first) * is_fresh)
         yield warn(
