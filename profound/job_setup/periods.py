@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from profound.analysis.screening import wild_values
 from profound.analysis.series import Forecasts, Measurements
 from profound.archive.manifest import STORE, read_manifest
 from profound.archive.publishing import statistics_folder
-from profound.clock import HOUR, Period, merged, to_datetime
+from profound.clock import HOUR, Period, merged, time_text, to_datetime
 from profound.control.plan import Event, Gauge, Role, RunPlan
 from profound.evaluation.continuation import Continuation
 from profound.evaluation.preview import series_with_inputs
@@ -40,11 +41,13 @@ def find_events(plan: RunPlan, search: Search, notes: list[Message]) -> list[Fou
     """Over all measurements, whatever events the job has. Periods are widened to whole hours."""
     own: list[tuple[Period, str, float]] = []
     extreme, measured = np.min if search.low else np.max, False
-    for gauge, _, series in _measured(plan, notes):
+    for gauge, _, found_series in _measured(plan, notes):
+        series = _without_wild_values(gauge.name, found_series, notes)
         measured = measured or bool(len(series.time))
         for begin, end in _periods(gauge.name, series, search, notes):
             value = float(extreme(series.value[slice(*np.searchsorted(series.time, [begin, end + 1]))]))
             own.append(((begin // HOUR * HOUR, -(-end // HOUR) * HOUR), gauge.name, value))
+    notes[:] = [note for note in notes if note.key not in ("screen.marks", "screen.spikes")]  # left out here
     if not measured:
         raise UserError(say("events.no_measurements"))
     periods = merged((period for period, _, _ in own), max(HOUR, plan.step))
@@ -64,6 +67,15 @@ def _measured(plan: RunPlan, notes: list[Message]) -> Iterator[tuple[Gauge, Fore
     earlier = Continuation(plan, folder, read_manifest(folder / STORE), notes)
     roles: list[Role] = ["measurement"] if input_size(plan, ["measurement"]) else []
     return series_with_inputs(plan, roles, earlier.archived, notes)
+
+
+def _without_wild_values(gauge: str, series: Measurements, notes: list[Message]) -> Measurements:
+    """One of them would set the threshold, or pass as an event's extreme."""
+    wild = np.union1d(*wild_values(series))
+    if len(wild):
+        time, value = time_text(int(series.time[wild[0]])), f"{series.value[wild[0]]:.12g}"
+        notes.append(warn("events.wild", gauge=gauge, count=len(wild), time=time, value=value))
+    return Measurements(np.delete(series.time, wild), np.delete(series.value, wild))
 
 
 def _periods(gauge: str, series: Measurements, search: Search, notes: list[Message]) -> Iterator[Period]:

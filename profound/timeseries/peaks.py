@@ -28,10 +28,12 @@ def runs(holds: BoolArray) -> list[tuple[int, int]]:
 def flood_threshold(values: FloatArray) -> float:
     """The median plus four times the spread below it, which floods do not inflate.
 
-    It is at least the 80 % quantile, and at least 5 % of the way from the median to the maximum.
+    It is at least the 80 % quantile, and at least 5 % of the way from the median to the second highest value,
+    so that no single value sets it.
     """
     low, median, high = np.quantile(values, [0.16, 0.5, 0.8]).tolist()
-    return float(max(median + 4 * (median - low), high, median + 0.05 * (values.max() - median)))
+    top = np.sort(values)[-2:][0]
+    return float(max(median + 4 * (median - low), high, median + 0.05 * (top - median)))
 
 
 def low_threshold(values: FloatArray) -> float:

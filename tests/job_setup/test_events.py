@@ -154,3 +154,15 @@ def test_the_high_waters_of_merced(shared, tmp_path):
     assert [any(e.begin <= time <= e.end for e in events) for time in peaks + quiet] == [True] * 5 + [
         False
     ] * 2
+
+
+@pytest.mark.parametrize("method", ["peaks", "stl"])
+@pytest.mark.parametrize(("hour", "wild"), [(1200, 9999), (1200, 54321), (560, 99999), (0, 54321)])
+def test_one_wild_value_hides_no_flood_and_is_no_extreme(tmp_path, method, hour, wild):
+    flow = (river() + wave(500, 150))[:1500]
+    flow[hour] = np.nan
+    clean = run(job_with(tmp_path / "clean", A=flow), "events", "--json", "--method", method)
+    crest, flow[hour] = round(np.nanmax(flow), 2), wild
+    spoilt = run(job_with(tmp_path / "spoilt", A=flow), "events", "--json", "--method", method)
+    assert spoilt.out == clean.out and spoilt.err.count(str(wild)) == 1
+    assert max(event["extremes"]["A"] for event in json.loads(spoilt.out)["events"]) == crest
