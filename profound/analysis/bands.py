@@ -57,8 +57,28 @@ class Coverage:
     score: float = math.nan
 
 
-def default_measure(plan: RunPlan) -> Measure:
+def job_measure(plan: RunPlan) -> Measure:
     return next((measure for measure in BAND_MEASURES if measure in plan.measures), "ProAbw")
+
+
+def default_measure(plan: RunPlan, pairs: Pairs, coming: FloatArray | None = None) -> Measure:
+    """The job's, except for levels near gauge zero. `coming` are the values that are to get bands."""
+    measure = job_measure(plan)
+    return "AbsAbw" if measure != "AbsAbw" and plan.quantity == "W" and _near_zero(pairs, coming) else measure
+
+
+def _near_zero(pairs: Pairs, coming: FloatArray | None) -> bool:
+    """Gauge zero is an arbitrary height, so a level's error does not shrink towards it as a relative one does.
+
+    Near is within twice the large errors at low water; for a coming value, also under half the low levels.
+    """
+    least = math.inf if coming is None else float(np.nanmin(coming, initial=math.inf))
+    forecast, observed = (pairs[name][pairs["usable"]] for name in ("forecast", "observed"))
+    if not len(observed):
+        return least <= 0
+    low, quartile = np.quantile(observed, [0.01, 0.25]).tolist()
+    error = float(np.quantile(np.abs(observed - forecast)[observed <= quartile], 0.9))
+    return bool(min(low, least) <= 2 * error or least < low / 2)
 
 
 def fit_errors(

@@ -14,10 +14,11 @@ from profound.analysis.bands import (
     bands_at,
     default_measure,
     fit_errors,
+    job_measure,
 )
 from profound.analysis.cases import case_classes, case_numbers
 from profound.analysis.pairing import classified
-from profound.analysis.series import Forecasts, Measurements, Reference
+from profound.analysis.series import Forecasts, Measurements, Reference, without_zeros
 from profound.assessment.stored import View, load_views
 from profound.clock import HOUR
 from profound.control.plan import Lead, Measure, RunPlan
@@ -77,7 +78,10 @@ def _gauge_bands(
     notes: list[Message],
 ) -> Iterator[GaugeBands]:
     plan, gauge, opening = view.plan, view.gauge, view.opening
-    measure = request.measure or default_measure(plan)
+    coming = without_zeros(forecasts.value, plan.keep_zeros)
+    measure = request.measure or default_measure(plan, view.pairs, coming)
+    if not request.measure and measure != job_measure(plan):
+        notes.append(warn("bands.near_zero", gauge=gauge.name, measure=job_measure(plan)))
     if opening and (plan.windows or measure not in plan.measures):
         notes.append(warn("bands.opening_unfit", gauge=gauge.name, measure=measure))
         opening = None

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from profound import limits
-from profound.analysis.bands import default_measure
+from profound.analysis.bands import default_measure, job_measure
 from profound.analysis.errors import error_of, error_unit
 from profound.analysis.series import Reference
 from profound.arrays import FloatArray, IntArray
@@ -55,9 +55,14 @@ class Segmenting:
     independent: bool = False
 
 
-def error_series(view: View, measure: Measure | None = None) -> Iterator[Series]:
+def error_series(
+    view: View, measure: Measure | None = None, notes: list[Message] | None = None
+) -> Iterator[Series]:
     """By the day of issue, since that is when a model changes, and with no tolerated shift."""
-    measure = measure or default_measure(view.plan)
+    if measure is None:
+        measure = default_measure(view.plan, view.pairs)
+        if notes is not None and measure != job_measure(view.plan):
+            notes.append(warn("bands.near_zero", gauge=view.gauge.name, measure=job_measure(view.plan)))
     measure = "LnQuot" if measure == "Quot" else measure  # a quotient has no magnitude around zero
     unit, usable = error_unit(measure, shown_unit(view.reference.unit)), view.pairs.usable()
     for lead in sorted(lead.seconds for lead in view.plan.leads):

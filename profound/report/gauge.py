@@ -37,19 +37,22 @@ class Facts:
     used: int
     dropped: Counter[Cause]
     has_opening: bool
+    band_measure: Measure
 
 
 def facts_of(view: View) -> Facts:
     pairs, plan = view.pairs, view.plan
+    measure = default_measure(plan, pairs)
     causes = np.bincount(pairs["cause"][~pairs["usable"]]).tolist()
     return Facts(
         view.gauge.name,
         unit_of(view),
         skill_by_lead(view),
-        coverage(plan, view.gauge, left_out_periods(pairs), default_measure(plan), "empirical"),
+        coverage(plan, view.gauge, left_out_periods(pairs), measure, "empirical"),
         int(pairs["usable"].sum()),
         +Counter(dict(zip(Cause, causes, strict=False))),
         view.opening is not None,
+        measure,
     )
 
 
@@ -100,7 +103,7 @@ def page_values(view: View, facts: Facts, language: Language) -> dict[str, Any]:
             for row in range(len(worst))
         ],
         "span": (int(view.pairs.valid.min()), int(view.pairs.valid.max())) if len(view.pairs) else None,
-        "band_measure": default_measure(plan),
+        "band_measure": facts.band_measure,
         "fewest": FEWEST_ERRORS,
     }
 

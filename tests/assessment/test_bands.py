@@ -9,9 +9,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from profound import load_plan
+from profound.assessment.stability import error_series
+from profound.assessment.stored import load_views
 from profound.control.plan import Gauge, Lead
+from profound.report.gauge import facts_of
 from tests import texts
-from tests.jobs import at, event, leads, make_job, read, refused, run, synthetic, text_of, write
+from tests.jobs import at, event, formats, leads, make_job, read, refused, run, synthetic, text_of, write
 from tests.texts import HOUR
 
 NAMES = ["P05", "P10", "P20", "P30", "P40", "P50", "P60", "P70", "P80", "P90", "P95"]
@@ -166,3 +170,48 @@ def test_the_band_holds_90_percent_of_unseen_measurements(tmp_path):
         float(row["P05"]) <= value <= float(row["P95"]) for row, value in zip(rows, measured, strict=True)
     ]
     assert 0.88 <= sum(inside) / len(inside) <= 0.92
+
+
+def levels(folder, level):
+    """100 forecasts of one level, with errors of -2.45, -2.40 ... 2.5."""
+    forecasts = {at(10 * n): [level] for n in range(100)}
+    measurements = {at(10 * n + 1): round(level + (n - 49) / 20, 2) for n in range(100)}
+    plan = {"leads": leads(1), "events": (event(0, 2000),), "quantity": "W", "measures": ("AbsAbw", "ProAbw")}
+    forecasts, measurements = (
+        "\n".join([head, *lines])
+        for head, lines in (
+            ("Pegel;VZP;VHS-Tiefe;Wert", (f"Oberau;{t:%d.%m.%Y %H:%M};1;{level}" for t in forecasts)),
+            ("Pegel;Datum;Wert", (f"Oberau;{t:%d.%m.%Y %H:%M};{v}" for t, v in measurements.items())),
+        )
+    )
+    run(make_job(folder, forecasts, measurements, **plan, **formats("CSV", "CSV")))
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("stored", "new", "flags", "is_absolute"),
+    [
+        (10, 0.5, (), True),
+        (3, 50, (), True),
+        (-20, -30, (), True),
+        (200, 20, (), True),
+        (200, 300, (), False),
+        (10, 0.5, ("--measure", "ProAbw"), False),
+    ],
+)
+def test_levels_near_gauge_zero_get_absolute_bands(tmp_path, stored, new, flags, is_absolute):
+    write(tmp_path / "new.txt", f"Pegel;VZP;VHS-Tiefe;Wert\nOberau;{at(5000):%d.%m.%Y %H:%M};1;{new}")
+    ran = run(levels(tmp_path, stored), "bands", "new.txt", *flags)
+    (row,) = csv.DictReader(ran.out.splitlines(), delimiter=";")
+    errors = [(p * 100.25 + 0.375 - 50) / 20 for p in PROBABILITIES]
+    scale = 1 if is_absolute else new / stored
+    assert percentiles(row) == pytest.approx([new + scale * error for error in errors], abs=6e-4)
+    assert ("gauge zero" in ran.err) == is_absolute
+
+
+@pytest.mark.parametrize(("level", "measure"), [(3, "AbsAbw"), (200, "ProAbw")])
+def test_the_report_and_stability_share_the_default(tmp_path, level, measure):
+    (view,) = load_views(load_plan(levels(tmp_path, level)), [])
+    notes = []
+    assert {series.measure for series in error_series(view, None, notes)} == {measure}
+    assert facts_of(view).band_measure == measure and len(notes) == (measure == "AbsAbw")
