@@ -4,7 +4,14 @@ import math
 
 import numpy as np
 
-from profound.arrays import FloatArray, ratio
+from profound.arrays import NOISE, FloatArray, ratio
+
+_ROUNDING = 2 * float(np.finfo(np.float32).eps)  # values may have passed through single precision
+
+
+def _is_constant(values: FloatArray) -> bool:
+    """But for rounding, which an efficiency would otherwise divide by."""
+    return len(values) < 2 or bool(np.ptp(values) <= max(NOISE, _ROUNDING * np.abs(values).max()))
 
 
 def nse(observed: FloatArray, forecast: FloatArray) -> float:
@@ -12,7 +19,7 @@ def nse(observed: FloatArray, forecast: FloatArray) -> float:
 
     At short leads it is close to 1 for almost any forecast; skill against persistence says more.
     """
-    if len(observed) < 2 or np.ptp(observed) == 0:
+    if _is_constant(observed):
         return math.nan
     return 1 - float(ratio(np.square(observed - forecast).mean(), observed.var()))
 
@@ -23,7 +30,7 @@ def kge_2012(observed: FloatArray, forecast: FloatArray) -> float:
     β is the ratio of the means and γ that of the coefficients of variation. The form of 2009 has the
     ratio of the standard deviations instead, and differs much where the forecast is biased.
     """
-    if len(observed) < 2 or np.ptp(observed) == 0 or np.ptp(forecast) == 0:
+    if _is_constant(observed) or _is_constant(forecast):
         return math.nan
     beta = ratio(forecast.mean(), observed.mean())
     gamma = ratio(forecast.std() / observed.std(), beta)

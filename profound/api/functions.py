@@ -9,7 +9,7 @@ import pandas as pd
 
 from profound.analysis.pairing import make_pairs
 from profound.analysis.series import Reference
-from profound.api.frames import batches_of, has_zones
+from profound.api.frames import batches_of, has_zones, is_between_steps
 from profound.api.plans import valid_plan
 from profound.api.results import Results
 from profound.assessment.stored import View, load_views
@@ -17,12 +17,12 @@ from profound.control.load import find_control_file, plan_of, read_document
 from profound.control.plan import ALL_TIME, RunPlan
 from profound.evaluation import pipeline
 from profound.evaluation.change import Workplace
+from profound.evaluation.doubts import doubts
 from profound.evaluation.runners import open_runner
-from profound.formats.series import merge
 from profound.inputs.assembly import assemble
-from profound.messages import Message, UserError, say, warn
+from profound.inputs.screening import screen
+from profound.messages import Message, UserError, say
 from profound.result_files.log import logged
-from profound.spelling import closest
 
 __all__ = ["Results", "evaluate", "load_plan", "load_results", "run"]
 
@@ -64,31 +64,26 @@ def evaluate(plan: RunPlan, forecasts: pd.DataFrame, observations: pd.DataFrame)
     """Evaluate frames, and read or write no file. A plan without events takes all pairs.
 
     `forecasts` has the columns `station`, `issue_time`, `valid_time` and `value`; `observations`
-    has `station`, `time` and `value`, in the same unit. Either all times have a zone or none has.
-    With zones, the results are in UTC, and so is an event that states none.
+    has `station`, `time` and `value`. Columns such as `parameter`, `member`, `model` and `unit` tell
+    series apart, as in a file. If times have a zone, all need one, from their type or from the plan;
+    the results are then in UTC, and so is an event that states none.
     """
-    plan = valid_plan(plan, in_utc=has_zones(forecasts, observations))
+    in_utc = has_zones(plan, forecasts, observations)
+    plan = valid_plan(plan, in_utc=in_utc)
     plan = replace(plan, events=plan.events or (ALL_TIME,), forecasts=None, measurements=None)
-    sides = {
-        "forecast": batches_of(forecasts, "forecasts"),
-        "measurement": batches_of(observations, "observations"),
-    }
-    views, notes = [], []
+    notes: list[Message] = []
+    sides = (
+        batches_of(forecasts, plan, "forecast", notes),
+        batches_of(observations, plan, "measurement", notes),
+    )
+    views, clock = [], Reference(zone=0 if in_utc else None)
     for gauge in plan.gauges:
-        own, batches = replace(plan, gauges=(gauge,)), []
-        for (role, side), name in zip(
-            sides.items(), (gauge.forecast_name, gauge.measurement_name), strict=True
-        ):
-            batches.append(side.get(name or gauge.name) or merge([]))
-            if not batches[-1].labels:
-                near = closest(name or gauge.name, side, 3)
-                notes.append(
-                    warn(f"series.no_{role}", gauge=gauge.name, wanted=[name or gauge.name], closest=near)
-                )
-        issued, measured, _ = assemble(own, gauge, batches[0], batches[1], Reference(), notes)
-        views.append(
-            View(own, "", make_pairs(own, gauge, issued, measured), None, Reference(), issued, measured)
-        )
+        own, batches = replace(plan, gauges=(gauge,)), [side[gauge.name] for side in sides]
+        issued, measured, reference = assemble(own, gauge, batches[0], batches[1], clock, notes)
+        pairs = make_pairs(own, gauge, issued, measured)
+        notes += screen(own, gauge, issued, measured, thinned=is_between_steps(batches[0], plan.step))
+        notes += doubts(own, gauge, issued, measured, pairs)
+        views.append(View(own, "", pairs, None, reference, issued, measured))
     _warn_of(notes)
     if not any(view.pairs["usable"].any() for view in views):
         raise UserError(say("api.no_pairs"))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
+from numbers import Real
 from pathlib import Path
 from typing import get_args
 
@@ -12,6 +13,7 @@ from profound.control.load import checked
 from profound.control.plan import (
     FORMATS,
     MEASURES,
+    STATEMENTS,
     CaseMethod,
     Evaluation,
     Event,
@@ -29,7 +31,30 @@ def _naive(time: datetime, in_utc: bool) -> datetime:
     return datetime(time.year, time.month, time.day, time.hour, time.minute, time.second)
 
 
+def _decimals(numbers: Sequence[float]) -> tuple[float, ...]:
+    """A float32 stands for the decimal that it prints as."""
+    return tuple(float(str(number)) for number in numbers)
+
+
+def _check_types(plan: RunPlan) -> None:
+    """A text in place of a tuple of texts would be taken letter by letter."""
+    kinds = {"picks": str, "members": str, "parameters": str, "missing_values": Real}
+    for name, kind in kinds.items():
+        found = getattr(plan, name)
+        if not isinstance(found, tuple | list) or not all(isinstance(item, kind) for item in found):
+            example = "(9999.0,)" if kind is Real else '("A",)'
+            raise UserError(say("api.type", field=name, found=repr(found), example=example))
+    for name in (name for name in STATEMENTS if not isinstance(getattr(plan, name), str)):
+        example = '"Europe/Berlin"' if name.endswith("zone") else '"m3/s"'
+        raise UserError(say("api.type", field=name, found=repr(getattr(plan, name)), example=example))
+    if plan.keep_negative not in (True, False):
+        raise UserError(
+            say("api.type", field="keep_negative", found=repr(plan.keep_negative), example="True")
+        )
+
+
 def valid_plan(plan: RunPlan, *, in_utc: bool) -> RunPlan:
+    _check_types(plan)
     choices: dict[str, tuple[Sequence[str], Sequence[str]]] = {
         "quantity": ([plan.quantity], get_args(Quantity)),
         "evaluation": ([plan.evaluation], get_args(Evaluation)),
@@ -58,4 +83,11 @@ def valid_plan(plan: RunPlan, *, in_utc: bool) -> RunPlan:
         raise UserError(say("api.field", fields=wrong))
     events = tuple(Event(_naive(event.begin, in_utc), _naive(event.end, in_utc)) for event in plan.events)
     measures = tuple(measure for measure in MEASURES if measure in plan.measures)
+    gauges = tuple(
+        replace(g, thresholds=_decimals(g.thresholds), event_thresholds=_decimals(g.event_thresholds))
+        for g in plan.gauges
+    )
+    plan = replace(
+        plan, gauges=gauges, picks=tuple(plan.picks), missing_values=_decimals(plan.missing_values)
+    )
     return checked(replace(plan, events=events, measures=measures, folder=Path(plan.folder)))

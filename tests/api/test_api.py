@@ -157,6 +157,7 @@ def test_nse_and_kge_agree_with_wres(shared, tmp_path):
     assert len(wanted) == 8 and found == pytest.approx([float(row["value"]) for row in wanted], abs=1e-5)
 
 
+@pytest.mark.filterwarnings("ignore:.*daily values")
 def test_crests_are_the_peaks_that_nothing_near_exceeds():
     days = pd.date_range("2024-01-01", periods=16, freq="D")
     flow = [1, 2, 9, 7, 8, 2, 1, 1, 1, 3, 5, 5, 2, 1, 1, 1]
