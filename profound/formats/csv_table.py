@@ -10,25 +10,31 @@ import numpy as np
 
 from profound.arrays import IntArray, expand, run_starts
 from profound.clock import HOUR, to_datetime
-from profound.formats.csv_header import Table, find_table
+from profound.formats.csv_columns import Table, cells_of
+from profound.formats.csv_header import find_table
+from profound.formats.csv_labels import row_labels
+from profound.formats.csv_titles import RULE, title_of
 from profound.formats.rows import exact_time, value_rows
 from profound.formats.series import Batch, Hydrograph, Label, Reading, make_batch
+from profound.formats.table_sources import table_chunks
 from profound.messages import Place, UserError, say, warn
-from profound.text.cells import Cells, as_cell, split_cells, split_line
-from profound.text.files import Chunk, look_ahead, read_chunks
+from profound.text.cells import Cells, as_cell, split_cells
+from profound.text.files import Chunk, look_ahead
 from profound.text.times import NO_TIME, NO_ZONE, FileTimes, parse_time
-from profound.text.units import quantity_of, usual_unit
+from profound.text.zones import Zone, named_zone
 
-_LABEL_COLUMNS = ("gauge", "unit", "quantity", "member", "parameter")
+_NO_CLOCK = "--:--"
 _LONGEST_LEAD_HOURS = 1e6
 
 
 def read_csv(file: Path, reading: Reading) -> Iterator[Batch]:
-    chunks = read_chunks(file, reading.advance)
+    chunks = table_chunks(file, reading.advance)
     first = next(chunks, None)
     if first is None or not first.data.strip():
         return
     table = find_table(first, reading)
+    if reading.role == "forecast" and not table.is_forecast:
+        reading.note_once(warn("csv.no_issue").at(first.place(table.first_row - 1)))
     body = first.data.split(b"\n", table.first_row)[-1]
     first = replace(first, data=body, first_line=first.first_line + table.first_row)
     work = partial(_read_chunk, table=table, times=FileTimes(file), reading=reading)
@@ -50,23 +56,51 @@ def _read_chunk(chunk: Chunk, table: Table, times: FileTimes, reading: Reading) 
         _check_skipped(cells, np.flatnonzero(time == NO_TIME), table, leading)
         time, zone = time[rows], zone[rows]
     _check_widths(cells, rows, table, reading)
-    if table.gauges:
-        return _wide_measurements(cells, rows, table, time, zone)
-    if "value" not in table.columns:
-        return _wide_forecasts(cells, rows, table, time, zone, reading.step)
-    issue = time if leading == "issue" else np.full(len(rows), NO_TIME)
+    if table.has_row_per_forecast:
+        return _wide_forecasts(cells, rows, table, time, zone, reading)
     if leading == "issue":
-        issue, time, zone = _valid_times(cells, rows, table, issue, zone, times)
-    label, labels = _labels(cells, rows, table, zone)
-    starts = run_starts(label, issue)
-    value = cells.numbers(cells.first[rows] + table.columns["value"])
-    lengths, lines = np.diff(starts, append=len(rows)), rows[starts] + chunk.first_line
+        issue, time, zone = _valid_times(cells, rows, table, time, zone, times)
+    else:
+        issue = _stated_issue(table, zone)
+    label, labels = row_labels(cells, rows, table, zone, reading)
+    columns, starts = np.array(list(table.values), np.int64), run_starts(label, issue)
+    count = len(columns)
     return make_batch(
-        labels, time, value, label=label[starts], issue=issue[starts], line=lines, length=lengths
+        labels,
+        np.tile(time, count) if count > 1 else time,
+        cells.numbers((columns[:, None] + cells.first[rows]).ravel()),
+        label=(np.arange(count)[:, None] * (len(labels) // count) + label[starts]).ravel(),
+        issue=np.tile(issue[starts], count),
+        record=np.repeat(np.arange(count), len(starts)),
+        line=np.tile(rows[starts] + chunk.first_line, count),
+        length=np.tile(np.diff(starts, append=len(rows)), count),
     )
 
 
+def _stated_issue(table: Table, zone: IntArray) -> IntArray:
+    """The issue time of the whole table, on each row's clock."""
+    offset = table.zones.get("issue", Zone()).offset
+    if table.issue == NO_TIME or offset is None:
+        return np.full(len(zone), table.issue)
+    return table.issue + np.where(zone == NO_ZONE, 0, zone - offset)
+
+
 def _times(
+    cells: Cells, rows: IntArray, table: Table, role: str, times: FileTimes
+) -> tuple[IntArray, IntArray]:
+    """A time's own zone comes first, then that of a column of zones, then that of heading or title."""
+    seconds, zones = _written_times(cells, rows, table, role, times)
+    if "zone" in table.columns:
+        codes, texts = cells.distinct(cells.column(rows, table.columns["zone"]))
+        offsets = [(named_zone(text) or Zone()).offset for text in texts]
+        stated = np.array([NO_ZONE if offset is None else offset for offset in offsets], np.int64)
+        zones = np.where(zones == NO_ZONE, stated[codes], zones)
+    if (offset := table.zones.get(role, Zone()).offset) is not None:
+        zones = np.where(zones == NO_ZONE, offset, zones)
+    return seconds, zones
+
+
+def _written_times(
     cells: Cells, rows: IntArray, table: Table, role: str, times: FileTimes
 ) -> tuple[IntArray, IntArray]:
     codes, texts = cells.distinct(cells.column(rows, table.columns[role]))
@@ -74,6 +108,7 @@ def _times(
     if role != "time" or "clock" not in table.columns:
         return seconds[codes], zones[codes]
     clock_codes, clocks = cells.distinct(cells.column(rows, table.columns["clock"]))
+    clocks = ["00:00" if text == _NO_CLOCK else text for text in clocks]
     parsed = np.array([parse_time(f"01.01.1970 {text}") for text in clocks], np.int64).reshape(-1, 2)[
         clock_codes
     ]
@@ -83,29 +118,34 @@ def _times(
 
 def _bad_time(cells: Cells, line: int, table: Table, role: str) -> UserError:
     place = cells.place(line)
-    row = split_line(place.text, table.separator)
+    row = cells_of(place.text, table.separator)
     numbers = [table.columns[key] for key in (role, "clock") if key in table.columns]
     return UserError(say("input.time", found=" ".join(row[n] for n in numbers if n < len(row))).at(place))
 
 
 def _check_skipped(cells: Cells, lines: IntArray, table: Table, role: str) -> None:
-    """A line without a time must be empty, a comment, or the header again, as in joined files."""
+    """A line without a time must be empty, a comment, or a header or title again, as in joined files."""
     lines = cells.overfull(lines, 0)
     for line, text in zip(lines.tolist(), cells.line_texts(lines), strict=True):
-        row = split_line(text, table.separator)
+        row = cells_of(text, table.separator)
+        if tuple(row) == table.header or text.strip() in table.around or RULE.fullmatch(text.strip()):
+            continue
+        key, entries = title_of(text)
+        if table.titles.get(key, entries) != entries:
+            raise UserError(say("csv.second_title").at(cells.place(line)))
         is_comment = text.startswith("#") and not text.startswith("####")
-        if not is_comment and tuple(row) != table.header and any(cell.strip(";,") for cell in row):
+        if not is_comment and any(cell.strip(";,") for cell in row):
             raise _bad_time(cells, line, table, role)
 
 
 def _check_widths(cells: Cells, rows: IntArray, table: Table, reading: Reading) -> None:
-    needed = max([*table.columns.values(), *table.gauges]) + 1
+    needed = max([*table.columns.values(), *table.values]) + 1
     wrong = rows[cells.count[rows] < needed]
     if table.header:
         wrong = np.union1d(wrong, cells.overfull(rows, len(table.header)))
     if len(wrong):
         place = cells.place(wrong[0])
-        found = len(split_line(place.text, table.separator))
+        found = len(cells_of(place.text, table.separator))
         raise UserError(say("csv.row_width", found=found, expected=len(table.header) or needed).at(place))
     if cells.chunk.is_open and len(rows) and rows[-1] == len(cells.first) - 1:
         place = cells.place(rows[-1])
@@ -138,42 +178,8 @@ def _valid_times(
     return issue + valid_zone - zone, time, valid_zone
 
 
-def _labels(cells: Cells, rows: IntArray, table: Table, zone: IntArray) -> tuple[IntArray, list[Label]]:
-    found = {
-        role: cells.distinct(cells.first[rows] + table.columns[role])
-        for role in _LABEL_COLUMNS
-        if role in table.columns
-    }
-    keys = [zone, *(codes for codes, _ in found.values())]
-    starts = run_starts(*keys)
-    which = np.zeros(len(starts), np.int64)
-    examples = which[:0]
-    for key in keys:
-        rank = np.unique(key[starts], return_inverse=True)[1]
-        _, examples, which = np.unique(which * len(starts) + rank, return_index=True, return_inverse=True)
-    labels = []
-    for row in starts[examples].tolist():
-        texts = {role: words[codes[row]] for role, (codes, words) in found.items()}
-        if not texts["gauge"]:
-            raise UserError(say("csv.no_gauge").at(cells.place(rows[row])))
-        unit, parameter = usual_unit(texts.get("unit") or table.unit), texts.get("parameter", "")
-        stated = texts.get("quantity", "")
-        labels.append(
-            Label(
-                texts["gauge"],
-                "vhs" if "issue" in table.columns else "mes",
-                (quantity_of("", stated) or stated) if stated else quantity_of(unit, parameter),
-                unit,
-                None if zone[row] == NO_ZONE else int(zone[row]),
-                member=texts.get("member", ""),
-                parameter=parameter,
-            )
-        )
-    return np.repeat(which, np.diff(starts, append=len(rows))), labels
-
-
 def _wide_forecasts(
-    cells: Cells, rows: IntArray, table: Table, issue: IntArray, zone: IntArray, step: int
+    cells: Cells, rows: IntArray, table: Table, issue: IntArray, zone: IntArray, reading: Reading
 ) -> Batch:
     if table.leads:
         lengths = np.searchsorted(list(table.leads), cells.count[rows])
@@ -182,33 +188,12 @@ def _wide_forecasts(
     else:
         lengths = cells.count[rows] - 2
         column = expand(np.full(len(rows), 2), lengths)
-        lead = (column - 1) * step
+        lead = (column - 1) * reading.step
     value = cells.numbers(np.repeat(cells.first[rows], lengths) + column)
-    label, labels = _labels(cells, rows, table, zone)
+    label, labels = row_labels(cells, rows, table, zone, reading)
     line = rows + cells.chunk.first_line
     time = np.repeat(issue, lengths) + lead
     return make_batch(labels, time, value, label=label, issue=issue, record=line, line=line, length=lengths)
-
-
-def _wide_measurements(cells: Cells, rows: IntArray, table: Table, time: IntArray, zone: IntArray) -> Batch:
-    gauges = {number: gauge for number, gauge in table.gauges.items() if gauge[0]}
-    columns = np.array(list(gauges), np.int64)
-    starts = run_starts(zone)
-    zones, which = np.unique(zone[starts], return_inverse=True)
-    labels = [
-        Label(name, "mes", quantity_of(unit), unit, None if offset == NO_ZONE else offset)
-        for name, unit in gauges.values()
-        for offset in zones.tolist()
-    ]
-    return make_batch(
-        labels,
-        np.tile(time, len(columns)),
-        cells.numbers((columns[:, None] + cells.first[rows]).ravel()),
-        label=(np.arange(len(columns))[:, None] * len(zones) + which).ravel(),
-        record=np.repeat(columns, len(starts)),
-        line=np.tile(rows[starts] + cells.chunk.first_line, len(columns)),
-        length=np.tile(np.diff(starts, append=len(rows)), len(columns)),
-    )
 
 
 def csv_lines(series: Iterable[Hydrograph], labels: Sequence[Label]) -> Iterator[str]:

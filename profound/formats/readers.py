@@ -8,17 +8,19 @@ from pathlib import Path
 
 from profound import limits
 from profound.control.plan import Format
-from profound.formats.csv_header import find_table
+from profound.formats.csv_header import find_table, has_rows
 from profound.formats.csv_table import read_csv
+from profound.formats.csv_words import roles_of
 from profound.formats.gmd import header_fields, header_numbers, read_gmd
 from profound.formats.gmd_layout import load_layout
 from profound.formats.lila import STATION_LINE, read_lila
 from profound.formats.pixml import read_pixml
 from profound.formats.series import Batch, Reading
+from profound.formats.table_sources import is_table_source
 from profound.formats.wsv import DAY_LINE, LIST_LINE, read_wsv
 from profound.formats.zrxp import read_zrxp
 from profound.messages import Place, UserError, say, warn
-from profound.text.files import Chunk, read_blocks
+from profound.text.files import Chunk, read_blocks, read_chunks
 
 _READERS: dict[Format, Callable[[Path, Reading], Iterator[Batch]]] = {
     "LILA": read_lila,
@@ -67,6 +69,8 @@ def _refuse_other_format(file: Path, form: Format, reading: Reading, error: User
 
 
 def detect_format(file: Path, folder: Path) -> Format | None:
+    if is_table_source(file):
+        return "CSV"
     start = re.sub(rb"\r\n?", b"\n", next(read_blocks(file))[:300_000])
     text = start.decode(errors="ignore")
     lines = [line for line in text.split("\n", 300)[:300] if line.strip("; \t,")]
@@ -77,7 +81,15 @@ def detect_format(file: Path, folder: Path) -> Format | None:
     if re.search(r"(?im)^ *#[^#\n]*(\|\*\||;\*;)|^#(REXCHANGE|SANR|SNAME|ZRXP)", text[:5000]):
         return "ZRXP"
     has_station = STATION_LINE.search(start)
-    if has_station and re.search(r'(?im)^[ "]*(datenart|datenursprung|zeitintervall)[ "]*[;\t,]', text):
+    table = None
+    with suppress(UserError):
+        table = find_table(Chunk(file, "\n".join([*lines, ""]).encode(), 1), Reading())
+    is_headed = bool(table and table.header and "time" in roles_of(list(table.header)))
+    if (
+        has_station
+        and not is_headed
+        and re.search(r'(?im)^[ "]*(datenart|datenursprung|zeitintervall)[ "]*[;\t,]', text)
+    ):
         return "LILA"
     if LIST_LINE.match(lines[0]) or (
         DAY_LINE.fullmatch(lines[0].strip()) and re.search(r"\n\d\d?:\d\d#", text)
@@ -89,14 +101,17 @@ def detect_format(file: Path, folder: Path) -> Format | None:
         if head:
             header_numbers(header_fields(head, layout, file), head, layout, file)
             return "GMD"
-    with suppress(UserError):
-        table = find_table(Chunk(file, "\n".join([*lines, ""]).encode(), 1), Reading())
-        if table.header or not has_station:
-            return "CSV"
-    return "LILA" if has_station else None
+    is_lila = has_station and not (table and table.header)
+    if is_lila and not re.search(r'(?m)^[ "]*\d', text) and has_rows(lines):
+        return None  # its rows start with a name, so it is a table whose header is not understood
+    return "LILA" if is_lila else "CSV" if table else None
 
 
 def format_of(file: Path, folder: Path) -> Format:
     if form := detect_format(file, folder):
         return form
+    start = next(read_chunks(file), None) if b"\0" not in next(read_blocks(file)) else None
+    if start and has_rows(start.data[:300_000].decode(errors="ignore").split("\n")[:300]):
+        find_table(start, Reading("measurement"))  # refuses with the line and what it lacks
+        return "CSV"
     raise UserError(say("input.unknown_format").at(Place(file)))

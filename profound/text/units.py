@@ -9,21 +9,29 @@ _SIZES = {
 }
 _SAME = {
     **dict.fromkeys(("cbm/s", "cms", "m3s-1", "m3/sec", "cbm/sec", "cumec", "cumecs"), "m3/s"),
-    **dict.fromkeys(("l/sec", "ls-1"), "l/s"),
+    **dict.fromkeys(("m3s", "m3.s-1", "cubicmeterpersecond", "cubicmetrepersecond"), "m3/s"),
+    **dict.fromkeys(("l/sec", "ls-1", "l.s-1", "literpersecond", "litrepersecond"), "l/s"),
+    **dict.fromkeys(("meter", "metre", "meters", "metres"), "m"),
+    **dict.fromkeys(("centimeter", "centimetre", "zentimeter"), "cm"),
+    "feet": "ft",
     **dict.fromkeys(("ft3/s", "ft3s-1"), "cfs"),
 }
 _OTHER_PARAMETER = re.compile(r"(?i)(n|p|t|map|qpf)([._ -].*)?|.*(nieder|precip|rain|snow|schnee|temp).*")
 _PARAMETERS = {
-    "Q": re.compile(r"(?i)q([._ -].*)?|.*(abfluss|durchfluss|discharge|flow|d[eé]bit).*"),
-    "W": re.compile(r"(?i)[wh]([._ -].*)?|.*(wasserstand|level|stage|hauteur).*"),
+    "Q": re.compile(r"(?i)q([._ -].*|(m|i[xn])n?[jm])?|.*(abfluss|durchfluss|discharge|flow|d[eé]bit).*"),
+    "W": re.compile(
+        r"(?i)[wh]([._ -].*|i[xn]n?[jm])?|.*(wasserstand|pegelstand|level|stage|ga?u?ge.height|hauteur).*"
+    ),
 }
 
 
 def usual_unit(text: str) -> str:
     """One spelling for each unit that we know; other units as they are; empty if none is stated."""
-    key = re.sub(r"[\s^*\[\]]", "", unicodedata.normalize("NFKC", text)).lower()
+    key = re.sub(
+        r"^(in|en) |[\s^*\[\]]", "", unicodedata.normalize("NFKC", text).replace("\u2212", "-")
+    ).lower()
     key = _SAME.get(key, key)
-    return key if any(key in sizes for sizes in _SIZES.values()) else text.strip("-? ")
+    return key if any(key in sizes for sizes in _SIZES.values()) else text.strip("-?[] ")
 
 
 def measures(unit: str) -> str:

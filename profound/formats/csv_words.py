@@ -1,0 +1,82 @@
+"""What the headings of a table mean, by the vocabulary in `csv_words.toml`."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from functools import lru_cache
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+from profound.spelling import plain
+from profound.text.units import measures, usual_unit
+from profound.text.zones import Zone, named_zone
+
+_WORDS = tomllib.loads(Path(__file__).with_name("csv_words.toml").read_text(encoding="utf-8"))
+
+
+def _meanings(section: str) -> dict[str, str]:
+    return {word: meaning for meaning, words in _WORDS[section].items() for word in words.split()}
+
+
+_COLUMNS, _OTHER_COLUMNS = _meanings("columns"), _meanings("other_columns")
+TRAITS, QUANTITIES, STATISTICS = _meanings("traits"), _meanings("quantities"), _meanings("statistics")
+ROLES = _OTHER_COLUMNS | _COLUMNS
+TITLE_KEYS = ROLES | TRAITS | _meanings("titles")
+VALUE_WORDS = {*_WORDS["values"].split(), *QUANTITIES, *STATISTICS}
+SECONDARY = set(_WORDS["secondary"].split())
+ROWS_FOLLOW = set(_WORDS["rows_follow"].split())
+REMARK = re.compile(_WORDS["remarks"])
+IMPLIED_UNITS: Mapping[str, Mapping[str, str]] = _WORDS["implied_units"]
+
+_DATE_THEN_CLOCK = {("datum", "zeit"), ("date", "time")}
+_WITH_BRACKETS = re.compile(r"(.*?)\s*[\[(]([^\])]*)[\])]")
+_WITH_ENDING = re.compile(r"(.+?)(?: in | en |[ _])(\S+)")
+_ZONE_WORD = re.compile(r"[A-Za-z][A-Za-z_/]+(?: ?[+-] ?\d\d?(?::?\d\d)?)?")
+_LONGEST_HEADING = 200
+
+
+class Heading(NamedTuple):
+    """`word` is the plain form of `name`; `note` is the unit or zone that follows it."""
+
+    name: str
+    word: str
+    note: str
+
+
+def heading_of(cell: str) -> Heading:
+    return _heading(cell) if len(cell) < _LONGEST_HEADING else Heading(cell, "", "")
+
+
+@lru_cache(maxsize=4096)
+def _heading(cell: str) -> Heading:
+    if match := _WITH_BRACKETS.fullmatch(cell):
+        return Heading(match[1], plain(match[1]), match[2])
+    if match := _WITH_ENDING.fullmatch(cell):
+        word = plain(match[1])
+        is_time = ROLES.get(word) in ("time", "issue", "clock")
+        if (is_time and zone_in(match[2])) or (word in VALUE_WORDS and measures(usual_unit(match[2]))):
+            return Heading(match[1], word, match[2])
+    return Heading(cell, plain(cell), "")
+
+
+def zone_in(text: str) -> Zone | None:
+    """The zone that a text such as `MEZ (UTC+1)` names, if it names just one."""
+    zones = {named_zone(_WORDS["zones"].get(word.upper(), word)) for word in _ZONE_WORD.findall(text)} - {
+        None
+    }
+    return zones.pop() if len(zones) == 1 else None
+
+
+def roles_of(cells: list[str]) -> list[str]:
+    """What each column means; empty where its heading does not say."""
+    words = [heading_of(cell).word for cell in cells]
+    roles = [_COLUMNS.get(word, "") for word in words]
+    for number, pair in enumerate(pairwise(words), 1):
+        if pair in _DATE_THEN_CLOCK:
+            roles[number] = "clock"
+    if not _OTHER_COLUMNS.keys().isdisjoint(words):
+        for word, role in _OTHER_COLUMNS.items():
+            if role not in roles and word in words:
+                roles[words.index(word)] = role
+    return roles
