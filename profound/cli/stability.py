@@ -76,7 +76,7 @@ def _series(call: Call, notes: list[Message]) -> list[Series]:
         series = [
             one
             for view in load_views(call.with_gauges(call.plan()), notes)
-            for one in error_series(view, options.measure)
+            for one in error_series(view, options.measure, notes)
         ]
     if options.history and all(len(one.values) <= options.history for one in series):
         notes.append(warn("stability.long_history", history=options.history))

@@ -59,11 +59,12 @@ def _screened(shelf: Shelf, plan: RunPlan, delivery: Delivery) -> list[Message]:
     """With the archive's recent measurements around it. The last of those can be judged only now."""
     negative, times = negative_is_missing(plan), delivery.readings.time
     forecasts = delivery.forecasts.on_steps(plan.step, negative)
+    thinned = len(forecasts.value) < len(delivery.forecasts.value)
     if not len(times):
-        return screen(plan, plan.gauges[0], forecasts, delivery.readings.present(negative))
+        return screen(plan, plan.gauges[0], forecasts, delivery.readings.present(negative), thinned=thinned)
     context = shelf.readings(years_of(np.append(times[0] - _CONTEXT, times))).present(negative)
     first = min(context.time[context.time < times[0]][-1:], default=times[0])
-    return screen(plan, plan.gauges[0], forecasts, context, (int(first), int(times[-1])))
+    return screen(plan, plan.gauges[0], forecasts, context, (int(first), int(times[-1])), thinned=thinned)
 
 
 def _with_sources(shelf: Shelf, plan: RunPlan, batches: tuple[Batch, Batch], notes: list[Message]) -> Shelf:
