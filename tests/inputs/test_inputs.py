@@ -174,7 +174,7 @@ def test_lila_issue_key_wins_over_the_first_row_with_a_warning(tmp_path):
         ("28.03.2024 02:00", "Datenart", ":7: After the rows"),
         ("28.03.2024", "04/03/2024", "slashes"),
         ("Datenart;Q;", "", '"Datenart" is missing'),
-        ("Datenart;Q;", "Datenart;Q;\nZeitzone;Europe/Berlin;", ":3: The time zone"),
+        ("Datenart;Q;", "Datenart;Q;\nZeitzone;Ortszeit;", ":3: The time zone"),
         (";10;\n28.03.2024 02:00;20;", ";1,5;\n28.03.2024 02:00;1.020;", "thousands mark"),
     ],
 )
