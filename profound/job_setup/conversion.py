@@ -20,6 +20,7 @@ from profound.formats.csv_table import csv_lines
 from profound.formats.gmd_layout import MARK_AT, load_layout
 from profound.formats.gmd_writer import gmd_block
 from profound.formats.lila import lila_lines
+from profound.formats.pixml_writer import pixml_lines
 from profound.formats.series import Batch, Hydrograph, Label, Reading
 from profound.inputs.assembly import converted
 from profound.inputs.hydrographs import in_reading_order, last_forecasts, last_values, with_issue_times
@@ -99,7 +100,7 @@ def _lines(series: Iterator[Hydrograph], labels: list[Label], job: Conversion) -
         layout = load_layout(job.reading.folder)
         return (line for one in series for line in gmd_block(one, layout, notes=job.reading.notes))
     if job.target == "PI-XML":
-        return pixml.pixml_lines(
+        return pixml_lines(
             series, min((label.zone for label in labels if label.zone is not None), default=None)
         )
     if job.target == "CSV":
