@@ -62,9 +62,7 @@ def _heading(cell: str) -> Heading:
 
 def zone_in(text: str) -> Zone | None:
     """The zone that a text such as `MEZ (UTC+1)` names, if it names just one."""
-    zones = {named_zone(_WORDS["zones"].get(word.upper(), word)) for word in _ZONE_WORD.findall(text)} - {
-        None
-    }
+    zones = {named_zone(word) for word in _ZONE_WORD.findall(text)} - {None}
     return zones.pop() if len(zones) == 1 else None
 
 
