@@ -21,14 +21,12 @@ def execute(call: Call) -> None:
         EXAMPLE, language="fr" if call.language == "fr" else "de", quantity=options.quantity or "Q"
     )
     notes: list[Message] = []
-    picks = {"--member": options.members or [], "--parameter": options.parameters or []}
     if options.forecasts:
         plan = replace(
             plan,
             forecasts=source_for(options.forecasts),
             measurements=source_for(options.observations),
-            members=tuple(picks["--member"]),
-            parameters=tuple(picks["--parameter"]),
+            **call.flags(),
         )
         try:
             plan = checked(propose(plan, options.quantity, notes))
@@ -38,9 +36,7 @@ def execute(call: Call) -> None:
         file, encode_lines(control_text(plan, call.language, proposed=bool(options.forecasts)).splitlines())
     )
     if options.forecasts:
-        command = " ".join(
-            ["profound", *(f"{flag} {name}" for flag, names in picks.items() for name in names)]
-        )
+        command = " ".join(["profound", *call.flag_words()])
         call.tell("init.fitted", file=file, gauges=[gauge.name for gauge in plan.gauges], command=command)
     else:
         call.tell("init.example", file=file)
