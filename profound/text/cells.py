@@ -95,7 +95,7 @@ class Cells:
 @lru_cache(maxsize=16)
 def _surveyed(file: Path, version: tuple[int, int], separator: str, first: int, last: int) -> Evidence:
     """`version` keeps a changed file from getting the cached answer."""
-    return survey((split_cells(chunk, separator) for chunk in table_chunks(file)), first, last)
+    return survey(lambda: (split_cells(chunk, separator) for chunk in table_chunks(file)), first, last)
 
 
 def split_cells(chunk: Chunk, separator: str) -> Cells:

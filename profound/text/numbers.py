@@ -11,7 +11,7 @@ from profound import limits
 from profound.arrays import BoolArray, FloatArray
 from profound.messages import Place, UserError, say
 from profound.text.arrow import parts, slices, to_arrow, to_numpy
-from profound.text.thousands import DOUBTFUL, GROUPED, MARKS, FileEvidence, evidence_of, matching
+from profound.text.thousands import GROUPED, MARKS, FileEvidence, doubtful_marks, evidence_of, matching
 
 PlaceOf = Callable[[int], Place]
 
@@ -107,17 +107,17 @@ def _cast(texts: pa.Array, place_of: PlaceOf, separator: str, whole_file: FileEv
         except pa.ArrowInvalid:
             raise _first_bad(texts, place_of, whole_file) from None
     evidence = evidence_of(texts)
-    doubtful_marks = sorted(evidence.doubtful)
-    if whole_file and doubtful_marks:
+    marks = sorted(evidence.doubtful)
+    if whole_file and marks and not evidence.is_plain:
         evidence |= whole_file()
-    for mark in doubtful_marks:
-        meaning = evidence.meaning(mark, separator)
-        doubtful = matching(texts, DOUBTFUL.replace("[.,]", f"[{mark}]"))
+    for mark in marks:
+        if (meaning := evidence.meaning(mark, separator)) == "decimals":
+            continue
+        doubtful = doubtful_marks(texts) == ord(mark)
         if meaning == "unknown":
             first = int(doubtful.argmax())
             raise UserError(say("input.thousands", found=texts[first].as_py()).at(place_of(first)))
-        if meaning == "thousands":
-            values = np.where(doubtful, np.rint(values * 1000), values)
+        values = np.where(doubtful, np.rint(values * 1000), values)
     return values
 
 
@@ -128,13 +128,10 @@ def _floats(texts: pa.Array) -> FloatArray:
 
 
 def _is_plain(texts: pa.Array) -> bool:
-    """The quick test for usual numbers: one mark at most, which some of them show to be the decimal mark."""
+    """The quick test for usual numbers: one mark at most, which the first ones show to be the decimal mark."""
     data = parts(texts)[0]
     marks = [mark for mark in MARKS if mark.encode() in data]
-    if len(marks) != 1:
-        return not marks
-    # Most files show it in their first numbers.
-    return any(marks[0] in evidence_of(some).decimal for some in (texts[:200], texts))
+    return not marks or (len(marks) == 1 and evidence_of(texts[:200]).is_plain)
 
 
 def _ungrouped(texts: pa.Array) -> pa.Array:

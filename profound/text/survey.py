@@ -3,7 +3,7 @@
 It runs only where a chunk has numbers such as `1.010` and nothing that explains them.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -11,42 +11,74 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from profound.arrays import IntArray, expand
+from profound.arrays import BoolArray, IntArray, expand
 from profound.text.arrow import slices, to_arrow, to_numpy
-from profound.text.thousands import DOUBTFUL, JUMP, WHOLE, Evidence, evidence_of, matching, sizes
+from profound.text.thousands import JUMP, MARKS, WHOLE, Evidence, doubtful_marks, evidence_of, matching, sizes
 
 if TYPE_CHECKING:
     from profound.text.cells import Cells
 
-_TIME = r"[0-9][./-][0-9]{1,2}[./-][0-9]|[0-9][:h][0-9]{2}|[0-9]{8}|[0-9][. -]+\pL{3,9}[., -]+[0-9]{2}"
+_DATE_OR_CLOCK = (
+    r"[0-9][./-][0-9]{1,2}[./-][0-9]|[0-9][:h][0-9]{2}"
+    r"|[0-9][. /-]*(?:\pL{2} )?\pL{3,9}[., /-]*[0-9]{2}|\pL{3}\.? [0-9]{1,2}\pL*,? [0-9]{4}"
+)
+_TIME = _DATE_OR_CLOCK + "|[0-9]{8}"
 _SERIAL = r'(?:^|[;,\t])"?[2-5][0-9]{4}(?:[.,][0-9]+)?"?[;,\t]'
 _STATION = r'(?i)^[ "]*station[ "]*[;,\t]|^#.*(?:SANR|SNAME|REXCHANGE|TSPATH)'
-_NAME = r"(?s)[\pL_].*|[0-9]{4,9}|[0-9]+[ _-]*\pL{2}.*"
-_NO_NAME = r"(?i).*[0-9][:h][0-9]{2}.*|[2-5][0-9]{4}|(?:19|20)[0-9]{2}[01][0-9][0-3][0-9]"
+_NAME = r"[\pL_].*|[0-9]+[ _-]*\pL{2}.*"
+_STATION_NUMBER = "[0-9]{4,9}"
+_NO_NAME = rf".*(?:{_DATE_OR_CLOCK}).*|[2-5][0-9]{{4}}|(?:19|20)[0-9]{{2}}[01][0-9][0-3][0-9]"
 
 
-def survey(chunks: Iterable["Cells"], first: int, last: int) -> Evidence:
-    """`first` and `last` are the columns that hold values."""
+def survey(read: Callable[[], Iterable["Cells"]], first: int, last: int) -> Evidence:
+    """`read` gives the file's chunks; `first` and `last` are the columns that hold values."""
+    marks: set[str] = set()
+    for cells in read():  # quickly through a file that has three decimals throughout
+        row, _, texts = _values(cells, np.arange(len(cells.first)), first, last)
+        in_doubt = doubtful_marks(texts)
+        marks.update(mark for mark in MARKS if ord(mark) in in_doubt)
+        others = np.flatnonzero(in_doubt == 0)
+        others = others[matching(texts.take(to_arrow(others)), r"\+?[0-9].*|-?[.,][0-9].*|-[0-9].*[.,].*")]
+        if len(marks) > 1 or _are_rows(_lines(cells).take(to_arrow(np.unique(row[others])))).any():
+            return _by_series(read(), first, last)
+    return Evidence(doubtful=frozenset(marks))
+
+
+def _lines(cells: "Cells") -> pa.Array:
+    return slices(cells.chunk.data, cells.offsets[np.append(cells.first, len(cells.offsets) - 2)])
+
+
+def _are_rows(lines: pa.Array) -> BoolArray:
+    has_time = to_numpy(pc.match_substring_regex(lines, f"{_TIME}|{_SERIAL}"), np.bool_)
+    rows: BoolArray = has_time & ~to_numpy(pc.match_substring_regex(lines, f"^#|{_STATION}"), np.bool_)
+    return rows
+
+
+def _values(cells: "Cells", rows: IntArray, first: int, last: int) -> tuple[IntArray, IntArray, pa.Array]:
+    """The line, column and text of each value in these lines."""
+    rows = rows[cells.count[rows] > first]
+    counts = np.minimum(cells.count[rows], last + 1) - first
+    row, column = np.repeat(rows, counts), expand(np.full(len(rows), first), counts)
+    return row, column, _trimmed(cells, cells.first[row] + column)
+
+
+def _by_series(chunks: Iterable["Cells"], first: int, last: int) -> Evidence:
     found = Evidence()
     largest_whole: dict[str, float] = {}
     least_doubtful: dict[str, float] = {}
     station = ""
     for cells in chunks:
-        lines = slices(cells.chunk.data, cells.offsets[np.append(cells.first, len(cells.offsets) - 2)])
-        is_row = matching(lines, rf"(?s).*(?:{_TIME}|{_SERIAL}).*") & ~matching(lines, "(?s)#.*")
+        lines = _lines(cells)
         heads = np.flatnonzero(to_numpy(pc.match_substring_regex(lines, _STATION), np.bool_))
-        is_row[heads] = False
         stations = [station, *cells.line_texts(heads)]
         station = stations[-1]
-        rows = np.flatnonzero(is_row & (cells.count > first))
-        counts = np.minimum(cells.count[rows], last + 1) - first
-        row, column = np.repeat(rows, counts), expand(np.full(len(rows), first), counts)
-        texts = _trimmed(cells, cells.first[row] + column)
+        row, column, texts = _values(cells, np.flatnonzero(_are_rows(lines)), first, last)
         found |= evidence_of(texts)
-        if found.decimal and not found.grouping and len(found.decimal | found.doubtful) == 1:
+        if found.is_plain:
             return found
-        for pattern, extremes, pick in ((WHOLE, largest_whole, max), (DOUBTFUL, least_doubtful, min)):
-            if not len(chosen := np.flatnonzero(matching(texts, pattern))):
+        kinds = (matching(texts, WHOLE), largest_whole, max), (doubtful_marks(texts), least_doubtful, min)
+        for kind, extremes, pick in kinds:
+            if not len(chosen := np.flatnonzero(kind)):
                 continue
             block = np.searchsorted(heads, row[chosen])
             series, names = _series(cells, row[chosen], column[chosen], first, block, stations)
@@ -69,9 +101,11 @@ def _series(
     over its column in the last station line, or else by its column."""
     named, names = np.full(len(row), -1), list[str]()
     for number in range(first):
-        encoded = _trimmed(cells, cells.first[row] + number).dictionary_encode()
-        codes = to_numpy(encoded.indices, np.int32)
-        is_name = matching(encoded.dictionary, _NAME) & ~matching(encoded.dictionary, _NO_NAME)
+        encoded = _trimmed(cells, cells.column(np.arange(len(cells.first)), number)).dictionary_encode()
+        codes = to_numpy(encoded.indices, np.int32)[row]
+        counts_rows = 2 * len(encoded.dictionary) > len(cells.first)
+        spelling = _NAME if counts_rows else f"{_NAME}|{_STATION_NUMBER}"
+        is_name = matching(encoded.dictionary, spelling) & ~matching(encoded.dictionary, _NO_NAME)
         named = np.where((named < 0) & is_name[codes], len(names) + np.cumsum(is_name)[codes] - 1, named)
         names += encoded.dictionary.filter(to_arrow(is_name)).to_pylist()
     width = int(column.max()) + 1

@@ -7,12 +7,12 @@ from typing import Literal
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from profound.arrays import BoolArray, FloatArray
-from profound.text.arrow import to_arrow, to_numpy
+from profound.text.arrow import parts, to_arrow, to_numpy
 
 MARKS = ".,"
-DOUBTFUL = r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}"
 WHOLE = r"\+?[1-9][0-9]{0,2}"
 # Spellings that leave no doubt, by their thousands mark.
 GROUPED = {
@@ -44,6 +44,11 @@ class Evidence:
             self.jumps or other.jumps,
         )
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether there is one mark only, and it is shown to be the decimal mark."""
+        return len(self.decimal) == 1 and self.doubtful <= self.decimal and not self.grouping
+
     def meaning(self, mark: str, separator: str) -> Meaning:
         if mark in self.grouping:
             return "unknown" if mark in self.decimal else "thousands"
@@ -61,21 +66,34 @@ def matching(texts: pa.Array, pattern: str) -> BoolArray:
     return to_numpy(pc.match_substring_regex(texts, f"^(?:{pattern})$"), np.bool_)
 
 
+def doubtful_marks(texts: pa.Array) -> NDArray[np.uint8]:
+    """The mark of each cell that is one to three digits, a mark and three digits; 0 for the others."""
+    data, offsets = parts(texts)
+    text, start, end = np.frombuffer(data + bytes(8), np.uint8), offsets[:-1], offsets[1:]
+    start = start + ((text.take(start) == ord("-")) | (text.take(start) == ord("+")))
+    mark, length = text.take(end - 4), end - start
+    found = (length >= 5) & (length <= 7) & ((mark == ord(".")) | (mark == ord(",")))
+    if found.any():
+        is_digit = text - np.uint8(ord("0")) < 10
+        found &= (text.take(start) != ord("0")) & is_digit.take(start)
+        for back in (1, 2, 3, 5, 6):
+            found &= is_digit.take(end - back) | (length < back)
+    marks: NDArray[np.uint8] = mark * found
+    return marks
+
+
 def evidence_of(texts: pa.Array) -> Evidence:
     """What these cells show. Those that are no numbers show nothing."""
-    doubtful = matching(texts, DOUBTFUL)
-    decimal, grouping, in_doubt = set(), set(), set()
-    for mark in MARKS:
-        has_mark = to_numpy(pc.match_substring(texts, mark), np.bool_)
-        if (has_mark & doubtful).any():
-            in_doubt.add(mark)
-        if (has_mark & ~doubtful).any():
-            if matching(texts, GROUPED[mark]).any():
+    marks = doubtful_marks(texts)
+    others = texts.filter(to_arrow(marks == 0))
+    data, decimal, grouping = parts(others)[0], set(), set()
+    for mark, other in (".,", ",."):
+        if mark.encode() in data:
+            if matching(others, GROUPED[mark]).any():
                 grouping.add(mark)
-            spelling = rf"[+-]?[0-9 '’{MARKS.replace(mark, '')}]*[{mark}][0-9]+(?:[eE][+-]?[0-9]+)?"
-            if (matching(texts, spelling) & ~doubtful).any():
+            if matching(others, rf"[+-]?[0-9 '’{other}]*[{mark}][0-9]+(?:[eE][+-]?[0-9]+)?").any():
                 decimal.add(mark)
-    return Evidence(frozenset(decimal), frozenset(grouping), frozenset(in_doubt))
+    return Evidence(frozenset(decimal), frozenset(grouping), frozenset(m for m in MARKS if ord(m) in marks))
 
 
 def sizes(texts: pa.Array) -> FloatArray:
@@ -86,5 +104,6 @@ def sizes(texts: pa.Array) -> FloatArray:
 
 def series_evidence(texts: pa.Array) -> Evidence:
     """Like `evidence_of`, for all the values of one series."""
-    whole, doubtful = (sizes(texts.filter(to_arrow(matching(texts, kind)))) for kind in (WHOLE, DOUBTFUL))
+    kinds = matching(texts, WHOLE), doubtful_marks(texts) > 0
+    whole, doubtful = (sizes(texts.filter(to_arrow(kind))) for kind in kinds)
     return replace(evidence_of(texts), jumps=bool(whole.max(initial=0) > JUMP * doubtful.min(initial=np.inf)))
