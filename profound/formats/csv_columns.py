@@ -21,7 +21,7 @@ from profound.text.cells import BLANKS, split_line
 from profound.text.files import Chunk
 from profound.text.numbers import MISSING_MARKS
 from profound.text.times import NO_TIME, looks_like_time
-from profound.text.units import measures, quantity_of, usual_unit
+from profound.text.units import has_other_unit, measures, quantity_of, usual_unit
 from profound.text.zones import Zone
 
 _SAMPLE_ROWS = 200
@@ -152,12 +152,16 @@ def _labels(table: Table, numbers: list[int], units: Mapping[int, str], chunk: C
             name, unit = table.header[number], unit * is_value_word
         unit = unit or units.get(number, "")
         quantity = (QUANTITIES.get(word, "") if is_value_word else "") or quantity_of(unit)
+        if not quantity and not is_value_word and is_titled and has_other_unit(name):
+            quantity = name
         if quantity and label.quantity not in ("", quantity):  # the titles speak of another column
             label = label._replace(unit="", parameter="")
         label = label._replace(unit=unit or label.unit, quantity=quantity or label.quantity)
         if not one_gauge:
             label = label._replace(name=name, code="", is_unnamed=False)
         elif not table.has_gauge_column:
+            if not label.quantity and has_other_unit(label.unit):
+                label = label._replace(quantity=label.unit)
             statistic = STATISTICS.get(word) or dict(label.traits).get("statistic", "-")
             label = _with_trait(label._replace(alias=name), "statistic", statistic)
             if word in SECONDARY and has_main:

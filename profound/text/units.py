@@ -17,6 +17,7 @@ _SAME = {
     **dict.fromkeys(("ft3/s", "ft3s-1"), "cfs"),
 }
 _OTHER_PARAMETER = re.compile(r"(?i)(n|p|t|map|qpf)([._ -].*)?|.*(nieder|precip|rain|snow|schnee|temp).*")
+_OTHER_UNIT = re.compile(r"°|%|g/(l|m)|mol/|S/c?m|\bm/s|hPa")
 _PARAMETERS = {
     "Q": re.compile(r"(?i)q([._ -].*|(m|i[xn])n?[jm])?|.*(abfluss|durchfluss|discharge|flow|d[eé]bit).*"),
     "W": re.compile(
@@ -37,6 +38,11 @@ def usual_unit(text: str) -> str:
 def measures(unit: str) -> str:
     """`Q` or `W` for a known unit, else empty."""
     return next((quantity for quantity, sizes in _SIZES.items() if unit in sizes), "")
+
+
+def has_other_unit(text: str) -> bool:
+    """Whether the text holds a unit of something else, such as temperature or conductivity."""
+    return bool(_OTHER_UNIT.search(text))
 
 
 def quantity_of(unit: str, parameter: str = "") -> str:

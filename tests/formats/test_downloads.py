@@ -110,6 +110,12 @@ def test_words_and_quality_codes_are_no_gauges(tmp_path):
     assert [(label.name, label.traits) for label in series(tmp_path, text)] == [("Oberau", ()), ("Q", ())]
 
 
+@pytest.mark.parametrize("heading", ["Wassertemperatur", "LF vor Ort [µS/cm]", "Wert [°C]"])
+def test_a_station_s_other_quantities_are_neither_discharge_nor_level(tmp_path, heading):
+    (label,) = series(tmp_path, f"{GKD}Datum;{heading}\n{ROW};7\n")
+    assert label.quantity not in ("Q", "W", "")
+
+
 def test_a_file_that_names_no_gauge(tmp_path):
     found = series(tmp_path, f"Datum;Abfluss in l/s;W [cm]\n{ROW};1;2\n", "St. Au.csv")
     assert [(x.name, x.is_unnamed, x.quantity, x.unit) for x in found] == [
