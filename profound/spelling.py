@@ -1,6 +1,7 @@
 """Comparing words as people type them."""
 
 import difflib
+import re
 import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
@@ -23,3 +24,8 @@ def plain(word: str) -> str:
 def closest(word: str, candidates: Iterable[str], count: int = 1) -> list[str]:
     by_plain = {plain(candidate): candidate for candidate in candidates}
     return [by_plain[match] for match in difflib.get_close_matches(plain(word)[:100], by_plain, count, 0.0)]
+
+
+def as_in_file_name(name: str) -> str:
+    """As a file name spells it, perhaps with no umlauts and with other marks between the words."""
+    return " ".join(map(plain, re.split(r"[\W_]+", loose(name))))

@@ -11,7 +11,7 @@ from profound.formats.series import Batch, Label, make_batch, merge
 from profound.inputs.clocks import as_stated, stated_for
 from profound.inputs.selection import has_role, select
 from profound.messages import Message, UserError, say
-from profound.text.numbers import MISSING_NUMBERS
+from profound.text.numbers import MISSING_NUMBERS, is_fill_value
 from profound.text.times import NO_TIME
 from profound.text.units import quantity_of, usual_unit
 
@@ -61,7 +61,7 @@ def _values(column: "pd.Series[float]", name: str) -> FloatArray:
         value = np.array(pa.array(value.astype(np.float32)).cast(pa.string()).cast(pa.float64()))
     elif held == np.float16:
         value = value.astype(np.float16).astype(str).astype(np.float64)
-    value[np.isin(value, MISSING_NUMBERS)] = np.nan
+    value[np.isin(value, MISSING_NUMBERS) | is_fill_value(value)] = np.nan
     if (np.abs(value) > limits.LARGEST_VALUE).any():
         raise UserError(say("api.values", frame=name))
     return value

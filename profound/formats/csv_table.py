@@ -16,10 +16,10 @@ from profound.formats.csv_labels import row_labels
 from profound.formats.csv_titles import RULE, title_of
 from profound.formats.rows import exact_time, value_rows
 from profound.formats.series import Batch, Hydrograph, Label, Reading, make_batch
-from profound.formats.table_sources import table_chunks
 from profound.messages import Place, UserError, say, warn
 from profound.text.cells import Cells, as_cell, split_cells
 from profound.text.files import Chunk, look_ahead
+from profound.text.tables import table_chunks
 from profound.text.times import NO_TIME, NO_ZONE, FileTimes, parse_time
 from profound.text.zones import Zone, named_zone
 

@@ -16,11 +16,11 @@ from profound.formats.gmd_layout import load_layout
 from profound.formats.lila import STATION_LINE, read_lila
 from profound.formats.pixml import read_pixml
 from profound.formats.series import Batch, Reading
-from profound.formats.table_sources import is_table_source
 from profound.formats.wsv import DAY_LINE, LIST_LINE, read_wsv
 from profound.formats.zrxp import read_zrxp
 from profound.messages import Place, UserError, say, warn
 from profound.text.files import Chunk, read_blocks, read_chunks
+from profound.text.tables import is_table_source
 
 _READERS: dict[Format, Callable[[Path, Reading], Iterator[Batch]]] = {
     "LILA": read_lila,

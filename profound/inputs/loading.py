@@ -33,6 +33,7 @@ class Input:
 
     spool: Spool
     labels: dict[str, list[Label]]
+    gmd_files: frozenset[Path] = frozenset()
 
     def of(self, gauge: Gauge) -> Batch:
         return self.spool.load(self.labels[gauge.name])
@@ -41,6 +42,11 @@ class Input:
 def batches_of(inputs: Mapping[Role, Input], gauge: Gauge) -> tuple[Batch, Batch]:
     """The gauge's forecasts and measurements. Either input may be absent."""
     forecasts, measurements = (inputs[role].of(gauge) if role in inputs else merge([]) for role in ROLES)
+    if len(inputs) == len(ROLES) and inputs["forecast"].gmd_files & inputs["measurement"].gmd_files:
+        # A GMD block with no mark and no issue time fits either role, and must not be its own measurement.
+        blocks = {(label.alias, label.code) for label in forecasts.labels}
+        own = [x for x in measurements.labels if x.origin != "mes" or (x.alias, x.code) not in blocks]
+        measurements = inputs["measurement"].spool.load(own)
     return forecasts, measurements
 
 
@@ -90,7 +96,8 @@ def open_input(
         for batch in read_files(files, source.format, reading, *stated_for(plan, role)):
             spool.add(_sift(batch, verdict, skipped))
         notes += _skipped_notes(skipped, plan)
-        yield Input(spool, select(plan, role, source, spool.labels(), sorted(names), notes))
+        chosen = select(plan, role, source, spool.labels(), sorted(names), notes)
+        yield Input(spool, chosen, frozenset(files if source.format == "GMD" else ()))
 
 
 def _sift(
@@ -128,4 +135,5 @@ def gauge_series(
     """Each gauge's series in turn, for commands that look at the inputs without running the job."""
     with open_input(plan, "forecast", notes) as forecasts, open_input(plan, "measurement", notes) as measured:
         for gauge in plan.gauges:
-            yield gauge, *assemble(plan, gauge, forecasts.of(gauge), measured.of(gauge), Reference(), notes)
+            batches = batches_of({"forecast": forecasts, "measurement": measured}, gauge)
+            yield gauge, *assemble(plan, gauge, *batches, Reference(), notes)

@@ -1,6 +1,5 @@
 """Which of the series in the input belong to a gauge (manual 3.1.1, 3.2)."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -17,7 +16,7 @@ from profound.inputs.identity import (
     picked_from,
 )
 from profound.messages import Message, UserError, say, warn
-from profound.spelling import closest, loose, plain
+from profound.spelling import as_in_file_name, closest, loose
 
 _BY_NAME_ALONE = ("LILA", "GMD", "WSV")  # their codes are short, and need not be unique
 
@@ -121,15 +120,14 @@ def _by_file_name(
     names = [(name, g.name) for g in plan.gauges for name in (g.name, *wanted_names(g, role, source), g.code)]
     found: dict[str, list[Label]] = defaultdict(list)
     for label in (label for label in labels if label.is_unnamed):
-        fitting = [(len(name), gauge) for name, gauge in names if has_word(_words(label.name), _words(name))]
+        fitting = [
+            (len(name), gauge)
+            for name, gauge in names
+            if has_word(as_in_file_name(label.name), as_in_file_name(name))
+        ]
         if fitting:
             found[max(fitting, key=lambda one: one[0])[1]].append(label)
     return found
-
-
-def _words(name: str) -> str:
-    """As a file name spells it, perhaps with no umlauts and with other marks between the words."""
-    return " ".join(map(plain, re.split(r"[\W_]+", loose(name))))
 
 
 def _for_only_gauge(plan: RunPlan, labels: Sequence[Label], notes: list[Message]) -> list[Label]:

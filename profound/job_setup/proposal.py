@@ -1,7 +1,6 @@
 """Proposes a plan that fits the data: formats, gauges, step, period, leads and thresholds."""
 
 import math
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -23,7 +22,7 @@ from profound.inputs.selection import key_of
 from profound.inputs.sources import files_of
 from profound.messages import Message, UserError, say, warn
 from profound.paths import input_files
-from profound.spelling import loose, plain
+from profound.spelling import as_in_file_name
 from profound.text.times import NO_TIME
 from profound.text.units import measures, usual_unit
 
@@ -202,15 +201,13 @@ def _by_file_name(forecasts: list[Label], measurements: list[Label]) -> dict[str
 
 def _owner(unnamed: Label, others: list[Label]) -> Label | None:
     """The gauge with the longest name or code that the file's name holds; else the only gauge."""
-    words = _words(unnamed.name)
-    fitting = [(len(n), x) for x in others for n in (x.name, x.code) if n and has_word(words, _words(n))]
+    words = as_in_file_name(unnamed.name)
+    fitting = [
+        (len(n), x) for x in others for n in (x.name, x.code) if n and has_word(words, as_in_file_name(n))
+    ]
     if fitting:
         return max(fitting, key=lambda one: one[0])[1]
     return others[0] if len({label.code or label.name for label in others}) == 1 else None
-
-
-def _words(name: str) -> str:
-    return " ".join(map(plain, re.split(r"[\W_]+", loose(name))))
 
 
 def _designation(label: Label, form: str, name: str) -> str:

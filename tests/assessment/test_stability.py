@@ -77,7 +77,7 @@ def test_times_may_be_numbers_years_or_months(tmp_path, row, start):
     assert f"at {start} from 4.00 to 6.00" in run(tmp_path, "stability", "--series", "a.csv").out
     write(tmp_path / "a.csv", "\n".join([*lines, lines[0]]))
     assert "a.csv:41" in refused(tmp_path, "stability", "--series", "a.csv")
-    write(tmp_path / "a.csv", "\n".join([row(40, "#WERT!"), *lines]))
+    write(tmp_path / "a.csv", "\n".join([row(40, "1.2.3"), *lines]))
     assert "a.csv:1" in refused(tmp_path, "stability", "--series", "a.csv")
 
 

@@ -186,7 +186,14 @@ def test_an_outage_is_warned_of_and_shown_as_a_gap(tmp_path):
         hours = range(24 * number, 24 * number + 24)
         forecasts, measured = {h: [30] * 6 for h in hours[::6]}, dict.fromkeys(hours, 31)
         data = ({}, {}) if 3 <= number <= 7 else (forecasts, measured)
-        return night(tmp_path, *data, *stamps(hours[0], hours[-1]), leads=leads(1, 6), first=not number).err
+        return night(
+            tmp_path,
+            *data,
+            *stamps(hours[0], hours[-1]),
+            leads=leads(1, 6),
+            gauges=(Gauge("Oberau"),),
+            first=not number,
+        ).err
 
     said = list(map(day, range(10)))
     assert [number for number, text in enumerate(said) if "has no measurements in" in text] == [3, 4, 5, 6, 7]

@@ -210,7 +210,9 @@ def test_a_folder_and_a_glob_are_read_in_name_order(tmp_path):
     write(tmp_path / "in/B.lila", texts.lila(DATA[0], "W", "cm"))
     for path in ("in", "IN\\*.LILA"):
         run(control(tmp_path, gauges=GAUGES, quantity="W", forecasts=Source(path)))
-        assert statistics(tmp_path) == expected and "same issue time: 10" in text_of(
+        assert statistics(
+            tmp_path
+        ) == expected and "differing forecasts for one issue time (count: 10)" in text_of(
             tmp_path / "profound.log"
         )
 

@@ -155,3 +155,10 @@ def test_an_unrelated_series_never_changes_a_result_without_a_message(
 @pytest.mark.parametrize("flag", ["--observations-zone", "--forecasts-unit"])
 def test_an_unknown_zone_or_unit_is_refused(tmp_path, flag):
     assert f'{flag}: "Bayern" is no known' in refused(make_job(tmp_path), flag, "Bayern")
+
+
+def test_an_unmarked_gmd_forecast_is_not_its_own_measurement(tmp_path):
+    gauges = (Gauge("Oberau", (), (), "Oberau", "Oberau", "OBER"),)
+    same = {"forecasts": Source("vhs.txt", "GMD"), "measurements": Source("vhs.txt", "GMD")}
+    make_job(tmp_path, texts.gmd({"Oberau": {at(0): [10, 11]}}), "", **PLAN | same | {"gauges": gauges})
+    assert "has no measurements" in refused(tmp_path)

@@ -165,9 +165,9 @@ def test_lila_issue_key_wins_over_the_first_row_with_a_warning(tmp_path):
     ("old", "new", "words"),
     [
         (";20;", ";2O;", ':7: A number was expected, but "2O"'),
-        (";20;", ";1.234,5;", ":7: A number"),
+        (";20;", ";1.23,4;", ":7: A number"),
         (";20;", ";20;21;", ":7: The row has 2 values"),
-        (";20;", ";1e30;", ":7: The value"),
+        (";20;", ";5e12;", ":7: The value"),
         (";20;", ";inf;", ":7: A number"),
         ("28.03.2024 02", "30.02.2024 02", ":7: A time was expected"),
         ("28.03.2024 02:00", "########", ":7: A time was expected"),

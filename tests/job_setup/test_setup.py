@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from itertools import dropwhile
 
 import pytest
 from hypothesis import given, settings
@@ -70,7 +71,8 @@ def test_hydrographs_in_three_formats(tmp_path):
     stem = tmp_path / "gl/Oberau_2024032800-2024032803"
     lila = read(stem.with_suffix(".lila"), "LILA")
     assert [series for _, _, series in lila] == [
-        list(zip(map(at, range(4)), v, strict=True)) for v in expected.values()
+        list(dropwhile(lambda row: row[1] is None, zip(map(at, range(4)), v, strict=True)))
+        for v in expected.values()
     ]
     assert [label.origin for label, _, _ in lila] == ["mes"] + ["vhs"] * 6
     assert ["Kommentar", *expected] in rows(stem.with_suffix(".lila"))

@@ -9,10 +9,10 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from profound.formats.table_sources import is_table_source, table_chunks
 from profound.messages import UserError
 from profound.text import parquet
 from profound.text.cells import split_cells
+from profound.text.tables import is_table_source, table_chunks
 from profound.text.times import FileTimes, parse_time
 from tests.jobs import write
 
