@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import Literal
 
 import numpy as np
@@ -17,7 +18,7 @@ from profound.analysis.errors import error_of
 from profound.analysis.pairs import Opening, Pairs
 from profound.analysis.polynomials import Polynomials, fit_polynomials
 from profound.analysis.series import Reference
-from profound.arrays import FloatArray, IntArray, denoise
+from profound.arrays import BoolArray, FloatArray, IntArray, denoise
 from profound.clock import HOUR
 from profound.control.plan import Gauge, Measure, RunPlan
 
@@ -39,13 +40,28 @@ class ErrorModel:
     never_negative: bool
 
 
+class Origin(IntEnum):
+    """Where a row's band comes from. With the last two, `adaptive` has fallen back on a case's errors."""
+
+    CASE = 0
+    ADAPTIVE = 1
+    NO_MEASUREMENT = 2  # adaptive, but with no recent measurement to go by
+    SHORT_HISTORY = 3
+    NO_SERIES = 4  # there is only an opening balance, or pairs of format 1
+
+
 @dataclass(frozen=True)
 class Bands:
-    """A row per forecast value. `basis` is the case whose errors were used, and `count` their number."""
+    """A row per forecast value. `basis` is the case whose errors were used, and `count` their number.
+
+    Only `adaptive` gives each row's `origin`, and says if it `is_unprecedented`: above all earlier values.
+    """
 
     percentiles: FloatArray
     basis: IntArray
     count: IntArray
+    origin: IntArray | None = None
+    is_unprecedented: BoolArray | None = None
 
 
 @dataclass(frozen=True)
