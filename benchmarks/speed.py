@@ -189,8 +189,21 @@ def night(folder: Path, rounds: int) -> None:
         print(f"years stored: {years}; a night's run: {timing.seconds:.1f} s, {timing.megabytes:.0f} MB")
 
 
+def bands(folder: Path, rounds: int) -> None:
+    """Adaptive bands for the newest forecast of all gauges, and the replay of all, against the full run."""
+    write_archive(folder, "LILA", 10, YEAR)
+    write_archive(folder / "new", "LILA", 10, 1, start=START + YEAR * HOUR)
+    job, adaptive = write_job(folder, "full", 10), ("--method", "adaptive", "--out", "bands.csv")
+    calls = (), ("bands", "new/vhs.LILA", *adaptive), ("bands", "--replay", *adaptive)
+    runs, newest, replays = zip(
+        *([ours(job, *call, fresh=not call) for call in calls] for _ in range(rounds)), strict=True
+    )
+    _ratio("newest bands / full run", 1.5, list(newest), list(runs))
+    _ratio("replay / full run", 15, list(replays), list(runs))
+
+
 if __name__ == "__main__":
-    parts = {"targets": targets, "scale": scale, "growth": growth, "night": night}
+    parts = {"targets": targets, "scale": scale, "growth": growth, "night": night, "bands": bands}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--part", choices=parts, action="append")
     parser.add_argument("--rounds", type=int, default=3)
