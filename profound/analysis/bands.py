@@ -22,7 +22,7 @@ from profound.arrays import BoolArray, FloatArray, IntArray, denoise
 from profound.clock import HOUR
 from profound.control.plan import Gauge, Measure, RunPlan
 
-Method = Literal["empirical", "normal", "polynomial"]
+Method = Literal["empirical", "normal", "polynomial", "adaptive"]
 BAND_MEASURES: tuple[Measure, ...] = ("ProAbw", "LnQuot", "Quot", "AbsAbw")
 FEWEST_ERRORS = 30
 FOLDS = 5
@@ -80,16 +80,18 @@ def job_measure(plan: RunPlan) -> Measure:
 def default_measure(plan: RunPlan, pairs: Pairs, coming: FloatArray | None = None) -> Measure:
     """The job's, except for levels near gauge zero. `coming` are the values that are to get bands."""
     measure = job_measure(plan)
-    return "AbsAbw" if measure != "AbsAbw" and plan.quantity == "W" and _near_zero(pairs, coming) else measure
-
-
-def _near_zero(pairs: Pairs, coming: FloatArray | None) -> bool:
-    """Gauge zero is an arbitrary height, so a level's error does not shrink towards it as a relative one does.
-
-    Near is within twice the large errors at low water; for a coming value, also under half the low levels.
-    """
+    if measure == "AbsAbw" or plan.quantity != "W":
+        return measure
     least = math.inf if coming is None else float(np.nanmin(coming, initial=math.inf))
     forecast, observed = (pairs[name][pairs["usable"]] for name in ("forecast", "observed"))
+    return "AbsAbw" if is_near_zero(forecast, observed, least) else measure
+
+
+def is_near_zero(forecast: FloatArray, observed: FloatArray, least: float) -> bool:
+    """Gauge zero is an arbitrary height, so a level's error does not shrink towards it as a relative one does.
+
+    Near is within twice the large errors at low water; for the `least` coming, also under half the low levels.
+    """
     if not len(observed):
         return least <= 0
     low, quartile = np.quantile(observed, [0.01, 0.25]).tolist()
@@ -155,6 +157,16 @@ def _measurements(measure: Measure, forecast: FloatArray, errors: FloatArray) ->
     return forecast * (errors if measure == "Quot" else np.exp(errors))
 
 
+def band_values(
+    measure: Measure, forecast: FloatArray, errors: FloatArray, never_negative: bool
+) -> FloatArray:
+    """The measurement's percentiles, from a row of the error's for each forecast value."""
+    values = _measurements(measure, forecast[:, None], errors)
+    if measure in ("Quot", "LnQuot"):  # a factor on a negative level reverses the order
+        values = np.where(forecast[:, None] < 0, values[:, ::-1], values)
+    return np.maximum(values, 0) if never_negative else values
+
+
 def bands_at(model: ErrorModel, lead: int, forecast: FloatArray, case: IntArray) -> Bands:
     """A case with too few errors falls back to case 0."""
     if not len(model.leads):
@@ -162,10 +174,9 @@ def bands_at(model: ErrorModel, lead: int, forecast: FloatArray, case: IntArray)
         return Bands(np.full((len(case), len(PROBABILITIES)), np.nan), none, none)
     errors, counts = _errors_at(model, lead)
     basis = np.where(((counts >= FEWEST_ERRORS) & ~np.isnan(errors).any(axis=1))[case], case, 0)
-    values = _measurements(model.measure, forecast[:, None], errors[basis])
-    if model.measure in ("Quot", "LnQuot"):  # a factor on a negative level reverses the order
-        values = np.where(forecast[:, None] < 0, values[:, ::-1], values)
-    return Bands(np.maximum(values, 0) if model.never_negative else values, basis, counts[basis])
+    return Bands(
+        band_values(model.measure, forecast, errors[basis], model.never_negative), basis, counts[basis]
+    )
 
 
 def interval_scores(low: FloatArray, high: FloatArray, observed: FloatArray) -> FloatArray:

@@ -22,10 +22,12 @@ _MARKS = ("station", "parameter", "variable", "quantity", "member", "unit", *_TR
 _TIMES = {"forecasts": ("issue_time", "valid_time"), "observations": ("time",)}
 
 
-def has_zones(plan: RunPlan, forecasts: pd.DataFrame, observations: pd.DataFrame) -> bool:
+def has_zones(plan: RunPlan, forecasts: pd.DataFrame, observations: pd.DataFrame | None) -> bool:
     """Also refuses a frame that lacks a column, or whose times are no times."""
     zoned, placed = set(), set()
     for (role, name), frame in zip(_NAMES.items(), (forecasts, observations), strict=True):
+        if frame is None:
+            continue
         if absent := [
             column for column in ("station", *_TIMES[name], "value") if column not in frame.columns
         ]:

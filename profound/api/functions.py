@@ -1,7 +1,6 @@
 """Load a plan, run it, or evaluate frames with no files."""
 
 import os
-import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,7 +10,7 @@ from profound.analysis.pairing import make_pairs
 from profound.analysis.series import Reference
 from profound.api.frames import batches_of, has_zones, is_between_steps
 from profound.api.plans import valid_plan
-from profound.api.results import Results
+from profound.api.results import Results, warn_of
 from profound.assessment.stored import View, load_views
 from profound.control.load import find_control_file, plan_of, read_document
 from profound.control.plan import ALL_TIME, RunPlan
@@ -27,15 +26,10 @@ from profound.result_files.log import logged
 __all__ = ["Results", "evaluate", "load_plan", "load_results", "run"]
 
 
-def _warn_of(notes: list[Message]) -> None:
-    for note in (note for note in notes if note.is_warning):
-        warnings.warn(note.text("en"), stacklevel=3)
-
-
 def load_plan(path: str | os.PathLike[str] = ".") -> RunPlan:
     """The plan of a control file, or of the `profound.str` in a folder."""
     plan, notes = plan_of(read_document(find_control_file(Path(path).absolute())))
-    _warn_of(notes)
+    warn_of(notes)
     return plan
 
 
@@ -49,14 +43,14 @@ def run(plan: RunPlan, *, jobs: int = 1) -> None:
         raise UserError(say("api.no_events"))
     with logged(plan.folder, plan.language) as notes, open_runner(plan, jobs, None) as runner:
         pipeline.run(plan, Workplace(notes, runner))
-    _warn_of(notes)
+    warn_of(notes)
 
 
 def load_results(plan: RunPlan) -> Results:
     """What is stored for the plan's gauges. It is all held in memory, so name fewer to load less."""
     notes: list[Message] = []
     results = Results(list(load_views(valid_plan(plan, in_utc=False), notes)))
-    _warn_of(notes)
+    warn_of(notes)
     return results
 
 
@@ -84,7 +78,7 @@ def evaluate(plan: RunPlan, forecasts: pd.DataFrame, observations: pd.DataFrame)
         notes += screen(own, gauge, issued, measured, thinned=is_between_steps(batches[0], plan.step))
         notes += doubts(own, gauge, issued, measured, pairs)
         views.append(View(own, "", pairs, None, reference, issued, measured))
-    _warn_of(notes)
+    warn_of(notes)
     if not any(view.pairs["usable"].any() for view in views):
         raise UserError(say("api.no_pairs"))
     return Results(views)

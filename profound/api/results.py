@@ -1,25 +1,34 @@
 """The pairs and every statistic as tidy frames."""
 
 import math
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from profound.analysis.bands import Method
 from profound.analysis.cases import case_classes, case_numbers
 from profound.analysis.contingency import scores_of
 from profound.analysis.distributions import PROBABILITIES, normal_percentiles
 from profound.analysis.pairs import Cause
 from profound.analysis.polynomials import Polynomials
 from profound.analysis.summary import Sample, Summary, contingency_tables, summarise
+from profound.api.bands import new_bands, replayed, request_of
 from profound.assessment.skill import crests, skill_by_lead
 from profound.assessment.stored import View
 from profound.clock import HOUR, to_datetime
-from profound.control.plan import contingency_thresholds, is_shifted
+from profound.control.plan import Measure, contingency_thresholds, is_shifted
+from profound.messages import Message
 
 _KEYS = "station measure lead_hours case"
 _Key = tuple[str, str, float, int]
+
+
+def warn_of(notes: list[Message]) -> None:
+    for note in (note for note in notes if note.is_warning):
+        warnings.warn(note.text("en"), stacklevel=3)
 
 
 def _frame(columns: str, rows: Iterable[tuple[object, ...]]) -> pd.DataFrame:
@@ -146,6 +155,36 @@ class Results:
             for lead, forecast in crest.forecasts.items()
         )
         return _frame("station time observed lead_hours forecast", rows)
+
+    def bands(
+        self,
+        forecasts: pd.DataFrame,
+        observations: pd.DataFrame | None = None,
+        *,
+        method: Method = "empirical",
+        measure: Measure | None = None,
+        exceedance: bool = False,
+    ) -> pd.DataFrame:
+        """Percentiles of the coming measurement for each value of new forecasts, as `profound bands` gives.
+
+        The frames are like those of `evaluate`. `observations` are the latest, for `adaptive` and BLfU.
+        """
+        notes: list[Message] = []
+        request = request_of(method, measure, has_observations=observations is not None)
+        try:
+            return new_bands(self._views, forecasts, observations, request, exceedance, notes)
+        finally:
+            warn_of(notes)
+
+    def replay(
+        self, *, method: Method = "empirical", measure: Measure | None = None, exceedance: bool = False
+    ) -> pd.DataFrame:
+        """The bands that each stored forecast would have got at its issue time, and what was `observed`."""
+        notes: list[Message] = []
+        try:
+            return replayed(self._views, request_of(method, measure), exceedance, notes)
+        finally:
+            warn_of(notes)
 
     @cached_property
     def _summaries(self) -> list[tuple[View, Summary]]:

@@ -11,6 +11,7 @@ from profound.analysis.bands import (
     Bands,
     GaugeBands,
     Method,
+    Origin,
     bands_at,
     default_measure,
     fit_errors,
@@ -18,11 +19,12 @@ from profound.analysis.bands import (
 )
 from profound.analysis.cases import case_classes, case_numbers
 from profound.analysis.pairing import classified
-from profound.analysis.series import Forecasts, Measurements, Reference, without_zeros
+from profound.analysis.series import without_zeros
+from profound.assessment.adaptive import adaptive_bands
 from profound.assessment.stored import View, load_views
 from profound.clock import HOUR
 from profound.control.plan import Lead, Measure, RunPlan
-from profound.formats.series import merge
+from profound.formats.series import Batch, merge
 from profound.inputs.assembly import assemble
 from profound.inputs.loading import Input, open_input
 from profound.messages import Message, UserError, say, warn
@@ -48,12 +50,14 @@ def bands_for(plan: RunPlan, request: Request, notes: list[Message]) -> list[Gau
         found: list[GaugeBands] = []
         measured, asked = None, False
         for view in load_views(plan, notes, request.since):
-            if view.plan.case_method == "blfu" and not asked:
+            if (view.plan.case_method == "blfu" or request.method == "adaptive") and not asked:
                 measured, asked = _measurements(stack, plan, request, notes), True
             batches = forecasts.of(view.gauge), measured.of(view.gauge) if measured else merge([])
-            issued, delivered, reference = assemble(view.plan, view.gauge, *batches, view.reference, notes)
-            known = delivered if request.observations_named else view.measurements.updated(delivered)
-            found += _gauge_bands(view, issued, known, reference, request, notes)
+            found += gauge_bands(view, *batches, request, notes)
+    return with_any_band(found)
+
+
+def with_any_band(found: list[GaugeBands]) -> list[GaugeBands]:
     if not any(np.isfinite(one.bands.percentiles).any() for one in found):
         raise UserError(say("bands.none"))
     return found
@@ -69,18 +73,26 @@ def _measurements(stack: ExitStack, plan: RunPlan, request: Request, notes: list
         return None
 
 
-def _gauge_bands(
-    view: View,
-    forecasts: Forecasts,
-    measurements: Measurements,
-    reference: Reference,
-    request: Request,
-    notes: list[Message],
+def adaptive_measure(view: View) -> Measure | None:
+    """For levels, `adaptive` starts from absolute errors, so that the gauge's zero does not matter.
+
+    The exception is an opening balance that lacks them, where there is nothing else to go by.
+    """
+    needs_opening = view.opening and "AbsAbw" not in view.plan.measures and not view.pairs["usable"].any()
+    return "AbsAbw" if view.plan.quantity == "W" and not needs_opening else None
+
+
+def gauge_bands(
+    view: View, issued: Batch, measured: Batch, request: Request, notes: list[Message]
 ) -> Iterator[GaugeBands]:
-    plan, gauge, opening = view.plan, view.gauge, view.opening
-    coming = without_zeros(forecasts.value, plan.keep_zeros)
-    measure = request.measure or default_measure(plan, view.pairs, coming)
-    if not request.measure and measure != job_measure(plan):
+    """Nothing, if the forecasts have no value on the job's steps."""
+    plan, gauge, opening, is_adaptive = view.plan, view.gauge, view.opening, request.method == "adaptive"
+    forecasts, measurements, reference = assemble(plan, gauge, issued, measured, view.reference, notes)
+    if is_adaptive or not request.observations_named:
+        measurements = view.measurements.updated(measurements)
+    chosen = request.measure or (adaptive_measure(view) if is_adaptive else None)
+    measure = chosen or default_measure(plan, view.pairs, without_zeros(forecasts.value, plan.keep_zeros))
+    if not chosen and measure != job_measure(plan):
         notes.append(warn("bands.near_zero", gauge=gauge.name, measure=job_measure(plan)))
     if opening and (plan.windows or measure not in plan.measures):
         notes.append(warn("bands.opening_unfit", gauge=gauge.name, measure=measure))
@@ -88,7 +100,9 @@ def _gauge_bands(
     if not len(forecasts.issue):
         notes.append(warn("bands.no_values", gauge=gauge.name))
         return
-    model = fit_errors(plan, gauge, view.pairs, opening, measure, request.method)
+    model = fit_errors(
+        plan, gauge, view.pairs, opening, measure, "empirical" if is_adaptive else request.method
+    )
     leads = [Lead(step * plan.step / HOUR) for step in np.unique(forecasts.step).tolist()]
     if plan.evaluation != "standard":
         leads = list(plan.leads)
@@ -108,8 +122,23 @@ def _gauge_bands(
     columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
     issue, seconds, case, value, *rest = (column[np.lexsort((columns[1], columns[0]))] for column in columns)
     result = GaugeBands(plan, reference, measure, issue, seconds, case, value, Bands(*rest))
+    if is_adaptive:
+        result = adaptive_bands(view, result, forecasts, measurements)
+        notes += _fallbacks(result)
     notes += _doubts(result, request.method, int(model.leads.max(initial=0)))
     yield result
+
+
+def _fallbacks(found: GaugeBands) -> Iterator[Message]:
+    origin = found.bands.origin
+    for key, applies in (
+        ("bands.not_recent", origin == Origin.NO_MEASUREMENT),
+        ("bands.short_history", origin == Origin.SHORT_HISTORY),
+        ("bands.no_series", origin == Origin.NO_SERIES),
+        ("bands.unprecedented", found.bands.is_unprecedented),
+    ):
+        if count := int(np.count_nonzero(False if applies is None else applies)):
+            yield warn(key, gauge=found.gauge.name, count=count)
 
 
 def _doubts(found: GaugeBands, method: Method, longest: int) -> Iterator[Message]:

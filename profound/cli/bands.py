@@ -1,17 +1,26 @@
 """`profound bands`."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from profound.analysis.band_scores import Judgement, judge
+from profound.analysis.bands import GaugeBands
 from profound.assessment.bands import Request, bands_for
+from profound.assessment.replay import replays
+from profound.assessment.stored import load_views
 from profound.cli.call import Call
+from profound.cli.terminal import print_table
 from profound.control.plan import RunPlan
 from profound.disk import write_whole
 from profound.inputs.loading import named_source
+from profound.messages import Message, UserError, say
 from profound.paths import output_file
+from profound.report.replay import facts, replay_page, rule, tables, verdict
 from profound.report.single import bands_page
-from profound.result_files.bands import band_csv, band_lila
-from profound.text.files import encode_lines
+from profound.result_files.bands import band_csv, threshold_count, write_bands
+
+_PAGES = (".html", ".htm")
 
 
 def _inputs(plan: RunPlan) -> list[Path]:
@@ -19,8 +28,24 @@ def _inputs(plan: RunPlan) -> list[Path]:
     return [file for source in sources if (file := Path(source.path.replace("\\", "/"))).is_file()]
 
 
+def _remarks(call: Call, notes: list[Message]) -> list[str]:
+    return [note.text(call.language) for note in notes if note.is_warning]
+
+
 def execute(call: Call) -> None:
     options, job = call.options, call.plan()
+    if options.replay == (options.forecast_file is not None):
+        raise UserError(say("replay.both" if options.replay else "replay.no_input"))
+    if options.replay and options.observations:
+        raise UserError(say("replay.observations"))
+    if options.exceedance and Path(options.out or "").suffix.lower() == ".lila":
+        raise UserError(say("bands.lila_exceedance"))
+    request = Request(options.measure, options.method, call.since(), bool(options.observations))
+    (_replay if options.replay else _new_forecasts)(call, job, request)
+
+
+def _new_forecasts(call: Call, job: RunPlan, request: Request) -> None:
+    options = call.options
     measurements = (
         named_source(options.observations, job.measurements) if options.observations else job.measurements
     )
@@ -29,16 +54,56 @@ def execute(call: Call) -> None:
     )
     file = output_file(options.out, _inputs(job) + _inputs(plan)) if options.out else None
     with call.noting() as notes:
-        found = bands_for(
-            plan, Request(options.measure, options.method, call.since(), bool(options.observations)), notes
-        )
+        found = bands_for(call.with_gauges(plan), request, notes)
+    gauges = [one.gauge for one in found]
+    thresholds = threshold_count(gauges) if options.exceedance else 0
     if file is None:
-        for line in band_csv(found):
-            print(line)
+        for lines in band_csv(found, thresholds, "utf-8", "\n"):
+            print(lines.decode(), end="")
         return
-    if file.suffix.lower() in (".html", ".htm"):
-        remarks = [note.text(call.language) for note in notes if note.is_warning]
-        write_whole(file, bands_page(found, options.method, remarks, call.language))
+    if file.suffix.lower() in _PAGES:
+        remarks = _remarks(call, notes)
+        write_whole(file, bands_page(found, options.method, remarks, call.language, options.exceedance))
     else:
-        write_whole(file, encode_lines((band_lila if file.suffix.lower() == ".lila" else band_csv)(found)))
+        write_bands(file, found, gauges, thresholds)
     call.tell("cli.written", file=file)
+
+
+def _replay(call: Call, job: RunPlan, request: Request) -> None:
+    options, plan = call.options, call.with_gauges(job)
+    file = output_file(options.out, _inputs(job)) if options.out else None
+    judgements: list[Judgement] = []
+
+    def judged(notes: list[Message]) -> Iterator[GaugeBands]:
+        for replay in replays(load_views(plan, notes, request.since), request, notes):
+            judgements.append(judge(replay, with_thresholds=options.exceedance))
+            yield replay.rows
+
+    with call.noting() as notes:
+        if file and file.suffix.lower() not in _PAGES:
+            thresholds = 0
+            if options.exceedance:  # those of the archive, which the control file may no longer have
+                thresholds = threshold_count(view.gauge for view in load_views(plan, []))
+            write_bands(file, judged(notes), plan.gauges, thresholds)
+        else:
+            for _ in judged(notes):
+                pass
+    if file and file.suffix.lower() in _PAGES:
+        write_whole(file, replay_page(judgements, _remarks(call, notes), call.language))
+    if file:
+        call.tell("cli.written", file=file)
+    if not (file and options.quiet):
+        _print_judgements(call, judgements)
+
+
+def _print_judgements(call: Call, judgements: Iterable[Judgement]) -> None:
+    verdicts = []
+    for found in judgements:
+        print(f"\n{found.gauge}: {call.text('replay.title', method=found.method)}")
+        print(*(line.text(call.language) for line in facts(found)), sep="\n")
+        for table in tables(found, call.language):
+            print("\n" + call.text(f"replay.{table.name}"))
+            plain = [[cell.replace("–", "-").replace("−", "-") for cell in row] for row in table.rows]
+            print_table(call, table.heads, plain)
+        verdicts.append(verdict(found, call.language))
+    print("", call.text("replay.text"), rule().text(call.language), "", *verdicts, sep="\n")

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from profound.analysis.bands import GaugeBands, Method
+from profound.analysis.bands import GaugeBands, Method, Origin
+from profound.analysis.exceedance import exceedance, warning_thresholds
 from profound.analysis.scores import Comparison
 from profound.clock import HOUR, time_text
 from profound.messages import Language, say
@@ -15,7 +16,13 @@ from profound.text.units import shown_unit
 MOST_FORECASTS = 200
 
 
-def bands_page(gauges: Sequence[GaugeBands], method: Method, remarks: list[str], language: Language) -> bytes:
+def bands_page(
+    gauges: Sequence[GaugeBands],
+    method: Method,
+    remarks: list[str],
+    language: Language,
+    with_thresholds: bool = False,
+) -> bytes:
     """The latest forecasts of each gauge, newest first."""
     data = [
         {
@@ -23,7 +30,8 @@ def bands_page(gauges: Sequence[GaugeBands], method: Method, remarks: list[str],
             "axis": say(f"report.quantity_{one.plan.quantity.lower()}").text(language)
             + f" [{shown_unit(one.reference.unit)}]" * bool(one.reference.unit),
             "measure": say(f"measure.{one.measure.lower()}").text(language),
-            "thresholds": list(one.gauge.event_thresholds or one.gauge.thresholds),
+            "thresholds": list(warning_thresholds(one.gauge)),
+            "unit": shown_unit(one.reference.unit),
             "cases": case_names(one.plan, one.reference.unit, language),
             "forecasts": [
                 {
@@ -33,6 +41,12 @@ def bands_page(gauges: Sequence[GaugeBands], method: Method, remarks: list[str],
                     "percentiles": [shorts(column) for column in one.bands.percentiles[rows].T.tolist()],
                     "basis": one.bands.basis[rows].tolist(),
                     "count": one.bands.count[rows].tolist(),
+                    **_origins(one, rows),
+                    "exceedance": [
+                        shorts((100 * exceedance(one.bands.percentiles[rows], threshold)).tolist())
+                        for threshold in warning_thresholds(one.gauge)
+                        if with_thresholds
+                    ],
                 }
                 for rows in forecast_rows(one)[: -MOST_FORECASTS - 1 : -1]
             ],
@@ -46,9 +60,18 @@ def bands_page(gauges: Sequence[GaugeBands], method: Method, remarks: list[str],
         alone=True,
         data={"gauges": data},
         method=method,
+        with_thresholds=with_thresholds,
         remarks=remarks,
         most=MOST_FORECASTS,
     )
+
+
+def _origins(one: GaugeBands, rows: slice) -> dict[str, object]:
+    origin, flags = one.bands.origin, one.bands.is_unprecedented
+    if origin is None or flags is None:
+        return {}
+    names = [Origin(number).name.lower() for number in origin[rows].tolist()]
+    return {"origin": names, "unprecedented": flags[rows].tolist()}
 
 
 def score_name(row: Comparison, language: Language) -> str:

@@ -1,37 +1,115 @@
 """Uncertainty bands as CSV and as LILA."""
 
-from collections.abc import Iterator, Sequence
+import codecs
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 
 import numpy as np
 
-from profound.analysis.bands import GaugeBands
+from profound.analysis.bands import Bands, GaugeBands, Origin
 from profound.analysis.distributions import PROBABILITIES
-from profound.arrays import run_starts
-from profound.clock import hours_text, time_text
+from profound.analysis.exceedance import exceedance, stated, warning_thresholds
+from profound.arrays import ByteArray, FloatArray, IntArray, run_starts
+from profound.clock import hours_text
+from profound.control.plan import Gauge
+from profound.disk import whole_file, write_file
 from profound.formats.lila import lila_block
 from profound.formats.series import Hydrograph, Label
-from profound.result_files.digits import fixed_rows
+from profound.result_files.digits import (
+    MISSING,
+    decimal_column,
+    integer_column,
+    side_by_side,
+    squeeze,
+    text_column,
+    time_column,
+)
 from profound.text.cells import as_cell
-from profound.text.times import time_texts
+from profound.text.files import encoding_for
 
 PERCENTILE_NAMES = [f"P{round(probability * 100):02}" for probability in PROBABILITIES]
 _DECIMALS = 3
+_BASIS = {
+    Origin.CASE: "Fall {}",
+    Origin.ADAPTIVE: "adaptiv",
+    Origin.NO_MEASUREMENT: "adaptiv ohne aktuellen Messwert",
+    Origin.SHORT_HISTORY: "Fall {} (zu wenige Wertepaare)",
+    Origin.NO_SERIES: "Fall {} (keine Ganglinien im Archiv)",
+}
+_UNPRECEDENTED = " - hoeher als alles im Archiv"
 
 
-def band_csv(gauges: Sequence[GaugeBands]) -> Iterator[str]:
-    yield ";".join(["Pegel", "VZP", "Datum", "VHS-Tiefe", "Fall", "Wert", *PERCENTILE_NAMES, "N", "Basis"])
-    for one in gauges:
-        name = as_cell(one.gauge.name)
-        numbers = np.column_stack([one.case, one.value, one.bands.percentiles, one.bands.count])
-        columns = (
-            time_texts(one.issue, time_text),
-            time_texts(one.issue + one.lead, time_text),
-            time_texts(one.lead, hours_text),
-            fixed_rows(numbers, [0, *[_DECIMALS] * (len(PROBABILITIES) + 1), 0]),
-            one.bands.basis.tolist(),
-        )
-        for issue, valid, lead, cells, basis in zip(*columns, strict=True):
-            yield f"{name};{issue};{valid};{lead};{cells}Fall {basis}"
+def threshold_count(gauges: Iterable[Gauge]) -> int:
+    return max(len(warning_thresholds(gauge)) for gauge in gauges)
+
+
+def write_bands(file: Path, found: Iterable[GaugeBands], gauges: Sequence[Gauge], thresholds: int) -> None:
+    """As LILA or CSV, by the file's ending, and one gauge at a time. The `gauges` decide the encoding."""
+    is_lila = file.suffix.lower() == ".lila"
+    has_mark = encoding_for(gauge.name for gauge in gauges) == "utf-8-sig"
+    encoding = "utf-8" if has_mark else "cp1252"
+    blocks = (os.linesep.join([*band_lila([one]), ""]).encode(encoding, "replace") for one in found)
+    with whole_file(file) as temporary:
+        write_file(temporary, codecs.BOM_UTF8 * has_mark)
+        for part in blocks if is_lila else band_csv(found, thresholds, encoding, os.linesep):
+            write_file(temporary, part, append=True)
+
+
+def band_csv(gauges: Iterable[GaugeBands], thresholds: int, encoding: str, newline: str) -> Iterator[bytes]:
+    """The head, and then each gauge's lines. There are further columns for so many `thresholds`."""
+    heads = ["Pegel", "VZP", "Datum", "VHS-Tiefe", "Fall", "Wert", *PERCENTILE_NAMES, "N", "Basis"]
+    heads += [f"{head}{n + 1}" for n in range(thresholds) for head in ("Schwelle", "Zeichen", "Wahrsch")]
+    yield (";".join(heads) + newline).encode()
+    for one in (one for one in gauges if len(one.issue)):
+        leads, lead = np.unique(one.lead, return_inverse=True)
+        columns = [
+            time_column(one.issue),
+            time_column(one.issue + one.lead),
+            text_column(list(map(hours_text, leads.tolist())))[lead],
+            integer_column(one.case),
+            *map(_number_column, [one.value, *one.bands.percentiles.T]),
+            integer_column(one.bands.count),
+            _basis_column(one.bands),
+            *_exceedance_columns(one, thresholds),
+        ]
+        cells = [part for column in columns for part in (b";", column)]
+        yield squeeze(side_by_side([as_cell(one.gauge.name).encode(encoding), *cells, newline.encode()]))
+
+
+def _number_column(values: FloatArray) -> ByteArray:
+    """As "%.3f" prints them: where 1000 x a value seems to end in a half, what the product lost decides."""
+    values = np.where(np.isfinite(values), values, MISSING)
+    scaled, split = values * 10**_DECIMALS, values * (2**27 + 1)
+    head = split - (split - values)
+    lost = (head * 10**_DECIMALS - scaled) + (values - head) * 10**_DECIMALS
+    is_half = scaled - np.floor(scaled) == 0.5
+    return decimal_column(np.rint(scaled + is_half * np.sign(lost) / 4) / 10**_DECIMALS, _DECIMALS)
+
+
+def _basis_column(bands: Bands) -> ByteArray:
+    kinds: IntArray = bands.basis.astype(np.int64) * len(Origin) + (
+        0 if bands.origin is None else bands.origin
+    )
+    kinds, kind = np.unique(
+        2 * kinds + (0 if bands.is_unprecedented is None else bands.is_unprecedented), return_inverse=True
+    )
+    texts = []
+    for number in kinds.tolist():
+        case, origin = divmod(number // 2, len(Origin))
+        texts.append(_BASIS[Origin(origin)].format(case) + _UNPRECEDENTED * (number % 2))
+    return text_column(texts)[kind]
+
+
+def _exceedance_columns(one: GaugeBands, count: int) -> Iterator[ByteArray | bytes]:
+    """A gauge with fewer thresholds than others leaves the last cells empty."""
+    thresholds = warning_thresholds(one.gauge)[:count]
+    for threshold in thresholds:
+        sign, probability = stated(exceedance(one.bands.percentiles, threshold))
+        yield f"{threshold:.10g}".encode()
+        yield sign.astype("S1").view(np.uint8)[:, None]
+        yield decimal_column(np.nan_to_num(probability, nan=MISSING), 2)
+    yield from [b""] * (3 * (count - len(thresholds)))
 
 
 def forecast_rows(one: GaugeBands) -> list[slice]:

@@ -34,6 +34,19 @@ function verdict(sample, lead) {
   return `${start} ${WORDS[key]} ${say("alphas", { chi2: shown(chi2), ks: shown(ks) })}`;
 }
 
+const methodLines = ({ x, lines }) => lines.map(([name, values], i) => curve(name, x, values, COLOURS[i]));
+
+// The share inside the 5-95 % band, against the 90 % that it promises.
+function heldChart(chart, xaxis) {
+  const least = Math.min(75, ...chart.lines.flatMap(([, values]) => values));
+  return [methodLines(chart), { xaxis, yaxis: { ...title(WORDS.inside), range: [least - 3, 101] }, shapes: [level(90, "dash")] }];
+}
+
+function diagonal(x, y) {
+  const range = [-3, 103], shape = { type: "line", x0: 0, y0: 0, x1: 100, y1: 100, line: { color: GREY, width: 1, dash: "dash" } };
+  return { xaxis: { ...title(x), range }, yaxis: { ...title(y), range }, shapes: [shape] };
+}
+
 const CHARTS = {
   gauges() {
     const traces = DATA.gauges.map((gauge, i) =>
@@ -134,12 +147,40 @@ const CHARTS = {
     return [traces, { xaxis: leadAxis(DATA.leads), yaxis: valueAxis() }];
   },
 
-  bands(choice) {
+  bands(choice, section) {
     const gauge = DATA.gauges[choice.gauge], one = gauge.forecasts[choice.forecast], x = one.minutes.map(stamp);
-    const text = one.basis.map((basis, i) => plain(`${gauge.cases[basis]} (N = ${one.count[i]})`));
+    const bases = one.basis.map((basis, i) => (one.origin ? say(`origin_${one.origin[i]}`, { name: gauge.cases[basis] }) : gauge.cases[basis])
+      + (one.unprecedented?.[i] ? ` – ${WORDS.unprecedented}` : ""));
+    const text = bases.map((basis, i) => plain(`${basis} (N = ${one.count[i]})`));
+    if (one.origin) section.querySelector(".basis").textContent = `${WORDS.basis} ${[...new Set(bases)].join("; ")}`;
     const median = curve(WORDS.median, x, one.percentiles[5], BLUE, { mode: "lines", text });
     const shapes = thresholdLines(gauge.thresholds, [...one.percentiles[0], ...one.percentiles[10]]);
     return [[...fanBands(x, one.percentiles), median, curve(WORDS.forecast, x, one.values, ORANGE)], { xaxis: timeAxis(), yaxis: title(plain(gauge.axis)), shapes }];
+  },
+
+  exceedance(choice) {
+    const gauge = DATA.gauges[choice.gauge], one = gauge.forecasts[choice.forecast], x = one.minutes.map(stamp);
+    const said = (percent) => (percent == null ? "" : percent < 5 ? "&#60; 5 %" : percent > 95 ? "&#62; 95 %" : `${percent} %`);
+    const traces = one.exceedance.map((values, i) =>
+      curve(plain(`≥ ${local(gauge.thresholds[i])} ${gauge.unit}`), x, values, COLOURS[i + 2], { text: values.map(said), hoverinfo: "x+text+name" }));
+    const ticks = [2.5, 25, 50, 75, 97.5];
+    return [traces, { xaxis: timeAxis(), yaxis: { range: [-3, 103], tickvals: ticks, ticktext: ticks.map(said) } }];
+  },
+
+  replay_leads: ({ gauge }) => heldChart(DATA.gauges[gauge].leads, leadAxis(DATA.gauges[gauge].leads.x)),
+  replay_high: ({ gauge }) => heldChart(DATA.gauges[gauge].high, leadAxis(DATA.gauges[gauge].high.x)),
+
+  replay_periods({ gauge }) {
+    const { x, lines } = DATA.gauges[gauge].periods;
+    return heldChart({ x: x.map(stamp), lines }, timeAxis());
+  },
+
+  replay_under: ({ gauge }) => [methodLines(DATA.gauges[gauge].under), diagonal(WORDS.percentile, WORDS.under)],
+
+  replay_reliability({ gauge }) {
+    const traces = DATA.gauges[gauge].reliability.map((one, i) => curve(plain(`≥ ${one.name}`), one.stated, one.observed, COLOURS[i + 2],
+      { marker: marked(one.counts, COLOURS[i + 2]), text: one.counts.map((n) => `N = ${n}`), connectgaps: true }));
+    return [traces, diagonal(WORDS.stated, WORDS.came_true)];
   },
 
   comparison(choice) {

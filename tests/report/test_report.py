@@ -105,6 +105,19 @@ def test_the_pages_of_bands_and_compare_in_a_browser(job, page, tmp_path):
         assert page.inner_text("h2") == HOSTILE and min(drawn(page)) > 0 and not page.locator("b").count()
 
 
+def test_the_replay_and_exceedance_in_a_browser(job, page, tmp_path):
+    write(tmp_path / "new.lila", texts.lila(synthetic(5, [HOSTILE], hours=6)[0]))
+    flags = "--method", "adaptive", "--exceedance", "--gauge", HOSTILE, "--out"
+    run(job, "bands", tmp_path / "new.lila", *flags, tmp_path / "bands.html")
+    ran = run(job, "bands", "--replay", *flags, tmp_path / "replay.html")
+    page.set_viewport_size({"width": 380, "height": 800})
+    for name, charts in (("bands.html", 2), ("replay.html", 5)):
+        page.goto((tmp_path / name).as_uri())
+        assert len(drawn(page)) == charts and min(drawn(page)) > 0 and not page.locator("b").count()
+        page.wait_for_function("document.documentElement.scrollWidth <= 380")
+    assert page.inner_text(".verdict") == ran.out.splitlines()[-1] and HOSTILE in page.inner_text(".verdict")
+
+
 def test_the_report_changes_no_result_and_speaks_the_jobs_language(job, tmp_path):
     before = results(job)
     run(job, "report", "--out", tmp_path, language=None)

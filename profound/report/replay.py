@@ -1,0 +1,166 @@
+"""The judgement of a replay: its sentences and tables, which the terminal shares, and its page."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from profound.analysis.band_scores import FEWEST_JUDGED, LEAST_PROMISE, PROMISE, Group, Judgement
+from profound.analysis.bands import FEWEST_ERRORS, Origin
+from profound.analysis.distributions import PROBABILITIES
+from profound.clock import HOUR, hours_text, time_text
+from profound.messages import Language, Message, say
+from profound.report.pages import exact, number, render, shorts
+from profound.result_files.bands import PERCENTILE_NAMES
+from profound.text.units import shown_unit
+
+_CLASSES = ("< 5 %", "5-20 %", "25-45 %", "50-75 %", "80-95 %", "> 95 %")
+
+
+@dataclass(frozen=True)
+class Table:
+    """`name` is the key of its title in `replay.toml`, and `heads` are keys of `table.toml`."""
+
+    name: str
+    heads: list[str]
+    rows: list[list[str]]
+
+
+def _percent(share: float, language: Language) -> str:
+    return number(100 * share, language, 1)
+
+
+def rule() -> Message:
+    low, high, least = (round(100 * share) for share in (*PROMISE, LEAST_PROMISE))
+    return say("replay.rule", low=low, high=high, least=least, fewest=FEWEST_JUDGED)
+
+
+def verdict(found: Judgement, language: Language) -> str:
+    """Which method to publish."""
+    overall = found.overall
+    return say(
+        f"replay.{found.verdict}",
+        gauge=found.gauge,
+        method=found.method,
+        fewest=FEWEST_JUDGED,
+        inside=_percent(overall.method.inside, language),
+        high=_percent(found.overall_high.method.inside, language),
+        empirical=_percent(overall.empirical.inside, language),
+        ratio=number(overall.loss_ratio, language, 2),
+    ).text(language)
+
+
+def facts(found: Judgement) -> list[Message]:
+    """What was judged, and how often `adaptive` fell back."""
+    lines = [say("replay.judged", count=found.overall.count, rows=found.rows, fewest=FEWEST_ERRORS)]
+    if found.origins:
+        counts = {origin.name.lower(): found.origins[origin] for origin in Origin}
+        lines.append(say("replay.origins", **counts, unprecedented=found.unprecedented))
+    return lines
+
+
+def tables(found: Judgement, language: Language) -> list[Table]:
+    """Where the method is `empirical` itself, without the columns that compare with it."""
+    if not found.overall.count:
+        return []
+
+    def percent(*shares: float) -> list[str]:
+        return [_percent(share, language) for share in shares]
+
+    def cells(group: Group) -> list[str]:
+        own, other = group.method, group.empirical
+        sizes = [number(size, language) for size in (own.width, other.width, own.loss)]
+        return [
+            str(group.count),
+            *percent(own.inside, other.inside),
+            *sizes,
+            number(group.loss_ratio, language, 2),
+        ]
+
+    def by_lead(groups: dict[int, Group], overall: Group) -> list[list[str]]:
+        rows = [[exact(float(hours_text(lead)), language), *cells(group)] for lead, group in groups.items()]
+        return [*rows, [say("replay.all").text(language), *cells(overall)]]
+
+    scores = ["pairs", "inside", "inside_empirical", "width", "width_empirical", "loss", "loss_to_empirical"]
+    periods = [
+        [f"{time_text(a)[:10]} - {time_text(b)[:10]}", *cells(g)] for (a, b), g in found.periods.items()
+    ]
+    shares = zip(PERCENTILE_NAMES, found.under, found.empirical_under, strict=True)
+    briers = [
+        [exact(one.threshold, language), str(one.reached)]
+        + [number(score, language, 4) for score in (one.brier, one.empirical_brier)]
+        for one in found.thresholds
+    ]
+    classes = [
+        [exact(one.threshold, language), name, str(count), *percent(share)]
+        for one in found.thresholds
+        for name, count, share in zip(_CLASSES, one.counts, one.observed, strict=True)
+        if count
+    ]
+    every = [
+        Table("leads", ["lead", *scores], by_lead(found.leads, found.overall)),
+        Table("high", ["lead", *scores], by_lead(found.high, found.overall_high)),
+        Table("periods", ["issued_in", *scores], periods),
+        Table(
+            "under", ["percentile", "under", "under_empirical"], [[n, *percent(a, b)] for n, a, b in shares]
+        ),
+        Table("brier", ["threshold", "reached", "brier", "brier_empirical"], briers),
+        Table("reliability", ["threshold", "stated", "pairs", "came_true"], classes),
+    ]
+    return [_alone(table) if found.method == "empirical" else table for table in every if table.rows]
+
+
+def _alone(table: Table) -> Table:
+    kept = [index for index, head in enumerate(table.heads) if not head.endswith("_empirical")]
+    return Table(table.name, [table.heads[i] for i in kept], [[row[i] for i in kept] for row in table.rows])
+
+
+def _lines(found: Judgement) -> dict[str, object]:
+    """For each chart its x, and a line in percent for the method and for `empirical`."""
+
+    def chart(x: Sequence[float], own: Sequence[float], other: Sequence[float]) -> dict[str, object]:
+        lines = {found.method: own, "empirical": other}
+        return {"x": x, "lines": [[name, shorts(100 * v for v in line)] for name, line in lines.items()]}
+
+    def inside(x: Sequence[float], groups: Sequence[Group]) -> dict[str, object]:
+        return chart(x, [g.method.inside for g in groups], [g.empirical.inside for g in groups])
+
+    hours = [lead / HOUR for lead in found.leads]
+    return {
+        "leads": inside(hours, list(found.leads.values())),
+        "high": inside(hours, list(found.high.values())),
+        "periods": inside(
+            [(first + last) // 120 for first, last in found.periods], list(found.periods.values())
+        ),
+        "under": chart((100 * PROBABILITIES).round().tolist(), found.under, found.empirical_under),
+        "reliability": [
+            {
+                "name": f"{one.threshold:.10g} {shown_unit(found.unit)}",
+                "stated": shorts(100 * share for share in one.stated),
+                "observed": shorts(100 * share for share in one.observed),
+                "counts": one.counts,
+            }
+            for one in found.thresholds
+        ],
+    }
+
+
+def replay_page(judgements: Sequence[Judgement], remarks: list[str], language: Language) -> bytes:
+    gauges = [
+        {
+            "name": found.gauge,
+            "unit": shown_unit(found.unit),
+            "facts": [line.text(language) for line in facts(found)],
+            "tables": tables(found, language),
+            "verdict": verdict(found, language),
+        }
+        for found in judgements
+    ]
+    return render(
+        "replay",
+        language,
+        alone=True,
+        data={"gauges": list(map(_lines, judgements)), "fewest": FEWEST_ERRORS},
+        gauges=gauges,
+        method=judgements[0].method,
+        rule=rule().text(language),
+        remarks=remarks,
+    )
