@@ -84,25 +84,26 @@ class Judgement:
     origins: dict[Origin, int]
     unprecedented: int
 
+    def breaches(self, *, of_empirical: bool = False) -> list[float]:
+        """The shares inside the band that break its promise, the furthest from 90 % first."""
+        ranges = [(group, *PROMISE) for group in self.leads.values() if group.count >= FEWEST_JUDGED]
+        ranges += [(group, LEAST_PROMISE, 1.0) for group in (self.overall_high, *self.periods.values())]
+        shares = (((g.empirical if of_empirical else g.method).inside, low, high) for g, low, high in ranges)
+        broken = [share for share, low, high in shares if not low <= share <= high]
+        return sorted(broken, key=lambda share: -abs(share - 0.9))
+
     @property
     def verdict(self) -> Verdict:
-        leads = [group for group in self.leads.values() if group.count >= FEWEST_JUDGED]
-        if not leads:
+        if all(group.count < FEWEST_JUDGED for group in self.leads.values()):
             return "too_few"
-        others = [self.overall_high, *self.periods.values()]
-        holds = _holds([group.method for group in leads], [group.method for group in others])
+        holds = not self.breaches()
         if self.method == "empirical":
             return "holds" if holds else "fails"
-        if not _holds([group.empirical for group in leads], [group.empirical for group in others]):
+        if self.breaches(of_empirical=True):
             return "only_method" if holds else "neither"
         if not holds:
             return "only_empirical"
         return "better" if round(self.overall.loss_ratio, 2) < 1 else "no_gain"
-
-
-def _holds(leads: list[Score], others: list[Score]) -> bool:
-    at_leads = all(PROMISE[0] <= score.inside <= PROMISE[1] for score in leads)
-    return at_leads and all(score.inside >= LEAST_PROMISE for score in others)
 
 
 def pinball_losses(percentiles: FloatArray, observed: FloatArray) -> FloatArray:

@@ -1,5 +1,6 @@
 """The judgement of a replay: its sentences and tables, which the terminal shares, and its page."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -42,7 +43,9 @@ def verdict(found: Judgement, language: Language) -> str:
         method=found.method,
         fewest=FEWEST_JUDGED,
         inside=_percent(overall.method.inside, language),
-        high=_percent(found.overall_high.method.inside, language),
+        worst=_percent(next(iter(found.breaches()), math.nan), language),
+        empirical_worst=_percent(next(iter(found.breaches(of_empirical=True)), math.nan), language),
+        best=found.method if overall.loss_ratio < 1 else "empirical",
         empirical=_percent(overall.empirical.inside, language),
         ratio=number(overall.loss_ratio, language, 2),
     ).text(language)

@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from profound import load_plan, load_results
 from profound.analysis.band_scores import Replay, judge
 from profound.analysis.bands import Bands, GaugeBands, default_measure
 from profound.analysis.distributions import PROBABILITIES, empirical_percentiles, moments_of
@@ -22,7 +23,7 @@ from profound.control.plan import Gauge, RunPlan
 from profound.result_files.bands import band_csv
 from tests import texts
 from tests.assessment.test_bands import bands, percentiles, ramp
-from tests.jobs import PLAN, at, event, leads, make_job, read, refused, run, synthetic, text_of, write
+from tests.jobs import PLAN, ROOT, at, event, leads, make_job, read, refused, run, synthetic, text_of, write
 
 METHODS = ("empirical", "normal", "polynomial", "adaptive")
 LEADS = (1, 2, 3, 5, 8)
@@ -180,3 +181,11 @@ def test_the_judgement_of_bands_around_a_uniform_measurement(own, other, verdict
         assert found.overall.method.loss == pytest.approx(np.mean(50 * PROBABILITIES * (1 - PROBABILITIES)))
         assert found.overall.method.inside == 0.9 and found.under == pytest.approx(PROBABILITIES)
         assert math.isclose(found.thresholds[0].brier, 0.16) and found.thresholds[0].observed[4] == 0.8
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_pairs_of_format_1_are_replayed(tmp_path):
+    job = shutil.copytree(ROOT / "tests/data/store-v1", tmp_path / "old")
+    pairs = load_results(load_plan(job)).pairs().dropna(subset="forecast")
+    rows = replayed(job, "--method", "adaptive")
+    assert len(rows) == len(pairs) and "(keine Ganglinien im Archiv)" in rows[-1]["Basis"]
