@@ -4,6 +4,7 @@ A forecast's band depends only on the pairs that were verified by its issue time
 very band that it would have got then. docs/adaptive.md has the method.
 """
 
+import math
 from dataclasses import dataclass, fields
 from itertools import pairwise
 from statistics import NormalDist
@@ -43,29 +44,43 @@ def adaptive_percentiles(history: History, wanted: Situations) -> tuple[FloatArr
 
     The record that weighs and corrects the candidates is that of the last 1,000 to 2,000 pairs.
     """
-    known = history.verified_by(wanted.issue)
-    percentiles, offset = np.empty((len(wanted), len(PROBABILITIES))), np.empty(len(wanted))
-    starts = np.maximum(known // _RECORD - 1, 0) * _RECORD
-    known_then = history.verified_by(history.situations.issue)
-    first_judged = int(np.searchsorted(known_then, FEWEST_PAIRS))
+    known, known_then = (history.verified_by(side.issue) for side in (wanted, history.situations))
+    starts = np.maximum(
+        np.maximum(known // _RECORD - 1, 0) * _RECORD, np.searchsorted(known_then, FEWEST_PAIRS)
+    )
+    past = slice(int(starts.min()), int(max(starts.min(), known.max())))
+    both, counts = _joined(history.situations.take(past), wanted), np.append(known_then[past], known)
+    all_candidates = _candidates(history, both, counts)
+    percentiles = np.empty((len(wanted), len(PROBABILITIES)))
     for start in np.unique(starts).tolist():
-        rows = starts == start
-        stop = int(known[rows].max())
-        record, now = slice(min(max(start, first_judged), stop), stop), wanted.take(rows)
-        both = _joined(history.situations.take(record), now)
-        counts = np.append(known_then[record], known[rows])
-        candidates = _candidates(history, both, counts)
+        own = np.flatnonzero(starts == start)
+        record = np.arange(start, known[own].max())
+        rows = np.append(record - past.start, past.stop - past.start + own)
+        candidates = Candidates(*(column[rows] for column in vars(all_candidates).values()))
         # For each row, how many rows of the record had been verified when it was issued.
-        behind = np.maximum(counts - record.start, 0)
-        overlap = np.arange(record.start, stop) + 1 - known_then[record]
-        scale = Scale(history.is_logarithmic, candidates.offset[:, None])
-        bands = _blended(candidates, scale, history.observed[record], behind)
-        bands = _around_median(bands, np.sqrt(1 + both.delay / history.lead)[:, None])
-        truth = Scale(scale.is_logarithmic, candidates.offset[: len(overlap)]).onto(history.observed[record])
-        bands = _corrected(bands, truth, candidates.is_high, behind, overlap)
-        bands = np.minimum(bands, np.maximum(candidates.ceiling, bands[:, _MEDIAN])[:, None])
-        percentiles[rows], offset[rows] = scale.back(bands)[len(overlap) :], candidates.offset[len(overlap) :]
-    return percentiles, offset
+        behind = np.maximum(counts[rows] - start, 0)
+        lateness, overlap = np.sqrt(1 + both.delay[rows] / history.lead), record + 1 - known_then[record]
+        bands = _bands(
+            candidates, history.observed[record], behind, lateness, overlap, history.is_logarithmic
+        )
+        percentiles[own] = bands[len(record) :]
+    return percentiles, all_candidates.offset[-len(wanted) :]
+
+
+def _bands(
+    candidates: Candidates,
+    observed: FloatArray,
+    behind: IntArray,
+    lateness: FloatArray,
+    overlap: IntArray,
+    is_logarithmic: bool,
+) -> FloatArray:
+    """The first rows are the record: they have been `observed`, each with `overlap` forecasts still open."""
+    scale = Scale(is_logarithmic, candidates.offset[:, None])
+    truth = Scale(is_logarithmic, candidates.offset[: len(observed)]).onto(observed)
+    bands = _around_median(_blended(candidates, scale, observed, behind), lateness[:, None])
+    bands = _corrected(bands, truth, candidates.is_high, behind, overlap)
+    return scale.back(np.minimum(bands, np.maximum(candidates.ceiling, bands[:, _MEDIAN])[:, None]))
 
 
 def _joined(first: Situations, second: Situations) -> Situations:
@@ -132,11 +147,17 @@ def _stretches(needed: FloatArray, is_high: BoolArray, behind: IntArray, gains: 
     has a further term, which only widens. Each step depends on the last, so this is a loop.
     """
     overall, extra = [0.0], [0.0]
+    stretch = high_stretch = 0.0
     for need, high, then, gain in zip(
         needed.tolist(), is_high.tolist(), behind.tolist(), gains.tolist(), strict=False
     ):
         change = gain * ((need > overall[then] + high * extra[then]) - _TAIL)
-        overall.append(min(max(overall[-1] + change, -_MOST_STRETCH), _MOST_STRETCH))
-        extra.append(min(max(extra[-1] + change, 0.0), _MOST_STRETCH) if high else extra[-1])
+        stretch += change
+        if abs(stretch) > _MOST_STRETCH:
+            stretch = math.copysign(_MOST_STRETCH, stretch)
+        if high:
+            high_stretch = min(max(high_stretch + change, 0.0), _MOST_STRETCH)
+        overall.append(stretch)
+        extra.append(high_stretch)
     stretches: FloatArray = np.array(overall)[behind] + is_high * np.array(extra)[behind]
     return stretches

@@ -47,6 +47,15 @@ def _quantiles(values: FloatArray, shares: FloatArray | list[float]) -> FloatArr
     return np.interp(np.multiply(shares, len(values) - 1), np.arange(len(values)), np.sort(values))
 
 
+def _median(values: FloatArray) -> float:
+    return float(np.sort(values)[len(values) // 2])
+
+
+def _side_by_side(columns: list[FloatArray]) -> FloatArray:
+    """Each column stays in one piece of memory, which makes sums along it several times faster."""
+    return np.array(columns).T
+
+
 def _ridge(predictors: FloatArray, target: FloatArray, weight: FloatArray, penalty: float) -> FloatArray:
     """Weighted least squares. Each coefficient but the first is shrunk as if by `penalty` further pairs."""
     weighted = predictors.T * weight
@@ -77,14 +86,14 @@ def _predictors(
     signals = _signals(now, scale)
     error, rise, _, trend, _ = signals
     known = level[:count]
-    height = (np.clip(level, known.min(), known.max()) - np.median(known)) / (known.std() + _TINY)
+    height = (np.clip(level, known.min(), known.max()) - _median(known)) / (known.std() + _TINY)
     phase = now.issue * (2 * np.pi / _YEAR)
     season = [np.sin(phase), np.cos(phase)] if now.issue[count - 1] - now.issue[0] > 2 * _YEAR else []
     common = [np.ones(len(now)), height, *season]
     upwards = [np.maximum(signal, 0) for signal in (error, rise, trend)]
-    centre = np.column_stack([*common, *signals, *upwards, error * np.tanh(height), rise * np.tanh(height)])
+    centre = _side_by_side([*common, *signals, *upwards, error * np.tanh(height), rise * np.tanh(height)])
     sizes = [*map(np.abs, signals), upwards[1]]
-    spread = np.column_stack([*common, *(np.log(size + 0.3 * size[:count].mean() + _TINY) for size in sizes)])
+    spread = _side_by_side([*common, *(np.log(size + 0.3 * size[:count].mean() + _TINY) for size in sizes)])
     spread[:, 1:] -= spread[:count, 1:].mean(axis=0)
     return centre, np.clip(spread, spread[:count].min(axis=0), spread[:count].max(axis=0))
 
@@ -94,14 +103,14 @@ def _centre_and_spread(
 ) -> tuple[FloatArray, FloatArray]:
     """The centre by least absolute deviations, so that a few wild errors do not drag it."""
     count = len(errors)
-    misses, size = np.abs(errors - np.median(errors)), np.ones(len(centre))
+    misses, size = np.abs(errors - _median(errors)), np.ones(len(centre))
     for _ in range(_ROUNDS):
         for _ in range(2):
-            least = 0.1 * np.median(misses / size[:count]) * size[:count] + _TINY
+            least = 0.1 * _median(misses / size[:count]) * size[:count] + _TINY
             weight = 1 / np.maximum(misses, least) / np.sqrt(size[:count])
             middle = centre @ _ridge(centre[:count], errors, weight, _CENTRE_PENALTY)
             misses = np.abs(errors - middle[:count])
-        logarithms = np.log(misses + 0.2 * np.median(misses) + _TINY)
+        logarithms = np.log(misses + 0.2 * _median(misses) + _TINY)
         size = np.exp(spread @ _ridge(spread[:count], logarithms, np.ones(count), _SPREAD_PENALTY))
     return middle, np.minimum(size, _quantiles(size[:count], [0.99]))
 

@@ -7,6 +7,7 @@ import numpy as np
 from profound.analysis.adaptive import FEWEST_PAIRS, History, adaptive_percentiles
 from profound.analysis.bands import Bands, GaugeBands, Origin
 from profound.analysis.distributions import PROBABILITIES
+from profound.analysis.pairs import Pairs
 from profound.analysis.regression import Scale
 from profound.analysis.series import Forecasts, Measurements
 from profound.analysis.situations import situations_of, spacings_of
@@ -35,9 +36,17 @@ def adaptive_bands(
     starts = run_starts(rows.issue)
     number = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(rows.issue)))
     leads, spacings = np.sort([lead.seconds for lead in view.plan.leads]), spacings_of(measurements)
+    verified, issues = view.pairs_of_all_times().usable(), rows.issue[starts]
     anchors = [
         _anchor(
-            view, lead, rows.issue[starts], _values_at(rows, starts, lead), forecasts, measurements, spacings
+            view,
+            verified.at_lead(lead),
+            lead,
+            issues,
+            _values_at(rows, starts, lead),
+            forecasts,
+            measurements,
+            spacings,
         )
         for lead in leads.tolist()
     ]
@@ -64,6 +73,7 @@ def _values_at(rows: GaugeBands, starts: IntArray, lead: int) -> FloatArray:
 
 def _anchor(
     view: View,
+    pairs: Pairs,
     lead: int,
     issue: IntArray,
     values: FloatArray,
@@ -71,8 +81,6 @@ def _anchor(
     measurements: Measurements,
     spacings: FloatArray,
 ) -> _Anchor:
-    pairs = view.pairs.at_lead(lead).usable()
-    pairs = pairs.take(np.isin(pairs["issue"], view.forecasts.issue))
     known = measurements, spacings, pairs, view.plan.step
     past = situations_of(pairs["issue"], pairs["forecast"], view.forecasts, *known)
     in_series = np.flatnonzero(np.isin(issue, forecasts.issue))

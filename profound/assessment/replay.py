@@ -8,7 +8,6 @@ import numpy as np
 from profound.analysis.band_scores import Replay
 from profound.analysis.bands import GaugeBands, Method, job_measure
 from profound.analysis.cases import case_classes, case_numbers
-from profound.analysis.pairing import make_pairs
 from profound.analysis.pairs import Pairs, pair_keys
 from profound.analysis.replay import near_zero_then, replayed_bands
 from profound.analysis.series import without_zeros
@@ -16,7 +15,7 @@ from profound.arrays import FloatArray, IntArray, starts_of
 from profound.assessment.adaptive import adaptive_bands
 from profound.assessment.bands import Request, adaptive_measure
 from profound.assessment.stored import View
-from profound.control.plan import ALL_TIME, Measure
+from profound.control.plan import Measure
 from profound.messages import Message, UserError, say, warn
 
 _COLUMNS = ("issue", "lead", "forecast", "observed", "class", "usable")
@@ -43,8 +42,7 @@ def replays(views: Iterable[View], request: Request, notes: list[Message]) -> It
 
 def _archived_rows(view: View, since: int | None) -> Pairs:
     """By issue time and lead: each forecast value at the job's leads, and those that only pairs hold."""
-    plan = replace(view.plan, events=(ALL_TIME,), measures=(), categorical=False, windows=False)
-    tables = make_pairs(plan, view.gauge, view.forecasts, view.measurements), view.pairs
+    plan, tables = view.plan, (view.pairs_of_all_times(), view.pairs)
     rows = Pairs({name: np.concatenate([table[name] for table in tables]) for name in _COLUMNS})
     rows = rows.take(~np.isnan(rows["forecast"]))
     if since is not None:

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 
+from profound.analysis.pairing import make_pairs
 from profound.analysis.pairs import Opening, Pairs
 from profound.analysis.series import Forecasts, Measurements, Reference
 from profound.archive.manifest import STORE, read_manifest
 from profound.archive.publishing import statistics_folder
 from profound.archive.shelf import Shelf
 from profound.clock import time_text
-from profound.control.plan import Gauge, RunPlan
+from profound.control.plan import ALL_TIME, Gauge, RunPlan
 from profound.control.settings import differences
 from profound.evaluation.continuation import Continuation
 from profound.evaluation.derivation import derive
@@ -34,6 +35,15 @@ class View:
     reference: Reference
     forecasts: Forecasts
     measurements: Measurements
+    since: int | None = None
+
+    def pairs_of_all_times(self) -> Pairs:
+        """From the series alone, also outside the periods, and without errors or contingency cells."""
+        plan = replace(self.plan, events=(ALL_TIME,), measures=(), categorical=False, windows=False)
+        forecasts = (
+            self.forecasts if self.since is None else self.forecasts.where(self.forecasts.issue >= self.since)
+        )
+        return make_pairs(plan, self.gauge, forecasts, self.measurements)
 
     @property
     def gauge(self) -> Gauge:
@@ -96,4 +106,4 @@ def _since(view: View, since: int, notes: list[Message]) -> View:
     pairs = view.pairs.take(view.pairs["issue"] >= since)
     if not pairs["usable"].any():
         notes.append(warn("view.none_since", gauge=view.gauge.name, time=time_text(since)))
-    return replace(view, pairs=pairs, opening=None)
+    return replace(view, pairs=pairs, opening=None, since=since)
