@@ -112,10 +112,15 @@ def best_rows(key: IntArray, value: FloatArray, negative_is_missing: bool) -> In
     return order[run_ends(key[order])]
 
 
-def _keys(parts: Sequence[Issued]) -> list[IntArray]:
+def forecast_keys(issue: IntArray, member: AnyArray, all_members: AnyArray) -> IntArray:
     """One number for each forecast, which sorts by issue time and member."""
+    keys: IntArray = issue * _MEMBER_SPAN + np.searchsorted(all_members, member)
+    return keys
+
+
+def _keys(parts: Sequence[Issued]) -> list[IntArray]:
     members = np.unique(np.concatenate([part.member for part in parts]))
-    return [part.issue * _MEMBER_SPAN + np.searchsorted(members, part.member) for part in parts]
+    return [forecast_keys(part.issue, part.member, members) for part in parts]
 
 
 def all_forecasts(parts: Sequence[Issued]) -> Issued:

@@ -29,18 +29,23 @@ class Measurements:
 
 @dataclass(frozen=True)
 class Forecasts:
-    """Forecasts by rising issue time. Each has `length` rows of `step` (from 1, rising) and `value`."""
+    """Forecasts by rising issue time. Each has `length` rows of `step` (from 1, rising) and `value`.
+
+    Of an ensemble, `value` is the central one, and `members` has a column per member, NaN where there is none.
+    """
 
     issue: IntArray
     length: IntArray
     step: IntArray
     value: FloatArray
+    members: FloatArray | None = None
 
     def where(self, keep: BoolArray) -> "Forecasts":
         if keep.all():
             return self
         rows = np.repeat(keep, self.length)
-        return Forecasts(self.issue[keep], self.length[keep], self.step[rows], self.value[rows])
+        members = None if self.members is None else self.members[rows]
+        return Forecasts(self.issue[keep], self.length[keep], self.step[rows], self.value[rows], members)
 
     def numbers(self) -> IntArray:
         """For each row, which forecast it belongs to."""

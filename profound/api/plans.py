@@ -15,6 +15,7 @@ from profound.control.plan import (
     MEASURES,
     STATEMENTS,
     CaseMethod,
+    Central,
     Evaluation,
     Event,
     HydrographFormat,
@@ -62,6 +63,7 @@ def valid_plan(plan: RunPlan, *, in_utc: bool) -> RunPlan:
         "measures": (plan.measures, MEASURES),
         "hydrograph_formats": (plan.hydrograph_formats, get_args(HydrographFormat)),
         "format": ([source.format for source in (plan.forecasts, plan.measurements) if source], FORMATS),
+        "ensemble": (list(filter(None, [plan.ensemble])), get_args(Central)),
         "language": ([plan.language], ("de", "fr")),
     }
     for name, (values, allowed) in choices.items():

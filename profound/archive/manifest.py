@@ -20,7 +20,16 @@ MANIFEST = "manifest.json"
 Json = dict[str, Any]
 _PLAIN_SETTINGS = (
     *("step_hours", "quantity", "evaluation", "windows", "polynomials", "crests", "case_method"),
-    *("direction_percentile", "categorical", "below", "strict", "keep_zeros", "keep_negative", "lag_window"),
+    *(
+        "direction_percentile",
+        "categorical",
+        "below",
+        "strict",
+        "keep_zeros",
+        "keep_negative",
+        "lag_window",
+        "ensemble",
+    ),
 )
 
 

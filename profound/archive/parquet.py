@@ -40,14 +40,18 @@ def parquet_bytes(columns: Mapping[str, pa.Array]) -> bytes:
 
 
 def parquet_columns(data: bytes) -> dict[str, AnyArray]:
-    table = pq.ParquetFile(pa.BufferReader(data)).read(use_threads=False)
-    return {name: _values(table.column(name).combine_chunks()) for name in table.column_names}
+    """A column of texts comes as numbers, with the texts that they stand for under `NAME_texts`."""
+    table = pq.ParquetFile(pa.BufferReader(data)).read(use_threads=False).unify_dictionaries()
+    arrays = {name: table.column(name).combine_chunks() for name in table.column_names}
+    texts = {name: array.dictionary for name, array in arrays.items() if pa.types.is_dictionary(array.type)}
+    return {name: _values(array) for name, array in arrays.items()} | {
+        f"{name}_texts": np.array(own.to_pylist(), str) for name, own in texts.items()
+    }
 
 
 def _values(array: pa.Array) -> AnyArray:
     if pa.types.is_timestamp(array.type):
         return to_numpy(array, np.int64) // 1000
     if pa.types.is_dictionary(array.type):
-        texts: AnyArray = np.array(array.dictionary.to_pylist(), str)[to_numpy(array.indices, np.int32)]
-        return texts
+        return to_numpy(array.indices, np.int32)
     return to_numpy(array, _TYPES[str(array.type)])

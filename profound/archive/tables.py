@@ -9,7 +9,7 @@ from profound.analysis.deliveries import Issued, Readings
 from profound.archive.parquet import parquet_bytes, parquet_columns, timestamps
 from profound.arrays import run_starts
 from profound.clock import Period
-from profound.text.arrow import to_arrow
+from profound.text.arrow import slices, to_arrow
 
 
 def forecast_bytes(forecasts: Issued) -> bytes:
@@ -18,11 +18,16 @@ def forecast_bytes(forecasts: Issued) -> bytes:
     if (forecasts.member != "").any():
         names, which = np.unique(forecasts.member, return_inverse=True)
         numbers = to_arrow(np.repeat(which.astype(np.int32), forecasts.length))
-        columns["member"] = pa.DictionaryArray.from_arrays(numbers, pa.array(names.tolist(), pa.string()))
+        columns["member"] = pa.DictionaryArray.from_arrays(numbers, _texts(names.tolist()))
     columns |= {"lead_seconds": to_arrow(forecasts.lead), "value": to_arrow(forecasts.value)}
     if forecasts.corrected.any():
         columns["corrected"] = to_arrow(np.repeat(forecasts.corrected, forecasts.length))
     return parquet_bytes(columns)
+
+
+def _texts(names: list[str]) -> pa.Array:
+    encoded = [name.encode(errors="replace") for name in names]
+    return slices(b"".join(encoded), np.cumsum([0, *map(len, encoded)]))
 
 
 def forecasts_from(data: bytes) -> Issued:
@@ -30,7 +35,9 @@ def forecasts_from(data: bytes) -> Issued:
     starts = run_starts(*(columns[name] for name in ("issue_time", "member") if name in columns))
     return Issued(
         issue=columns["issue_time"][starts],
-        member=columns["member"][starts] if "member" in columns else np.full(len(starts), ""),
+        member=columns["member_texts"][columns["member"][starts]]
+        if "member" in columns
+        else np.full(len(starts), ""),
         corrected=columns["corrected"][starts] if "corrected" in columns else np.zeros(len(starts), bool),
         length=np.diff(starts, append=len(columns["value"])),
         lead=columns["lead_seconds"],

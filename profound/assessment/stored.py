@@ -65,7 +65,9 @@ def _view(plan: RunPlan, shelf: Shelf) -> View:
 
 def _stored_plan(job: RunPlan, stored: RunPlan, notes: list[Message]) -> RunPlan:
     """The gauge as it was evaluated, whatever the control file says today. `job` has this one gauge."""
-    flags = {name: getattr(stored, name) for name in ("keep_zeros", "keep_negative", "lag_window")}
+    flags = {
+        name: getattr(stored, name) for name in ("keep_zeros", "keep_negative", "lag_window", "ensemble")
+    }
     if differences(stored, replace(job, **flags)):
         notes.append(warn("view.other_settings", gauge=job.gauges[0].name))
     (then,), (now,) = stored.gauges, job.gauges

@@ -24,7 +24,8 @@ _FLAGS = {
     "missing_values": "--missing",
 }
 _FLAGS |= {
-    name: f"--{name.replace('_', '-')}" for name in ("keep_zeros", "keep_negative", "lag_window", *STATEMENTS)
+    name: f"--{name.replace('_', '-')}"
+    for name in ("keep_zeros", "keep_negative", "lag_window", "ensemble", *STATEMENTS)
 }
 
 

@@ -63,7 +63,9 @@ _PICK = [
 _MISSING = _option(
     "--missing", "VALUE", dest="missing_values", action="append", type=_between(-math.inf, math.inf)
 )
+_ENSEMBLE = _choice("--ensemble", "median", "mean")
 _READING = [
+    _ENSEMBLE,
     *_PICK,
     _MISSING,
     *(
@@ -103,6 +105,7 @@ COMMANDS: dict[str, list[Option]] = {
         *_KEEP,
         _LAG_WINDOW,
         *_EVALUATING,
+        _ENSEMBLE,
         _flag("--without-history"),
         _MISSING,
     ],

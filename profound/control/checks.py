@@ -69,6 +69,8 @@ def _combinations(plan: RunPlan) -> Iterator[Fault]:
             yield Fault(say("plan.forbidden", first=first, second=second), keys)
     if not (plan.measures or plan.categorical or plan.crests or plan.hydrograph_formats):
         yield Fault(say("plan.nothing_asked"), ("deviation", "percentage", "quotient", "log_quotient"))
+    if plan.ensemble and plan.members:
+        yield Fault(say("series.member_and_ensemble"), ())
     if not 0 <= plan.lag_window <= limits.SHIFT_HOURS:
         yield Fault(say("plan.lag_window", limit=limits.SHIFT_HOURS), ())
 

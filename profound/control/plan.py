@@ -17,6 +17,7 @@ Role = Literal["forecast", "measurement"]
 ROLES: tuple[Role, ...] = ("forecast", "measurement")
 Quantity = Literal["Q", "W"]
 Evaluation = Literal["standard", "maxima", "minima"]
+Central = Literal["median", "mean"]
 CaseMethod = Literal["blfu", "iksms", "iksms-alt"]
 
 
@@ -100,6 +101,7 @@ class RunPlan:
     lag_window: int = 12
     members: tuple[str, ...] = ()
     parameters: tuple[str, ...] = ()
+    ensemble: Central | None = None
     picks: tuple[str, ...] = ()
     keep_negative: bool = False
     missing_values: tuple[float, ...] = ()

@@ -16,7 +16,12 @@ _KEYWORD_OF = {
     "strict": "hit_definition",
 }
 _KEYWORD_OF |= {"blfu_cases": "classes"}
-_FLAGS = {"keep_zeros": "--keep-zeros", "keep_negative": "--keep-negative", "lag_window": "--lag-window"}
+_FLAGS = {
+    "keep_zeros": "--keep-zeros",
+    "keep_negative": "--keep-negative",
+    "ensemble": "--ensemble",
+    "lag_window": "--lag-window",
+}
 _CHOICES = {"below": ("above", "below"), "strict": ("standard", "strict")}
 _AS_IN_PLAN = ("quantity", "evaluation", "case_method", "windows", "polynomials", "categorical", "keep_zeros")
 
@@ -27,6 +32,7 @@ def settings_of(plan: RunPlan, gauge: Gauge) -> Settings:
     blfu, extremes = plan.case_method == "blfu", plan.evaluation != "standard"
     return {name: getattr(plan, name) for name in _AS_IN_PLAN} | {
         "keep_negative": plan.keep_negative if plan.quantity == "Q" else None,
+        "ensemble": plan.ensemble,
         "step_hours": plan.step / HOUR,
         "thresholds": list(map(float, gauge.thresholds)),
         "leads": [lead.seconds / HOUR for lead in leads],
@@ -74,7 +80,7 @@ def _value_text(name: str, value: Any, language: str) -> str:
     if isinstance(value, bool):
         return choice_spelt("switch", "yes" if value else "no", language)
     if isinstance(value, str):
-        return choice_spelt(name, value, language)
+        return value if name in _FLAGS else choice_spelt(name, value, language)
     if isinstance(value, list):
         return (" / " if name == "blfu_cases" else " ").join(
             _value_text("", item, language) for item in value

@@ -6,11 +6,13 @@ import numpy as np
 
 from profound.analysis import old_pairs
 from profound.analysis.deliveries import Readings, overlaid
+from profound.analysis.members import forecasts_of
 from profound.analysis.pairing import make_pairs
 from profound.analysis.pairs import Opening, Pairs
 from profound.analysis.series import Forecasts, Measurements
 from profound.archive.shelf import Shelf
 from profound.control.plan import RunPlan, events_of, negative_is_missing
+from profound.messages import UserError, say
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,10 @@ def derive(plan: RunPlan, shelf: Shelf) -> Derived:
 def series_of(plan: RunPlan, shelf: Shelf) -> tuple[Forecasts, Measurements]:
     negative = negative_is_missing(plan)
     readings = known_readings(shelf.readings(), shelf.old_pairs())
-    return shelf.forecasts().on_steps(plan.step, negative), readings.present(negative)
+    issued = shelf.forecasts()
+    if not plan.ensemble and (issued.member != "").any():
+        raise UserError(say("series.archived_ensemble", gauge=plan.gauges[0].name))
+    return forecasts_of(issued, plan), readings.present(negative)
 
 
 def known_readings(readings: Readings, old: tuple[Pairs, RunPlan] | None) -> Readings:

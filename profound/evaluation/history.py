@@ -16,6 +16,7 @@ _PAIRING = (
     "step_hours",
     "keep_zeros",
     "keep_negative",
+    "ensemble",
     "windows",
     "range_starts",
     "window_hours",

@@ -15,6 +15,7 @@ from profound.analysis.deliveries import (
     overlaid,
     without_padding,
 )
+from profound.analysis.members import forecasts_of
 from profound.analysis.series import Reference
 from profound.archive.entries import Manifest
 from profound.archive.shelf import Shelf, months_of, years_of
@@ -58,8 +59,8 @@ def take_in(shelf: Shelf, plan: RunPlan, batches: tuple[Batch, Batch], notes: li
 def _screened(shelf: Shelf, plan: RunPlan, delivery: Delivery) -> list[Message]:
     """With the archive's recent measurements around it. The last of those can be judged only now."""
     negative, times = negative_is_missing(plan), delivery.readings.time
-    forecasts = delivery.forecasts.on_steps(plan.step, negative)
-    thinned = len(forecasts.value) < len(delivery.forecasts.value)
+    forecasts = forecasts_of(delivery.forecasts, plan)
+    thinned = bool((delivery.forecasts.lead // plan.step * plan.step != delivery.forecasts.lead).any())
     if not len(times):
         return screen(plan, plan.gauges[0], forecasts, delivery.readings.present(negative), thinned=thinned)
     context = shelf.readings(years_of(np.append(times[0] - _CONTEXT, times))).present(negative)
@@ -76,6 +77,8 @@ def _with_sources(shelf: Shelf, plan: RunPlan, batches: tuple[Batch, Batch], not
     )
     for role, batch, has_data in zip(ROLES, batches, (held.forecasts, held.measurements), strict=True):
         before, now = marks.get(role, {}), common_marks(batch.labels)
+        if plan.ensemble:
+            now.pop("member", None)
         if kinds := differing_kinds([before, now]):
             both = {"stored": marks_text(before, kinds), "now": marks_text(now, kinds)}
             notes.append(warn("series.other_series", gauge=gauge, what=say(f"series.{role}s"), **both))

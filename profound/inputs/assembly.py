@@ -8,6 +8,7 @@ from profound.analysis.deliveries import (
     Issued,
     Readings,
 )
+from profound.analysis.members import forecasts_of
 from profound.analysis.series import Forecasts, Measurements, Reference
 from profound.arrays import denoise
 from profound.control.plan import ROLES, Gauge, RunPlan, negative_is_missing
@@ -98,7 +99,7 @@ def assemble(
         delivery_of(plan, gauge, forecasts, measurements, stored, notes),
         negative_is_missing(plan),
     )
-    return found.forecasts.on_steps(plan.step, negative), found.readings.present(negative), found.reference
+    return forecasts_of(found.forecasts, plan), found.readings.present(negative), found.reference
 
 
 def converted(batch: Batch, to: Reference, gauge: str, what: Message, notes: list[Message]) -> Batch:

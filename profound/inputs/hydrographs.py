@@ -40,18 +40,17 @@ def with_issue_times(batch: Batch) -> Batch:
     return replace(batch, pieces=pieces)
 
 
-def versions_of(batch: Batch) -> tuple[Batch, list[Batch]]:
-    """The forecasts that a batch in reading order holds once; then of the others the first version of each,
-    the second, and so on. All are by rising issue time."""
-    order = np.argsort(batch.pieces["issue"], kind="stable")
-    pieces = batch.pieces[order]
+def versions_of(batch: Batch, forecast: IntArray) -> tuple[IntArray, list[IntArray]]:
+    """The pieces of the forecasts that a batch in reading order holds once; then of the others those of the
+    first version, the second, and so on. All are sorted by `forecast`, which says whose each piece is."""
+    order = np.argsort(forecast, kind="stable")
+    pieces, forecast = batch.pieces[order], forecast[order]
     is_start = np.zeros(len(pieces), bool)
-    is_start[run_starts(pieces["issue"], pieces["file"], pieces["record"])] = True
-    hydrograph, starts, ends = np.cumsum(is_start), run_starts(pieces["issue"]), run_ends(pieces["issue"])
+    is_start[run_starts(forecast, pieces["file"], pieces["record"])] = True
+    hydrograph, starts, ends = np.cumsum(is_start), run_starts(forecast), run_ends(forecast)
     version = hydrograph - np.repeat(hydrograph[starts], ends - starts + 1)
     repeated = np.repeat(version[ends] > 0, ends - starts + 1)
-    numbers = np.unique(version[repeated]).tolist()
-    return batch.take(order[~repeated]), [batch.take(order[repeated & (version == n)]) for n in numbers]
+    return order[~repeated], [order[repeated & (version == n)] for n in np.unique(version[repeated]).tolist()]
 
 
 def last_forecasts(batch: Batch) -> tuple[Batch, Replaced]:

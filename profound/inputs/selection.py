@@ -105,7 +105,7 @@ def select(
             found = list(dict.fromkeys([*found, *unnamed[gauge.name]])) or _for_only_gauge(
                 plan, labels, notes
             )
-        chosen[gauge.name] = _one_series(plan, gauge, found, source)
+        chosen[gauge.name] = _one_series(plan, role, gauge, found, source)
         if not found:
             near = closest(wanted[0], all_names, 3)
             notes.append(warn(f"series.no_{role}", gauge=gauge.name, wanted=wanted, closest=near))
@@ -206,7 +206,7 @@ def narrowed(labels: list[Label], picks: Sequence[str]) -> list[Label]:
     return [label for label in labels if label in left]
 
 
-def _one_series(plan: RunPlan, gauge: Gauge, found: list[Label], source: Source) -> list[Label]:
+def _one_series(plan: RunPlan, role: Role, gauge: Gauge, found: list[Label], source: Source) -> list[Label]:
     """Refused, with a list, if the flags leave more than one."""
     found = picked(found, "parameter", plan.parameters)
     found = [label for label in found if label.quantity == plan.quantity] or found
@@ -216,9 +216,14 @@ def _one_series(plan: RunPlan, gauge: Gauge, found: list[Label], source: Source)
         plan.members and members != ["-"] and not set(map(loose, members)) & set(map(loose, plan.members))
     )
     marks = [marks_of(label) | _number_of(label, source) for label in found]
-    kinds = differing_kinds(marks)
+    kinds = [
+        kind
+        for kind in differing_kinds(marks)
+        if kind != "member" or not (plan.ensemble and role == "forecast")
+    ]
     if kinds == ["member"] or (is_other_member and found and found[0].origin == "vhs"):
-        raise UserError(say("series.members", gauge=gauge.name, names=members))
+        hint = [say("series.ensemble_hint")] * (role == "forecast" and not plan.members)
+        raise UserError(say("series.members", gauge=gauge.name, names=members), *hint)
     if kinds in (["parameter"], ["parameter", "member"]):
         names = list(dict.fromkeys(own["parameter"] for own in marks))
         raise UserError(say("series.parameters", gauge=gauge.name, names=names))

@@ -12,10 +12,11 @@ from profound.analysis.deliveries import (
     Readings,
     all_forecasts,
     best_rows,
+    forecast_keys,
     is_void,
     merge_forecasts,
 )
-from profound.arrays import FloatArray, IntArray, differs, run_starts
+from profound.arrays import AnyArray, FloatArray, IntArray, differs, run_starts
 from profound.clock import hours_text, time_text
 from profound.control.plan import Role, RunPlan, negative_is_missing
 from profound.formats.series import Batch
@@ -67,15 +68,19 @@ def forecasts_in(batch: Batch, account: Account, plan: RunPlan, notes: list[Mess
         if count := len(run_starts(differing["file"], differing["record"])):
             notes.append(warn("lila.issue_differs", gauge=gauge, count=count))
     batch = with_issue_times(batch)
-    single, versions = versions_of(batch)
-    (found, *others), repeats = zip(
-        *(_issued(part, account, plan) for part in (single, *versions)), strict=True
+    names = np.array([(label.member or "-") if plan.ensemble else "" for label in batch.labels], str)
+    member = names[batch.pieces["label"]]
+    forecast = forecast_keys(batch.pieces["issue"], member, np.unique(names))
+    single, versions = versions_of(batch, forecast)
+    parts = (
+        _issued(batch.take(own), forecast[own], member[own], account, plan) for own in (single, *versions)
     )
+    (found, *others), repeats = zip(*parts, strict=True)
     repeated, replaced = NO_FORECASTS, []
     for issued in others:
         repeated, changes = merge_forecasts(repeated, issued, negative_is_missing(plan))
         replaced += changes.revised[~np.isin(changes.revised, issued.issue[issued.corrected])].tolist()
-    if versions and (comments := last_forecasts(batch)[1].comments):
+    if versions and not plan.ensemble and (comments := last_forecasts(batch)[1].comments):
         notes.append(warn("series.two_models", gauge=gauge, first=comments[0], last=comments[1]))
     if replaced:
         notes.append(
@@ -93,10 +98,12 @@ def forecasts_in(batch: Batch, account: Account, plan: RunPlan, notes: list[Mess
     return found
 
 
-def _issued(batch: Batch, account: Account, plan: RunPlan) -> tuple[Issued, _Repeats]:
-    """Of a batch with one version of each forecast."""
+def _issued(
+    batch: Batch, forecast: IntArray, member: AnyArray, account: Account, plan: RunPlan
+) -> tuple[Issued, _Repeats]:
+    """Of a batch with one version of each forecast. `forecast` and `member` say whose each piece is."""
     pieces, time, value = batch.pieces, batch.time, batch.value
-    issue, first, number = np.unique(pieces["issue"], return_index=True, return_inverse=True)
+    _, first, number = np.unique(forecast, return_index=True, return_inverse=True)
     corrected = np.array([label.mark == "kor" for label in batch.labels], bool)[pieces["label"][first]]
     lead = time - np.repeat(pieces["issue"], pieces["length"])
     key, is_there = np.repeat(number * LEAD_SPAN, pieces["length"]) + lead, ~np.isnan(value)
@@ -107,7 +114,7 @@ def _issued(batch: Batch, account: Account, plan: RunPlan) -> tuple[Issued, _Rep
     number = key[best] // LEAD_SPAN
     starts = run_starts(number)
     left, length = number[starts], np.diff(starts, append=len(number))
-    heads = issue[left], np.full(len(left), ""), corrected[left], length
+    heads = pieces["issue"][first[left]], member[first[left]], corrected[left], length
     return Issued(*heads, key[best] - number * LEAD_SPAN, value[best]), repeats
 
 

@@ -1,0 +1,65 @@
+"""An ensemble's members: their central value, which is the forecast for all else, and their values at a lead."""
+
+import numpy as np
+
+from profound.analysis.deliveries import Issued, is_void
+from profound.analysis.series import Forecasts
+from profound.arrays import FloatArray, IntArray, denoise, run_starts
+from profound.control.plan import Lead, RunPlan, negative_is_missing, range_steps
+
+
+def forecasts_of(issued: Issued, plan: RunPlan) -> Forecasts:
+    """The values that the plan evaluates. A member that is missing at a step is left out there."""
+    if not plan.ensemble:
+        return issued.on_steps(plan.step, negative_is_missing(plan))
+    # A forecast that was archived alone, and then again as an ensemble, is no further member.
+    is_superseded = (issued.member == "") & np.isin(issued.issue, issued.issue[issued.member != ""])
+    issued = issued.take(np.flatnonzero(~is_superseded))
+    on_step = issued.lead // plan.step * plan.step == issued.lead
+    issued = issued.with_rows(on_step & ~is_void(issued.value, negative_is_missing(plan)))
+    firsts, step = run_starts(issued.issue), issued.lead // plan.step
+    sizes = np.diff(firsts, append=len(issued))
+    is_used = np.bincount(step, minlength=1) > 0
+    steps, width = np.flatnonzero(is_used), int(sizes.max(initial=1))
+    forecast, member = (
+        np.repeat(np.arange(len(firsts)), sizes),
+        np.arange(len(issued)) - np.repeat(firsts, sizes),
+    )
+    members = np.full((len(firsts) * len(steps), width), np.nan)
+    starts = np.repeat(forecast * len(steps) * width + member, issued.length)
+    members.ravel()[starts + (np.cumsum(is_used) - 1)[step] * width] = issued.value
+    count = width - np.isnan(members).sum(axis=1)
+    rows = np.flatnonzero(count)
+    if len(rows) < len(members):
+        members, count = members[rows], count[rows]
+    number, column = np.divmod(rows, max(1, len(steps)))
+    central = _central(np.sort(members, axis=1), count, plan)
+    return Forecasts(
+        issued.issue[firsts], np.bincount(number, minlength=len(firsts)), steps[column], central, members
+    )
+
+
+def _central(ordered: FloatArray, count: IntArray, plan: RunPlan) -> FloatArray:
+    """From sorted members, so that their order has no say even in the last digit."""
+    if plan.ensemble == "mean":
+        return denoise(np.nansum(ordered, axis=1) / count)
+    rows = np.arange(len(count))
+    return denoise((ordered[rows, (count - 1) // 2] + ordered[rows, count // 2]) / 2)
+
+
+def members_at(plan: RunPlan, forecasts: Forecasts, lead: Lead, issues: IntArray) -> FloatArray:
+    """A row for each issue time and a column per member, in no order, and NaN where there is none.
+
+    For maxima and minima each member gives its own extreme, if it has every step of the range.
+    """
+    members = forecasts.value[:, None] if forecasts.members is None else forecasts.members
+    extreme = None
+    for step in range_steps(lead, plan.step):
+        rows = np.flatnonzero(forecasts.step == step)
+        own = forecasts.issue[np.searchsorted(np.cumsum(forecasts.length), rows, "right")]
+        values, has_step = np.full((len(issues), members.shape[1]), np.nan), np.isin(issues, own)
+        values[has_step] = members[rows[np.searchsorted(own, issues[has_step])]]
+        further = np.minimum if plan.evaluation == "minima" else np.maximum
+        extreme = values if extreme is None else further(extreme, values)
+    assert extreme is not None
+    return extreme
