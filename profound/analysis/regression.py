@@ -91,8 +91,13 @@ def _predictors(
     season = [np.sin(phase), np.cos(phase)] if now.issue[count - 1] - now.issue[0] > 2 * _YEAR else []
     common = [np.ones(len(now)), height, *season]
     upwards = [np.maximum(signal, 0) for signal in (error, rise, trend)]
-    centre = _side_by_side([*common, *signals, *upwards, error * np.tanh(height), rise * np.tanh(height)])
+    slopes = [*signals, *upwards, error * np.tanh(height), rise * np.tanh(height)]
     sizes = [*map(np.abs, signals), upwards[1]]
+    if now.members.size:
+        members = scale.onto(now.members) - scale.onto(now.forecast)[:, None]
+        slopes += [members.mean(axis=1)]
+        sizes += [members[:, -1] - members[:, 0], members[:, -3] - members[:, 2]]
+    centre = _side_by_side([*common, *slopes])
     spread = _side_by_side([*common, *(np.log(size + 0.3 * size[:count].mean() + _TINY) for size in sizes)])
     spread[:, 1:] -= spread[:count, 1:].mean(axis=0)
     return centre, np.clip(spread, spread[:count].min(axis=0), spread[:count].max(axis=0))
@@ -126,7 +131,8 @@ def _by_range(values: FloatArray, ranges: IntArray) -> FloatArray:
 
 def candidates_for(now: Situations, observed: FloatArray, is_logarithmic: bool) -> Candidates:
     """The first rows of `now` have been `observed`, and are learnt from. The others get two sets of
-    percentiles: the regression's, and as in the manual those of earlier errors in the forecast's range."""
+    percentiles: the regression's, and as in the manual those of earlier errors in the forecast's range.
+    An ensemble's own percentiles are a third."""
     count, positive = len(observed), observed[observed > 0]
     low_flow = float(_quantiles(positive, [0.1])[0]) if len(positive) else 1.0
     scale = Scale(is_logarithmic, low_flow if is_logarithmic else -float(observed[0]))
@@ -146,5 +152,8 @@ def candidates_for(now: Situations, observed: FloatArray, is_logarithmic: bool) 
 
     own_range = np.searchsorted(_quantiles(forecast[:count], [0.5, 0.9]), forecast)
     plain = forecast[count:, None] + _by_range(errors, own_range[:count])[own_range[count:]]
-    offsets = np.full(len(plain), scale.offset)
-    return Candidates(np.stack([fitted, plain], axis=1), offsets, ceiling[count:], ranges[count:] == 2)
+    found, offsets = [fitted, plain], np.full(len(plain), scale.offset)
+    if now.members.size:
+        found.append(scale.onto(now.members[count:]))
+        ceiling = np.maximum(ceiling, scale.onto(now.members[:, -1]))
+    return Candidates(np.stack(found, axis=1), offsets, ceiling[count:], ranges[count:] == 2)

@@ -20,7 +20,8 @@ class Situations:
 
     `first` is the forecast's first value. `measured` is the latest measurement, which is `delay` seconds
     older than it should be, and `before` and `earlier` are those one and three steps before that.
-    `verified_forecast` and `verified_observed` are the latest pair of this lead.
+    `verified_forecast` and `verified_observed` are the latest pair of this lead. `members` has the
+    percentiles of an ensemble, and otherwise no column.
     """
 
     issue: IntArray
@@ -32,12 +33,16 @@ class Situations:
     earlier: FloatArray
     verified_forecast: FloatArray
     verified_observed: FloatArray
+    members: FloatArray
 
     def __len__(self) -> int:
         return len(self.issue)
 
     def take(self, rows: IntArray | BoolArray | slice) -> "Situations":
         return Situations(*(getattr(self, column.name)[rows] for column in fields(self)))
+
+    def without_members(self) -> "Situations":
+        return replace(self, members=self.members[:, :0])
 
     def without_measurements(self) -> "Situations":
         unknown = np.full(len(self), np.nan)
@@ -66,6 +71,7 @@ def situations_of(
     measurements: Measurements,
     spacings: FloatArray,
     verified: Pairs,
+    members: FloatArray,
     step: int,
 ) -> Situations:
     """For values of these `forecasts` at the lead of the `verified` pairs."""
@@ -81,5 +87,8 @@ def situations_of(
             is_recent, _latest(time, measurements.value, latest - steps_back * min(step, DAY)), np.nan
         )
 
-    pair = (_latest(verified.valid, verified[name], issue) for name in ("forecast", "observed"))
-    return Situations(issue, forecast, first, measured(0), delay, measured(1), measured(3), *pair)
+    pair = (
+        _latest(verified.valid, verified["forecast"], issue),
+        _latest(verified.valid, verified["observed"], issue),
+    )
+    return Situations(issue, forecast, first, measured(0), delay, measured(1), measured(3), *pair, members)

@@ -1,19 +1,22 @@
 """Adaptive bands for a gauge: each of the job's leads by its own history, and the steps between them."""
 
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
 from profound.analysis.adaptive import FEWEST_PAIRS, History, adaptive_percentiles
 from profound.analysis.bands import Bands, GaugeBands, Origin
 from profound.analysis.distributions import PROBABILITIES
+from profound.analysis.dressing import member_percentiles
+from profound.analysis.members import members_at
 from profound.analysis.pairs import Pairs
 from profound.analysis.regression import Scale
 from profound.analysis.series import Forecasts, Measurements
-from profound.analysis.situations import situations_of, spacings_of
+from profound.analysis.situations import Situations, situations_of, spacings_of
 from profound.arrays import BoolArray, FloatArray, IntArray, run_starts, starts_of
 from profound.assessment.stored import View
-from profound.control.plan import negative_is_missing
+from profound.control.plan import RunPlan, negative_is_missing
 
 
 @dataclass(frozen=True)
@@ -81,33 +84,44 @@ def _anchor(
     measurements: Measurements,
     spacings: FloatArray,
 ) -> _Anchor:
-    known = measurements, spacings, pairs, view.plan.step
-    past = situations_of(pairs["issue"], pairs["forecast"], view.forecasts, *known)
+    plan, known = view.plan, (measurements, spacings, pairs)
     in_series = np.flatnonzero(np.isin(issue, forecasts.issue))
-    wanted = situations_of(issue[in_series], values[in_series], forecasts, *known)
+    members = (
+        _members(plan, view.forecasts, lead, pairs["issue"]),
+        _members(plan, forecasts, lead, issue[in_series]),
+    )
+    past = situations_of(pairs["issue"], pairs["forecast"], view.forecasts, *known, members[0], plan.step)
+    wanted = situations_of(issue[in_series], values[in_series], forecasts, *known, members[1], plan.step)
     none = np.zeros(len(issue), np.int64)
     found = _Anchor(values, np.ones((len(issue), len(PROBABILITIES))), np.ones(len(issue)), none, none.copy())
-    was_measured = ~np.isnan(past.measured)
-    ways = (
-        (Origin.ADAPTIVE, past.take(was_measured), pairs["observed"][was_measured], wanted),
-        (
-            Origin.NO_MEASUREMENT,
-            past.without_measurements(),
-            pairs["observed"],
-            wanted.without_measurements(),
-        ),
-    )
-    for origin, situations, observed, now in ways:
-        history = History(lead, situations, observed, negative_is_missing(view.plan))
+    for origin, with_members in product(
+        (Origin.ADAPTIVE, Origin.NO_MEASUREMENT), (True, False) if plan.ensemble else (False,)
+    ):
+        (then, is_known), (now, fits) = (_knowing(side, origin, with_members) for side in (past, wanted))
+        history = History(lead, then.take(is_known), pairs["observed"][is_known], negative_is_missing(plan))
         counts = history.verified_by(now.issue)
-        fits = (counts >= FEWEST_PAIRS) & (found.origin[in_series] == Origin.CASE)
-        if origin == Origin.ADAPTIVE:
-            fits &= ~np.isnan(now.measured)
+        fits &= (counts >= FEWEST_PAIRS) & (found.origin[in_series] == Origin.CASE)
         if fits.any():
             rows = in_series[fits]
             found.percentiles[rows], found.offset[rows] = adaptive_percentiles(history, now.take(fits))
             found.count[rows], found.origin[rows] = counts[fits], origin
     return found
+
+
+def _members(plan: RunPlan, forecasts: Forecasts, lead: int, issues: IntArray) -> FloatArray:
+    if not plan.ensemble:
+        return np.empty((len(issues), 0))
+    (own,) = (one for one in plan.leads if one.seconds == lead)
+    return member_percentiles(members_at(plan, forecasts, own, issues))
+
+
+def _knowing(all_known: Situations, origin: Origin, with_members: bool) -> tuple[Situations, BoolArray]:
+    """The situations with only what one way of working uses, and which of them have all that it needs."""
+    known = all_known if with_members else all_known.without_members()
+    has_members = ~np.isnan(known.members.sum(axis=1))
+    if origin == Origin.NO_MEASUREMENT:
+        return known.without_measurements(), has_members
+    return known, has_members & ~np.isnan(known.measured)
 
 
 def _chosen(anchors: list[_Anchor], which: IntArray, forecast: IntArray) -> _Anchor:

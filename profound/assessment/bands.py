@@ -1,6 +1,7 @@
 """Uncertainty bands for new forecasts, from a job's stored errors."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 
@@ -9,6 +10,7 @@ import numpy as np
 from profound.analysis.bands import (
     FEWEST_ERRORS,
     Bands,
+    ErrorModel,
     GaugeBands,
     Method,
     Origin,
@@ -18,12 +20,14 @@ from profound.analysis.bands import (
     job_measure,
 )
 from profound.analysis.cases import case_classes, case_numbers
+from profound.analysis.dressing import each_member, pooled
 from profound.analysis.pairing import classified
-from profound.analysis.series import without_zeros
+from profound.analysis.series import Forecasts, Measurements, Reference, without_zeros
+from profound.arrays import AnyArray, IntArray
 from profound.assessment.adaptive import adaptive_bands
-from profound.assessment.stored import View, load_views
+from profound.assessment.stored import View, load_views, stored_centre
 from profound.clock import HOUR
-from profound.control.plan import Lead, Measure, RunPlan
+from profound.control.plan import Central, Lead, Measure, RunPlan
 from profound.formats.series import Batch, merge
 from profound.inputs.assembly import assemble
 from profound.inputs.loading import Input, open_input
@@ -36,11 +40,14 @@ class Request:
     method: Method = "empirical"
     since: int | None = None
     observations_named: bool = False
+    ensemble: Central | None = None
 
 
 def bands_for(plan: RunPlan, request: Request, notes: list[Message]) -> list[GaugeBands]:
     """`plan` is the job's, with the new forecasts as its input."""
     reading: list[Message] = []
+    request = replace(request, ensemble=plan.ensemble)
+    plan = replace(plan, ensemble=plan.ensemble or (None if plan.members else stored_centre(plan)))
     with ExitStack() as stack:
         forecasts = stack.enter_context(open_input(plan, "forecast", reading))
         plan = replace(plan, gauges=tuple(gauge for gauge in plan.gauges if forecasts.labels[gauge.name]))
@@ -87,7 +94,10 @@ def gauge_bands(
 ) -> Iterator[GaugeBands]:
     """Nothing, if the forecasts have no value on the job's steps."""
     plan, gauge, opening, is_adaptive = view.plan, view.gauge, view.opening, request.method == "adaptive"
-    forecasts, measurements, reference = assemble(plan, gauge, issued, measured, view.reference, notes)
+    reading = replace(plan, ensemble=request.ensemble or plan.ensemble)
+    forecasts, measurements, reference = assemble(reading, gauge, issued, measured, view.reference, notes)
+    if plan.ensemble and reading.ensemble != plan.ensemble:
+        raise UserError(say("bands.other_centre", gauge=gauge.name, centre=plan.ensemble))
     if is_adaptive or not request.observations_named:
         measurements = view.measurements.updated(measurements)
     chosen = request.measure or (adaptive_measure(view) if is_adaptive else None)
@@ -108,25 +118,72 @@ def gauge_bands(
         leads = list(plan.leads)
         notes.append(warn("bands.ranges", gauge=gauge.name))
     at_issue = measurements.usable(plan.keep_zeros).at(forecasts.issue)
-    if plan.case_method == "blfu" and np.isnan(at_issue).any():
-        notes.append(warn("bands.no_measurement", gauge=gauge.name, count=int(np.isnan(at_issue).sum())))
-    grid, parts = forecasts.grid(max(2, *(lead.seconds // plan.step for lead in leads))), []
+    if plan.case_method == "blfu" and (count := int(np.isnan(at_issue).sum())):
+        notes.append(warn("bands.no_measurement", gauge=gauge.name, count=count))
+
+    def bands_of(own: Forecasts) -> GaugeBands:
+        found = _by_cases(plan, reference, model, leads, own, measurements)
+        return adaptive_bands(view, found, own, measurements) if is_adaptive else found
+
+    if forecasts.members is not None and not plan.ensemble:
+        notes.append(say("bands.dressed", gauge=gauge.name, count=forecasts.members.shape[1]))
+        result = _dressed(bands_of(replace(forecasts, members=None)), map(bands_of, each_member(forecasts)))
+    else:
+        result = bands_of(forecasts)
+    notes += [*_fallbacks(result), *_doubts(result, request.method, int(model.leads.max(initial=0)))]
+    yield result
+
+
+def _by_cases(
+    plan: RunPlan,
+    reference: Reference,
+    model: ErrorModel,
+    leads: list[Lead],
+    forecasts: Forecasts,
+    measurements: Measurements,
+) -> GaugeBands:
+    (gauge,), at_issue = plan.gauges, measurements.usable(plan.keep_zeros).at(forecasts.issue)
+    grid = forecasts.grid(max(2, *(lead.seconds // plan.step for lead in leads)))
+    parts: dict[str, list[AnyArray]] = defaultdict(list)
     for lead, (value, classes) in zip(
         leads, classified(plan, gauge, forecasts, grid, at_issue, leads), strict=True
     ):
         rows = ~np.isnan(value)
         case = case_numbers(classes[rows], case_classes(plan, gauge))
         bands = bands_at(model, lead.seconds, value[rows], case)
-        row = forecasts.issue[rows], np.full(len(case), lead.seconds), case, value[rows]
-        parts.append((*row, bands.percentiles, bands.basis, bands.count))
-    columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
-    issue, seconds, case, value, *rest = (column[np.lexsort((columns[1], columns[0]))] for column in columns)
-    result = GaugeBands(plan, reference, measure, issue, seconds, case, value, Bands(*rest))
-    if is_adaptive:
-        result = adaptive_bands(view, result, forecasts, measurements)
-        notes += _fallbacks(result)
-    notes += _doubts(result, request.method, int(model.leads.max(initial=0)))
-    yield result
+        own = {
+            "issue": forecasts.issue[rows],
+            "lead": np.full(len(case), lead.seconds),
+            "case": case,
+            "value": value[rows],
+        }
+        own |= {"percentiles": bands.percentiles, "basis": bands.basis, "count": bands.count}
+        for name, column in own.items():
+            parts[name].append(column)
+    order = np.lexsort((np.concatenate(parts["lead"]), np.concatenate(parts["issue"])))
+    table = {name: np.concatenate(columns)[order] for name, columns in parts.items()}
+    bands = Bands(table["percentiles"], table["basis"], table["count"])
+    return GaugeBands(
+        plan, reference, model.measure, table["issue"], table["lead"], table["case"], table["value"], bands
+    )
+
+
+def _dressed(central: GaugeBands, members: Iterable[GaugeBands]) -> GaugeBands:
+    """The central forecast's rows, with the pool of the members' bands in place of its own."""
+    leads, each = np.unique(central.lead), []
+
+    def keys(rows: GaugeBands) -> IntArray:
+        found: IntArray = rows.issue * len(leads) + np.searchsorted(leads, rows.lead)
+        return found
+
+    for member in members:
+        # A relative error says nothing about a zero, but a dry member must keep its share of the pool.
+        is_dry = (member.value == 0)[:, None] & np.isnan(member.bands.percentiles)
+        each.append(np.full(central.bands.percentiles.shape, np.nan))
+        each[-1][np.searchsorted(keys(central), keys(member))] = np.where(
+            is_dry, 0.0, member.bands.percentiles
+        )
+    return replace(central, bands=replace(central.bands, percentiles=pooled(np.stack(each, axis=1))))
 
 
 def _fallbacks(found: GaugeBands) -> Iterator[Message]:

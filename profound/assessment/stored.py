@@ -11,7 +11,7 @@ from profound.archive.manifest import STORE, read_manifest
 from profound.archive.publishing import statistics_folder
 from profound.archive.shelf import Shelf
 from profound.clock import time_text
-from profound.control.plan import ALL_TIME, Gauge, RunPlan
+from profound.control.plan import ALL_TIME, Central, Gauge, RunPlan
 from profound.control.settings import differences
 from profound.evaluation.continuation import Continuation
 from profound.evaluation.derivation import derive
@@ -109,3 +109,10 @@ def _since(view: View, since: int, notes: list[Message]) -> View:
     if not pairs["usable"].any():
         notes.append(warn("view.none_since", gauge=view.gauge.name, time=time_text(since)))
     return replace(view, pairs=pairs, opening=None, since=since)
+
+
+def stored_centre(plan: RunPlan) -> Central | None:
+    """How the job's ensembles were evaluated, if it has any."""
+    stored = read_manifest(statistics_folder(plan) / STORE).gauges
+    evaluations = (stored[gauge.name].evaluated for gauge in plan.gauges if gauge.name in stored)
+    return next((one.plan.ensemble for one in evaluations if one and one.plan.ensemble), None)
