@@ -1,4 +1,4 @@
-"""MAE, RMSE and the threat score with their intervals, for one model or as the difference of two.
+"""MAE, RMSE, CRPS and the threat score with their intervals, for one model or as the difference of two.
 
 Errors are those of one lead, in the order of their issue times.
 """
@@ -53,6 +53,11 @@ def error_losses(errors: FloatArray) -> dict[str, Losses]:
     return {"MAE": Losses(np.abs(errors), ones), "RMSE": Losses(np.square(errors), ones, root=True)}
 
 
+def mean_losses(values: FloatArray) -> Losses:
+    """For a score that is a plain mean, such as the CRPS."""
+    return Losses(values, np.ones(len(values)))
+
+
 def threat_losses(cells: IntArray) -> Losses:
     return Losses((cells == HIT).astype(float), np.isin(cells, (HIT, FALSE_ALARM, MISS)).astype(float))
 
@@ -92,7 +97,7 @@ def difference(first: Losses, second: Losses, errors: tuple[FloatArray, FloatArr
 
 @dataclass(frozen=True)
 class Comparison:
-    """`score` is MAE, RMSE or TS, the threat score at `threshold`."""
+    """`score` is MAE, RMSE, CRPS or TS, the threat score at `threshold`."""
 
     gauge: str
     unit: str
