@@ -10,11 +10,12 @@ from profound.cli.terminal import print_table
 from profound.clock import span_text
 from profound.control.checks import overlap_warnings
 from profound.control.load import with_call_events
-from profound.control.plan import ALL_TIME
+from profound.control.plan import ALL_TIME, RunPlan
 from profound.evaluation.continuation import Continuation
 from profound.evaluation.intake import remembering
-from profound.job_setup.inspection import inspect
-from profound.messages import UserError, say
+from profound.job_setup.ensembles import also_as_ensemble
+from profound.job_setup.inspection import Findings, inspect
+from profound.messages import Message, UserError, say
 from profound.result_files.hydrographs import check_size
 
 
@@ -30,11 +31,9 @@ def execute(call: Call) -> None:
         notes += overlap_warnings(plan)
         folder = statistics_folder(plan)
         manifest = Manifest() if is_interrupted(folder) else read_manifest(folder / STORE)
-        earlier = Continuation(plan, folder, manifest, notes, call.options.without_tables)
-        if plan.continuation and not is_interrupted(folder):
-            earlier.check()
-            plan = remembering(plan, manifest)
-        findings = inspect(plan, earlier, notes)
+        plan, findings = also_as_ensemble(
+            lambda own: _findings(call, own, manifest, notes), _as_archived(plan, manifest), notes
+        )
     heads = ("gauge", "measured", "gaps", "issued", "forecasts", "gaps", "possible_pairs", "expected_pairs")
     rows = [
         (
@@ -54,3 +53,25 @@ def execute(call: Call) -> None:
     if not plan.continuation and not any(found.usable_pairs for found in findings):
         raise UserError(say("check.cannot_run"))
     call.tell("check.can_run", warnings=sum(note.is_warning for note in notes))
+    if plan.ensemble and not call.options.ensemble:
+        call.options.ensemble = plan.ensemble
+        words = ["profound", *call.options.dates, *call.flag_words()]
+        call.tell("check.ensemble", command=" ".join(words))
+
+
+def _as_archived(plan: RunPlan, manifest: Manifest) -> RunPlan:
+    """A job that continues an ensemble keeps its central value, unless the call says otherwise."""
+    if plan.ensemble or plan.members or not plan.continuation:
+        return plan
+    entries = (manifest.gauges.get(gauge.name) for gauge in plan.gauges)
+    used = (entry.evaluated.plan.ensemble for entry in entries if entry and entry.evaluated)
+    return replace(plan, ensemble=next(filter(None, used), plan.ensemble))
+
+
+def _findings(call: Call, plan: RunPlan, manifest: Manifest, notes: list[Message]) -> list[Findings]:
+    folder = statistics_folder(plan)
+    earlier = Continuation(plan, folder, manifest, notes, call.options.without_tables)
+    if plan.continuation and not is_interrupted(folder):
+        earlier.check()
+        plan = remembering(plan, manifest)
+    return inspect(plan, earlier, notes)

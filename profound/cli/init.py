@@ -6,6 +6,7 @@ from profound.cli.call import Call
 from profound.control.load import checked, find_control_file
 from profound.control.template import control_text
 from profound.disk import write_whole
+from profound.job_setup.ensembles import also_as_ensemble
 from profound.job_setup.proposal import EXAMPLE, propose, source_for
 from profound.messages import Message, Place, UserError, say
 from profound.text.files import encode_lines
@@ -29,13 +30,18 @@ def execute(call: Call) -> None:
             **call.flags(),
         )
         try:
-            plan = checked(propose(plan, options.quantity, notes))
+            _, plan = also_as_ensemble(
+                lambda own: checked(propose(own, options.quantity, notes)), plan, notes
+            )
         finally:
             call.warn_of(notes)
     write_whole(
         file, encode_lines(control_text(plan, call.language, proposed=bool(options.forecasts)).splitlines())
     )
     if options.forecasts:
+        if plan.ensemble and not options.ensemble:
+            call.tell("init.ensemble")
+            options.ensemble = plan.ensemble
         command = " ".join(["profound", *call.flag_words()])
         call.tell("init.fitted", file=file, gauges=[gauge.name for gauge in plan.gauges], command=command)
     else:
