@@ -156,6 +156,27 @@ def other_formats() -> None:
     write("wsv", "input/mes.txt", list(wsv_lines([measured])))
 
 
+def ensemble_job() -> None:
+    """Ten members that share an error of the model, and so lie too close together."""
+    rng, days, reach = np.random.default_rng(12), 60, 48
+    flow, steps = river(rng, days * 24 + reach + 1), range(12, reach + 1, 12)
+    rows = [f"# {NOTE}", "station;issue_time;valid_time;member;value"]
+    for at in range(0, days * 24, 24):
+        shared = forecast(rng, flow, at, reach)
+        for member in range(1, 11):
+            values = 14 * shared * np.exp(np.cumsum(np.append(0, rng.normal(0, 0.014, reach))))
+            start = f"Oberbach;{time_text(START + at * HOUR)}"
+            rows += [f"{start};{time_text(START + (at + h) * HOUR)};{member};{values[h]:.2f}" for h in steps]
+    write("ensemble", "input/vhs.csv", rows)
+    time = START + np.arange(len(flow)) * HOUR
+    measured = Hydrograph(Label("Oberbach", "mes", "Q", "m3/s"), time[::12], np.round(14 * flow[::12], 2))
+    write("ensemble", "input/mes.lila", [f"Gesamtkommentar;{NOTE};", *lila_block([measured])])
+    plan = replace(EXAMPLE, gauges=(Gauge("Oberbach", (25.0, 45.0)),), leads=leads(*steps), step_hours=12.0)
+    sources = {"forecasts": Source("input\\vhs.csv", "CSV")}
+    control("ensemble", replace(plan, events=(period((1, 1), (2, 29)),), **sources))
+
+
 if __name__ == "__main__":
     lila_jobs()
     other_formats()
+    ensemble_job()

@@ -59,7 +59,8 @@ def evaluate(plan: RunPlan, forecasts: pd.DataFrame, observations: pd.DataFrame)
 
     `forecasts` has the columns `station`, `issue_time`, `valid_time` and `value`; `observations`
     has `station`, `time` and `value`. Columns such as `parameter`, `member`, `model` and `unit` tell
-    series apart, as in a file. If times have a zone, all need one, from their type or from the plan;
+    series apart, as in a file; with `plan.ensemble`, the members are taken together.
+    If times have a zone, all need one, from their type or from the plan;
     the results are then in UTC, and so is an event that states none.
     """
     in_utc = has_zones(plan, forecasts, observations)

@@ -15,6 +15,7 @@ from profound.analysis.distributions import PROBABILITIES, normal_percentiles
 from profound.analysis.pairs import Cause
 from profound.analysis.polynomials import Polynomials
 from profound.analysis.summary import Sample, Summary, contingency_tables, summarise
+from profound.api import ensembles
 from profound.api.bands import new_bands, replayed, request_of
 from profound.assessment.skill import crests, skill_by_lead
 from profound.assessment.stored import View
@@ -156,6 +157,26 @@ class Results:
         )
         return _frame("station time observed lead_hours forecast", rows)
 
+    def ensemble(self) -> pd.DataFrame:
+        """CRPS, with its 95 % interval, and spread by lead and case. A single value counts as one member."""
+        return ensembles.crps_frame(self._scored)
+
+    def rank_histogram(self) -> pd.DataFrame:
+        """Bin 1 holds the measurements below all members."""
+        return ensembles.rank_frame(self._scored)
+
+    def probabilities(self) -> pd.DataFrame:
+        """The Brier score, with its 95 % interval, and the area under the ROC curve at each threshold."""
+        return ensembles.probability_frame(self._scored)
+
+    def reliability(self) -> pd.DataFrame:
+        """Ten bins of the members' probability of an event: [0, 0.1], (0.1, 0.2] and so on."""
+        return ensembles.reliability_frame(self._scored)
+
+    def roc(self) -> pd.DataFrame:
+        """Eleven points: never warning, warning above a probability of 0.9, 0.8 ... 0.1, always warning."""
+        return ensembles.roc_frame(self._scored)
+
     def bands(
         self,
         forecasts: pd.DataFrame,
@@ -185,6 +206,10 @@ class Results:
             return replayed(self._views, request_of(method, measure), exceedance, notes)
         finally:
             warn_of(notes)
+
+    @cached_property
+    def _scored(self) -> ensembles.Scored:
+        return ensembles.scored(self._views)
 
     @cached_property
     def _summaries(self) -> list[tuple[View, Summary]]:

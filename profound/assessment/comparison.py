@@ -6,8 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from profound.analysis.contingency import Around, cells_of
+from profound.analysis.ensemble_scores import crps_of, event_thresholds
+from profound.analysis.members import members_at
 from profound.analysis.pairs import Pairs, common_rows
-from profound.analysis.scores import Comparison, Losses, difference, error_losses, threat_losses
+from profound.analysis.scores import Comparison, Losses, difference, error_losses, mean_losses, threat_losses
 from profound.arrays import denoise
 from profound.assessment.stored import View, load_views
 from profound.control.plan import RunPlan, range_steps
@@ -55,6 +57,17 @@ def _kind(plan: RunPlan) -> tuple[str, str, int]:
     )
 
 
+def _usable(view: View) -> Pairs:
+    """With each pair's CRPS: the absolute error of a single value, and NaN where members are not archived."""
+    pairs = view.pairs.usable()
+    crps = np.abs(pairs["observed"] - pairs["forecast"])
+    for lead in view.plan.leads if view.plan.ensemble else ():
+        own = pairs["lead"] == lead.seconds
+        members = members_at(view.plan, view.forecasts, lead, pairs["issue"][own])
+        crps[own] = crps_of(members, pairs["observed"][own])
+    return Pairs({**pairs.columns, "crps": crps})
+
+
 def _like(view: View, other: View) -> Pairs:
     """The other job's usable pairs, in this job's unit and on its clock."""
     own, theirs, name = view.reference, other.reference, view.gauge.name
@@ -62,15 +75,17 @@ def _like(view: View, other: View) -> Pairs:
     if _kind(view.plan) != _kind(other.plan) or scale is None:
         raise UserError(say("compare.unlike", gauge=name))
     pairs, shift = (
-        other.pairs.usable(),
+        _usable(other),
         0 if own.zone is None or theirs.zone is None else own.zone - theirs.zone,
     )
-    values = {column: denoise(pairs[column] * scale) for column in ("forecast", "observed") if scale != 1}
+    values = {
+        column: denoise(pairs[column] * scale) for column in ("forecast", "observed", "crps") if scale != 1
+    }
     return Pairs({**pairs.columns, **values, "issue": pairs["issue"] + shift})
 
 
 def _compare_gauge(view: View, twin: View, notes: list[Message]) -> Iterator[Comparison]:
-    both = view.pairs.usable(), _like(view, twin)
+    both = _usable(view), _like(view, twin)
     first, second = (pairs.take(rows) for pairs, rows in zip(both, common_rows(*both), strict=True))
     name, unit = view.gauge.name, view.reference.unit
     if not len(first):
@@ -80,12 +95,17 @@ def _compare_gauge(view: View, twin: View, notes: list[Message]) -> Iterator[Com
     for lead in np.unique(first["lead"]).tolist():
         sides = first.at_lead(lead), second.at_lead(lead)
         errors = sides[0]["observed"] - sides[0]["forecast"], sides[1]["observed"] - sides[1]["forecast"]
+        if view.plan.ensemble or twin.plan.ensemble:
+            known = ~np.isnan(sides[0]["crps"] + sides[1]["crps"])
+            losses = [mean_losses(side["crps"][known]) for side in sides]
+            found = difference(losses[0], losses[1], (errors[0][known], errors[1][known]))
+            yield Comparison(name, unit, lead, "CRPS", None, int(known.sum()), found)
         one, other = map(error_losses, errors)
         for score in one:
             yield Comparison(
                 name, unit, lead, score, None, len(sides[0]), difference(one[score], other[score], errors)
             )
-        for threshold in view.gauge.event_thresholds or view.gauge.thresholds:
+        for threshold in event_thresholds(view.gauge):
             threats = [_threat(view.plan, side, sides[0], threshold) for side in sides]
             yield Comparison(
                 name, unit, lead, "TS", threshold, len(sides[0]), difference(threats[0], threats[1], errors)

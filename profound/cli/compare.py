@@ -30,6 +30,8 @@ def execute(call: Call) -> None:
         heads = ("gauge", "lead", "score", "pairs", "a", "b", "change", "interval", "p", "better")
         print_table(call, heads, [_cells(call, row) for row in rows], left=(0, 2))
     call.tell("compare.legend", first=jobs[0], second=jobs[1])
+    if any(row.score == "CRPS" for row in rows):
+        call.tell("compare.crps")
     call.tell("cli.written", file=[table, page])
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from profound.analysis.crests import crests_of
+from profound.analysis.ensemble_scores import ensemble_scores
 from profound.analysis.pairing import event_numbers
 from profound.analysis.summary import contingency_tables, summarise
 from profound.archive.entries import Evaluated
@@ -21,6 +22,7 @@ from profound.evaluation.task import File, Outcome, Task
 from profound.messages import Message, say, warn
 from profound.result_files.categorical import contingency_csv
 from profound.result_files.crests import crest_csv
+from profound.result_files.ensembles import ensemble_csvs
 from profound.result_files.hydrographs import hydrograph_files
 from profound.result_files.names import balance_files, contingency_file, period_text
 from profound.result_files.protocols import protocol_rows
@@ -107,6 +109,8 @@ def _statistics(task: Task, derived: Derived, outcome: Outcome) -> Iterator[tupl
             contingency_file(stem),
             contingency_csv(plan, gauge, contingency_tables(plan, gauge, pairs, opening)),
         )
+    if plan.ensemble:
+        yield from ensemble_csvs(plan, gauge, stem, ensemble_scores(plan, gauge, derived.forecasts, pairs))
     for name, event in task.crests.items():
         crests = crests_of(plan, event, derived.forecasts, derived.measurements)
         if crests is None:

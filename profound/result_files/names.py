@@ -59,6 +59,11 @@ def measure_file(stem: str, kind: str, name: str) -> str:
     return f"{stem}_{kind}_{name}.csv"
 
 
+def ensemble_files(stem: str) -> list[str]:
+    kinds = ("CRPS", "Ranghistogramm", "Brier", "Zuverlaessigkeit", "ROC")
+    return [measure_file(stem, "Ensemble", kind) for kind in kinds]
+
+
 def statistics_files(plan: RunPlan, stem: str) -> list[str]:
     """All of a gauge's files that cover the whole evaluation."""
     kinds = ["Mittel", "Momente", "Percentile", "Tests"] + ["Polynome"] * plan.polynomials
@@ -67,6 +72,7 @@ def statistics_files(plan: RunPlan, stem: str) -> list[str]:
         *balance_files(plan, stem),
         *(measure_file(stem, kind, measure) for measure in plan.measures for kind in kinds),
         *(measure_file(stem, "Mittel", mean) for mean in means),
+        *(ensemble_files(stem) if plan.ensemble else ()),
     ]
 
 

@@ -13,7 +13,7 @@ from benchmarks.uncertainty import called_different
 from profound.analysis.resampling import block_length, diebold_mariano, memory_of
 from profound.analysis.scores import error_losses, estimate
 from tests import texts
-from tests.jobs import at, event, leads, make_job, refused, run, synthetic, text_of
+from tests.jobs import at, event, formats, leads, make_job, refused, run, synthetic, text_of
 
 
 @pytest.mark.parametrize(("n", "correlation"), [(365, 0.6), (1500, 0.9)])
@@ -92,3 +92,31 @@ def test_a_job_against_itself_and_without_a_store(tmp_path, jobs):
     assert {(row["N"], row["Differenz"], row["Besser"]) for row in table(tmp_path)} == {("100", "0.0000", "")}
     shutil.rmtree(tmp_path / "b/output/profound-store")
     assert "CSV files alone hold no pairs" in refused(tmp_path, "compare", "a", "b")
+
+
+def ensemble_job(folder, offsets, unit="m3/s", scale=1):
+    """Each member is the measurement plus its offset."""
+    flow = {at(hour): 20 + hour % 7 for hour in range(60)}
+    lines = [
+        f"Oberau,{time - texts.HOUR},{time},{member},{(value + offset) * scale},{unit}"
+        for time, value in flow.items()
+        for member, offset in enumerate(offsets)
+    ]
+    forecasts = "\n".join(["station,issue_time,valid_time,member,value,unit", *lines])
+    measured = texts.lila({"Oberau": {time: value * scale for time, value in flow.items()}}, unit=unit)
+    make_job(folder, forecasts, measured, leads=leads(1), **formats("CSV", "LILA"))
+    run(folder, *(["--ensemble", "median"] if len(offsets) > 1 else []))
+
+
+def test_ensembles_are_compared_by_crps_also_with_a_single_value(tmp_path):
+    ensemble_job(tmp_path / "wide", (-4, 4))  # 4 - 16 / 8
+    ensemble_job(tmp_path / "narrow", (-1, 1), "l/s", 1000)  # 1 - 4 / 8
+    ensemble_job(tmp_path / "single", (1,))
+    for first, second, expected in (
+        ("wide", "narrow", [("2.0000", "0.5000", "B")]),
+        ("single", "wide", [("1.0000", "2.0000", "A")]),
+        ("single", "single", []),
+    ):
+        run(tmp_path, "compare", first, second)
+        assert [(r["A"], r["B"], r["Besser"]) for r in table(tmp_path) if r["Mass"] == "CRPS"] == expected
+        assert (b"<p>The CRPS judges" in (tmp_path / "comparison.html").read_bytes()) == bool(expected)

@@ -138,8 +138,9 @@ def test_results_do_not_depend_on_zone_locale_or_console(tmp_path, locale):
 @pytest.mark.parametrize("name", [name for name in SAMPLES if name != "nightly"])
 def test_sample_jobs_run_as_they_stand(tmp_path, name):
     job = copy_job(ROOT / "sample_runs" / name, tmp_path / name)
-    assert "Likely mistakes found: 0" in run(job, "check").out
-    assert run(job).err == "" and any("_Rang_" in file for file in results(job))
+    flags = ["--ensemble", "median"] if name == "ensemble" else []
+    assert "Likely mistakes found: 0" in run(job, "check", *flags).out
+    assert run(job, *flags).err == "" and any("_Rang_" in file for file in results(job))
 
 
 def test_the_nightly_script_adds_day_by_day(tmp_path):
