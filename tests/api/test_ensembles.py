@@ -36,7 +36,7 @@ def test_the_files_follow_the_archive(job):
     run(job, "rebuild", "--ensemble", "mean")
     assert len(before) == 5 and results(job, "*_Ensemble_*").keys() == before.keys()
     before = results(job, "*_Ensemble_*")
-    run(job, "--member", "1")
-    assert not results(job, "*_Ensemble_*")
+    run(job, "rename", "Oberbach", "Neu")
+    assert not results(job, "Oberbach_*") and len(results(job, "Neu_Ensemble_*")) == 5
     run(job, "undo")
     assert results(job, "*_Ensemble_*") == before
