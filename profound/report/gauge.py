@@ -18,6 +18,7 @@ from profound.assessment.stored import View
 from profound.clock import HOUR
 from profound.control.plan import Measure, contingency_thresholds
 from profound.messages import Language, say
+from profound.report.ensemble import ensemble_section
 from profound.report.names import case_names, unit_of
 from profound.report.pages import short, shorts
 from profound.report.thinning import line
@@ -63,6 +64,7 @@ def page_values(view: View, facts: Facts, language: Language) -> dict[str, Any]:
     scores = {name: values for name, (values, _) in scores_of(tables).items()}
     highest = crests(view)
     worst = worst_forecasts(view)
+    ensemble = ensemble_section(view, highest)
     data = {
         "leads": [lead.seconds / HOUR for lead in plan.leads],
         "unit": facts.unit,
@@ -71,6 +73,7 @@ def page_values(view: View, facts: Facts, language: Language) -> dict[str, Any]:
         "thresholds": list(thresholds or view.gauge.thresholds),
         "series": _series(view),
         "skill": skill_data(facts.skill),
+        "ensemble": ensemble["data"] if ensemble else None,
         "errors": {measure: _errors(view, measure, facts.unit, language) for measure in plan.measures},
         "performance": [
             {
@@ -98,6 +101,7 @@ def page_values(view: View, facts: Facts, language: Language) -> dict[str, Any]:
         "tables": tables,
         "scores": scores,
         "crests": highest,
+        "ensemble": ensemble,
         "worst": [
             {name: worst[name][row].item() for name in ("issue", "lead", "forecast", "observed")}
             for row in range(len(worst))

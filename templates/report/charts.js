@@ -48,6 +48,8 @@ function diagonal(x, y) {
 }
 
 const CHARTS = {
+  ...(DATA.ensemble ? ENSEMBLE_CHARTS : {}),
+
   gauges() {
     const traces = DATA.gauges.map((gauge, i) =>
       curve(plain(gauge.name), gauge.leads, gauge.persistence, COLOURS[i], { marker: marked(gauge.count, COLOURS[i]) }));
