@@ -17,7 +17,7 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 DEMO = ROOT / "sample_runs" / "iksms-contingency"
-ALL_EXTRAS = "[cluster,timeseries,test,lint]"
+ALL_EXTRAS = "[cluster,netcdf,timeseries,test,lint]"
 
 
 def python(*arguments: str) -> None:

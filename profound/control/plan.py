@@ -10,8 +10,8 @@ from profound.clock import Period, hours_to_seconds, to_datetime, to_seconds
 
 Measure = Literal["AbsAbw", "ProAbw", "Quot", "LnQuot", "QuadAbw", "Lag"]
 MEASURES: tuple[Measure, ...] = ("AbsAbw", "ProAbw", "Quot", "LnQuot", "QuadAbw", "Lag")
-Format = Literal["LILA", "GMD", "CSV", "WSV", "ZRXP", "PI-XML"]
-FORMATS: tuple[Format, ...] = ("LILA", "GMD", "CSV", "WSV", "ZRXP", "PI-XML")
+Format = Literal["LILA", "GMD", "CSV", "WSV", "ZRXP", "PI-XML", "NETCDF"]
+FORMATS: tuple[Format, ...] = ("LILA", "GMD", "CSV", "WSV", "ZRXP", "PI-XML", "NETCDF")
 HydrographFormat = Literal["LILA", "GMD", "HMZ"]
 Role = Literal["forecast", "measurement"]
 ROLES: tuple[Role, ...] = ("forecast", "measurement")

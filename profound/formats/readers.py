@@ -14,6 +14,8 @@ from profound.formats.csv_words import roles_of
 from profound.formats.gmd import header_fields, header_numbers, read_gmd
 from profound.formats.gmd_layout import load_layout
 from profound.formats.lila import STATION_LINE, read_lila
+from profound.formats.netcdf import read_netcdf
+from profound.formats.netcdf_file import is_netcdf
 from profound.formats.pixml import read_pixml
 from profound.formats.series import Batch, Reading
 from profound.formats.wsv import DAY_LINE, LIST_LINE, read_wsv
@@ -29,6 +31,7 @@ _READERS: dict[Format, Callable[[Path, Reading], Iterator[Batch]]] = {
     "WSV": read_wsv,
     "ZRXP": read_zrxp,
     "PI-XML": read_pixml,
+    "NETCDF": read_netcdf,
 }
 
 
@@ -71,6 +74,8 @@ def _refuse_other_format(file: Path, form: Format, reading: Reading, error: User
 def detect_format(file: Path, folder: Path) -> Format | None:
     if is_table_source(file):
         return "CSV"
+    if is_netcdf(file):
+        return "NETCDF"
     start = re.sub(rb"\r\n?", b"\n", next(read_blocks(file))[:300_000])
     text = start.decode(errors="ignore")
     lines = [line for line in text.split("\n", 300)[:300] if line.strip("; \t,")]

@@ -1,6 +1,6 @@
 """The one shape in which every reader hands over what it finds."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple, TypeVar
@@ -79,6 +79,7 @@ class Reading:
     """What a reader needs to know of the job, and where it leaves its warnings.
 
     With no job, as in `convert`, `role` and `issue_from_comment` are None and the file decides.
+    A reader may pass over a station whose name and id `is_wanted` turns down.
     """
 
     role: Role | None = None
@@ -87,6 +88,7 @@ class Reading:
     folder: Path = Path()
     advance: Advance | None = None
     notes: list[Message] = field(default_factory=list)
+    is_wanted: Callable[[str, str], bool] = lambda _name, _code: True
 
     def note_once(self, message: Message) -> None:
         if all(note.key != message.key for note in self.notes):

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from profound.analysis.series import Forecasts, Measurements, Reference
 from profound.control.keywords import spelt
 from profound.control.plan import ROLES, Format, Gauge, Role, RunPlan, Source
 from profound.formats.gmd import NO_ISSUE_COMMENT
+from profound.formats.netcdf_file import is_netcdf
 from profound.formats.readers import format_of, read_file
 from profound.formats.series import Batch, Label, Reading, merge
 from profound.inputs.assembly import assemble
@@ -53,7 +54,7 @@ def batches_of(inputs: Mapping[Role, Input], gauge: Gauge) -> tuple[Batch, Batch
 def named_source(path: str, usual: Source | None) -> Source:
     """An input that a call names, in any format. In the job's own format, gauges are found as the job finds them."""
     first = input_files(Path(), path, stem=bool(usual and usual.format == "WSV"))[0]
-    is_empty = usual and not next(read_blocks(first)).strip()
+    is_empty = usual and not is_netcdf(first) and not next(read_blocks(first)).strip()
     form = usual.format if usual and is_empty else format_of(first, Path())
     return Source(path, form, bool(usual and usual.by_code and usual.format == form))
 
@@ -82,6 +83,13 @@ def open_input(
         notes += [say("log.setting", name=flag_of(role, what), value=value)] * bool(value)
     keys = search_keys(plan, role, source)
     names: set[str] = set()
+
+    def is_wanted(*own: str) -> bool:
+        names.update(filter(None, own))
+        return any(key_of(name) in keys for name in own)
+
+    if len(files) == 1:  # among several files, one may tie an id to a name that another leaves out
+        reading = replace(reading, is_wanted=is_wanted)
 
     @cache
     def verdict(label: Label) -> int:

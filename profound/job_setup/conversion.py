@@ -15,11 +15,12 @@ from profound.analysis.series import Reference
 from profound.arrays import run_starts
 from profound.control.plan import Format
 from profound.disk import whole_file
-from profound.formats import lila_header, pixml, wsv, zrxp
+from profound.formats import lila_header, netcdf, pixml, wsv, zrxp
 from profound.formats.csv_table import csv_lines
 from profound.formats.gmd_layout import MARK_AT, load_layout
 from profound.formats.gmd_writer import gmd_block
 from profound.formats.lila import lila_lines
+from profound.formats.netcdf_writer import write_netcdf
 from profound.formats.pixml_writer import pixml_lines
 from profound.formats.series import Batch, Hydrograph, Label, Reading
 from profound.inputs.assembly import converted
@@ -42,10 +43,12 @@ ENDINGS: dict[str, Format] = {
     ".zrxp": "ZRXP",
     ".zrx": "ZRXP",
     ".xml": "PI-XML",
+    ".nc": "NETCDF",
 }
 _ORIGINS = ("vhs", "mes", "mes+vhs")
 _TRAITS: dict[Format, Collection[str]] = {
     "LILA": lila_header.TRAITS,
+    "NETCDF": netcdf.TRAITS,
     "PI-XML": pixml.TRAITS,
     "WSV": wsv.TRAITS,
     "ZRXP": zrxp.TRAITS,
@@ -69,6 +72,8 @@ class Conversion:
 def convert(job: Conversion, file: Path) -> tuple[int, int]:
     """Write `file`, and return the number of hydrographs and of rows."""
     totals, texts = [0, 0], set[str]()
+    if job.target == "NETCDF" and file.suffix.lower() == ".gz":
+        raise UserError(say("netcdf.packed"))
 
     def counted(series: Iterable[Hydrograph]) -> Iterator[Hydrograph]:
         for one in series:
@@ -85,6 +90,9 @@ def convert(job: Conversion, file: Path) -> tuple[int, int]:
         series = counted(
             one for label, sources in groups.items() for one in _hydrographs(spool, label, sources, job)
         )
+        if job.target == "NETCDF":
+            write_netcdf(file, series, min((x.zone for x in groups if x.zone is not None), default=None))
+            return totals[0], totals[1]
         texts.update(map(str, groups))
         encoding = "utf-8" if job.target == "PI-XML" else encoding_for(texts)
         lines = _lines(series, list(groups), job)
@@ -180,7 +188,9 @@ def _fitted(groups: Groups, job: Conversion) -> Groups:
         raise UserError(say("convert.both_kinds", format=target))
     if target in ("CSV", "PI-XML") and len({label.zone is None for label in groups}) > 1:
         raise UserError(say("csv.some_zones"))
-    if target in ("ZRXP", "PI-XML", "CSV"):
+    if target == "NETCDF" and len({label.zone is None for label in groups}) > 1:
+        raise UserError(say("netcdf.some_zones"))
+    if target in ("ZRXP", "PI-XML", "CSV", "NETCDF"):
         return groups
     for field in ("parameter", "member"):
         kinds: dict[tuple[str, ...], dict[str, None]] = defaultdict(dict)

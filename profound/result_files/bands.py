@@ -16,6 +16,7 @@ from profound.control.plan import Gauge
 from profound.disk import whole_file, write_file
 from profound.formats.lila import lila_block
 from profound.formats.series import Hydrograph, Label
+from profound.result_files.band_netcdf import write_band_netcdf
 from profound.result_files.digits import (
     MISSING,
     decimal_column,
@@ -45,7 +46,10 @@ def threshold_count(gauges: Iterable[Gauge]) -> int:
 
 
 def write_bands(file: Path, found: Iterable[GaugeBands], gauges: Sequence[Gauge], thresholds: int) -> None:
-    """As LILA or CSV, by the file's ending, and one gauge at a time. The `gauges` decide the encoding."""
+    """As LILA, NetCDF or CSV, by the file's ending, and a gauge at a time. The `gauges` decide the encoding."""
+    if file.suffix.lower() == ".nc":
+        write_band_netcdf(file, found, thresholds)
+        return
     is_lila = file.suffix.lower() == ".lila"
     has_mark = encoding_for(gauge.name for gauge in gauges) == "utf-8-sig"
     encoding = "utf-8" if has_mark else "cp1252"
