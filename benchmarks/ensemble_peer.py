@@ -18,4 +18,4 @@ xr.Dataset(
         "brier": brier_score_for_ensemble(*both, THRESHOLDS, preserve_dims=kept, fair_correction=False),
         "ranks": rank_histogram(*both, preserve_dims=kept),
     }
-).to_netcdf("peer.nc")
+).drop_attrs().to_netcdf("peer.nc")

@@ -17,8 +17,8 @@ GAUGES, ISSUES, STEPS, MEMBERS = 10, 730, 120, 20
 ENSEMBLE_LEADS = (*LEADS, 96, 120)
 
 
-def write_ensemble(folder: Path) -> Path:
-    """`vhs.nc`, `mes.nc` and the job, whose control file is returned."""
+def write_ensemble(folder: Path) -> None:
+    """`vhs.nc` and `mes.nc`."""
     names, flows, _ = zip(*gauges(GAUGES, YEAR + STEPS), strict=True)
     flow, rng = np.array(flows), np.random.default_rng(0)
     time = np.datetime64("2023-01-01", "s") + np.arange(flow.shape[1]).astype("timedelta64[h]")
@@ -37,24 +37,38 @@ def write_ensemble(folder: Path) -> Path:
     xr.Dataset({"Q": (list(axes), values, unit)}, axes).to_netcdf(folder / "vhs.nc")
     measurements = {"Q": (("station", "time"), flow.astype(np.float32), unit)}
     xr.Dataset(measurements, {"station": station, "time": time}).to_netcdf(folder / "mes.nc")
+
+
+def _job(folder: Path, name: str, **changes: object) -> Path:
     return write_job(
         folder,
-        "ensemble",
+        name,
         GAUGES,
         leads=tuple(Lead(float(hours)) for hours in ENSEMBLE_LEADS),
         forecasts=Source("vhs.nc", "NETCDF"),
         measurements=Source("mes.nc", "NETCDF"),
+        **changes,
     )
 
 
 def compare(folder: Path, rounds: int) -> None:
-    job = write_ensemble(folder)
+    write_ensemble(folder)
+    jobs = {
+        "two errors and ensemble / peer": _job(
+            folder, "small", measures=("AbsAbw", "QuadAbw"), polynomials=False
+        ),
+        "full job and ensemble / peer": _job(folder, "full"),
+    }
     peer = [sys.executable, str(Path(__file__).with_name("ensemble_peer.py"))]
     peer += [",".join(map(str, items)) for items in (ENSEMBLE_LEADS, THRESHOLDS)]
-    pairs = [(ours(job, "--ensemble", "median"), timed(peer, folder)) for _ in range(rounds)]
-    runs, peers = map(list, zip(*pairs, strict=True))
-    _ratio("ensemble run / peer", 1.0, runs, peers)
-    _ratio("ensemble run / peer", 0.5, runs, peers, "megabytes")
+    peers, runs = [], {name: [] for name in jobs}
+    for _ in range(rounds):
+        peers.append(timed(peer, folder))
+        for name, job in jobs.items():
+            runs[name].append(ours(job, "--ensemble", "median"))
+    for name, timings in runs.items():
+        _ratio(name, 1.0, timings, peers)
+        _ratio(name, 0.5, timings, peers, "megabytes")
 
 
 if __name__ == "__main__":

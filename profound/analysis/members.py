@@ -17,18 +17,9 @@ def forecasts_of(issued: Issued, plan: RunPlan) -> Forecasts:
     issued = issued.take(np.flatnonzero(~is_superseded))
     on_step = issued.lead // plan.step * plan.step == issued.lead
     issued = issued.with_rows(on_step & ~is_void(issued.value, negative_is_missing(plan)))
-    firsts, step = run_starts(issued.issue), issued.lead // plan.step
-    sizes = np.diff(firsts, append=len(issued))
-    is_used = np.bincount(step, minlength=1) > 0
-    steps, width = np.flatnonzero(is_used), int(sizes.max(initial=1))
-    forecast, member = (
-        np.repeat(np.arange(len(firsts)), sizes),
-        np.arange(len(issued)) - np.repeat(firsts, sizes),
-    )
-    members = np.full((len(firsts) * len(steps), width), np.nan)
-    starts = np.repeat(forecast * len(steps) * width + member, issued.length)
-    members.ravel()[starts + (np.cumsum(is_used) - 1)[step] * width] = issued.value
-    count = width - np.isnan(members).sum(axis=1)
+    firsts = run_starts(issued.issue)
+    steps, members = _side_by_side(issued, firsts, plan.step)
+    count = members.shape[1] - np.isnan(members).sum(axis=1)
     rows = np.flatnonzero(count)
     if len(rows) < len(members):
         members, count = members[rows], count[rows]
@@ -37,6 +28,28 @@ def forecasts_of(issued: Issued, plan: RunPlan) -> Forecasts:
     return Forecasts(
         issued.issue[firsts], np.bincount(number, minlength=len(firsts)), steps[column], central, members
     )
+
+
+def _side_by_side(issued: Issued, firsts: IntArray, step_seconds: int) -> tuple[IntArray, FloatArray]:
+    """The steps that occur, and a row for each issue time and step with a column per member."""
+    sizes = np.diff(firsts, append=len(issued))
+    width = int(sizes.max(initial=1))
+    if len(issued) and (sizes == width).all() and (issued.length == issued.length[0]).all():
+        leads = issued.lead.reshape(len(issued), -1)
+        if (leads == leads[0]).all():  # nothing is missing, as in most files
+            by_member = issued.value.reshape(len(firsts), width, -1)
+            return leads[0] // step_seconds, by_member.transpose(0, 2, 1).copy().reshape(-1, width)
+    step = issued.lead // step_seconds
+    is_used = np.bincount(step, minlength=1) > 0
+    steps = np.flatnonzero(is_used)
+    forecast, member = (
+        np.repeat(np.arange(len(firsts)), sizes),
+        np.arange(len(issued)) - np.repeat(firsts, sizes),
+    )
+    members = np.full((len(firsts) * len(steps), width), np.nan)
+    starts = np.repeat(forecast * len(steps) * width + member, issued.length)
+    members.ravel()[starts + (np.cumsum(is_used) - 1)[step] * width] = issued.value
+    return steps, members
 
 
 def _central(ordered: FloatArray, count: IntArray, plan: RunPlan) -> FloatArray:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from pathlib import Path
 
@@ -30,6 +31,10 @@ class _Times:
     valid: IntArray
     zone: int | None
     origin: str
+
+    @cached_property
+    def repeats(self) -> bool:
+        return len(np.unique(self.issue)) < len(self.issue)
 
 
 def read_netcdf(file: Path, reading: Reading) -> Iterator[Batch]:
@@ -162,6 +167,7 @@ def _batch(file: Path, layout: Layout, part: tuple[slice, ...], labels: list[Lab
     values = values_of(file, variable, _arranged(held, variable.dimensions, layout.axes))
     values = values.reshape(-1, valid.shape[1])
     rows = np.flatnonzero(~np.isnan(values).all(axis=1))
+    has_versions = bool(layout.step_axis) and times.origin == "vhs" and times.repeats
     label, issue = np.divmod(rows, len(valid))
     return make_batch(
         labels,
@@ -169,6 +175,6 @@ def _batch(file: Path, layout: Layout, part: tuple[slice, ...], labels: list[Lab
         (values if len(rows) == len(values) else values[rows]).ravel(),
         label=label,
         issue=times.issue[part[2]][issue],
-        record=(issue + part[2].start) * bool(layout.step_axis and times.origin == "vhs"),
+        record=(issue + part[2].start) * has_versions,
         length=np.full(len(rows), valid.shape[1]),
     )

@@ -105,17 +105,20 @@ def _issued(
     pieces, time, value = batch.pieces, batch.time, batch.value
     _, first, number = np.unique(forecast, return_index=True, return_inverse=True)
     corrected = np.array([label.mark == "kor" for label in batch.labels], bool)[pieces["label"][first]]
-    lead = time - np.repeat(pieces["issue"], pieces["length"])
-    key, is_there = np.repeat(number * LEAD_SPAN, pieces["length"]) + lead, ~np.isnan(value)
-    if not (counts := (lead > 0) & is_there).all():
+    key, is_there = time - np.repeat(pieces["issue"], pieces["length"]), ~np.isnan(value)
+    counts = (key > 0) & is_there
+    key += np.repeat(number * LEAD_SPAN, pieces["length"])
+    if not counts.all():
         key, time, value = key[counts], time[counts], value[counts]
     account.set_aside("not_after_issue", np.count_nonzero(is_there) - len(key))
     best, repeats = _best(key, time, value, plan)
-    number = key[best] // LEAD_SPAN
-    starts = run_starts(number)
-    left, length = number[starts], np.diff(starts, append=len(number))
+    key = key[best]
+    bounds = np.searchsorted(key, np.arange(len(first) + 1) * LEAD_SPAN)
+    left = np.flatnonzero(np.diff(bounds))
+    length = np.diff(bounds)[left]
+    key &= LEAD_SPAN - 1  # which leaves the lead, as the span is a power of two
     heads = pieces["issue"][first[left]], member[first[left]], corrected[left], length
-    return Issued(*heads, key[best] - number * LEAD_SPAN, value[best]), repeats
+    return Issued(*heads, key, value[best]), repeats
 
 
 def readings_in(batch: Batch, account: Account, plan: RunPlan, notes: list[Message]) -> Readings:
