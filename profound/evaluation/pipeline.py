@@ -20,7 +20,7 @@ from profound.inputs.sources import delivered_roles, input_size
 from profound.messages import UserError, say, warn
 from profound.result_files.hydrographs import check_size
 from profound.result_files.log import settings_notes
-from profound.result_files.names import crest_files
+from profound.result_files.names import crest_files, statistics_files
 
 
 def run(plan: RunPlan, workplace: Workplace, *, without_tables: bool = False) -> list[Headline]:
@@ -100,6 +100,10 @@ def _run_tasks(change: Change, earlier: Continuation, inputs: dict[Role, Input])
         change.gives_up |= start.gives_up
         shelf = start.shelf.with_periods([*(event.seconds for event in plan.events), *start.shelf.periods()])
         crests = crest_files(plan, shelf.stem)
+        # A fresh run leaves other errors' files alone, as profound.exe does, but not an ensemble's that it lacks.
+        as_ensemble = statistics_files(replace(plan, ensemble="median"), shelf.stem)
+        for name in set(as_ensemble) - set(statistics_files(plan, shelf.stem)):
+            change.publication.remove("statistics", name)
         yield Task(
             replace(plan, gauges=(gauge,)), shelf, "results", batches_of(inputs, gauge), plan.events, crests
         )

@@ -12,7 +12,7 @@ from profound import Gauge, Lead, RunPlan
 from profound.analysis.distributions import PROBABILITIES
 from profound.analysis.dressing import member_percentiles, pooled
 from tests.assessment.test_adaptive import inside, loss
-from tests.jobs import T0, at, event, leads, make_job, refused, run, write
+from tests.jobs import T0, at, event, leads, make_job, refused, results, run, write
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -92,3 +92,6 @@ def test_an_ensemble_job_reads_a_new_ensemble_as_it_was_evaluated(tmp_path):
     (row,) = csv.DictReader(run(tmp_path, "bands", "new.csv").out.splitlines(), delimiter=";")
     assert (row["Wert"], row["P05"], row["P95"]) == ("20.000", "22.000", "22.000")
     assert "evaluated with --ensemble median" in refused(tmp_path, "bands", "new.csv", "--ensemble", "mean")
+    assert results(tmp_path, "*_Ensemble_*")
+    run(tmp_path, "--member", 1)
+    assert not results(tmp_path, "*_Ensemble_*")
