@@ -82,7 +82,13 @@ _OBSERVATIONS = _option("--observations", "PATH")
 
 _LAG_WINDOW = _option("--lag-window", "HOURS", type=_at_least(0))
 _JOBS = _option("--jobs", "N", type=_at_least(1))
-_EVALUATING = [_JOBS, _option("--scheduler", "ADDRESS"), _flag("--report"), _flag("--without-tables")]
+_EVALUATING = [
+    _JOBS,
+    _option("--scheduler", "ADDRESS"),
+    _flag("--report"),
+    _flag("--without-tables"),
+    _option("--no-ranks", dest="ranks", action="store_false", default=None),
+]
 
 COMMANDS: dict[str, list[Option]] = {
     "run": [_DATES, *_KEEP, _LAG_WINDOW, *_READING, *_EVALUATING],
@@ -118,7 +124,13 @@ COMMANDS: dict[str, list[Option]] = {
         _JOBS,
     ],
     "diff": [_option("folder", "FOLDER")],
-    "report": [_option("--out", "FOLDER", help="out_report"), _SINCE],
+    "report": [
+        _option("--out", "FOLDER", help="out_report"),
+        _SINCE,
+        _option("--event", "YYYYMMDDhh", nargs=2),
+        _option("--xlsx", "FILE"),
+        _JOBS,
+    ],
     "bands": [
         _option("forecast_file", "FORECAST_FILE", nargs="?", help="forecasts"),
         _flag("--replay"),

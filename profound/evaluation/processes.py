@@ -122,7 +122,7 @@ def _shared(
 
     threads = ThreadPoolExecutor(jobs)
     try:
-        yield in_order(lambda task: threads.submit(evaluate, task), tasks, jobs + 1)
+        yield in_order(lambda task: threads.submit(evaluate, task), tasks, jobs)
     except BrokenProcessPool as error:
         raise UserError(say("run.worker_died")) from error
     finally:

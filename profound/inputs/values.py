@@ -80,7 +80,11 @@ def forecasts_in(batch: Batch, account: Account, plan: RunPlan, notes: list[Mess
     for issued in others:
         repeated, changes = merge_forecasts(repeated, issued, negative_is_missing(plan))
         replaced += changes.revised[~np.isin(changes.revised, issued.issue[issued.corrected])].tolist()
-    if versions and not plan.ensemble and (comments := last_forecasts(batch)[1].comments):
+    if (
+        versions
+        and not (plan.ensemble and any(label.member for label in batch.labels))
+        and (comments := last_forecasts(batch)[1].comments)
+    ):
         notes.append(warn("series.two_models", gauge=gauge, first=comments[0], last=comments[1]))
     if replaced:
         notes.append(
