@@ -25,6 +25,7 @@ from profound.control.plan import ALL_TIME, Event, Lead, Source
 
 YEAR = 8760
 PEER = [sys.executable, str(Path(__file__).with_name("peer.py"))]
+POLARS = [sys.executable, str(Path(__file__).with_name("polars_peer.py"))]
 
 
 @dataclass(frozen=True)
@@ -87,13 +88,13 @@ def check_against_peer(folder: Path) -> int:
     return count
 
 
-def _ratio(name: str, target: float, ones: list[Timing], others: list[Timing], what: str = "seconds") -> None:
+def _ratio(
+    name: str, target: float | None, ones: list[Timing], others: list[Timing], what: str = "seconds"
+) -> None:
     first, second = ([getattr(timing, what) for timing in side] for side in (ones, others))
     ratio = median(a / b for a, b in zip(first, second, strict=True))
-    verdict = "holds" if ratio <= target else "MISSED"
-    print(
-        f"{name:<34} {median(first):8.2f} / {median(second):8.2f} {what:<9} = {ratio:5.2f}  target {target}: {verdict}"
-    )
+    verdict = f"target {target}: {'holds' if ratio <= target else 'MISSED'}" if target else ""
+    print(f"{name:<34} {median(first):8.2f} / {median(second):8.2f} {what:<9} = {ratio:5.2f}  {verdict}")
 
 
 def targets(folder: Path, rounds: int) -> None:
@@ -137,27 +138,45 @@ def scale(folder: Path, rounds: int) -> None:
     )
 
 
-def growth(folder: Path, rounds: int) -> None:
-    """Each variant on half a year and on a year. A ratio above 2 would grow faster than its input."""
-    found: dict[str, list[Timing]] = {}
-    for issues in (YEAR // 2, YEAR):
-        home, jobs = folder / str(issues), {}
-        for form in ("LILA", "GMD", "ZRXP", "PI-XML"):
-            write_archive(home, form, 10, issues)
-            jobs[form] = write_job(home, form, 10, form)
-        write_small_files(home, 10, issues)
-        jobs["a file per issue time"] = write_job(home, "files", 10, forecasts=Source("hourly"))
-        windows = tuple(Lead(float(hours), min(12.0, hours)) for hours in LEADS)
-        jobs["windows of 12 h"] = write_job(home, "windows", 10, windows=True, leads=windows)
-        for name, job in jobs.items():
-            found.setdefault(name, []).append(
-                sorted((ours(job) for _ in range(rounds)), key=lambda t: t.seconds)[rounds // 2]
-            )
-        shutil.rmtree(home)
-    for name, (half, whole) in found.items():
-        print(
-            f"{name:<34} {whole.seconds:6.1f} s {whole.megabytes:5.0f} MB   year / half = {whole.seconds / half.seconds:.2f}"
+def state(folder: Path, rounds: int) -> None:
+    """Without rank files against Polars, and the report against the run."""
+    for form in ("LILA", "CSV"):
+        write_archive(folder, form, 10, YEAR)
+    small = write_job(folder, "small", 10, "CSV", measures=("AbsAbw", "QuadAbw"), polynomials=False)
+    full, found = write_job(folder, "full", 10), defaultdict(list)
+    for _ in range(rounds):
+        found["polars"].append(timed(POLARS, folder))
+        found["run"].append(ours(small, "--no-ranks"))
+        found["rebuild"].append(ours(small, "rebuild", "--no-ranks", fresh=False))
+        count = check_against_peer(folder)
+        found["full"].append(ours(full))
+        found["report"].append(ours(full, "report", fresh=False))
+    print(f"all {count} numbers of Polars equal ours")
+    _ratio("two errors, no ranks / Polars", 3, found["run"], found["polars"])
+    _ratio("the same by rebuild / Polars", 2, found["rebuild"], found["polars"])
+    _ratio("report / full job", 1, found["report"], found["full"])
+
+
+def inputs(folder: Path, rounds: int) -> None:
+    """The full job from other inputs, against one LILA file."""
+    jobs = {}
+    for form in ("LILA", "GMD", "ZRXP", "PI-XML"):
+        write_archive(folder, form, 10, YEAR)
+        jobs[form] = write_job(folder, form, 10, form)
+    write_small_files(folder, 10, YEAR)
+    jobs["8,760 small files"] = write_job(folder, "files", 10, forecasts=Source("hourly"))
+    windows = tuple(Lead(float(hours), min(12.0, hours)) for hours in LEADS)
+    jobs["windows of 12 h"] = write_job(folder, "windows", 10, windows=True, leads=windows)
+    found = dict(
+        zip(
+            jobs,
+            zip(*([ours(job) for job in jobs.values()] for _ in range(rounds)), strict=True),
+            strict=True,
         )
+    )
+    for name in list(jobs)[1:]:
+        target = {"PI-XML": 3.5, "8,760 small files": 2}.get(name)
+        _ratio(f"{name} / LILA", target, list(found[name]), list(found["LILA"]))
 
 
 def night(folder: Path, rounds: int) -> None:
@@ -203,7 +222,14 @@ def bands(folder: Path, rounds: int) -> None:
 
 
 if __name__ == "__main__":
-    parts = {"targets": targets, "scale": scale, "growth": growth, "night": night, "bands": bands}
+    parts = {
+        "targets": targets,
+        "scale": scale,
+        "state": state,
+        "inputs": inputs,
+        "night": night,
+        "bands": bands,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--part", choices=parts, action="append")
     parser.add_argument("--rounds", type=int, default=3)

@@ -19,7 +19,7 @@ MANIFEST = "manifest.json"
 
 Json = dict[str, Any]
 _PLAIN_SETTINGS = (
-    *("step_hours", "quantity", "evaluation", "windows", "polynomials", "crests", "case_method"),
+    *("step_hours", "quantity", "evaluation", "windows", "polynomials", "crests", "ranks", "case_method"),
     *(
         "direction_percentile",
         "categorical",

@@ -23,6 +23,7 @@ _FLAGS = {
     "picks": "--pick",
     "missing_values": "--missing",
 }
+_FLAGS |= {"ranks": "--no-ranks"}
 _FLAGS |= {
     name: f"--{name.replace('_', '-')}"
     for name in ("keep_zeros", "keep_negative", "lag_window", "ensemble", *STATEMENTS)
@@ -85,7 +86,9 @@ class Call:
             for one in value if isinstance(value, tuple) else [value]:
                 text = f"{one:g}" if isinstance(one, float) else str(one)
                 words += (
-                    [_FLAGS[name]] if one is True else [_FLAGS[name], f'"{text}"' if " " in text else text]
+                    [_FLAGS[name]]
+                    if isinstance(one, bool)
+                    else [_FLAGS[name], f'"{text}"' if " " in text else text]
                 )
         return words
 

@@ -87,6 +87,7 @@ class RunPlan:
     windows: bool = False
     polynomials: bool = False
     crests: bool = False
+    ranks: bool = True
 
     case_method: CaseMethod = "iksms"
     direction_percentile: float = 85.0

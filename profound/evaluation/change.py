@@ -1,6 +1,6 @@
 """What every command that changes the archive goes through: lock it, work gauge by gauge, and publish."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
@@ -16,6 +16,7 @@ from profound.evaluation.processes import Runner
 from profound.evaluation.task import Outcome, Task
 from profound.formats.gmd_layout import load_layout
 from profound.messages import Message, say, warn
+from profound.result_files.names import stem_of_rank_file
 from profound.result_files.protocols import protocol_heads, row_starts
 from profound.text.files import Advance
 
@@ -59,6 +60,12 @@ class Change:
         for file in files:
             if file.is_file() and file not in self.asides:
                 self.asides[file] = self.publication.set_aside(file)
+
+    def remove_rank_files(self, stems: Collection[str]) -> None:
+        """Of any error and lead, since an older one would pass for part of the results."""
+        for file in self.publication.statistics.iterdir():
+            if stem_of_rank_file(file.name) in stems:
+                self.publication.remove("statistics", file.name)
 
     def protocol_task(self, entry: Entry) -> Task:
         """For a gauge whose results stay as they are, and so keep their rows in the protocols."""

@@ -123,12 +123,13 @@ class Continuation:
         if not (odd := [self.folder / name for name in changed if name not in agreeing]):
             self.notes.append(say("store.saved_again", file=self.folder / changed[0]))
             return Start(archived)
-        if len(found.numbers) == len(entry.evaluated.checksums) and not (store / STORE_WINS).exists():
+        if found.numbers.keys() >= entry.evaluated.checksums.keys() and not (store / STORE_WINS).exists():
             if restored := self._restored(gauge, checksums, found):
                 state, earlier = restored
                 self.notes.append(warn("store.returned", gauge=gauge.name, time=finished_text(state)))
                 return Start(self._shelf(gauge, earlier.holdings))
-            if not any(map(found.is_filled, agreeing)):
+            is_whole = len(found.numbers) == len(balance_files(self.plan, entry.stem))
+            if is_whole and not any(map(found.is_filled, agreeing)):
                 self.notes.append(warn("store.files_win", gauge=gauge.name, file=odd[0]))
                 empty = self._shelf(gauge, Holdings(self.plan.quantity))
                 return Start(self._with_opening(empty, gauge), tuple(odd), gives_up=True)
@@ -145,7 +146,7 @@ class Continuation:
         for state, entry in candidates:
             if entry.evaluated and entry.evaluated.checksums not in tried:
                 tried.append(entry.evaluated.checksums)
-                if found.agreeing(self.folder / STORE, entry.stem, entry.evaluated) == set(checksums):
+                if found.agreeing(self.folder / STORE, entry.stem, entry.evaluated) >= set(checksums):
                     return state, entry
         return None
 

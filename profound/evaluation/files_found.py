@@ -52,7 +52,7 @@ def changed_files(checksums: Mapping[str, int], entry: Entry) -> list[str]:
     return [
         name
         for name, found in checksums.items()
-        if entry.evaluated and found != entry.evaluated.checksums[name]
+        if entry.evaluated and found != entry.evaluated.checksums.get(name)
     ]
 
 

@@ -48,6 +48,8 @@ def run(plan: RunPlan, workplace: Workplace, *, without_tables: bool = False) ->
         entries = {
             o.gauge: Entry(o.gauge, o.stem, plan.continuation, o.holdings, o.evaluated) for o in outcomes
         }
+        if not plan.ranks:
+            change.remove_rank_files({outcome.stem for outcome in outcomes})
         change.commit("run", {**stored, **entries})
     return [headline for outcome in outcomes for headline in outcome.headlines]
 

@@ -44,6 +44,8 @@ def rebuild(
         entries = {
             o.gauge: replace(stored[o.gauge], holdings=o.holdings, evaluated=o.evaluated) for o in outcomes
         }
+        if not job.ranks:
+            change.remove_rank_files({outcome.stem for outcome in outcomes})
         change.commit("rebuild", {**stored, **entries})
     return [headline for outcome in outcomes for headline in outcome.headlines]
 

@@ -7,7 +7,7 @@ from hashlib import sha256
 from typing import get_args
 
 from profound.clock import HOUR, hours_text, stamp_text
-from profound.control.plan import Event, HydrographFormat, RunPlan
+from profound.control.plan import MEASURES, Event, HydrographFormat, RunPlan
 
 PRESENT_PROTOCOL = "protokoll-vorhandene-vhs.csv"
 MISSING_PROTOCOL = "protokoll-fehlende-wertepaare.csv"
@@ -43,6 +43,11 @@ def _safe(name: str) -> str:
 def rank_file(stem: str, measure: str, lead: int) -> str:
     whole, _, fraction = hours_text(lead).partition(".")
     return f"{stem}_Rang_{measure}_{int(whole):03}{'.' * bool(fraction)}{fraction}h.csv"
+
+
+def stem_of_rank_file(name: str) -> str | None:
+    match = re.fullmatch(rf"(.+)_Rang_(?:{'|'.join(MEASURES)})_[0-9]{{3,}}(?:\.[0-9]+)?h\.csv", name)
+    return match[1] if match else None
 
 
 def contingency_file(stem: str) -> str:

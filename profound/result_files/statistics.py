@@ -23,7 +23,7 @@ def measure_files(plan: RunPlan, gauge: Gauge, stem: str, summary: Summary) -> I
     """Name and content of every file of one gauge and measure."""
     cases, measure, name = case_classes(plan, gauge), summary.measure, gauge.name
     leads = [lead.seconds for lead in plan.leads]
-    for lead, samples in zip(leads, summary.samples, strict=True):
+    for lead, samples in zip(leads, summary.samples, strict=True) if plan.ranks else ():
         yield (
             rank_file(stem, measure, lead),
             rank_csv(name, measure, lead, cases, [s.ranking for s in samples]),

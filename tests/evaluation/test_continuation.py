@@ -375,3 +375,26 @@ def test_rebuild_names_what_an_opening_balance_cannot_follow(job, tmp_path):
     assert results(job) == before
     run(control(job, **other, continuation=True), "rebuild", "--without-history")
     assert results(job) == results(at_once(tmp_path / "b", EVENTS[2:], **other))
+
+
+def test_without_rank_files_all_else_is_the_same_and_none_is_left(job, tmp_path):
+    write(job / "output/Oberau_Rang_Quot_099h.csv", "of an older job")
+    before, whole = results(job, "*_00[136]h.csv"), results(at_once(tmp_path / "b", EVENTS, **BASE))
+    for _ in range(2):
+        run(job, *stamps(*EVENTS[2]), "--no-ranks")
+        assert results(job) == {name: data for name, data in whole.items() if "_Rang_" not in name}
+    run(job, "rebuild")
+    assert results(job) == whole
+    run(job, "rebuild", "--no-ranks")
+    tables = write(
+        job / "output/OberauKategorischeFehler.csv",
+        whole["OberauKategorischeFehler.csv"].replace(b"Hit;", b"Hit;1"),
+    )
+    assert (
+        not results(job, "*_Rang_*")
+        and "The archive counts" in run(job, *stamps(*EVENTS[2]), "--no-ranks").err
+    )
+    assert tables.read_bytes() == whole[tables.name]
+    for _ in range(5):
+        run(job, "undo")
+    assert results(job, "*_Rang_*") == before
