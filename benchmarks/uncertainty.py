@@ -1,4 +1,4 @@
-"""How often `compare` calls two models different, and how well bands hold on a job's other event.
+"""How often intervals hold and `compare` calls two models different, and how bands hold on another event.
 
 python -m benchmarks.uncertainty [JOB ...]   each JOB has been run, and has two events
 """
@@ -10,7 +10,7 @@ import numpy as np
 from benchmarks.series import ar1
 from profound import load_plan
 from profound.analysis.bands import coverage, default_measure
-from profound.analysis.scores import difference, error_losses
+from profound.analysis.scores import difference, error_losses, estimate
 from profound.assessment.stored import load_views
 
 
@@ -26,7 +26,34 @@ def called_different(n: int, correlation: float, factor: float, trials: int) -> 
     return {score: np.mean(results, axis=0).tolist() for score, results in found.items()}
 
 
+def interval_coverage(n: int, correlation: float, skew: float, trials: int) -> dict[str, tuple[float, float]]:
+    """For MAE and RMSE: the share of intervals that hold the true score, and their least lower end.
+
+    An error is x exp(skew y), with x and y independent standard normal AR(1) series: large errors come in
+    spells, as in floods. So E|e| = sqrt(2 / pi) exp(skew² / 2), and E e² = exp(2 skew²).
+    """
+    truth = {"MAE": np.sqrt(2 / np.pi) * np.exp(skew**2 / 2), "RMSE": np.exp(skew**2)}
+    rng, found = np.random.default_rng(n), {"MAE": [], "RMSE": []}
+    for _ in range(trials):
+        errors = ar1(rng, n, correlation) * np.exp(skew * ar1(rng, n, correlation))
+        for score, losses in error_losses(errors).items():
+            found[score].append(estimate(losses, errors))
+    return {
+        score: (float(np.mean([e.low <= truth[score] <= e.high for e in ones])), min(e.low for e in ones))
+        for score, ones in found.items()
+    }
+
+
+def print_interval_coverage() -> None:
+    print("pairs, autocorrelation, skew: % of intervals that hold the true score (least lower end)")
+    for n, correlation in ((100, 0.9), (365, 0.8), (2000, 0.95)):
+        for skew in (0.0, 0.5, 1.0):
+            found = interval_coverage(n, correlation, skew, 500).items()
+            print(n, correlation, skew, *(f"{s} {100 * held:.1f} ({low:.2g})" for s, (held, low) in found))
+
+
 def main() -> None:
+    print_interval_coverage()
     print("pairs, autocorrelation, B's error: % called different by test / interval / verdict")
     for n, correlation in ((100, 0.5), (365, 0.8), (2000, 0.0), (2000, 0.95)):
         for factor in (1.0, 0.7):
@@ -47,7 +74,7 @@ def main() -> None:
                     view.plan,
                     view.gauge,
                     [(events[fitted], events[tried])],
-                    default_measure(view.plan),
+                    default_measure(view.plan, view.pairs),
                     "empirical",
                 )
                 shares = (

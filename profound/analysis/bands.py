@@ -1,7 +1,7 @@
 """Turns error percentiles into a range for the coming measurement (manual 2.3.1), and checks such ranges."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Literal
 
@@ -190,13 +190,15 @@ def coverage(
 ) -> list[Coverage]:
     """For each of the plan's leads, over trials that each fit on some pairs and are tried on others."""
     found: dict[int, list[FloatArray]] = {lead.seconds: [np.empty((0, 3))] for lead in plan.leads}
+    cases = case_classes(plan, gauge)
     for fitted, tried in trials:
         model = fit_errors(plan, gauge, fitted, None, measure, method)
+        if len(model.leads):  # only the band's ends count here
+            model = replace(model, percentiles=model.percentiles[..., [0, -1]])
+        usable = tried if tried["usable"].all() else tried.usable()
         for lead, parts in found.items():
-            own = tried.at_lead(lead).usable()
-            bands = bands_at(
-                model, lead, own["forecast"], case_numbers(own["class"], case_classes(plan, gauge))
-            )
+            own = usable.at_lead(lead)
+            bands = bands_at(model, lead, own["forecast"], case_numbers(own["class"], cases))
             parts.append(np.column_stack([bands.percentiles[:, [0, -1]], own["observed"]]))
     results = []
     for rows in map(np.concatenate, found.values()):

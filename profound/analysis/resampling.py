@@ -3,11 +3,13 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
+from scipy.fft import irfft, next_fast_len, rfft
 from scipy.special import ndtri, stdtr, stdtrit
 
-from profound.arrays import FloatArray
+from profound.arrays import FloatArray, IntArray
 
 LEVEL = 0.05
 FEWEST = 30
@@ -30,10 +32,19 @@ def memory_of(series: FloatArray) -> float:
 
     Geyer's sum of autocorrelations up to the first negative pair, or AR(1)'s figure if that is larger.
     """
+    return _memory_of(np.asarray(series, np.float64).tobytes())
+
+
+@lru_cache(maxsize=4)
+def _memory_of(values: bytes) -> float:
+    """Remembered, since each score of a lead asks about the same errors."""
+    series = np.frombuffer(values)
     n = len(series)
     if n < 4 or np.ptp(series) == 0:
         return 1.0
-    covariance = np.fft.irfft(np.abs(np.fft.rfft(series - series.mean(), 2 * n)) ** 2)[: n // 2 * 2]
+    size = 2 * next_fast_len(n, real=True)
+    spectrum = rfft(series - series.mean(), size)
+    covariance = irfft(spectrum.real**2 + spectrum.imag**2, size)[: n // 2 * 2]
     pairs = (covariance[::2] + covariance[1::2]) / covariance[0]
     first = min(float(covariance[1] / covariance[0]) + 3 / n, 0.999)
     positive = int(np.argmax(np.append(pairs, 0) <= 0))
@@ -48,24 +59,47 @@ def block_length(n: int, memory: float) -> int:
     return max(1, min(n // _FEWEST_BLOCKS, math.ceil(max(_BLOCK_PER_MEMORY * memory, n / _MOST_BLOCKS))))
 
 
-def bootstrap(columns: FloatArray, statistic: Callable[[FloatArray], FloatArray], memory: float) -> Estimate:
+@lru_cache(maxsize=2)
+def _block_starts(n: int) -> IntArray:
+    """A row for each block, and a column for each resample."""
+    return np.random.default_rng(_SEED).integers(n, size=(min(n, _MOST_BLOCKS), _RESAMPLES))
+
+
+def _resampled_means(column: FloatArray, length: int, blocks: int) -> FloatArray:
+    n = len(column)
+    if np.ptp(column) == 0:
+        return np.full(_RESAMPLES, column[0])
+    sums = np.cumsum(np.concatenate([[0.0], column, column[:length]]))
+    block_sums = sums[length : n + length] - sums[:n]
+    means: FloatArray = block_sums.take(_block_starts(n)[:blocks]).sum(axis=0) / (blocks * length)
+    return means
+
+
+def bootstrap(
+    columns: FloatArray,
+    statistic: Callable[[FloatArray], FloatArray],
+    memory: float,
+    *,
+    positive: bool = False,
+) -> Estimate:
     """A circular block bootstrap of a statistic of the columns' means (its argument's last axis).
 
     Few blocks make a percentile interval too narrow. It is widened by the known bias of the block
-    variance, and by Student's t against the normal quantile.
+    variance, and by Student's t against the normal quantile. A `positive` statistic is widened on the
+    log scale, so that its interval does not reach past zero.
     """
-    n = len(columns)
+    n, columns = len(columns), np.asfortranarray(columns)
     value = float(statistic(columns.mean(axis=0))) if n else math.nan
     if n < FEWEST or math.isnan(value):
         return Estimate(value)
     length = block_length(n, memory)
     blocks = round(n / length)
-    sums = np.cumsum(np.concatenate([np.zeros_like(columns[:1]), columns, columns[:length]]), axis=0)
-    means = (sums[length : n + length] - sums[:n]) / length
-    found = statistic(means[np.random.default_rng(_SEED).integers(n, size=(blocks, _RESAMPLES))].mean(axis=0))
+    found = statistic(np.column_stack([_resampled_means(column, length, blocks) for column in columns.T]))
     low, high = np.quantile(np.append(found[~np.isnan(found)], value), [LEVEL / 2, 1 - LEVEL / 2])
     retained = (1 - length / n) * max(0.25, 1 - (memory - 1 / memory) / (2 * length)) * n / (blocks * length)
     widen = float(stdtrit(blocks - 1, 1 - LEVEL / 2) / ndtri(1 - LEVEL / 2)) / math.sqrt(retained)
+    if positive and value > 0:
+        return Estimate(value, *(value * (max(float(end), 0) / value) ** widen for end in (low, high)))
     return Estimate(value, value + widen * (float(low) - value), value + widen * (float(high) - value))
 
 

@@ -22,6 +22,7 @@ class Losses:
     top: FloatArray
     bottom: FloatArray
     root: bool = False
+    is_share: bool = False
 
     def score(self, means: FloatArray) -> FloatArray:
         quotient = ratio(means[..., 0], means[..., 1])
@@ -59,7 +60,9 @@ def mean_losses(values: FloatArray) -> Losses:
 
 
 def threat_losses(cells: IntArray) -> Losses:
-    return Losses((cells == HIT).astype(float), np.isin(cells, (HIT, FALSE_ALARM, MISS)).astype(float))
+    return Losses(
+        (cells == HIT).astype(float), np.isin(cells, (HIT, FALSE_ALARM, MISS)).astype(float), is_share=True
+    )
 
 
 def _has_few_episodes(*losses: Losses) -> bool:
@@ -72,12 +75,12 @@ def estimate(losses: Losses, errors: FloatArray) -> Estimate:
     value = float(losses.score(np.array([losses.top.sum(), losses.bottom.sum()])))
     if math.isnan(value) or _has_few_episodes(losses):
         return Estimate(value)
-    found = bootstrap(
-        np.column_stack([losses.top, losses.bottom]), losses.score, longest_memory([errors, losses.linear()])
-    )
-    is_share = not losses.bottom.all()
+    columns, memory = np.array([losses.top, losses.bottom]).T, longest_memory([errors, losses.linear()])
+    found = bootstrap(columns, losses.score, memory, positive=not losses.is_share)
     return Estimate(
-        value, float(np.maximum(found.low, 0)), float(np.minimum(found.high, 1 if is_share else np.inf))
+        value,
+        float(np.maximum(found.low, 0)),
+        float(np.minimum(found.high, 1 if losses.is_share else np.inf)),
     )
 
 

@@ -9,7 +9,7 @@ from scipy import stats
 from scipy.fft import dct
 
 from benchmarks.series import ar1
-from benchmarks.uncertainty import called_different
+from benchmarks.uncertainty import called_different, interval_coverage
 from profound.analysis.resampling import block_length, diebold_mariano, memory_of
 from profound.analysis.scores import error_losses, estimate
 from tests import texts
@@ -43,6 +43,19 @@ def test_the_interval_of_the_mae_holds_its_true_value():
         estimate(error_losses(errors)["MAE"], errors) for errors in (ar1(rng, 600, 0.8) for _ in range(200))
     ]
     assert 0.91 <= np.mean([one.low <= (2 / np.pi) ** 0.5 <= one.high for one in found]) <= 0.99
+
+
+def test_intervals_of_skewed_autocorrelated_errors_stay_positive_and_mostly_hold():
+    found = interval_coverage(365, 0.8, 0.5, 150)
+    assert found["MAE"][0] >= 0.88 and found["RMSE"][0] >= 0.85
+    assert min(low for _, low in interval_coverage(60, 0.95, 1.0, 50).values()) > 0
+
+
+def test_one_flood_leaves_the_interval_above_zero():
+    errors = 1 + 200 * np.exp(-np.square((np.arange(80) - 40) / 8))
+    for losses in error_losses(errors).values():
+        found = estimate(losses, errors)
+        assert 0 < found.low < found.value < found.high
 
 
 @pytest.fixture
