@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from profound.analysis.floods import peaks
 from profound.analysis.pairs import Pairs
 from profound.analysis.resampling import Estimate
 from profound.analysis.scores import error_losses, estimate, threat_losses
@@ -96,9 +97,13 @@ def crests(view: View) -> list[Crest]:
 
 
 def worst_forecasts(view: View, count: int = 10) -> Pairs:
-    """The forecasts with the largest errors, each by its worst pair."""
+    """The worst pair of each episode: no error is larger within three days, and no forecast comes twice."""
     usable = view.pairs.usable()
-    order = np.argsort(-np.abs(usable["observed"] - usable["forecast"]), kind="stable")[
-        : count * len(view.plan.leads)
-    ]
-    return usable.take(order[np.sort(np.unique(usable["issue"][order], return_index=True)[1])[:count]])
+    order = np.argsort(usable.valid, kind="stable")
+    issue, errors = usable["issue"], np.abs(usable["observed"] - usable["forecast"])
+    rows: dict[int, int] = {}
+    for peak in peaks(usable.valid[order], errors[order]):
+        rows.setdefault(int(issue[order[peak]]), int(order[peak]))
+        if len(rows) == count:
+            break
+    return usable.take(np.array(list(rows.values()), np.int64))

@@ -19,6 +19,7 @@ from profound.clock import HOUR
 from profound.control.plan import Measure, contingency_thresholds
 from profound.messages import Language, say
 from profound.report.ensemble import ensemble_section
+from profound.report.floods import flood_section
 from profound.report.names import case_names, unit_of
 from profound.report.pages import short, shorts
 from profound.report.thinning import line
@@ -65,7 +66,9 @@ def page_values(view: View, facts: Facts, language: Language) -> dict[str, Any]:
     highest = crests(view)
     worst = worst_forecasts(view)
     ensemble = ensemble_section(view, highest)
+    floods = flood_section(view, language)
     data = {
+        "floods": floods["charts"],
         "leads": [lead.seconds / HOUR for lead in plan.leads],
         "unit": facts.unit,
         "quantity": say(f"report.quantity_{plan.quantity.lower()}").text(language),
@@ -101,6 +104,7 @@ def page_values(view: View, facts: Facts, language: Language) -> dict[str, Any]:
         "tables": tables,
         "scores": scores,
         "crests": highest,
+        "floods": floods,
         "ensemble": ensemble,
         "worst": [
             {name: worst[name][row].item() for name in ("issue", "lead", "forecast", "observed")}

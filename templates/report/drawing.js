@@ -58,6 +58,10 @@ function thresholdLines(thresholds, values) {
 function draw(element, charts) {
   const section = element.closest("section"), form = section.querySelector("form");
   const [traces, layout] = charts[element.dataset.chart](form ? Object.fromEntries(new FormData(form)) : {}, section);
+  paint(element, traces, layout);
+}
+
+function paint(element, traces, layout) {
   const axis = { gridcolor: "#edf0f4", zeroline: false, automargin: true, exponentformat: "none" };
   Plotly.react(element, traces, {
     font: { family: "Segoe UI, system-ui, sans-serif", size: 13, color: INK },

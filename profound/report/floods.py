@@ -1,0 +1,128 @@
+"""The flood review: a section of each gauge's page, and the page of `report --event`."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import numpy as np
+
+from profound.analysis.floods import Crossing
+from profound.arrays import FloatArray, IntArray
+from profound.assessment.floods import Flood, Review, review
+from profound.assessment.stored import View, load_views
+from profound.clock import HOUR
+from profound.control.plan import Event, RunPlan
+from profound.disk import write_whole
+from profound.messages import Language, Message, say
+from profound.report.names import unit_of
+from profound.report.pages import render, shorts
+from profound.report.thinning import line, thinned
+
+MOST_LINES, MOST_ROWS = 150, 12
+_POINTS_PER_FLOOD, _POINTS_PER_PAGE, _FEWEST_STEPS = 12_000, 900_000, 60
+
+
+def flood_section(view: View, language: Language) -> dict[str, Any]:
+    found = review(view)
+    return _section(view, found, language, _POINTS_PER_FLOOD)
+
+
+def write_event_page(
+    plan: RunPlan,
+    period: Event,
+    folder: Path,
+    language: Language,
+    since: int | None,
+    notes: list[Message],
+    advance: Callable[[int], None],
+) -> Path:
+    """All gauges on one page that stands alone."""
+    points, gauges = min(_POINTS_PER_FLOOD, _POINTS_PER_PAGE // len(plan.gauges)), []
+    for view in load_views(plan, notes, since):
+        gauges.append(_section(view, review(view, period), language, points))
+        advance(1)
+    file = folder / f"event-{period.begin:%Y%m%d%H}-{period.end:%Y%m%d%H}.html"
+    page = render(
+        "event",
+        language,
+        alone=True,
+        job=plan.folder.resolve().name,
+        period=period.seconds,
+        since=since,
+        gauges=gauges,
+        remarks=[note.text(language) for note in notes],
+        data={"floods": [chart for gauge in gauges for chart in gauge["charts"]]},
+    )
+    write_whole(file, page)
+    return file
+
+
+def _section(view: View, found: Review, language: Language, points: int) -> dict[str, Any]:
+    quantity, unit = say(f"report.quantity_{view.plan.quantity.lower()}").text(language), unit_of(view)
+    return {
+        "name": view.gauge.name,
+        "unit": unit,
+        "below": view.plan.below,
+        "is_partial": found.is_partial,
+        "is_ensemble": bool(view.plan.ensemble),
+        "floods": found.floods,
+        "most_rows": MOST_ROWS,
+        "totals": [_totals(threshold, own) for threshold, own in found.crossings.items()],
+        "charts": [{"axis": f"{quantity} [{unit}]", **_chart(flood, points)} for flood in found.floods],
+    }
+
+
+def _totals(threshold: float, found: list[Crossing]) -> dict[str, object]:
+    counts = Counter[str](one.outcome for one in found)
+    judged = {name: counts[name] for name in ("hit", "miss", "false_alarm")}
+    hours = [(one.begin - one.first) / HOUR for one in found if one.first is not None]
+    return {
+        "threshold": threshold,
+        **judged,
+        "open": len(found) - sum(judged.values()),
+        "hours": median(hours) if hours else math.nan,
+    }
+
+
+def _spread(count: int, most: int) -> IntArray:
+    return np.linspace(0, count - 1, min(count, most)).round().astype(np.int64)
+
+
+def _rounded(values: FloatArray) -> FloatArray:
+    """Five significant digits, for many values at once."""
+    scale = 10.0 ** np.clip(4 - np.floor(np.log10(np.maximum(np.abs(values), 1e-9))), 0, None)
+    return np.asarray(np.round(values * scale) / scale)
+
+
+def _chart(flood: Flood, points: int) -> dict[str, object]:
+    """Forecasts are thinned evenly, but the highest and the lowest stay. Times are minutes."""
+    lines, crests, drawn = flood.lines, flood.crests, []
+    most = max(4, min(MOST_LINES, points // _FEWEST_STEPS))
+    chosen = np.arange(len(lines.issue))
+    if len(chosen) > most:
+        extremes = np.searchsorted(lines.stop, [lines.value.argmax(), lines.value.argmin()], "right")
+        chosen = np.union1d(_spread(len(chosen), most - 2), extremes)
+    values, steps = _rounded(lines.value), points // max(1, len(chosen))
+    for number in chosen.tolist():
+        own, issue = slice(lines.start[number], lines.stop[number]), int(lines.issue[number]) // 60
+        rows = thinned(values[own], steps)
+        minutes = lines.time[own][rows] // 60 - issue
+        drawn.append({"issue": issue, "minutes": minutes.tolist(), "values": values[own][rows].tolist()})
+    rows = thinned(crests.value, max(2 * most, _FEWEST_STEPS))
+    return {
+        "span": [flood.begin // 60, flood.end // 60],
+        "value": flood.value,
+        "thresholds": list(flood.crossings),
+        "measured": line(flood.measured.time, flood.measured.value, max(200, points // 10)),
+        "lines": drawn,
+        "crests": {
+            "issue": (crests.issue[rows] // 60).tolist(),
+            "ahead": shorts(((flood.time - crests.issue[rows]) / HOUR).tolist()),
+            "late": shorts(((crests.time[rows] - flood.time) / HOUR).tolist()),
+            "values": shorts(crests.value[rows].tolist()),
+            "edge": crests.at_edge[rows].tolist(),
+        },
+    }
