@@ -78,8 +78,17 @@ def _stored_plan(job: RunPlan, stored: RunPlan, notes: list[Message]) -> RunPlan
     )
 
 
-def load_views(plan: RunPlan, notes: list[Message], since: int | None = None) -> Iterator[View]:
-    """With `since`, only the pairs issued from then on. Refused if no gauge has any results."""
+@dataclass(frozen=True)
+class Source:
+    """What a process needs to load one gauge. `opening` is from result files, where there is no archive."""
+
+    plan: RunPlan
+    shelf: Shelf
+    opening: Opening | None = None
+
+
+def sources(plan: RunPlan, notes: list[Message]) -> Iterator[Source]:
+    """Of the gauges that have results. Refused if none has any."""
     folder = statistics_folder(plan)
     manifest = read_manifest(folder / STORE)
     earlier, protocols, found = Continuation(plan, folder, manifest, notes), cache(read_protocols), False
@@ -87,21 +96,31 @@ def load_views(plan: RunPlan, notes: list[Message], since: int | None = None) ->
         own, shelf = replace(plan, gauges=(gauge,)), earlier.archived(gauge)
         entry, files = manifest.gauges.get(gauge.name), balance_files(plan, shelf.stem)
         if entry and entry.evaluated:
-            view = _view(_stored_plan(own, entry.evaluated.plan, notes), shelf)
+            yield Source(_stored_plan(own, entry.evaluated.plan, notes), shelf)
         elif files and all((folder / name).is_file() for name in files):
-            view = replace(
-                _view(own, shelf),
-                opening=read_opening(plan, gauge, folder, shelf.stem, protocols(plan.folder)),
-            )
+            yield Source(own, shelf, read_opening(plan, gauge, folder, shelf.stem, protocols(plan.folder)))
         else:
             notes.append(warn("view.no_results", gauge=gauge.name))
             continue
         found = True
-        if view.opening:
-            notes.append(warn("view.opening" if since is None else "view.opening_left_out", gauge=gauge.name))
-        yield view if since is None else _since(view, since, notes)
     if not found:
         raise UserError(say("view.nothing", folder=folder))
+
+
+def load_view(source: Source, notes: list[Message], since: int | None = None) -> View:
+    """With `since`, only the pairs issued from then on."""
+    view = _view(source.plan, source.shelf)
+    if source.opening:
+        view = replace(view, opening=source.opening)
+    if view.opening:
+        notes.append(
+            warn("view.opening" if since is None else "view.opening_left_out", gauge=view.gauge.name)
+        )
+    return view if since is None else _since(view, since, notes)
+
+
+def load_views(plan: RunPlan, notes: list[Message], since: int | None = None) -> Iterator[View]:
+    return (load_view(source, notes, since) for source in sources(plan, notes))
 
 
 def _since(view: View, since: int, notes: list[Message]) -> View:

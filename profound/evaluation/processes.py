@@ -13,11 +13,10 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from functools import partial
 from importlib import import_module
 from multiprocessing.connection import wait
 from queue import SimpleQueue
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from profound.messages import UserError, say
 
@@ -31,15 +30,26 @@ _MOST_ON_WINDOWS = 61
 _LARGE_BLOCK_BYTES = 16_000_000
 
 
-class Pending(Protocol):
-    def result(self) -> "Outcome": ...
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+_Result_co = TypeVar("_Result_co", covariant=True)
+
+
+class Pending(Protocol[_Result_co]):
+    def result(self) -> _Result_co: ...
+
+
+class Spread(Protocol):
+    """Like `map`, over several processes. `work` must be a function at the top of a module."""
+
+    def __call__(self, work: Callable[[_Item], _Result], tasks: Iterable[_Item], /) -> Iterator[_Result]: ...
 
 
 def in_order(
-    submit: Callable[["Task"], Pending], tasks: Iterable["Task"], at_once: int
-) -> Iterator["Outcome"]:
+    submit: Callable[[_Item], Pending[_Result]], tasks: Iterable[_Item], at_once: int
+) -> Iterator[_Result]:
     """Outcomes in the order of the tasks, of which only a few are in memory at a time."""
-    pending: deque[Pending] = deque()
+    pending: deque[Pending[_Result]] = deque()
     for task in tasks:
         pending.append(submit(task))
         if len(pending) > at_once:
@@ -60,7 +70,7 @@ def _reuse_memory() -> None:
     bytes(_LARGE_BLOCK_BYTES)
 
 
-def _start_worker() -> None:
+def _start_worker(module: str) -> None:
     """Ctrl-C is for the main process to handle. If that is killed, its workers end too."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
@@ -72,7 +82,7 @@ def _start_worker() -> None:
     threading.Thread(target=end_with_parent, daemon=True).start()
     _reuse_memory()
     with loading_modules():
-        import_module("profound.evaluation.gauge")
+        import_module(module)
 
 
 @contextmanager
@@ -100,29 +110,26 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
 
 
 @contextmanager
-def _shared(
-    pool: ProcessPoolExecutor, jobs: int, stop: Callable[[], None], tasks: Iterable["Task"]
-) -> Iterator[Iterator["Outcome"]]:
-    """A thread for each job. One evaluates in this process; the others hand their task to a worker."""
-
-    def hand_over(task: "Task") -> "Outcome":
-        return pool.submit(_evaluate, task).result()
-
-    free: SimpleQueue[Callable[[Task], Outcome]] = SimpleQueue()
+def _shared(pool: ProcessPoolExecutor, jobs: int, stop: Callable[[], None]) -> Iterator[Spread]:
+    """A thread for each job. One works in this process; the others hand their task to a worker."""
+    free: SimpleQueue[ProcessPoolExecutor | None] = SimpleQueue()
     for _ in range(jobs - 1):
-        free.put(hand_over)
-    free.put(_evaluate)
+        free.put(pool)
+    free.put(None)
 
-    def evaluate(task: "Task") -> "Outcome":
+    def do(work: Callable[[_Item], _Result], task: _Item) -> _Result:
         place = free.get()
         try:
-            return place(task)
+            return place.submit(work, task).result() if place else work(task)
         finally:
             free.put(place)
 
+    def spread(work: Callable[[_Item], _Result], tasks: Iterable[_Item]) -> Iterator[_Result]:
+        return in_order(lambda task: threads.submit(do, work, task), tasks, jobs)
+
     threads = ThreadPoolExecutor(jobs)
     try:
-        yield in_order(lambda task: threads.submit(evaluate, task), tasks, jobs)
+        yield spread
     except BrokenProcessPool as error:
         raise UserError(say("run.worker_died")) from error
     finally:
@@ -133,14 +140,33 @@ def _shared(
 
 @contextmanager
 def local_runner(jobs: int) -> Iterator[Runner]:
-    """Workers start at once, and in the way that Windows starts them."""
+    with local_workers(jobs, "profound.evaluation.gauge") as at_work:
+
+        @contextmanager
+        def runner(tasks: Iterable["Task"]) -> Iterator[Iterator["Outcome"]]:
+            with at_work() as spread:
+                yield spread(_evaluate, tasks)
+
+        yield runner
+
+
+def _in_turn(work: Callable[[_Item], _Result], tasks: Iterable[_Item]) -> Iterator[_Result]:
+    return map(work, tasks)
+
+
+@contextmanager
+def local_workers(jobs: int, module: str) -> Iterator[Callable[[], AbstractContextManager[Spread]]]:
+    """Workers start at once, in the way that Windows starts them, and load `module`.
+
+    They can be set to work once, and end when that inner context is left.
+    """
     _reuse_memory()
     if jobs < 2:
-        yield lambda tasks: nullcontext(map(_evaluate, tasks))
+        yield lambda: nullcontext(_in_turn)
         return
     jobs = min(jobs, _MOST_ON_WINDOWS)
     others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(jobs - 1, multiprocessing.get_context("spawn"), _start_worker)
+    pool = ProcessPoolExecutor(jobs - 1, multiprocessing.get_context("spawn"), _start_worker, (module,))
 
     def stop() -> None:
         for worker in set(multiprocessing.active_children()) - others:
@@ -151,6 +177,6 @@ def local_runner(jobs: int) -> Iterator[Runner]:
         with _deaf_to_ctrl_c():
             for _ in range(jobs - 1):
                 pool.submit(os.getpid)
-        yield partial(_shared, pool, jobs, stop)
+        yield lambda: _shared(pool, jobs, stop)
     finally:
         stop()

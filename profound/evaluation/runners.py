@@ -19,7 +19,12 @@ def open_runner(
 ) -> AbstractContextManager[Runner]:
     if scheduler:
         return cluster_runner(scheduler)
-    return local_runner(min(jobs or _default_jobs(plan, reads_archive), len(plan.gauges)))
+    return local_runner(job_count(plan, jobs, reads_archive))
+
+
+def job_count(plan: RunPlan, jobs: int | None, reads_archive: bool) -> int:
+    """As many processes as were asked for, or else as are worth starting."""
+    return min(jobs or _default_jobs(plan, reads_archive), len(plan.gauges))
 
 
 def _default_jobs(plan: RunPlan, reads_archive: bool) -> int:

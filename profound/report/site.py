@@ -1,28 +1,25 @@
 """Writes the report: an overview, a page per gauge, and Plotly's code beside them."""
 
-import math
-from collections import Counter, defaultdict
-from collections.abc import Callable
-from dataclasses import replace
+import re
+from collections.abc import Callable, Collection, Sequence
+from itertools import islice
 from pathlib import Path
-from typing import Any
-from urllib.parse import quote
+from tempfile import TemporaryDirectory
+from urllib.parse import quote, unquote
 
-from profound.analysis.bands import FEWEST_ERRORS
-from profound.analysis.pairs import Cause
-from profound.assessment.stability import Series, error_series
-from profound.assessment.stored import load_views
-from profound.clock import DAY
+from profound.assessment.stored import sources
 from profound.control.plan import RunPlan
 from profound.disk import write_whole
+from profound.evaluation.processes import local_workers
+from profound.evaluation.runners import job_count
 from profound.messages import Language, Message
-from profound.report.gauge import Facts, facts_of, page_values, skill_data
+from profound.report.drafts import Draft, Setting, draft_page, finish_page
+from profound.report.overview import overview_values
 from profound.report.pages import PLOTLY_FILE, plotly_code, render
-from profound.report.stability import chart_data
-from profound.timeseries.stability import Assessment, Method, assess
+from profound.timeseries.stability import LEVEL, Method, joint_p_values
 
 INDEX = "index.html"
-_MOST_LINES = 10
+_OUR_MARK = b"<footer>ProFoUnD "
 
 
 def write_report(
@@ -32,79 +29,65 @@ def write_report(
     since: int | None,
     notes: list[Message],
     advance: Callable[[int], None],
+    jobs: int | None = 1,
 ) -> None:
-    job, gauges, links = plan.folder.resolve().name, [], {}
+    """With None for `jobs`, as many processes as are worth starting."""
+    setting = Setting(plan.folder.resolve().name, language, since)
     own_notes: list[Message] = []
-    changed: list[str] = []
-    try:
-        findings = _stability(plan, since)
-        for view in load_views(plan, own_notes, since):
-            view = replace(
-                view, plan=replace(view.plan, leads=tuple(sorted(view.plan.leads, key=lambda x: x.seconds)))
+    drafts: list[Draft] = []
+    with (
+        TemporaryDirectory(prefix="profound-", ignore_cleanup_errors=True) as waiting,
+        local_workers(job_count(plan, jobs, reads_archive=True), draft_page.__module__) as at_work,
+        at_work() as spread,
+    ):
+        try:
+            found = enumerate(sources(plan, own_notes))
+            for draft in spread(draft_page, ((setting, one, Path(waiting, str(n))) for n, one in found)):
+                drafts.append(draft)
+                own_notes += draft.notes
+                advance(1)
+        finally:
+            places: dict[object, int] = {gauge.name: n for n, gauge in enumerate(plan.gauges)}
+            own_notes.sort(key=lambda note: places.get(note.fields.get("gauge"), -1))
+            notes += own_notes
+        p_values = _p_values(drafts)
+        files = {draft.facts.name: f"gauge-{draft.stem}.html" for draft in drafts}
+        _remove_other_pages(folder, files.values())
+        tasks = (
+            (
+                setting,
+                draft,
+                p_values[name],
+                [note.text(language) for note in own_notes if note.fields.get("gauge") == name],
             )
-            facts, name = facts_of(view), f"gauge-{view.stem}.html"
-            remarks = [note.text(language) for note in own_notes if note.fields.get("gauge") == facts.name]
-            values = page_values(view, facts, language)
-            values["data"]["stability"] = chart_data(findings[facts.name], language)
-            if any(found and found.changed for _, found in findings[facts.name]):
-                changed.append(facts.name)
-            write_whole(
-                folder / name, render("gauge", language, job=job, since=since, remarks=remarks, **values)
-            )
-            gauges.append(facts)
-            links[facts.name] = quote(name)
-            advance(1)
-    finally:
-        notes += own_notes
-    remarks = [note.text(language) for note in own_notes]
-    write_whole(folder / PLOTLY_FILE, plotly_code().encode())
-    write_whole(
-        folder / INDEX,
-        render(
-            "index",
-            language,
-            job=job,
-            since=since,
-            remarks=remarks,
-            links=links,
-            changed=changed,
-            **_overview(gauges),
-        ),
-    )
-
-
-def _stability(plan: RunPlan, since: int | None) -> dict[str, list[tuple[Series, Assessment | None]]]:
-    """All gauges at once, so that the verdicts are those of `profound stability`."""
-    series = [one for view in load_views(plan, [], since) for one in error_series(view)]
-    findings = defaultdict(list)
-    for one, found in zip(series, assess([one.values for one in series], Method()), strict=True):
-        findings[one.name].append((one, found))
-    return findings
-
-
-def _overview(gauges: list[Facts]) -> dict[str, Any]:
-    """Gauges rank by skill against persistence, at the lead with pairs that is nearest to a day."""
-    filled = Counter(one.lead for facts in gauges for one in facts.skill if one.count)
-    lead = min(filled, key=lambda lead: (-filled[lead], abs(lead - DAY)), default=None)
-    rows = []
-    for facts in gauges:
-        at = next((n for n, one in enumerate(facts.skill) if one.lead == lead and one.count), None)
-        rows.append(
-            (facts, None if at is None else facts.skill[at], None if at is None else facts.coverage[at])
+            for name, draft in zip(files, drafts, strict=True)
         )
-    rows.sort(
-        key=lambda row: math.inf if row[1] is None or math.isnan(row[1].persistence) else -row[1].persistence
+        for file, page in zip(files.values(), spread(finish_page, tasks), strict=True):
+            write_whole(folder / file, page)
+    values = overview_values(
+        [draft.facts for draft in drafts],
+        {draft.facts.name: draft.completeness for draft in drafts},
+        {name for name, own in p_values.items() if min(own, default=1) < LEVEL},
+        language,
     )
-    drawn = [facts for facts, skill, _ in rows if skill]
-    drawn = drawn if len(drawn) <= _MOST_LINES else drawn[: _MOST_LINES // 2] + drawn[-_MOST_LINES // 2 :]
-    return {
-        "lead": lead,
-        "rows": rows,
-        "causes": [cause for cause in Cause if any(facts.dropped[cause] for facts in gauges)],
-        "fewest": FEWEST_ERRORS,
-        "is_selection": len(drawn) < sum(skill is not None for _, skill, _ in rows),
-        "data": {
-            "gauges": [{"name": facts.name, **skill_data(facts.skill)} for facts in drawn],
-            "fewest": FEWEST_ERRORS,
-        },
-    }
+    values["remarks"] = [note.text(language) for note in own_notes]
+    values["links"] = {name: quote(file) for name, file in files.items()}
+    write_whole(folder / PLOTLY_FILE, plotly_code().encode())
+    write_whole(folder / INDEX, render("index", language, job=setting.job, since=since, **values))
+
+
+def _p_values(drafts: Sequence[Draft]) -> dict[str, list[float]]:
+    """All gauges at once, so that the verdicts are those of `profound stability`."""
+    joint = iter(joint_p_values([trial for draft in drafts for trial in draft.trials], Method()))
+    return {draft.facts.name: list(islice(joint, len(draft.trials))) for draft in drafts}
+
+
+def _remove_other_pages(folder: Path, kept: Collection[str]) -> None:
+    """Only our own pages that the last overview links to, so that a user's copy of one stays."""
+    if not (folder / INDEX).is_file():
+        return
+    index = (folder / INDEX).read_text(encoding="utf-8", errors="replace")
+    gone = set(map(unquote, re.findall(r'href="(gauge-[^"]*\.html)"', index))).difference(kept)
+    for file in list(folder.iterdir()):
+        if file.name in gone and file.is_file() and _OUR_MARK in file.read_bytes():
+            file.unlink()

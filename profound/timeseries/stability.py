@@ -68,29 +68,51 @@ def _cuts(values: FloatArray, changed: bool, independent: bool) -> list[int]:
     )
 
 
+@dataclass(frozen=True)
+class Trial:
+    """A series' own test, before any allowance for the other series."""
+
+    noise: Noise
+    test: Test
+
+
+def trial_of(values: FloatArray, method: Method) -> Trial | None:
+    """None for a series that is too short or constant."""
+    if not is_testable(values):
+        return None
+    noise = _noise(values, method.independent)
+    return Trial(noise, cusum_test(values, noise.long_run))
+
+
+def joint_p_values(trials: Sequence[Trial | None], method: Method) -> list[float]:
+    """Each p-value, allowing for all the other trials. 1 where there is no trial."""
+    raw = [trial.test.p_value for trial in trials if trial]
+    adjusted = iter(raw if method.independent else holm(raw))
+    return [next(adjusted) if trial else 1.0 for trial in trials]
+
+
+def conclude(values: FloatArray, trial: Trial, p_value: float, method: Method, count: int = 1) -> Assessment:
+    """The monitor and the drift detector allow for `count` series."""
+    noise, alarm, drift = trial.noise, None, []
+    if method.history and len(values) > method.history:
+        variance = _noise(values[: method.history], method.independent, steady=True).long_run
+        alarm = monitor(values, method.history, variance, LEVEL / count)
+    if method.detector:
+        how = replace(method.preparation or Preparation(), correlation=noise.correlation)
+        drift = alarms(values, method.detector, how, count)
+    fluctuation = cusum_test(values, noise.long_run * (len(values) - 1) / len(values))
+    cuts = _cuts(values, p_value < LEVEL, method.independent)
+    return Assessment(trial.test, fluctuation, p_value, cuts, alarm, drift)
+
+
 def assess(series: Sequence[FloatArray], method: Method) -> list[Assessment | None]:
     """None for a series that is too short or constant."""
-    noises = {
-        number: _noise(values, method.independent)
-        for number, values in enumerate(series)
-        if is_testable(values)
-    }
-    tests = {number: cusum_test(series[number], noise.long_run) for number, noise in noises.items()}
-    raw = [test.p_value for test in tests.values()]
-    count = 1 if method.independent else len(tests)
-    results: list[Assessment | None] = [None] * len(series)
-    for (number, test), p_value in zip(tests.items(), raw if method.independent else holm(raw), strict=True):
-        values, noise, alarm, drift = series[number], noises[number], None, []
-        if method.history and len(values) > method.history:
-            variance = _noise(values[: method.history], method.independent, steady=True).long_run
-            alarm = monitor(values, method.history, variance, LEVEL / count)
-        if method.detector:
-            how = replace(method.preparation or Preparation(), correlation=noise.correlation)
-            drift = alarms(values, method.detector, how, count)
-        fluctuation = cusum_test(values, noise.long_run * (len(values) - 1) / len(values))
-        cuts = _cuts(values, p_value < LEVEL, method.independent)
-        results[number] = Assessment(test, fluctuation, p_value, cuts, alarm, drift)
-    return results
+    trials = [trial_of(values, method) for values in series]
+    count = 1 if method.independent else sum(trial is not None for trial in trials)
+    return [
+        conclude(values, trial, p_value, method, count) if trial else None
+        for values, trial, p_value in zip(series, trials, joint_p_values(trials, method), strict=True)
+    ]
 
 
 def segment(

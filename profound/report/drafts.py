@@ -1,0 +1,63 @@
+"""A gauge's page in two steps, since the verdict on its stability must allow for all other gauges.
+
+Between the steps a draft waits in a private temporary folder, so that memory holds only a few.
+"""
+
+import pickle
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from profound.assessment.stability import error_series
+from profound.assessment.stored import Source, load_view
+from profound.disk import write_file
+from profound.messages import Language, Message
+from profound.report.completeness import Completeness, completeness_of
+from profound.report.gauge import Facts, facts_of, page_values
+from profound.report.pages import render
+from profound.report.stability import chart_data
+from profound.timeseries.stability import Method, Trial, conclude, trial_of
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What all pages share."""
+
+    job: str
+    language: Language
+    since: int | None
+
+
+@dataclass(frozen=True)
+class Draft:
+    """What is known of a gauge without the others. The bulk of its page is in `file`."""
+
+    file: Path
+    stem: str
+    facts: Facts
+    completeness: Completeness
+    trials: list[Trial | None]
+    notes: list[Message]
+
+
+def draft_page(task: tuple[Setting, Source, Path]) -> Draft:
+    setting, source, file = task
+    notes: list[Message] = []
+    view = load_view(source, notes, setting.since)
+    leads = tuple(sorted(view.plan.leads, key=lambda lead: lead.seconds))
+    view = replace(view, plan=replace(view.plan, leads=leads))
+    facts, series = facts_of(view), list(error_series(view))
+    write_file(file, pickle.dumps((page_values(view, facts, setting.language), series)))
+    trials = [trial_of(one.values, Method()) for one in series]
+    return Draft(file, view.stem, facts, completeness_of(view.pairs), trials, notes)
+
+
+def finish_page(task: tuple[Setting, Draft, list[float], list[str]]) -> bytes:
+    """With the p-values of the draft's trials among all gauges, and the page's remarks."""
+    setting, draft, p_values, remarks = task
+    values, series = pickle.loads(draft.file.read_bytes())
+    findings = [
+        (one, conclude(one.values, trial, p_value, Method()) if trial else None)
+        for one, trial, p_value in zip(series, draft.trials, p_values, strict=True)
+    ]
+    values["data"]["stability"] = chart_data(findings, setting.language)
+    return render("gauge", setting.language, job=setting.job, since=setting.since, remarks=remarks, **values)

@@ -1,0 +1,93 @@
+"""The numbers and words of the report's first page."""
+
+import math
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+from profound.analysis.bands import FEWEST_ERRORS, Coverage
+from profound.analysis.pairs import Cause
+from profound.assessment.skill import Skill
+from profound.clock import DAY
+from profound.messages import Language, say
+from profound.report.attention import needing_attention
+from profound.report.completeness import Completeness, monthly_percentages
+from profound.report.gauge import Facts, skill_data
+from profound.report.pages import number, short
+
+_MOST_LINES = 10
+
+Cell = tuple[str, float | str | None, str]
+"""The text, the value to sort by, and the small print."""
+
+
+def overview_values(
+    gauges: Sequence[Facts],
+    completeness: Mapping[str, Completeness],
+    changed: Collection[str],
+    language: Language,
+) -> dict[str, Any]:
+    """Gauges rank by skill against persistence, at the lead with pairs that is nearest to a day."""
+    filled = Counter(one.lead for facts in gauges for one in facts.skill if one.count)
+    lead = min(filled, key=lambda lead: (-filled[lead], abs(lead - DAY)), default=None)
+    skill = {
+        facts.name: one.persistence
+        for facts in gauges
+        for one in facts.skill
+        if one.lead == lead and one.count
+    }
+    ranks = {name: -value for name, value in skill.items() if not math.isnan(value)}
+    rows, leads = sorted(gauges, key=lambda facts: ranks.get(facts.name, math.inf)), sorted(filled)
+    drawn = [facts for facts in rows if facts.name in skill]
+    drawn = drawn if len(drawn) <= _MOST_LINES else drawn[: _MOST_LINES // 2] + drawn[-_MOST_LINES // 2 :]
+    months, percentages = monthly_percentages([completeness[facts.name] for facts in rows])
+    return {
+        "attention": needing_attention(gauges, completeness, changed, language),
+        "lead": lead,
+        "leads": leads,
+        "months": months,
+        "rows": rows,
+        "causes": {
+            cause: say(f"cause.{cause.name.lower()}").text(language)
+            for cause in Cause
+            if any(facts.dropped[cause] for facts in gauges)
+        },
+        "fewest": FEWEST_ERRORS,
+        "is_selection": len(drawn) < len(skill),
+        "data": {
+            "gauges": [{"name": facts.name, **skill_data(facts.skill)} for facts in drawn],
+            "scores": [_scores(facts, leads, language) for facts in rows],
+            "months": percentages,
+            "fewest": FEWEST_ERRORS,
+        },
+    }
+
+
+def _scores(facts: Facts, leads: Sequence[int], language: Language) -> list[list[Cell]]:
+    """The gauge's row of the ranking, at each lead."""
+    rows = {
+        skill.lead: _row(skill, coverage, facts.unit, language)
+        for skill, coverage in zip(facts.skill, facts.coverage, strict=True)
+        if skill.count
+    }
+    blank: Cell = ("–", None, "")
+    empty: list[Cell] = [*[blank] * 7, (say("report.no_pairs_short").text(language), 0, "")]
+    return [rows.get(lead, empty) for lead in leads]
+
+
+def _row(skill: Skill, coverage: Coverage, unit: str, language: Language) -> list[Cell]:
+    def cell(value: float, decimals: int | None = None, small: str = "") -> Cell:
+        return number(value, language, decimals), short(value), small
+
+    mae = skill.mae
+    interval = "" if math.isnan(mae.low) else f"{number(mae.low, language)} … {number(mae.high, language)}"
+    return [
+        cell(skill.persistence, 2),
+        cell(skill.nse, 2),
+        cell(skill.kge_2012, 2),
+        cell(mae.value, small=interval),
+        cell(skill.bias),
+        (unit, unit, ""),
+        cell(100 * coverage.share, 0),
+        (f"{skill.count}{'*' * (skill.count < FEWEST_ERRORS)}", skill.count, ""),
+    ]
