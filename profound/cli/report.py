@@ -17,7 +17,7 @@ def execute(call: Call) -> None:
     plan, out = call.plan(), getattr(call.options, "out", None)
     if xlsx := getattr(call.options, "xlsx", None):
         _write_workbook(call, plan, resolve(Path(), xlsx))
-        if not out:
+        if not out and not getattr(call.options, "event", None):
             return
     folder = resolve(Path(), out) if out else statistics_folder(plan) / "report"
     if dates := getattr(call.options, "event", None):
