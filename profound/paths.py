@@ -42,12 +42,13 @@ def input_files(folder: Path, text: str, *, stem: bool = False) -> list[Path]:
     if path.is_file():
         return [path]
     if path.is_dir():
-        found = list(path.iterdir())
+        with os.scandir(path) as entries:  # a listing knows the files without a look at each
+            found = [path / entry.name for entry in entries if _is_file(entry)]
     elif re.search(r"[*?\[]", text):
         found = _matches(path)
     else:
         found = _matches(Path(f"{glob.escape(str(path))}*")) if stem else []
-    files = [file for file in found if file.is_file() and not _is_housekeeping(file.name)]
+    files = [file for file in found if not _is_housekeeping(file.name)]
     twins = {file.with_suffix("") for file in files if file.suffix.lower() == ".xml"}
     files = [file for file in files if file.suffix.lower() != ".bin" or file.with_suffix("") not in twins]
     if not files:
@@ -61,12 +62,16 @@ def is_open_ended(folder: Path, text: str) -> bool:
     return path.is_dir() or (bool(re.search(r"[*?\[]", path.name)) and path.parent.is_dir())
 
 
+def _is_file(entry: os.DirEntry[str]) -> bool:
+    return Path(entry).is_file() if entry.is_symlink() else entry.is_file()
+
+
 def _matches(pattern: Path) -> list[Path]:
     base = next(parent for parent in pattern.parents if parent.is_dir())
     rest = pattern.relative_to(base).as_posix()
     either_case = re.sub(r"\[.*?\]|([^\W\d_])", _in_either_case, rest)
     found = glob.glob(rest, root_dir=base) or glob.glob(either_case, root_dir=base)  # noqa: PTH207
-    return [base / name for name in found]
+    return [file for name in found if (file := base / name).is_file()]
 
 
 def _in_either_case(match: re.Match[str]) -> str:

@@ -1,7 +1,7 @@
 """Reads and writes LILA in block, column and mixed form."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
@@ -27,7 +27,7 @@ _ROW, _STATION, _KEY, _SKIP, _BAD_TIME, _EMPTY = range(6)
 
 
 @dataclass(frozen=True)
-class _Part:
+class Part:
     """What a chunk tells without its neighbours. Its block 0 is the end of an earlier chunk's block.
 
     Each block has a first line, a number of rows, and a header, which is one of the distinct
@@ -66,7 +66,7 @@ def _batches(file: Path, reading: Reading) -> Iterator[Batch]:
     station = STATION_LINE.search(first.data)
     separator = station[1].decode() if station else ";"
     times, last = FileTimes(file), _Open()
-    for part in look_ahead(partial(_split, separator=separator, times=times), chain([first], chunks)):
+    for part in look_ahead(partial(split_chunk, separator=separator, times=times), chain([first], chunks)):
         last = _continued(last, part)
         texts = [*part.texts, last.text]
         header = np.append(len(part.texts), part.header[1:])
@@ -77,13 +77,13 @@ def _batches(file: Path, reading: Reading) -> Iterator[Batch]:
         used, example, kind = np.unique(header[whole], return_index=True, return_inverse=True)
         places = zip(used.tolist(), lines[whole][example].tolist(), strict=True)
         headers = [parse_header(texts[index], line, separator, times) for index, line in places]
-        yield _batch(part, headers, kind, lines[whole], part.counts[whole], reading)
+        yield block_batch(part, headers, kind, lines[whole], part.counts[whole], reading)
     if last.line and not last.has_rows:
         labels = parse_header(last.text, last.line, separator, times).labels
         yield make_batch(labels, np.empty(0, np.int64), np.empty(0), length=[0] * len(labels))
 
 
-def _continued(block: _Open, part: _Part) -> _Open:
+def _continued(block: _Open, part: Part) -> _Open:
     """The open block with what this chunk adds. Title lines may precede the first block."""
     if not block.line:
         if part.counts[0] or (part.first_key >= 0 and len(part.starts) == 1):
@@ -127,7 +127,12 @@ def _classify(cells: Cells, times: FileTimes) -> tuple[IntArray, IntArray]:
     return kind, seconds.take(codes)
 
 
-def _split(chunk: Chunk, separator: str, times: FileTimes) -> _Part:
+def split_chunk(
+    chunk: Chunk,
+    separator: str,
+    times: FileTimes,
+    numbers: Callable[[Cells, IntArray], FloatArray] = Cells.numbers,
+) -> Part:
     cells = split_cells(chunk, separator)
     kind, time = _classify(cells, times)
     is_row = kind == _ROW
@@ -141,15 +146,15 @@ def _split(chunk: Chunk, separator: str, times: FileTimes) -> _Part:
     has_value[cells.first] = False
     filled = np.flatnonzero(has_value)
     value = np.full(len(has_value), np.nan)
-    value[filled] = cells.numbers(filled)
+    value[filled] = numbers(cells, filled)
     header, texts = cells.distinct_spans(starts, header_ends)
     first_key = int(keys[0]) if len(keys) and keys[0] < stops[0] else -1
     counts = np.diff(first_rows, append=len(rows))
-    return _Part(cells, starts, counts, header, texts, first_key, rows, time[is_row], value)
+    return Part(cells, starts, counts, header, texts, first_key, rows, time[is_row], value)
 
 
-def _batch(
-    part: _Part, headers: list[Header], kind: IntArray, lines: IntArray, counts: IntArray, reading: Reading
+def block_batch(
+    part: Part, headers: list[Header], kind: IntArray, lines: IntArray, counts: IntArray, reading: Reading
 ) -> Batch:
     """`kind`, `lines` and `counts` give each block's header, first line and number of rows."""
     header_widths = np.array([len(header.labels) for header in headers], np.int64)
@@ -180,7 +185,7 @@ def _numbers_in(values: FloatArray) -> int:
     return len(values) - int(np.count_nonzero(np.isnan(values)))
 
 
-def _check_widths(part: _Part, widths: IntArray, taken: FloatArray, reading: Reading) -> None:
+def _check_widths(part: Part, widths: IntArray, taken: FloatArray, reading: Reading) -> None:
     """No row may be too short, and no number may be left over."""
     cells, rows = part.cells, part.rows
     wrong = rows[cells.count[rows] <= widths]

@@ -11,10 +11,11 @@ import numpy as np
 from profound import limits
 from profound.clock import DAY, HOUR, hours_to_seconds
 from profound.formats.pixml_binary import Span, read_binary
+from profound.formats.pixml_events import PLAIN_RUN, UNRELIABLE, Events
 from profound.formats.rows import stated
 from profound.formats.series import Batch, Label, Reading, make_batch
 from profound.messages import Message, Place, UserError, say
-from profound.text.arrow import strings
+from profound.text.arrow import to_numpy
 from profound.text.files import read_blocks
 from profound.text.numbers import is_number, to_numbers
 from profound.text.times import NO_TIME, NO_ZONE, parse_time
@@ -50,7 +51,6 @@ _SUMMER_TIME = {
     "PST": "America/Los_Angeles",
     "AET": "Australia/Sydney",
 }
-_UNRELIABLE = {"6", "7", "8", "9"}
 _DEEPEST = 50
 
 
@@ -94,7 +94,28 @@ class _Handler:
     records: int = 0
     text: list[str] = field(default_factory=list)
     series: list[_Series] = field(default_factory=list)
-    events: list[tuple[str, str, int]] = field(default_factory=list)
+    events: Events = field(default_factory=Events)
+    size: int = 0
+    last_event_at: int = -1
+    labels: dict[tuple[object, ...], Label] = field(default_factory=dict)
+
+    def parse(self, data: bytes) -> None:
+        self.size += len(data)
+        self.parser.Parse(data, False)
+
+    def feed(self, block: bytes) -> None:
+        """The parser shows whether a plain run starts with an event, and is not in a comment, say.
+        If so, it gets only the line ends of the rest."""
+        done = 0
+        for run in PLAIN_RUN.finditer(block):
+            start = self.size + run.start() - done
+            self.parse(block[done : run.end(1)])
+            done = run.end(1)
+            if self.last_event_at == start and self.parser.CharacterDataHandler is None:
+                self.events.widen_last(run[0])
+                self.parse(b"\n" * block.count(b"\n", done, run.end()))
+                done = run.end()
+        self.parse(block[done:])
 
     def fault(self, message: Message, line: int = 0) -> UserError:
         return UserError(message.at(Place(self.file, line or self.parser.CurrentLineNumber)))
@@ -103,8 +124,9 @@ class _Handler:
         self.depth += 1
         if name in _EVENT and self.series:
             get = attributes.get
-            value = "" if get("flag") in _UNRELIABLE else get("value", "")
-            self.events.append((f"{get('date')} {get('time')}", value, self.parser.CurrentLineNumber))
+            value = "" if get("flag") in UNRELIABLE else get("value", "")
+            self.events.singles.append((f"{get('date')} {get('time')}", value, self.parser.CurrentLineNumber))
+            self.last_event_at = self.parser.CurrentByteIndex
             return
         tag = name.removeprefix(f"{NAMESPACE} ")
         if (self.depth == 1 and tag != "TimeSeries") or self.depth > _DEEPEST or tag == "event":
@@ -143,6 +165,13 @@ class _Handler:
         return seconds
 
     def label(self, series: _Series) -> Label:
+        """The forecasts of one series differ in their dates only."""
+        key = series.issue == NO_TIME, self.zone, *(x for x in series.texts.items() if x[0] not in _DATES)
+        if key not in self.labels:
+            self.labels[key] = self.new_label(series)
+        return self.labels[key]
+
+    def new_label(self, series: _Series) -> Label:
         get = series.texts.get
         name = get("stationName") or get("locationId")
         if not name:
@@ -194,14 +223,17 @@ class _Handler:
             self.events,
             np.diff([s.start for s in done], append=len(self.events)).astype(np.int64),
         )
-        stamps = {text: self.time(text, line) for text, line in {e[0]: e[2] for e in events}.items()}
+        indices, texts, values = events.columns()
+        which = to_numpy(indices, np.int32)
+        times, zones = np.array([parse_time(text) for text in texts], np.int64).reshape(-1, 2).T
+        if len(bad := np.flatnonzero((times == NO_TIME) | (zones != NO_ZONE))):
+            line = events.line(int(np.argmax(which == bad[0])))
+            raise self.fault(say("input.time", found=texts[bad[0]]), line)
         missing = np.repeat([self.missing(series) for series in done], lengths)
-        value = to_numbers(
-            strings([e[1] for e in events]), lambda i: Place(self.file, events[i][2]), "", missing
-        )
+        value = to_numbers(values, lambda i: Place(self.file, events.line(i)), "", missing)
         batch = make_batch(
             [self.label(series) for series in done],
-            np.array([stamps[event[0]] for event in events], np.int64),
+            times[which],
             value,
             issue=[series.issue for series in done],
             record=self.records + np.arange(len(done)),
@@ -210,7 +242,7 @@ class _Handler:
         )
         self.note_spans(done, lengths.tolist())
         self.records += len(self.series) - 1
-        self.series, self.events = last, []
+        self.series, self.events, self.labels = last, Events(), {}
         for series in last:
             series.start = 0
         return batch
@@ -225,17 +257,14 @@ def read_pixml(file: Path, reading: Reading) -> Iterator[Batch]:
 
     parser.StartDoctypeDeclHandler = refuse_dtd
     parser.StartElementHandler, parser.EndElementHandler = handler.start, handler.end
-    size = 0
     try:
         for block in read_blocks(file, reading.advance):
-            data = block if size else block.lstrip()
-            size += len(data)
-            parser.Parse(data, False)
-            if max(size - parser.CurrentByteIndex, sum(map(len, handler.text))) > limits.LINE_BYTES:
+            handler.feed(block if handler.size else block.lstrip())
+            if max(handler.size - parser.CurrentByteIndex, sum(map(len, handler.text))) > limits.LINE_BYTES:
                 raise handler.fault(say("input.long_line", limit=limits.LINE_BYTES))
             if len(handler.events) + len(handler.series) > 20_000:
                 yield handler.flush(final=False)
-        if size:
+        if handler.size:
             parser.Parse(b"", True)
     except expat.ExpatError as error:
         raise handler.fault(say("pixml.broken", reason=expat.ErrorString(error.code)), error.lineno) from None

@@ -13,6 +13,7 @@ from profound.analysis.series import Forecasts, Measurements, Reference
 from profound.control.keywords import spelt
 from profound.control.plan import ROLES, Format, Gauge, Role, RunPlan, Source
 from profound.formats.gmd import NO_ISSUE_COMMENT
+from profound.formats.lila_joined import read_joined
 from profound.formats.netcdf_file import is_netcdf
 from profound.formats.readers import format_of, read_file
 from profound.formats.series import Batch, Label, Reading, merge
@@ -24,6 +25,7 @@ from profound.inputs.spool import Spool, open_spool
 from profound.messages import Message, say, warn
 from profound.paths import input_files
 from profound.text.files import Advance, read_blocks
+from profound.text.zones import named_zone
 
 _MOST_SKIPPED_NOTES = 200
 
@@ -63,10 +65,16 @@ def read_files(
     files: Sequence[Path], form: Format, reading: Reading, zone: str = "", unit: str = ""
 ) -> Iterator[Batch]:
     """`zone` and `unit` hold for the series that state none."""
-    for number, file in enumerate(files):
-        for batch in in_standard_time(read_file(file, form, reading), reading, zone, unit):
-            batch.pieces["file"] = number
-            yield batch
+    given = named_zone(zone) if zone else None
+    may_join = form == "LILA" and not (given and given.local)  # each file shows its own clock changes
+    for group, joined in read_joined(files, reading) if may_join else [(range(len(files)), None)]:
+        if joined is not None:
+            yield from in_standard_time([joined], reading, zone, unit)
+            continue
+        for number in group:
+            for batch in in_standard_time(read_file(files[number], form, reading), reading, zone, unit):
+                batch.pieces["file"] = number
+                yield batch
 
 
 @contextmanager

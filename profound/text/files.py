@@ -18,6 +18,7 @@ from profound import limits
 from profound.messages import Place, UserError, say
 
 BLOCK_BYTES = 2_000_000
+S = TypeVar("S")
 T = TypeVar("T")
 Advance = Callable[[int], None]
 
@@ -170,7 +171,7 @@ def read_text(file: Path, most_bytes: int) -> str:
     return data.decode()
 
 
-def look_ahead(work: Callable[[Chunk], T], chunks: Iterable[Chunk]) -> Iterator[T]:
+def look_ahead(work: Callable[[S], T], chunks: Iterable[S]) -> Iterator[T]:
     """`map(work, chunks)` with two chunks worked on in threads; NumPy and Arrow release the lock."""
     remaining = iter(chunks)
     first = list(islice(remaining, 2))
