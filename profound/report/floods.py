@@ -18,16 +18,15 @@ from profound.control.plan import Event, RunPlan
 from profound.disk import write_whole
 from profound.messages import Language, Message, say
 from profound.report.names import unit_of
-from profound.report.pages import render, shorts
+from profound.report.pages import render, short, shorts
 from profound.report.thinning import line, thinned
 
-MOST_LINES, MOST_ROWS = 150, 12
-_POINTS_PER_FLOOD, _POINTS_PER_PAGE, _FEWEST_STEPS = 12_000, 900_000, 60
+MOST_LINES, MOST_ROWS = 200, 12
+_POINTS_PER_FLOOD, _POINTS_PER_PAGE, _FEWEST_STEPS = 15_000, 900_000, 75
 
 
 def flood_section(view: View, language: Language) -> dict[str, Any]:
-    found = review(view)
-    return _section(view, found, language, _POINTS_PER_FLOOD)
+    return _section(view, review(view), language, _POINTS_PER_FLOOD)
 
 
 def write_event_page(
@@ -114,7 +113,7 @@ def _chart(flood: Flood, points: int) -> dict[str, object]:
     rows = thinned(crests.value, max(2 * most, _FEWEST_STEPS))
     return {
         "span": [flood.begin // 60, flood.end // 60],
-        "value": flood.value,
+        "value": short(flood.value),
         "thresholds": list(flood.crossings),
         "measured": line(flood.measured.time, flood.measured.value, max(200, points // 10)),
         "lines": drawn,

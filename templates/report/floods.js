@@ -27,6 +27,13 @@ function convergence(flood, values, truth, text) {
   return [[measured, trace], { xaxis: { ...title(WORDS.before_crest), autorange: "reversed" }, yaxis: title(text) }];
 }
 
+// A line has no label where the next higher one leaves no room.
+function labelledThresholds(thresholds, values) {
+  const known = values.filter((value) => value != null), room = (Math.max(...known) - Math.min(...known)) / 12;
+  return thresholdLines(thresholds, known).map((shape) => (thresholds.some((y) => y > shape.y0 && y - shape.y0 < room) ? shape
+    : { ...shape, label: { text: local(shape.y0), textposition: "end", yanchor: "bottom", font: { size: 11 } } }));
+}
+
 const FLOOD_PLOTS = {
   lines(flood) {
     const traces = flood.lines.map(({ issue, minutes, values }) => ({
@@ -34,8 +41,7 @@ const FLOOD_PLOTS = {
       line: { color: issueColour(flood, issue), width: 1 }, hoverlabel: { namelength: -1 },
     }));
     traces.push(curve(WORDS.measurement, ...points(flood.measured), INK, { mode: "lines", line: { color: INK, width: 3 } }));
-    const shapes = thresholdLines(flood.thresholds, traces.flatMap(({ y }) => y))
-      .map((shape) => ({ ...shape, label: { text: local(shape.y0), textposition: "start", yanchor: "bottom", font: { size: 11 } } }));
+    const shapes = labelledThresholds(flood.thresholds, traces.flatMap(({ y }) => y));
     if (flood.lines.length > 1) traces.push(issueKey(flood));
     return [traces, { xaxis: { ...timeAxis(), range: flood.span.map(stamp) }, yaxis: title(plain(flood.axis)), shapes }];
   },
