@@ -74,7 +74,8 @@ def _kept(
 
 
 def hydrographs(forecasts: Forecasts, step: int, keep_zeros: bool) -> Hydrographs:
-    time = np.repeat(forecasts.issue, forecasts.length) + forecasts.step.astype(np.int64) * step
+    time = np.multiply(forecasts.step, step, dtype=np.int64)
+    time += np.repeat(forecasts.issue, forecasts.length)
     keep = ~np.isnan(forecasts.value) & ((forecasts.value != 0) | keep_zeros)
     return _kept(forecasts.issue, forecasts.length, time, forecasts.value, keep)
 
@@ -141,6 +142,6 @@ def _judged(begin: int, end: int, warned: IntArray, reaching: IntArray) -> Cross
     """From the issue times of the forecasts that warned, and of those that reach the onset."""
     if not len(warned):
         return Crossing(begin, end, "miss" if len(reaching) else "no_forecast")
-    silent = np.setdiff1d(reaching, warned)
+    silent = reaching[np.searchsorted(warned, reaching) == np.searchsorted(warned, reaching, "right")]
     steady = warned[warned > silent[-1]] if len(silent) else warned
     return Crossing(begin, end, "hit", int(warned[0]), int(steady[0]) if len(steady) else None)
