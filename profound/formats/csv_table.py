@@ -106,7 +106,8 @@ def _written_times(
     codes, texts = cells.distinct(cells.column(rows, table.columns[role]))
     seconds, zones = times.column(texts)
     if role != "time" or "clock" not in table.columns:
-        return seconds[codes], zones[codes]
+        is_one_zone = len(zones) and (zones == zones[0]).all()
+        return seconds.take(codes), np.full(len(codes), zones[0]) if is_one_zone else zones.take(codes)
     clock_codes, clocks = cells.distinct(cells.column(rows, table.columns["clock"]))
     clocks = ["00:00" if text == _NO_CLOCK else text for text in clocks]
     parsed = np.array([parse_time(f"01.01.1970 {text}") for text in clocks], np.int64).reshape(-1, 2)[

@@ -35,6 +35,8 @@ class Cells:
 
     def column(self, lines: IntArray, number: IntArray | int) -> IntArray:
         """The cell with that number in each line; the empty cell where the line is too short."""
+        if isinstance(number, int) and len(lines) and number < self.count.min():
+            return self.first.take(lines) + number
         return np.where(number < self.count[lines], self.first[lines] + number, len(self.offsets) - 2)
 
     def texts(self, cells: IntArray) -> pa.Array:

@@ -93,6 +93,7 @@ def _bare_number_time(text: str) -> int:
     return (int(match[1]) - _SERIAL_OF_1970) * DAY + minutes * 60
 
 
+@lru_cache(maxsize=256)
 def parse_zone(text: str) -> int | None:
     """A fixed offset from UTC in seconds; None if the text names none."""
     spelling = r"(ETC/)?([A-Z]*)(?:([+-]?)([0-9]{1,2})(?::?([0-5][0-9]))?H?)?"
