@@ -87,14 +87,20 @@ def persistence_skill(squared: FloatArray, persistence: FloatArray) -> float:
 
 
 def summarise(
-    plan: RunPlan, gauge: Gauge, measure: Measure, pairs: Pairs, opening: Opening | None = None
+    plan: RunPlan,
+    gauge: Gauge,
+    measure: Measure,
+    pairs: Pairs,
+    opening: Opening | None = None,
+    *,
+    test_polynomials: bool = True,
 ) -> Summary:
     samples = [_samples(plan, gauge, measure, lead.seconds, pairs, opening) for lead in plan.leads]
     if not plan.polynomials:
         return Summary(measure, samples, [])
     hours = [lead.seconds / HOUR for lead in plan.leads]
     polynomials = [fit_polynomials(hours, [s.moments for s in case]) for case in zip(*samples, strict=True)]
-    for lead, row in zip(hours, samples, strict=True):
+    for lead, row in zip(hours, samples, strict=True) if test_polynomials else ():
         for case, fitted in enumerate(polynomials):
             row[case] = replace(
                 row[case], polynomial_fit=normal_fit(row[case].ranking.errors, *fitted.at(lead))

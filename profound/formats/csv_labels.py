@@ -22,7 +22,7 @@ def row_labels(
 ) -> tuple[IntArray, list[Label]]:
     """Which kind each row is of, and the labels: those of all kinds for one column of values after another."""
     numbers = [*(table.columns[role] for role in _LABEL_COLUMNS if role in table.columns), *table.traits]
-    found = {number: cells.distinct(cells.column(rows, number)) for number in numbers}
+    found = {number: cells.distinct_in(rows, number) for number in numbers}
     keys = [zone, *(codes for codes, _ in found.values())]
     starts = run_starts(*keys)
     which = np.zeros(len(starts), np.int64)

@@ -49,6 +49,8 @@ def read_csv(file: Path, reading: Reading) -> Iterator[Batch]:
 def _read_chunk(chunk: Chunk, table: Table, times: FileTimes, reading: Reading) -> Batch:
     cells = split_cells(chunk, table.separator)
     leading = "issue" if "issue" in table.columns else "time"
+    if leading == "issue" and not table.has_row_per_forecast and table.columns["issue"] < min(table.values):
+        cells = cells.with_repeats(table.columns["issue"] + 1)
     everything = np.arange(len(cells.first))
     time, zone = _times(cells, everything, table, leading, times)
     rows = np.flatnonzero(time != NO_TIME)
@@ -103,7 +105,7 @@ def _times(
 def _written_times(
     cells: Cells, rows: IntArray, table: Table, role: str, times: FileTimes
 ) -> tuple[IntArray, IntArray]:
-    codes, texts = cells.distinct(cells.column(rows, table.columns[role]))
+    codes, texts = cells.distinct_in(rows, table.columns[role])
     seconds, zones = times.column(texts)
     if role != "time" or "clock" not in table.columns:
         is_one_zone = len(zones) and (zones == zones[0]).all()

@@ -20,13 +20,14 @@ _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 @cache
-def catalogue() -> dict[str, dict[str, str]]:
+def _texts_in(name: str) -> dict[str, dict[str, str]]:
+    return tomllib.loads(Path(__file__).with_name(f"{name}.toml").read_text(encoding="utf-8"))
+
+
+def catalogue(name: str = "*") -> dict[str, dict[str, str]]:
     """Key, then language, to text. The key `control.unknown` is `[unknown]` in `control.toml`."""
-    return {
-        f"{file.stem}.{key}": texts
-        for file in sorted(Path(__file__).parent.glob("*.toml"))
-        for key, texts in tomllib.loads(file.read_text(encoding="utf-8")).items()
-    }
+    files = sorted(Path(__file__).parent.glob(f"{name}.toml"))
+    return {f"{file.stem}.{key}": texts for file in files for key, texts in _texts_in(file.stem).items()}
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,8 @@ class Message:
     def text(self, language: Language) -> str:
         """Place and cause, then the lines concerned, then the remedy (the text's second line)."""
         fields = {name: _field(value, language) for name, value in self.fields.items()}
-        cause, *remedy = catalogue()[self.key][language].format(**fields).split("\n")
+        name, key = self.key.split(".")
+        cause, *remedy = _texts_in(name)[key][language].format(**fields).split("\n")
         if self.places:
             first = self.places[0]
             cause = f"{shown(first.file)}{f':{first.line}' if first.line else ''}: {cause}"

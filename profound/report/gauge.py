@@ -150,7 +150,7 @@ def _series(view: View) -> list[dict[str, object]]:
 
 
 def _errors(view: View, measure: Measure, unit: str, language: Language) -> dict[str, object]:
-    summary = summarise(view.plan, view.gauge, measure, view.pairs, view.opening)
+    summary = summarise(view.plan, view.gauge, measure, view.pairs, view.opening, test_polynomials=False)
     units = {"AbsAbw": f" [{unit}]", "ProAbw": " [%]", "QuadAbw": f" [({unit})²]", "Lag": " [h]"}
     return {
         "axis": say(f"measure.{measure.lower()}").text(language) + units.get(measure, " [–]"),

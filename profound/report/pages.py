@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from functools import cache
 
+import numpy as np
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
@@ -13,6 +14,7 @@ from profound.messages import Language, catalogue, say
 from profound.resources import resource_folder
 from profound.version import VERSION
 
+_MANY = 50
 PLOTLY_FILE = "plotly.min.js"
 
 
@@ -28,7 +30,18 @@ def short(value: float) -> float | None:
 
 
 def shorts(values: Iterable[float]) -> list[float | None]:
-    return list(map(short, values))
+    """As `short`, for many at once."""
+    numbers = np.fromiter(values, float)
+    if len(numbers) < _MANY:
+        return list(map(short, numbers.tolist()))
+    is_known = np.isfinite(numbers)
+    known = np.where(is_known, numbers, 0.0)
+    places = np.minimum(4 - np.floor(np.log10(np.where(known == 0, 1, np.abs(known)))), 22)
+    up, down = 10.0 ** np.maximum(places, 0), 10.0 ** np.maximum(-places, 0)
+    rounded: list[float | None] = (np.rint(known * up / down) * down / up).tolist()
+    for index in np.flatnonzero(~is_known).tolist():
+        rounded[index] = None
+    return rounded
 
 
 def number(value: float, language: Language, decimals: int | None = None) -> str:
@@ -70,9 +83,7 @@ def _environment(language: Language) -> Environment:
         "hours": lambda seconds: exact(float(hours_text(seconds)), language),
         "time": time_text,
     }
-    words = {
-        key.split(".")[1]: texts[language] for key, texts in catalogue().items() if key.startswith("chart.")
-    }
+    words = {key.split(".")[1]: texts[language] for key, texts in catalogue("chart").items()}
     environment.globals |= {
         "t": lambda key, **fields: say(key if "." in key else f"report.{key}", **fields).text(language),
         "language": language,

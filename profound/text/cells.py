@@ -1,13 +1,14 @@
 """Splits a chunk into cells without a Python object per cell, and quotes cells for writing."""
 
 import csv
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 from threading import Lock
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from profound.arrays import BoolArray, FloatArray, IntArray, expand
 from profound.messages import Place
@@ -24,6 +25,15 @@ _SURVEYING = Lock()  # chunks are read in threads, and one survey serves them al
 
 
 @dataclass(frozen=True)
+class Repeats:
+    """Runs of lines whose first `width` cells are the same: the first line of each, and their lengths."""
+
+    width: int
+    heads: IntArray
+    lengths: IntArray
+
+
+@dataclass(frozen=True)
 class Cells:
     """All cells of a chunk, each with the separator that ends it, and one empty cell after them."""
 
@@ -32,6 +42,7 @@ class Cells:
     offsets: IntArray
     first: IntArray
     count: IntArray
+    repeats: Repeats | None = None
 
     def column(self, lines: IntArray, number: IntArray | int) -> IntArray:
         """The cell with that number in each line; the empty cell where the line is too short."""
@@ -46,6 +57,23 @@ class Cells:
         """The different texts of these cells, and for each cell which one it has."""
         encoded = self.texts(cells).dictionary_encode()
         return to_numpy(encoded.indices, np.int32), [clean(t[:-1]) for t in encoded.dictionary.to_pylist()]
+
+    def with_repeats(self, width: int) -> "Cells":
+        """Notes which lines start as the one before, in their first `width` cells. In a long table most do,
+        and `distinct_in` then looks at one line of each run."""
+        if len(self.first) < 2 or self.count.min() <= width:
+            return self
+        bounds = self.offsets.take(np.column_stack([self.first, self.first + width]).ravel())
+        starts = slices(self.chunk.data, bounds).take(to_arrow(np.arange(0, len(bounds), 2)))
+        heads = np.append(0, np.flatnonzero(to_numpy(pc.not_equal(starts[1:], starts[:-1]), np.bool_)) + 1)
+        return replace(self, repeats=Repeats(width, heads, np.diff(heads, append=len(self.first))))
+
+    def distinct_in(self, lines: IntArray, number: int) -> tuple[IntArray, list[str]]:
+        """`distinct` for one column of rising lines."""
+        if self.repeats and number < self.repeats.width and len(lines) == len(self.first):
+            codes, texts = self.distinct(self.first[self.repeats.heads] + number)
+            return np.repeat(codes, self.repeats.lengths), texts
+        return self.distinct(self.column(lines, number))
 
     def numbers(self, cells: IntArray, missing: FloatArray | float = np.nan) -> FloatArray:
         return to_numbers(

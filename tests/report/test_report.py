@@ -16,6 +16,7 @@ from profound.analysis.bands import interval_scores
 from profound.assessment.stored import load_views
 from profound.control.plan import MEASURES, Gauge
 from profound.report.names import case_names
+from profound.report.pages import shorts
 from profound.report.thinning import thinned
 from tests import texts
 from tests.jobs import event, leads, make_job, refused, results, run, synthetic, write
@@ -166,3 +167,13 @@ def test_case_names(job):
 def test_interval_score():
     # The width is 4, and a miss by 1 costs 2 / 0.1.
     assert interval_scores(np.full(3, 8.0), np.full(3, 12.0), np.array([7.0, 10, 13])).tolist() == [24, 4, 24]
+
+
+def test_chart_values_are_rounded_alike_one_by_one_and_at_once():
+    values = [
+        *(np.random.default_rng(1).normal(size=200) * 10.0 ** np.arange(-8, 12, 0.1)),
+        0.0,
+        np.nan,
+        np.inf,
+    ]
+    assert shorts(values) == [float(f"{value:.5g}") if np.isfinite(value) else None for value in values]
