@@ -82,7 +82,7 @@ def _replay(call: Call, job: RunPlan, request: Request) -> None:
     with call.noting() as notes:
         if file and file.suffix.lower() not in _PAGES:
             thresholds = 0
-            if options.exceedance:  # those of the archive, which the control file may no longer have
+            if options.exceedance:  # those of the archive, which may differ from the control file's
                 thresholds = threshold_count(view.gauge for view in load_views(plan, []))
             write_bands(file, judged(notes), plan.gauges, thresholds)
         else:
