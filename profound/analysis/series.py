@@ -54,6 +54,8 @@ class Forecasts:
     def grid(self, steps: int) -> FloatArray:
         """A row per forecast and a column per step, up to `steps` or the longest forecast's end."""
         width = min(steps, int(self.step.max(initial=0)))
+        if width and (self.length == self.step.max()).all():  # none lacks a step
+            return self.value.reshape(len(self.issue), -1)[:, :width].copy(order="F")
         grid = np.full((len(self.issue), width + 1), np.nan, order="F")
         grid[self.numbers(), np.minimum(self.step - 1, width)] = self.value
         return grid[:, :width]

@@ -143,7 +143,13 @@ def _without_summer_time(batch: Batch, key: str, reading: Reading, seen: _Seen) 
 def clock_change_in(times: IntArray, repeated: IntArray) -> int | None:
     """02:00 of a night on which plain times show Central Europe's clocks changing: that hour is absent
     in spring, or in autumn it alone is among the `repeated` times."""
-    hours = distinct(times[times % DAY < 5 * HOUR] // HOUR)
+    if not len(times):
+        return None
+    first, span = int(times.min()) // HOUR, int(np.ptp(times)) // HOUR
+    is_dense = span < len(times)  # as forecasts are, which repeat each hour many times
+    hours = (
+        first + np.flatnonzero(np.bincount(times // HOUR - first)) if is_dense else distinct(times // HOUR)
+    )
     days = distinct(hours // 24)
     sundays = days[days % 7 == 3]
     for day in sundays.tolist():

@@ -41,3 +41,12 @@ def parts(array: pa.Array) -> tuple[bytes, IntArray]:
     _, offsets, data = array.buffers()
     bounds = np.frombuffer(offsets, np.int32, array.offset + len(array) + 1)[array.offset :]
     return (data.to_pybytes() if data else b""), bounds
+
+
+def spans(data: bytes, starts: IntArray, stops: IntArray) -> pa.Array:
+    """The texts of rising spans, with no copy of `data`. What lies between two of them is a null."""
+    offsets = np.empty(2 * len(starts), np.int32)
+    offsets[::2], offsets[1::2] = starts, stops
+    every_other = b"\x55" * (len(offsets) // 8 + 1)
+    buffers = [pa.py_buffer(every_other), pa.py_buffer(offsets), pa.py_buffer(data)]
+    return pa.Array.from_buffers(pa.string(), len(offsets) - 1, buffers)

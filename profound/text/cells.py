@@ -12,9 +12,9 @@ import pyarrow.compute as pc
 
 from profound.arrays import BoolArray, FloatArray, IntArray, expand
 from profound.messages import Place
-from profound.text.arrow import slices, to_arrow, to_numpy
+from profound.text.arrow import parts, slices, to_arrow, to_numpy
 from profound.text.files import Chunk
-from profound.text.numbers import PlaceOf, to_numbers
+from profound.text.numbers import PlaceOf, parse_numbers, plain_numbers, without_marks
 from profound.text.survey import survey
 from profound.text.tables import table_chunks
 from profound.text.thousands import Evidence
@@ -56,7 +56,10 @@ class Cells:
     def distinct(self, cells: IntArray) -> tuple[IntArray, list[str]]:
         """The different texts of these cells, and for each cell which one it has."""
         encoded = self.texts(cells).dictionary_encode()
-        return to_numpy(encoded.indices, np.int32), [clean(t[:-1]) for t in encoded.dictionary.to_pylist()]
+        bare = pc.utf8_slice_codeunits(encoded.dictionary, 0, -1)
+        data = parts(bare)[0]
+        tidy = clean if b'"' in data or b"'" in data else str.strip
+        return to_numpy(encoded.indices, np.int32), list(map(tidy, bare.to_pylist()))
 
     def with_repeats(self, width: int) -> "Cells":
         """Notes which lines start as the one before, in their first `width` cells. In a long table most do,
@@ -76,9 +79,11 @@ class Cells:
         return self.distinct(self.column(lines, number))
 
     def numbers(self, cells: IntArray, missing: FloatArray | float = np.nan) -> FloatArray:
-        return to_numbers(
-            self.texts(cells), self.place_of(cells), self.separator, missing, lambda: self._survey(cells)
-        )
+        values = plain_numbers(self.chunk.data, self.offsets.take(cells), self.offsets[1:].take(cells) - 1)
+        place_of = self.place_of(cells)
+        if values is None:
+            values = parse_numbers(self.texts(cells), place_of, self.separator, lambda: self._survey(cells))
+        return without_marks(values, place_of, missing)
 
     def _survey(self, cells: IntArray) -> Evidence:
         """What the whole file shows in the column of these cells; if they have several, from the first on."""

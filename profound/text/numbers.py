@@ -8,9 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from profound import limits
-from profound.arrays import BoolArray, FloatArray
+from profound.arrays import BoolArray, FloatArray, IntArray
 from profound.messages import Place, UserError, say
-from profound.text.arrow import parts, slices, to_arrow, to_numpy
+from profound.text.arrow import parts, slices, spans, to_arrow, to_numpy
 from profound.text.thousands import GROUPED, MARKS, FileEvidence, doubtful_marks, evidence_of, matching
 
 PlaceOf = Callable[[int], Place]
@@ -28,6 +28,8 @@ MISSING_MARKS = {"", "k. a.", "keine daten", "kein wert", "no data", *f"{_EXCEL_
 NUMBER = r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?"
 _GROUPED = re.compile("|".join(GROUPED.values()))
 _ENDS_NUMBER = np.isin(np.arange(256), list(b"0123456789.,"))
+_SHOWS_POINT = re.compile(rb"-?(?:[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})|0\.[0-9]{3})")
+_EARLY = 200
 _NINES = [10.0**digits - 1 for digits in range(8, 16)]
 _LEAST_FILL_VALUE = 9.99e19  # 1e20 of climate models, 9.97e36 of NetCDF, 3.4e38 of float32
 
@@ -85,7 +87,29 @@ def to_numbers(
     whole_file: FileEvidence | None = None,
 ) -> FloatArray:
     """The cells as discharges or levels, for which some numbers mean "missing" too."""
-    values = parse_numbers(cells, place_of, separator, whole_file)
+    return without_marks(parse_numbers(cells, place_of, separator, whole_file), place_of, missing)
+
+
+def plain_numbers(data: bytes, starts: IntArray, stops: IntArray) -> FloatArray | None:
+    """The short way for the usual column: rising spans with nothing but a number, of which an early
+    one shows the point to be a decimal mark. None for any other, which `parse_numbers` must look at."""
+    early = (data[start:stop] for start, stop in zip(starts[:_EARLY], stops[:_EARLY], strict=True))
+    if not any(map(_SHOWS_POINT.fullmatch, early)):
+        return None
+    if (stops <= starts).any() or (starts[1:] < stops[:-1]).any():
+        return None
+    text = np.frombuffer(data, np.uint8)
+    if text.take(starts).min() < ord("-") or not _ENDS_NUMBER.take(text.take(stops - 1)).all():
+        return None  # padding, quotes or words: Arrow would word an error for each
+    try:
+        values = to_numpy(spans(data, starts, stops).cast(pa.float64()), np.float64)
+    except pa.ArrowInvalid:
+        return None
+    return values[::2].copy()
+
+
+def without_marks(values: FloatArray, place_of: PlaceOf, missing: FloatArray | float) -> FloatArray:
+    """Changes `values`. One that is too large and no mark is refused."""
     for mark in (*MISSING_NUMBERS, missing):
         values[values == mark] = np.nan
     if len(large := np.flatnonzero(np.abs(values) >= _NINES[0])):
@@ -131,7 +155,7 @@ def _is_plain(texts: pa.Array) -> bool:
     """The quick test for usual numbers: one mark at most, which the first ones show to be the decimal mark."""
     data = parts(texts)[0]
     marks = [mark for mark in MARKS if mark.encode() in data]
-    return not marks or (len(marks) == 1 and evidence_of(texts[:200]).is_plain)
+    return not marks or (len(marks) == 1 and evidence_of(texts[:_EARLY]).is_plain)
 
 
 def _ungrouped(texts: pa.Array) -> pa.Array:

@@ -11,7 +11,7 @@ from profound.formats.numbered import read_numbered
 from profound.messages import Place, UserError
 from profound.text import files
 from profound.text.arrow import strings
-from profound.text.numbers import is_value, parse_numbers, to_numbers
+from profound.text.numbers import is_value, parse_numbers, plain_numbers, to_numbers
 from profound.text.thousands import Evidence
 from tests.jobs import read, write
 
@@ -123,3 +123,34 @@ def test_grouped_numbers_read_back(hundredths, marks):
     expected = [math.nan if n in (-77700, -99900, -999900) else n / 100 for n in hundredths]
     assert all(map(is_value, texts))
     np.testing.assert_array_equal(to_numbers(strings(texts), None, whole_file=Evidence), expected)
+
+
+CELLS = [
+    "1.25",
+    "-0.5",
+    "12.3456",
+    "0.125",
+    "7",
+    "1.010",
+    "1e3",
+    "3.",
+    " 2.5",
+    "2,5",
+    "-",
+    "",
+    "inf",
+    "-999",
+    "k.A.",
+]
+
+
+@settings(max_examples=300, deadline=None, derandomize=True)
+@given(st.lists(st.sampled_from(CELLS[:8]) | st.sampled_from(CELLS), min_size=1, max_size=5))
+def test_the_short_way_gives_what_python_reads_or_steps_aside(cells):
+    data = "".join(f"x;{cell};\n" for cell in cells).encode()
+    stops = np.cumsum([len(cell) + 4 for cell in cells]) - 2
+    found = plain_numbers(data, stops - [len(cell) for cell in cells], stops)
+    if set(cells) <= set(CELLS[:8]) and set(cells) & set(CELLS[:4]):
+        assert found.tolist() == [float(cell) for cell in cells]
+    elif not set(cells) <= {*CELLS[:8], "-999"} or not set(cells) & set(CELLS[:4]):
+        assert found is None
