@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from profound.analysis.crests import crests_of
@@ -9,7 +10,7 @@ from profound.analysis.ensemble_scores import ensemble_scores
 from profound.analysis.pairing import event_numbers
 from profound.analysis.summary import contingency_tables, summarise
 from profound.archive.entries import Evaluated
-from profound.archive.publishing import Kind
+from profound.archive.publishing import Kind, Staging
 from profound.archive.shelf import Shelf
 from profound.evaluation.completeness import missing_in
 from profound.evaluation.counts import pair_counts
@@ -18,6 +19,7 @@ from profound.evaluation.doubts import doubts
 from profound.evaluation.headlines import headlines_of_pairs, headlines_of_summary
 from profound.evaluation.history import opening_notes
 from profound.evaluation.intake import take_in
+from profound.evaluation.processes import in_order
 from profound.evaluation.task import File, Outcome, Task
 from profound.messages import Message, say, warn
 from profound.result_files.categorical import contingency_csv
@@ -28,17 +30,24 @@ from profound.result_files.names import balance_files, contingency_file, period_
 from profound.result_files.protocols import protocol_rows
 from profound.result_files.statistics import measure_files
 
+_FILES_WAITING = 16
+
 
 def evaluate_gauge(task: Task) -> Outcome:
     notes: list[Message] = []
     shelf = take_in(task.shelf, task.plan, task.delivery, notes) if task.delivery else task.shelf
     outcome = Outcome(task.plan.gauges[0].name, shelf.stem, shelf.holdings, notes=notes)
-    for file in _files(task, shelf, outcome):
-        if task.staging:
-            task.staging.write(*file)
-        else:
-            outcome.files.append(file)
+    if task.staging:
+        _stage(task.staging, _files(task, shelf, outcome))
+    else:
+        outcome.files.extend(_files(task, shelf, outcome))
     return outcome
+
+
+def _stage(staging: Staging, files: Iterable[File]) -> None:
+    """A thread waits for the disk while the next files are made."""
+    with ThreadPoolExecutor(1) as writer:
+        list(in_order(lambda file: writer.submit(staging.write, *file), files, _FILES_WAITING))
 
 
 def _files(task: Task, shelf: Shelf, outcome: Outcome) -> Iterator[File]:
