@@ -1,16 +1,14 @@
-"""`profound report`."""
+"""`profound report`. Its libraries are slow to load, so the workers start first and load them meanwhile."""
 
 from pathlib import Path
 
-from profound.archive.publishing import statistics_folder
-from profound.assessment.stored import load_views
 from profound.cli.call import Call
 from profound.cli.terminal import progress_bar
 from profound.control.load import call_events
-from profound.control.plan import RunPlan
+from profound.control.plan import Event, RunPlan
+from profound.evaluation.processes import loading_modules, local_workers
+from profound.evaluation.runners import job_count
 from profound.paths import resolve
-from profound.report.floods import write_event_page
-from profound.report.site import INDEX, write_report
 
 
 def execute(call: Call) -> None:
@@ -19,22 +17,38 @@ def execute(call: Call) -> None:
         _write_workbook(call, plan, resolve(Path(), xlsx))
         if not out and not getattr(call.options, "event", None):
             return
-    folder = resolve(Path(), out) if out else statistics_folder(plan) / "report"
+    statistics = resolve(plan.folder, plan.statistics_folder).resolve()
+    folder = resolve(Path(), out) if out else statistics / "report"
     if dates := getattr(call.options, "event", None):
         (period,) = call_events(dates)
-        with call.noting() as notes, progress_bar(call) as progress:
+        _write_event_page(call, plan, period, folder)
+    else:
+        _write_pages(call, plan, folder)
+
+
+def _write_pages(call: Call, plan: RunPlan, folder: Path) -> None:
+    jobs = job_count(plan, getattr(call.options, "jobs", None), reads_archive=True)
+    with local_workers(jobs, "profound.report.drafts") as at_work:
+        with loading_modules():
+            from profound.report.site import INDEX, write_report
+        with call.noting() as notes, progress_bar(call) as progress, at_work() as spread:
             advance = progress("report.writing", len(plan.gauges))
-            file = write_event_page(plan, period, folder, call.language, call.since(), notes, advance)
-        call.tell("cli.written", file=file)
-        return
-    with call.noting() as notes, progress_bar(call) as progress:
-        advance, jobs = progress("report.writing", len(plan.gauges)), getattr(call.options, "jobs", None)
-        write_report(plan, folder, call.language, call.since(), notes, advance, jobs)
+            write_report(plan, folder, call.language, call.since(), notes, advance, spread)
     call.tell("cli.written", file=folder / INDEX)
 
 
+def _write_event_page(call: Call, plan: RunPlan, period: Event, folder: Path) -> None:
+    from profound.report.floods import write_event_page
+
+    with call.noting() as notes, progress_bar(call) as progress:
+        advance = progress("report.writing", len(plan.gauges))
+        file = write_event_page(plan, period, folder, call.language, call.since(), notes, advance)
+    call.tell("cli.written", file=file)
+
+
 def _write_workbook(call: Call, plan: RunPlan, file: Path) -> None:
-    from profound.report.workbook import write_workbook  # openpyxl is slow to load
+    from profound.assessment.stored import load_views
+    from profound.report.workbook import write_workbook
 
     with call.noting() as notes:
         write_workbook(file, load_views(plan, notes, call.since()), call.language)

@@ -10,8 +10,7 @@ from urllib.parse import quote, unquote
 from profound.assessment.stored import sources
 from profound.control.plan import RunPlan
 from profound.disk import write_whole
-from profound.evaluation.processes import local_workers
-from profound.evaluation.runners import job_count
+from profound.evaluation.processes import Spread
 from profound.messages import Language, Message
 from profound.report.drafts import Draft, Setting, draft_page, finish_page
 from profound.report.overview import overview_values
@@ -29,17 +28,12 @@ def write_report(
     since: int | None,
     notes: list[Message],
     advance: Callable[[int], None],
-    jobs: int | None = 1,
+    spread: Spread,
 ) -> None:
-    """With None for `jobs`, as many processes as are worth starting."""
     setting = Setting(plan.folder.resolve().name, language, since)
     own_notes: list[Message] = []
     drafts: list[Draft] = []
-    with (
-        TemporaryDirectory(prefix="profound-", ignore_cleanup_errors=True) as waiting,
-        local_workers(job_count(plan, jobs, reads_archive=True), draft_page.__module__) as at_work,
-        at_work() as spread,
-    ):
+    with TemporaryDirectory(prefix="profound-", ignore_cleanup_errors=True) as waiting:
         try:
             found = enumerate(sources(plan, own_notes))
             for draft in spread(draft_page, ((setting, one, Path(waiting, str(n))) for n, one in found)):
