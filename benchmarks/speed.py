@@ -44,6 +44,8 @@ def _peak(process: psutil.Process) -> int:
 
 def timed(command: list[str], folder: Path) -> Timing:
     """Wall time, and the peak memory of the largest process."""
+    if hasattr(os, "sync"):  # or the command would wait for what an earlier one wrote or deleted
+        os.sync()
     began, peak = time.perf_counter(), 0
     process = psutil.Popen(command, cwd=folder)
     while True:
