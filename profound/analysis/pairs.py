@@ -51,7 +51,7 @@ class Pairs:
         return own.take(slice(*np.searchsorted(own["issue"], [begin - lead, end - lead + 1])))
 
     def usable(self) -> "Pairs":
-        return self.take(self["usable"])
+        return self if self["usable"].all() else self.take(self["usable"])
 
 
 @dataclass(frozen=True)

@@ -142,8 +142,8 @@ def split_chunk(
     header_ends = np.minimum(np.append(rows, len(kind))[first_rows], stops)
     if len(late := keys[keys > header_ends[np.searchsorted(stations, keys)]]):
         raise UserError(say("lila.key_after_rows").at(cells.place(late[0])))
-    has_value = np.repeat(is_row, cells.count) & (np.diff(cells.offsets[:-1]) > 1)
-    has_value[cells.first] = False
+    has_value, others = np.diff(cells.offsets[:-1]) > 1, np.flatnonzero(~is_row)
+    has_value[cells.first] = has_value[expand(cells.first[others], cells.count[others])] = False
     filled = np.flatnonzero(has_value)
     value = np.full(len(has_value), np.nan)
     value[filled] = numbers(cells, filled)

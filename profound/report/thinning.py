@@ -2,20 +2,23 @@
 
 import numpy as np
 
-from profound.arrays import FloatArray, IntArray, run_ends, run_starts
+from profound.arrays import FloatArray, IntArray, distinct, run_ends, run_starts
 from profound.report.pages import shorts
 
 _GAP = 3
 
 
 def thinned(values: FloatArray, most: int) -> IntArray:
-    """At most about `most` rows: both ends, and the least and the greatest of each run of rows."""
+    """At most about `most` rows: both ends, and the least and the greatest of each run. None is NaN."""
     if len(values) <= most:
         return np.arange(len(values))
     bucket = np.arange(len(values)) * (most // 2) // len(values)
-    order = np.lexsort((values, bucket))
-    return np.unique(
-        np.concatenate([[0, len(values) - 1], order[run_starts(bucket)], order[run_ends(bucket)]])
+    starts = run_starts(bucket)
+    least = np.flatnonzero(values == np.minimum.reduceat(values, starts)[bucket])
+    greatest = np.flatnonzero(values == np.maximum.reduceat(values, starts)[bucket])
+    ends = [0, len(values) - 1]
+    return distinct(
+        np.concatenate([ends, least[run_starts(bucket[least])], greatest[run_ends(bucket[greatest])]])
     )
 
 
