@@ -2,6 +2,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.jobs import SHARED
+from tests.windows import imposed
+
+OPERATIONAL = ("archive", "evaluation", "windows")
 
 settings.register_profile(
     "quick",
@@ -24,3 +27,25 @@ def shared():
     if not SHARED.is_dir():
         pytest.skip("the reference material in ../shared is absent")
     return SHARED
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--windows",
+        choices=("operational", "all", "none"),
+        default="operational",
+        help="which tests run under Windows' rules, besides those that ask for them",
+    )
+
+
+@pytest.fixture(scope="module")
+def windows(tmp_path_factory):
+    with imposed(tmp_path_factory.getbasetemp()) as imitation:
+        yield imitation
+
+
+@pytest.fixture(scope="module", autouse=True)
+def operational_tests_follow_windows(request):
+    chosen = request.config.getoption("--windows")
+    if chosen == "all" or (chosen == "operational" and request.path.parent.name in OPERATIONAL):
+        request.getfixturevalue("windows")
