@@ -1,18 +1,35 @@
-"""Writes files so that none is ever seen half written."""
+"""Writes files so that none is ever seen half written, and allows for what Windows does to files."""
 
+import errno
 import os
+import stat
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from hashlib import sha256
 from pathlib import Path
+from typing import TypeVar
 
 from profound.messages import Message, say
+
+_T = TypeVar("_T")
+_PAUSES = (0.02, 0.1, 0.4, 1.0, 1.5)  # seconds
+_LONGEST_ON_WINDOWS, _LONGEST_FOLDER_ON_WINDOWS = 259, 247
+
+
+def patiently(action: Callable[[], _T]) -> _T:
+    """On Windows a virus scanner or indexer often holds a file for a moment."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            return action()
+        time.sleep(pause)
+    return action()
 
 
 def write_file(file: Path, data: bytes, *, append: bool = False, durable: bool = False) -> None:
     """With `durable`, the data is forced to disk, to outlast a power cut."""
     try:
-        with file.open("ab" if append else "wb") as stream:
+        with patiently(lambda: file.open("ab" if append else "wb")) as stream:
             stream.write(data)
             if durable:
                 stream.flush()
@@ -23,26 +40,45 @@ def write_file(file: Path, data: bytes, *, append: bool = False, durable: bool =
 
 
 def move(source: Path, target: Path) -> None:
-    """On Windows a virus scanner or indexer often holds a file for a moment."""
-    for pause in (0.05, 0.2, 0.5):
-        with suppress(PermissionError):
-            source.replace(target)
-            return
-        time.sleep(pause)
-    source.replace(target)
+    patiently(lambda: source.replace(target))
+
+
+def delete(file: Path) -> None:
+    patiently(lambda: file.unlink(missing_ok=True))
+
+
+def check_replaceable(file: Path) -> None:
+    """Raises if the file is read-only, or open in another program. Excel forbids writing to it;
+    most others forbid only renaming it, which is tried under its own name."""
+    patiently(lambda: file.open("r+b")).close()
+    patiently(lambda: file.rename(file))
+
+
+def discard(path: Path) -> None:
+    """Tidies a file or a folder away, also if read-only. What cannot go now is left, without waiting."""
+    with suppress(OSError):
+        is_folder = path.is_dir() and not path.is_symlink()
+        for child in list(path.iterdir()) if is_folder else ():
+            discard(child)
+        remove = path.rmdir if is_folder else path.unlink
+        try:
+            remove()
+        except PermissionError:
+            path.chmod(path.stat().st_mode | stat.S_IWRITE)
+            remove()
 
 
 @contextmanager
 def whole_file(file: Path) -> Iterator[Path]:
     """Gives a path to write to, which replaces `file` only if all goes well."""
     file.parent.mkdir(parents=True, exist_ok=True)
-    temporary = file.with_name(f".{file.name}.part")
+    temporary = file.with_name(f".{sha256(os.fsencode(file.name)).hexdigest()[:6]}.part")
     try:
         yield temporary
         move(temporary, file)
     finally:
         with suppress(OSError):
-            temporary.unlink()
+            delete(temporary)
 
 
 def write_whole(file: Path, data: bytes) -> None:
@@ -50,7 +86,24 @@ def write_whole(file: Path, data: bytes) -> None:
         write_file(temporary, data)
 
 
+def absent_drive(path: Path) -> Message | None:
+    """A scheduled task does not see the drive letters that a user has mapped."""
+    drive = path.absolute().anchor
+    return None if os.path.isdir(drive) else say("disk.no_drive", drive=drive)  # noqa: PTH112 (it never raises)
+
+
 def system_fault(error: OSError) -> Message:
     name = error.filename2 or error.filename
-    path = Path(name) if isinstance(name, str | Path) else "-"
-    return say("path.system", path=path, reason=error.strerror or str(error))
+    reason = error.strerror or str(error)
+    if not isinstance(name, str | Path):
+        return say("path.system", path="-", reason=reason)
+    path = Path(name)
+    if _is_too_long(path, error):
+        return say("disk.too_long", path=path, length=len(str(path.absolute())), limit=_LONGEST_ON_WINDOWS)
+    return absent_drive(path) or say("path.system", path=path, reason=reason)
+
+
+def _is_too_long(path: Path, error: OSError) -> bool:
+    """Windows says that such a path was not found, although its folder is there."""
+    is_long = len(str(path.absolute())) > _LONGEST_FOLDER_ON_WINDOWS
+    return is_long and error.errno == errno.ENOENT and os.path.isdir(path.parent)  # noqa: PTH112

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
+from profound.disk import absent_drive
 from profound.messages import UserError, say
 from profound.spelling import loose
 
@@ -52,7 +53,8 @@ def input_files(folder: Path, text: str, *, stem: bool = False) -> list[Path]:
     twins = {file.with_suffix("") for file in files if file.suffix.lower() == ".xml"}
     files = [file for file in files if file.suffix.lower() != ".bin" or file.with_suffix("") not in twins]
     if not files:
-        raise UserError(say("path.no_input", path=text, folder=str(folder.resolve())))
+        causes = say("path.no_input", path=text, folder=str(folder.resolve())), absent_drive(path)
+        raise UserError(*filter(None, causes))
     return sorted(files, key=lambda file: (loose(file.as_posix()), file.as_posix()))
 
 
@@ -67,7 +69,9 @@ def _is_file(entry: os.DirEntry[str]) -> bool:
 
 
 def _matches(pattern: Path) -> list[Path]:
-    base = next(parent for parent in pattern.parents if parent.is_dir())
+    base = next((parent for parent in pattern.parents if parent.is_dir()), None)
+    if base is None:  # not even its drive is there
+        return []
     rest = pattern.relative_to(base).as_posix()
     either_case = re.sub(r"\[.*?\]|([^\W\d_])", _in_either_case, rest)
     found = glob.glob(rest, root_dir=base) or glob.glob(either_case, root_dir=base)  # noqa: PTH207

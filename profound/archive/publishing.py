@@ -6,13 +6,10 @@ which this run or the next one carries out.
 """
 
 import json
-import os
-import shutil
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from hashlib import sha256
 from itertools import count
 from pathlib import Path
 from typing import Literal
@@ -21,9 +18,18 @@ from filelock import FileLock, Timeout
 
 from profound.archive.entries import Manifest
 from profound.archive.manifest import MANIFEST, STORE, damaged, manifest_bytes
+from profound.archive.staging import (
+    JOURNAL_FOLDER,
+    Folders,
+    discard_staged,
+    folders_of,
+    folders_of_format_1,
+    free_attempt,
+    relative,
+)
 from profound.archive.states import tidy
 from profound.control.plan import RunPlan
-from profound.disk import move, system_fault, write_file
+from profound.disk import check_replaceable, delete, discard, move, patiently, system_fault, write_file
 from profound.messages import BusyError, Message, UserError, say, warn
 from profound.paths import resolve
 
@@ -33,7 +39,7 @@ STORE_WINS = "store-wins"  # in a store that was set aside: result files must no
 ASIDE = "profound-store-aside"
 KEPT_ASIDE = 5
 LOCK_SECONDS = 5.0
-_LOCK, _PENDING, _JOURNAL, _KEPT = ".profound.lock", ".profound-pending", "journal.json", "kept"
+_LOCK, _JOURNAL = ".profound.lock", f"{JOURNAL_FOLDER}/journal.json"
 
 
 @dataclass(frozen=True)
@@ -54,21 +60,7 @@ def statistics_folder(plan: RunPlan) -> Path:
 
 
 def is_interrupted(statistics: Path) -> bool:
-    return (statistics / _PENDING / _JOURNAL).exists()
-
-
-def _relative(folder: Path, statistics: Path) -> str:
-    """So that a journal still holds in a copy of the job's folder."""
-    try:
-        return Path(os.path.relpath(folder, statistics)).as_posix()
-    except ValueError:  # another drive
-        return str(folder)
-
-
-def _staging_in(statistics: Path, target: str) -> Path:
-    """Jobs may share a folder for protocols or hydrographs, but each has its own statistics folder."""
-    folder = (statistics / target).resolve()
-    return folder / f"{_PENDING}-{sha256(_relative(statistics, folder).encode()).hexdigest()[:8]}"
+    return (statistics / _JOURNAL).exists()
 
 
 @dataclass(frozen=True)
@@ -77,6 +69,8 @@ class Publication:
 
     statistics: Path
     targets: dict[Kind, str]
+    attempt: int
+    folders: Folders
     staging: Staging
     removals: list[str] = field(default_factory=list)
 
@@ -94,7 +88,7 @@ class Publication:
     def set_aside(self, file: Path, folder: str = "") -> Path:
         """Stage a copy of a file, and say in which folder it will be. By default that is a new, numbered one."""
         folder = folder or _next_aside(self.statistics).name
-        copy = self.statistics / _PENDING / _KEPT / folder / file.name
+        copy = self.folders.asides / folder / file.name
         copy.parent.mkdir(parents=True, exist_ok=True)
         write_file(copy, file.read_bytes(), durable=True)
         return self.statistics / ASIDE / folder
@@ -105,26 +99,31 @@ class Publication:
         folder = next(name for name in names if not (self.statistics / ASIDE / name).exists())
         for file in filter(Path.is_file, self.store.iterdir()):
             self.set_aside(file, folder)
-        write_file(self.statistics / _PENDING / _KEPT / folder / STORE_WINS, b"", durable=True)
+        write_file(self.folders.asides / folder / STORE_WINS, b"", durable=True)
         return self.statistics / ASIDE / folder
 
     def numbered_aside(self) -> str:
         """The name of the numbered folder that this publication fills, if any."""
         name = _next_aside(self.statistics).name
-        return name if (self.statistics / _PENDING / _KEPT / name).exists() else ""
+        return name if (self.folders.asides / name).exists() else ""
 
     def commit(self, manifest: Manifest) -> None:
         self.staging.write("store", MANIFEST, manifest_bytes(manifest))
-        targets = list(dict.fromkeys(self.targets.values()))
-        staged = (file for target in targets for file in _staging_in(self.statistics, target).iterdir())
+        staged = (file for folder in self.folders.targets.values() for file in folder.iterdir())
         replaced = [existing for file in staged if (existing := file.parent.parent / file.name).exists()]
         removals = _not_among(self.statistics, list(dict.fromkeys(self.removals)), replaced)
         for existing in [*replaced, *(self.statistics / name for name in removals)]:
-            existing.open("r+b").close()  # fails while Excel holds the file
-        pending, journal = self.statistics / _PENDING, {"targets": targets, "removals": removals}
-        write_file(pending / "journal.part", json.dumps(journal).encode(), durable=True)
-        move(pending / "journal.part", pending / _JOURNAL)
+            check_replaceable(existing)
+        if (self.store / MANIFEST).exists():
+            check_replaceable(self.store / MANIFEST)
+        journal = {"attempt": self.attempt, "targets": list(self.folders.targets), "removals": removals}
+        draft = self.folders.store / "journal.part"
+        write_file(draft, json.dumps(journal).encode(), durable=True)
+        (self.statistics / JOURNAL_FOLDER).mkdir(exist_ok=True)
+        move(draft, self.statistics / _JOURNAL)
         _finish(self.statistics)
+        with suppress(PermissionError):  # all is in place, and the rest is tidying up
+            delete(self.statistics / _JOURNAL)
         tidy(self.store)
         _drop_old_asides(self.statistics, {state.aside for state in (manifest.state, *manifest.earlier)})
 
@@ -155,38 +154,45 @@ def _drop_old_asides(statistics: Path, needed: set[str]) -> None:
     with suppress(OSError):
         for folder in _asides(statistics)[:-KEPT_ASIDE]:
             if folder.name not in needed:
-                shutil.rmtree(folder, ignore_errors=True)
+                discard(folder)
 
 
 def _finish(statistics: Path) -> None:
-    """Carry out the journal, and then delete it. Each step may be repeated."""
-    pending, store = statistics / _PENDING, statistics / STORE
+    """Carry out the journal. Each step may be repeated."""
     try:
-        journal = json.loads((pending / _JOURNAL).read_bytes())
+        journal = json.loads(patiently((statistics / _JOURNAL).read_bytes))
         if isinstance(journal, list):  # as a run of format 1 left it
-            journal = {"targets": journal, "removals": []}
-        targets = [_staging_in(statistics, target) for target in journal["targets"]]
-        removals = [statistics / name for name in journal["removals"]]
+            folders, removals = folders_of_format_1(statistics, journal), []
+            asides = {folders.asides: _next_aside(statistics)} if folders.asides.exists() else {}
+        else:
+            folders = folders_of(statistics, journal["targets"], int(journal["attempt"]))
+            removals = [statistics / name for name in journal["removals"]]
+            asides = {folder: statistics / ASIDE / folder.name for folder in folders.asides.glob("*")}
     except (ValueError, TypeError, KeyError) as error:
-        raise damaged(pending / _JOURNAL) from error
-    asides = {folder: statistics / ASIDE / folder.name for folder in (pending / _KEPT).glob("*")}
-    if (pending / "aside").exists():  # likewise
-        asides[pending / "aside"] = _next_aside(statistics)
+        raise damaged(statistics / _JOURNAL) from error
     for folder, target in asides.items():
         target.parent.mkdir(exist_ok=True)
         move(folder, target)
-    staged = filter(Path.is_file, (pending / "store").rglob("*"))
+    staged = filter(Path.is_file, folders.store.rglob("*"))
     for file in sorted(staged, key=lambda file: (file.name == MANIFEST, file)):
-        target = store / file.relative_to(pending / "store")
+        target = statistics / STORE / file.relative_to(folders.store)
         if not target.parent.is_dir():
             target.parent.mkdir(parents=True)
-        move(file, target)
-    for staging in targets:
+        if not _is_there(file, target):
+            move(file, target)
+    for staging in folders.targets.values():
         for file in sorted(staging.glob("*")):
             move(file, staging.parent / file.name)
     for file in removals:
-        file.unlink(missing_ok=True)
-    (pending / _JOURNAL).unlink()
+        delete(file)
+
+
+def _is_there(staged: Path, target: Path) -> bool:
+    """The archive may have a file already, from an earlier state. Someone may be reading that one."""
+    try:
+        return target.read_bytes() == staged.read_bytes()
+    except OSError:
+        return False
 
 
 @contextmanager
@@ -196,27 +202,28 @@ def publishing(plan: RunPlan, notes: list[Message]) -> Iterator[Publication]:
     folders: dict[Kind, Path] = {"statistics": statistics, "protocols": plan.folder.resolve()}
     if plan.hydrograph_formats:
         folders["hydrographs"] = resolve(plan.folder, plan.hydrograph_folder).resolve()
-    targets = {kind: _relative(folder, statistics) for kind, folder in folders.items()}
-    staged = {kind: _staging_in(statistics, target) for kind, target in targets.items()}
-    staged["store"] = statistics / _PENDING / "store"
-    leftovers = [*staged.values(), statistics / _PENDING]
+    targets = {kind: relative(folder, statistics) for kind, folder in folders.items()}
     statistics.mkdir(parents=True, exist_ok=True)
     with _locked(statistics):
         if is_interrupted(statistics):
             _finish(statistics)
+            delete(statistics / _JOURNAL)
             notes.append(warn("store.finished"))
-        for folder in filter(Path.exists, leftovers):
-            shutil.rmtree(folder)
+        discard_staged(statistics, targets.values())
+        attempt = free_attempt(statistics, targets.values())
+        own = folders_of(statistics, targets.values(), attempt)
+        staged: dict[Kind, Path] = {kind: own.targets[target] for kind, target in targets.items()}
+        staged["store"] = own.store
         try:
             for folder in staged.values():
                 folder.mkdir(parents=True, exist_ok=True)
-            yield Publication(statistics, targets, Staging(staged, plan.continuation))
+            yield Publication(statistics, targets, attempt, own, Staging(staged, plan.continuation))
         except OSError as error:
             outcome = say("store.will_finish" if is_interrupted(statistics) else "store.unchanged")
             raise UserError(system_fault(error), outcome) from error
         finally:
-            for folder in leftovers * (not is_interrupted(statistics)):
-                shutil.rmtree(folder, ignore_errors=True)
+            if not is_interrupted(statistics):
+                discard_staged(statistics, targets.values())
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from pathlib import Path
 from profound.archive.entries import Manifest, State
 from profound.archive.manifest import read_manifest, read_manifest_file
 from profound.archive.shelf import GAUGE_FOLDER
+from profound.disk import discard
 from profound.messages import UserError
 
 KEPT_STATES = 10
@@ -54,8 +55,7 @@ def tidy(store: Path) -> None:
         for file in ours:
             name = file.name if file.parent == store else f"{file.parent.name}/{file.name}"
             if name.casefold() not in needed:
-                with suppress(OSError):
-                    file.unlink()
+                discard(file)
         for folder in folders:
             with suppress(OSError):
                 folder.rmdir()

@@ -1,13 +1,16 @@
 """Converts hydrographs between formats, and says what the target cannot hold."""
 
 import gzip
+import io
 import os
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import count, islice
 from pathlib import Path
+from typing import TextIO
 
 import numpy as np
 
@@ -96,11 +99,20 @@ def convert(job: Conversion, file: Path) -> tuple[int, int]:
         texts.update(map(str, groups))
         encoding = "utf-8" if job.target == "PI-XML" else encoding_for(texts)
         lines = _lines(series, list(groups), job)
-        opener = gzip.open if file.suffix.lower() == ".gz" else open
-        with whole_file(file) as temporary, opener(temporary, "wt", encoding=encoding, newline="") as stream:
+        with _text_file(file, encoding) as stream:
             while some := list(islice(lines, 10_000)):
                 stream.write(os.linesep.join([*some, ""]))
     return totals[0], totals[1]
+
+
+@contextmanager
+def _text_file(file: Path, encoding: str) -> Iterator[TextIO]:
+    """A `.gz` file holds the name that it unpacks to."""
+    with whole_file(file) as temporary, temporary.open("wb") as raw:
+        is_packed = file.suffix.lower() == ".gz"
+        stream = gzip.GzipFile(file.stem, "wb", fileobj=raw, mtime=0) if is_packed else raw
+        with io.TextIOWrapper(stream, encoding, newline="") as text:
+            yield text
 
 
 def _lines(series: Iterator[Hydrograph], labels: list[Label], job: Conversion) -> Iterator[str]:

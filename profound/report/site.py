@@ -9,9 +9,9 @@ from urllib.parse import quote, unquote
 
 from profound.assessment.stored import sources
 from profound.control.plan import RunPlan
-from profound.disk import write_whole
+from profound.disk import delete, write_whole
 from profound.evaluation.processes import Spread
-from profound.messages import Language, Message
+from profound.messages import Language, Message, warn
 from profound.report.drafts import Draft, Setting, draft_page, finish_page
 from profound.report.overview import overview_values
 from profound.report.pages import PLOTLY_FILE, plotly_code, render
@@ -46,7 +46,7 @@ def write_report(
             notes += own_notes
         p_values = _p_values(drafts)
         files = {draft.facts.name: f"gauge-{draft.stem}.html" for draft in drafts}
-        _remove_other_pages(folder, files.values())
+        _remove_other_pages(folder, files.values(), notes)
         tasks = (
             (
                 setting,
@@ -76,12 +76,15 @@ def _p_values(drafts: Sequence[Draft]) -> dict[str, list[float]]:
     return {draft.facts.name: list(islice(joint, len(draft.trials))) for draft in drafts}
 
 
-def _remove_other_pages(folder: Path, kept: Collection[str]) -> None:
+def _remove_other_pages(folder: Path, kept: Collection[str], notes: list[Message]) -> None:
     """Only our own pages that the last overview links to, so that a user's copy of one stays."""
     if not (folder / INDEX).is_file():
         return
     index = (folder / INDEX).read_text(encoding="utf-8", errors="replace")
     gone = set(map(unquote, re.findall(r'href="(gauge-[^"]*\.html)"', index))).difference(kept)
     for file in list(folder.iterdir()):
-        if file.name in gone and file.is_file() and _OUR_MARK in file.read_bytes():
-            file.unlink()
+        try:
+            if file.name in gone and file.is_file() and _OUR_MARK in file.read_bytes():
+                delete(file)
+        except PermissionError:
+            notes.append(warn("disk.left", path=file))

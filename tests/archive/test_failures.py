@@ -92,7 +92,10 @@ def check_recovery(job, states, command):
     assert (files(job), archived(job)) in ((old, before), (new, after))
     if (files(job), archived(job)) != (new, after):
         run(job, *CALLS[command])
-    assert (files(job), archived(job)) == (new, after) and not list(job.rglob(".profound-pending*"))
+    assert (files(job), archived(job)) == (new, after) and not [
+        *job.rglob(".profound-pending*"),
+        *job.rglob(".pf*"),
+    ]
 
 
 def failing(monkeypatch, number, error, *, lasting):

@@ -52,7 +52,7 @@ def start(job, *arguments, **options):
 
 
 def is_at_work(job):
-    return any(job.glob("output/.profound-pending-*/P3_*"))
+    return any(job.glob("output/.pf0-*/P3_*"))
 
 
 @pytest.mark.parametrize("jobs", ["2", "3"])

@@ -1,0 +1,80 @@
+"""The folders in which a command's new files wait. Their names are short, since Windows limits paths."""
+
+import os
+from collections.abc import Collection
+from dataclasses import dataclass
+from hashlib import sha256
+from pathlib import Path
+
+from profound.disk import discard
+from profound.messages import UserError, say
+
+JOURNAL_FOLDER = ".profound-pending"
+_ATTEMPTS = 10
+
+
+@dataclass(frozen=True)
+class Folders:
+    """`targets` has a folder inside each one that gets results, by that one's path from the statistics folder."""
+
+    store: Path
+    asides: Path
+    targets: dict[str, Path]
+
+    def all(self) -> list[Path]:
+        return [self.store, self.asides, *self.targets.values()]
+
+
+def relative(folder: Path, start: Path) -> str:
+    """So that a journal still holds in a copy of the job's folder."""
+    try:
+        return Path(os.path.relpath(folder, start)).as_posix()
+    except ValueError:  # another drive
+        return str(folder)
+
+
+def _marks(statistics: Path, targets: Collection[str]) -> dict[str, tuple[Path, str]]:
+    """Jobs may share a folder for protocols or hydrographs, but each has its own statistics folder."""
+    folders = {target: (statistics / target).resolve() for target in targets}
+    return {
+        target: (folder, sha256(relative(statistics, folder).encode()).hexdigest())
+        for target, folder in folders.items()
+    }
+
+
+def folders_of(statistics: Path, targets: Collection[str], attempt: int) -> Folders:
+    """The name for the archive's files is as long as `profound-store`: what can be staged can be published."""
+    marks = _marks(statistics, targets)
+    return Folders(
+        statistics / f".pf{attempt}-new-store",
+        statistics / f".pf{attempt}-aside",
+        {target: folder / f".pf{attempt}-{mark[:6]}" for target, (folder, mark) in marks.items()},
+    )
+
+
+def folders_of_format_1(statistics: Path, targets: Collection[str]) -> Folders:
+    marks = _marks(statistics, targets)
+    return Folders(
+        statistics / JOURNAL_FOLDER / "store",
+        statistics / JOURNAL_FOLDER / "aside",
+        {target: folder / f"{JOURNAL_FOLDER}-{mark[:8]}" for target, (folder, mark) in marks.items()},
+    )
+
+
+def discard_staged(statistics: Path, targets: Collection[str]) -> None:
+    """What any attempt has left."""
+    attempts = [folders_of(statistics, targets, number) for number in range(_ATTEMPTS)]
+    folders = [
+        folder for one in (*attempts, folders_of_format_1(statistics, targets)) for folder in one.all()
+    ]
+    for folder in filter(os.path.lexists, [*folders, statistics / JOURNAL_FOLDER]):
+        discard(folder)
+
+
+def free_attempt(statistics: Path, targets: Collection[str]) -> int:
+    """A leftover that another program holds must neither stop the command nor pass for one of its files."""
+    numbers = range(_ATTEMPTS)
+    left = [list(filter(Path.exists, folders_of(statistics, targets, number).all())) for number in numbers]
+    if all(left):
+        raise UserError(say("disk.left", path=left[0][0]))
+    return left.index([])
