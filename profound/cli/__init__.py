@@ -1,15 +1,15 @@
 """The command line. Each command is a module with `execute`, imported only when it runs."""
 
-import io
 import os
 import sys
 from collections.abc import Sequence
-from contextlib import chdir, suppress
+from contextlib import chdir
 from importlib import import_module
 from traceback import print_exc
 
 from profound.cli.call import Call
 from profound.cli.parser import parse
+from profound.cli.streams import guarded_streams
 from profound.disk import system_fault
 from profound.messages import UserError, say
 
@@ -26,12 +26,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # Only under an old Unix locale, which would otherwise decide how gauges' files are named.
         os.execv(sys.executable, [sys.executable, "-X", "utf8", "-m", "profound", *sys.argv[1:]])
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # gauges run in parallel, and no matrix is large
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+    with guarded_streams():
+        return _status(list(sys.argv[1:] if arguments is None else arguments))
+
+
+def _status(arguments: list[str]) -> int:
     call = Call()
     try:
-        command = parse(list(sys.argv[1:] if arguments is None else arguments), call)
+        command = parse(arguments, call)
         with chdir(call.find_job()):
             return _reported(command, call)
     except SystemExit as stop:  # --help and --version
@@ -44,10 +46,6 @@ def _reported(command: str, call: Call) -> int:
     try:
         status: int | None = import_module(f"profound.cli.{command}").execute(call)
         sys.stdout.flush()
-    except BrokenPipeError:  # as in `profound status | more`
-        with suppress(OSError):
-            sys.stdout.close()
-        return DONE
     except (UserError, OSError) as error:
         return _refused(error, call)
     except MemoryError:

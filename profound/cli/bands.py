@@ -10,6 +10,7 @@ from profound.assessment.bands import Request, bands_for
 from profound.assessment.replay import replays
 from profound.assessment.stored import load_views
 from profound.cli.call import Call
+from profound.cli.streams import begin_csv
 from profound.cli.terminal import print_table
 from profound.control.plan import RunPlan
 from profound.disk import write_whole
@@ -58,6 +59,7 @@ def _new_forecasts(call: Call, job: RunPlan, request: Request) -> None:
     gauges = [one.gauge for one in found]
     thresholds = threshold_count(gauges) if options.exceedance else 0
     if file is None:
+        begin_csv(gauge.name for gauge in gauges)
         for lines in band_csv(found, thresholds, "utf-8", "\n"):
             print(lines.decode(), end="")
         return

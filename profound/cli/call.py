@@ -9,6 +9,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from profound.cli.streams import make_room_for
 from profound.control.plan import STATEMENTS, RunPlan
 from profound.messages import Language, Message, UserError, say
 from profound.paths import resolve
@@ -70,6 +71,7 @@ class Call:
         from profound.control.load import checked, plan_of
 
         plan, warnings = plan_of(document or self.document())
+        make_room_for(gauge.name for gauge in plan.gauges)
         if notes is not None:
             notes += warnings
         return checked(replace(plan, **self.flags()))

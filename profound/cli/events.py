@@ -4,6 +4,7 @@ import json
 import sys
 
 from profound.cli.call import Call
+from profound.cli.streams import begin_csv
 from profound.clock import time_text
 from profound.control.template import events_block
 from profound.job_setup.periods import Search, find_events
@@ -31,6 +32,7 @@ def execute(call: Call) -> None:
         ]
         print(json.dumps({"events": rows}, indent=2))
     elif options.format == "csv":
+        begin_csv(gauge.name for gauge in plan.gauges)
         print(";".join(["Beginn", "Ende", *(as_cell(gauge.name) for gauge in plan.gauges)]))
         for one in found:
             extremes = (f"{one.extremes.get(gauge.name, -9999):.3f}" for gauge in plan.gauges)
