@@ -2,17 +2,33 @@
 rem Adds one day to the evaluation: nightly.bat [YYYYMMDD]. The default is yesterday.
 rem The sample has exports for 20240101 to 20240107. A day may be repeated, or come late.
 setlocal
-cd /d "%~dp0"
+
+rem The full path: the Task Scheduler has its own PATH, and an old profound.exe may lie in the job's folder.
+if not defined PROFOUND set "PROFOUND=C:\ProFoUnD\Scripts\profound.exe"
+if not exist "%PROFOUND%" goto not_installed
+
+rem No "cd", which fails on a path such as \\server\share.
+set "JOB=%~dp0"
 set "DAY=%~1"
 if "%DAY%"=="" for /f %%d in ('powershell -NoProfile -Command "(Get-Date).AddDays(-1).ToString('yyyyMMdd')"') do set "DAY=%%d"
 
 rem Your own export goes here. It need hold only what is new.
-if not exist input mkdir input
-copy /y "exports\%DAY%\*.lila" input >nul || exit /b 2
+if not exist "%JOB%exports\%DAY%\*.lila" goto no_export
+if not exist "%JOB%input" mkdir "%JOB%input"
+copy /y "%JOB%exports\%DAY%\*.lila" "%JOB%input" >nul
+if errorlevel 1 goto no_export
 
 rem A run that continues needs something to continue. The very first time, "add" begins the archive.
-if not exist "output\profound-store\" profound add --quiet
-profound --quiet %DAY%00 %DAY%23
+if not exist "%JOB%output\profound-store\manifest.json" "%PROFOUND%" add -C "%JOB%." --quiet
+"%PROFOUND%" -C "%JOB%." --quiet %DAY%00 %DAY%23
 set "STATUS=%ERRORLEVEL%"
 if not "%STATUS%"=="0" echo profound ended with status %STATUS%; see profound.log 1>&2
 exit /b %STATUS%
+
+:not_installed
+echo "%PROFOUND%" was not found. Run install.bat, or set PROFOUND to the program's full path. 1>&2
+exit /b 2
+
+:no_export
+echo The export for "%DAY%" could not be copied from "%JOB%exports". 1>&2
+exit /b 2
