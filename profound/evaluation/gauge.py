@@ -93,7 +93,10 @@ def _notes(task: Task, derived: Derived) -> Iterator[Message]:
     if task.delivery:
         yield from missing_in([event.seconds for event in plan.events], derived)
     if not task.shelf.holdings.old_pairs or len(derived.forecasts.issue):
-        yield from doubts(plan, plan.gauges[0], derived.forecasts, derived.measurements, asked)
+        for doubt in doubts(plan, plan.gauges[0], derived.forecasts, derived.measurements, asked):
+            # A flood level may not be reached for years. The first run has warned of it.
+            is_known = doubt.key == "check.thresholds" and asked is not pairs
+            yield replace(doubt, is_warning=not is_known)
     if derived.opening:
         yield from opening_notes(plan, derived.opening, asked)
 

@@ -8,6 +8,7 @@ from profound.control.plan import Gauge, Source
 from tests import texts
 from tests.jobs import (
     at,
+    cli,
     control,
     leads,
     make_job,
@@ -213,3 +214,13 @@ def test_a_gauge_that_pauses_each_weekend_is_not_warned_of(tmp_path):
     assert "no forecasts" not in night(
         tmp_path, {}, {saturday: 31}, *stamps(saturday, saturday + 23)
     ).err.replace("No forecasts were found", "")
+
+
+def test_a_threshold_that_no_flood_has_reached_is_warned_of_once_and_then_only_logged(tmp_path):
+    plan = {"events_from_call": True, "gauges": (Gauge("Oberau", (20.0, 900.0)),)}
+    job = make_job(tmp_path, *synthetic(holes=0), **plan)
+    first = cli(job, "--fail-on-warning", *stamps(10, 30))
+    assert first.status == 3 and "900" in first.err
+    assert run(control(job, **plan, continuation=True), "--fail-on-warning", *stamps(31, 60)).err == ""
+    said = first.err.splitlines()[0].removeprefix("Warning: ")
+    assert said in (job / "profound.log").read_text("cp1252")
