@@ -7,11 +7,19 @@ cd "$(dirname "$0")" || exit 2
 day=${1:-$(date -d yesterday +%Y%m%d 2>/dev/null || date -v-1d +%Y%m%d)}
 
 # Your own export goes here. It need hold only what is new.
-mkdir -p input && cp "exports/$day/"*.lila input/ || exit 2
+mkdir -p input
+if ! cp "exports/$day/"*.lila input/; then
+    echo "The export could not be copied from exports/$day." | tee "profound-$day.log" >&2
+    exit 2
+fi
 
 # A run that continues needs something to continue. The very first time, "add" begins the archive.
 [ -f output/profound-store/manifest.json ] || "$profound" add --quiet
 "$profound" --quiet "${day}00" "${day}23"
 status=$?
-[ $status -eq 0 ] || echo "profound ended with status $status; see profound.log" >&2
+[ $status -eq 0 ] && exit 0
+
+# The next run overwrites the log.
+cp profound.log "profound-$day.log"
+echo "profound ended with status $status; see profound-$day.log" >&2
 exit $status

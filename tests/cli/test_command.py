@@ -146,7 +146,7 @@ def test_sample_jobs_run_as_they_stand(tmp_path, name):
 def test_the_nightly_script_adds_day_by_day(tmp_path):
     job = copy_job(ROOT / "sample_runs/nightly", tmp_path / "nightly")
     script = ["cmd", "/c", str(job / "nightly.bat")] if os.name == "nt" else ["sh", str(job / "nightly.sh")]
-    path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    path = {"PROFOUND": shutil.which("profound", path=Path(sys.executable).parent)}
     for day in ("20240101", "20240103", "20240102", "20240103"):
         subprocess.run([*script, day], env=os.environ | path, check=True)
     by_night = results(job)
