@@ -10,7 +10,7 @@ from profound.disk import discard
 from profound.messages import UserError, say
 
 JOURNAL_FOLDER = ".profound-pending"
-_ATTEMPTS = 10
+_ATTEMPTS = 4
 
 
 @dataclass(frozen=True)
@@ -73,8 +73,7 @@ def discard_staged(statistics: Path, targets: Collection[str]) -> None:
 
 def free_attempt(statistics: Path, targets: Collection[str]) -> int:
     """A leftover that another program holds must neither stop the command nor pass for one of its files."""
-    numbers = range(_ATTEMPTS)
-    left = [list(filter(Path.exists, folders_of(statistics, targets, number).all())) for number in numbers]
-    if all(left):
-        raise UserError(say("disk.left", path=left[0][0]))
-    return left.index([])
+    for number in range(_ATTEMPTS):
+        if not (left := list(filter(Path.exists, folders_of(statistics, targets, number).all()))):
+            return number
+    raise UserError(say("disk.left", path=left[0]))

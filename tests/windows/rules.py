@@ -48,7 +48,7 @@ class Rules:
         self.is_scanning = False
         self.scanned = set()
         self.in_excel = set()
-        self.streams = weakref.WeakKeyDictionary()
+        self.streams = []
         self.lock = threading.Lock()
 
     def patches(self):
@@ -100,7 +100,8 @@ class Rules:
 
     def _check_free(self, found, *named):
         with self.lock:
-            held = {path for stream, path in self.streams.items() if not stream.closed}
+            self.streams = [(ref, path) for ref, path in self.streams if not getattr(ref(), "closed", True)]
+            held = {path for _, path in self.streams}
         held |= self.in_excel | self.scanned
         if found in held or (
             stat.S_ISDIR(_mode(found) or 0) and any(p.startswith(found + os.sep) for p in held)
@@ -129,7 +130,7 @@ class Rules:
         stream = _REAL_OPEN(found, mode, *arguments, **options)
         if not options.get("opener"):  # temporary files, which Windows deletes on closing
             with self.lock:
-                self.streams[stream] = found
+                self.streams.append((weakref.ref(stream), found))
             if self.is_scanning and set(mode) & set("wax"):
                 self.scanned.add(found)
         return stream
