@@ -85,3 +85,11 @@ def test_completeness_by_month():
     pairs = Pairs({"issue": np.array([29, 30, 60, 60]) * DAY, "usable": np.array([True, False, True, True])})
     months, (shares,) = monthly_percentages([completeness_of(pairs)])
     assert months == ["1970-01", "1970-02", "1970-03"] and shares == [[50, 0, 50], [50, None, 100]]
+
+
+def test_printed_heads_are_text_since_chromium_repeats_no_buttons(job, page):  # noqa: F811
+    page.goto((job / "output/report/index.html").as_uri())
+    page.emulate_media(media="print")
+    head = page.locator("#ranking thead th").first
+    assert head.evaluate("head => getComputedStyle(head, '::after').content") == '"Gauge"'
+    assert not head.locator("button").is_visible()
