@@ -1,6 +1,7 @@
 """The folders in which a command's new files wait. Their names are short, since Windows limits paths."""
 
 import os
+import time
 from collections.abc import Collection
 from dataclasses import dataclass
 from hashlib import sha256
@@ -11,6 +12,7 @@ from profound.messages import UserError, say
 
 JOURNAL_FOLDER = ".profound-pending"
 _ATTEMPTS = 4
+_PAUSE_SECONDS = 0.3
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,9 @@ def discard_staged(statistics: Path, targets: Collection[str]) -> None:
     ]
     for folder in filter(os.path.lexists, [*folders, statistics / JOURNAL_FOLDER]):
         discard(folder)
+        if folder.exists():  # a virus scanner may still be looking at a new file
+            time.sleep(_PAUSE_SECONDS)
+            discard(folder)
 
 
 def free_attempt(statistics: Path, targets: Collection[str]) -> int:
