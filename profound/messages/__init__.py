@@ -1,6 +1,9 @@
 """The message catalogue: the TOML files here give each text in German, English and French.
 
 Code passes `Message` values around and never sees a language; they become text at the edge.
+
+A text is a format string, with one addition. `{count} {count:pair is|pairs are}` takes the singular or the
+plural that suits the field: a number, or a list by its length. In French, 0 takes the singular.
 """
 
 import re
@@ -13,6 +16,8 @@ from typing import Literal
 
 Language = Literal["de", "en", "fr"]
 LANGUAGES: tuple[Language, ...] = ("de", "en", "fr")
+
+PLURAL = re.compile(r"\{(\w+):([^{}|]*)\|([^{}|]*)\}")
 
 _LONGEST_FIELD = 300
 _LONGEST_LIST = 30
@@ -53,7 +58,11 @@ class Message:
         """Place and cause, then the lines concerned, then the remedy (the text's second line)."""
         fields = {name: _field(value, language) for name, value in self.fields.items()}
         name, key = self.key.split(".")
-        cause, *remedy = _texts_in(name)[key][language].format(**fields).split("\n")
+        text = PLURAL.sub(
+            lambda forms: forms[2 if _is_singular(self.fields[forms[1]], language) else 3],
+            _texts_in(name)[key][language],
+        )
+        cause, *remedy = text.format(**fields).split("\n")
         if self.places:
             first = self.places[0]
             cause = f"{shown(first.file)}{f':{first.line}' if first.line else ''}: {cause}"
@@ -90,6 +99,11 @@ class BusyError(UserError):
 def shown(path: Path) -> str:
     """A path as short as the working folder allows."""
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+
+
+def _is_singular(value: object, language: Language) -> bool:
+    count = len(value) if isinstance(value, list | tuple) else value
+    return count in ((0, 1) if language == "fr" else (1,))
 
 
 def _field(value: object, language: Language) -> object:

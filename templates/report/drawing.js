@@ -8,7 +8,10 @@ const COLOURS = [BLUE, ORANGE, GREEN, "#a3479b", "#b3361f", "#4aa8d8", "#8a6d1d"
 // Plotly reads tags in its texts, so users' text is escaped.
 const plain = (text) => String(text).replace(/[&<>]/g, (letter) => `&#${letter.charCodeAt(0)};`);
 const local = (value) => value.toLocaleString(LANGUAGE, { maximumSignificantDigits: 6, useGrouping: false });
-const say = (key, fields) => WORDS[key].replace(/\{(\w+)\}/g, (_, name) => fields[name]);
+// As in the catalogue, {count:error|errors} takes the singular or the plural.
+const isSingular = (count) => count === 1 || (count === 0 && LANGUAGE === "fr");
+const say = (key, fields) => WORDS[key].replace(/\{(\w+)(?::([^{}|]*)\|([^{}|]*))?\}/g,
+  (_, name, one, many) => (one === undefined ? fields[name] : isSingular(fields[name]) ? one : many));
 // As text, a time is drawn as it stands, in any time zone of the browser.
 const stamp = (minutes) => new Date(minutes * 60000).toISOString().slice(0, 16).replace("T", " ");
 const title = (text) => ({ title: { text, standoff: 8 } });

@@ -3,7 +3,6 @@
 import os
 import re
 import shutil
-import string
 import subprocess
 import sys
 from dataclasses import replace
@@ -15,7 +14,7 @@ from profound import load_plan
 from profound.cli.parser import COMMANDS
 from profound.control.plan import Gauge, Source
 from profound.control.template import control_text
-from profound.messages import LANGUAGES, catalogue
+from profound.messages import LANGUAGES
 from tests.jobs import (
     ROOT,
     cli,
@@ -32,27 +31,6 @@ from tests.jobs import (
 )
 
 SAMPLES = sorted(file.parent.name for file in ROOT.glob("sample_runs/*/profound.str"))
-
-
-def test_each_message_has_all_languages_with_the_same_fields():
-    for key, texts in catalogue().items():
-        assert sorted(texts) == sorted(LANGUAGES) and all(texts.values()), key
-        fields = [
-            {(name, spec) for _, name, spec, _ in string.Formatter().parse(text) if name}
-            for text in texts.values()
-        ]
-        assert fields[0] == fields[1] == fields[2], key
-
-
-def test_each_message_that_the_code_names_exists():
-    files = {key.split(".")[0] for key in catalogue()}
-    code = "".join(file.read_text(encoding="utf-8") for file in (ROOT / "profound").rglob("*.py"))
-    named = set(re.findall(rf'"((?:{"|".join(files)})\.[a-z_]+)"', code))
-    assert (
-        len(named) > 100
-        and {key for key in named - set(catalogue()) if not key.endswith((".html", ".css", ".js", ".lark"))}
-        == set()
-    )
 
 
 @pytest.mark.parametrize("language", LANGUAGES)

@@ -126,6 +126,17 @@ def test_the_report_changes_no_result_and_speaks_the_jobs_language(job, tmp_path
     assert results(job) == before and "Rangfolge der Pegel" in index and "kein Messwert" in index
 
 
+@pytest.mark.parametrize(
+    ("language", "expected"),
+    [("en", ["0 errors", "1 error", "2 errors"]), ("fr", ["0 erreur", "1 erreur", "2 erreurs"])],
+)
+def test_the_pages_scripts_choose_singular_or_plural(job, page, tmp_path, language, expected):
+    run(job, "report", "--out", tmp_path, language=language)
+    page.goto((tmp_path / "gauge-Köln #1.html").as_uri())
+    said = page.evaluate("[0, 1, 2].map((count) => say('sample', { count, lead: 6 }))")
+    assert [text.rsplit(" ", 3)[0] for text in said] == expected
+
+
 def test_with_result_files_alone_the_report_says_what_is_missing(job, tmp_path, page):
     old = shutil.copytree(job, tmp_path / "old", ignore=shutil.ignore_patterns("profound-store", "report"))
     assert "opening balance" in run(old, "report").err
