@@ -93,7 +93,7 @@ def test_the_report_in_a_browser(job, page):
         page.get_by_role("link", name=name).click()
         page.wait_for_load_state()
         assert page.inner_text("h1") == name
-    assert "No pairs are stored" in page.inner_text("main")
+    assert "No pairs are archived" in page.inner_text("main")
 
 
 def test_the_pages_of_bands_and_compare_in_a_browser(job, page, tmp_path):
@@ -141,7 +141,9 @@ def test_with_result_files_alone_the_report_says_what_is_missing(job, tmp_path, 
     old = shutil.copytree(job, tmp_path / "old", ignore=shutil.ignore_patterns("profound-store", "report"))
     assert "opening balance" in run(old, "report").err
     page.goto((old / "output/report/gauge-Köln #1.html").as_uri())
-    assert "No pairs are stored" in page.inner_text("main") and len(drawn(page)) == 3 and min(drawn(page)) > 0
+    assert (
+        "No pairs are archived" in page.inner_text("main") and len(drawn(page)) == 3 and min(drawn(page)) > 0
+    )
     assert 'Run "profound" first' in refused(make_job(tmp_path / "new"), "report")
 
 
