@@ -1,37 +1,18 @@
 """The commands and their options. Help texts are `help.<command>` and `help.<option>` in the catalogue."""
 
-import argparse
-import math
 import os
-from collections.abc import Callable
-from typing import Any, NoReturn
+from argparse import Namespace
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
 
+from profound.cli.arguments import Option, Parser, at_least, between, one_of
 from profound.cli.call import Call
 from profound.control.plan import FORMATS
 from profound.messages import LANGUAGES, UserError, say
+from profound.paths import resolve
 from profound.spelling import closest
 from profound.version import VERSION
-
-Option = tuple[str, dict[str, Any]]
-
-
-def _at_least(least: int) -> Callable[[str], int]:
-    def integer(text: str) -> int:
-        if int(text) < least:
-            raise argparse.ArgumentTypeError(f"{text} < {least}")
-        return int(text)
-
-    return integer
-
-
-def _between(low: float, high: float) -> Callable[[str], float]:
-    def number(text: str) -> float:
-        value = float(text.replace(",", "."))
-        if not low < value < high:
-            raise argparse.ArgumentTypeError(f"{low:g} < {text} < {high:g}")
-        return value
-
-    return number
 
 
 def _option(name: str, metavar: str = "", **details: Any) -> Option:
@@ -43,13 +24,13 @@ def _flag(name: str, **details: Any) -> Option:
 
 
 def _choice(name: str, *choices: str, **details: Any) -> Option:
-    spelt = {choice.lower(): choice for choice in choices}
-    return _option(name, choices=choices, type=lambda text: spelt.get(text.lower(), text), **details)
+    return _option(name, choices=choices, type=one_of(choices), **details)
 
 
+_LANGUAGE = _choice("--lang", *LANGUAGES)
 _COMMON = [
     _option("-C", "PATH", dest="job"),
-    _choice("--lang", *LANGUAGES),
+    _LANGUAGE,
     _flag("--quiet"),
     _flag("--fail-on-warning"),
 ]
@@ -60,9 +41,7 @@ _PICK = [
     _option("--parameter", "NAME", dest="parameters", action="append"),
     _option("--pick", "TEXT", dest="picks", action="append"),
 ]
-_MISSING = _option(
-    "--missing", "VALUE", dest="missing_values", action="append", type=_between(-math.inf, math.inf)
-)
+_MISSING = _option("--missing", "VALUE", dest="missing_values", action="append", type=between())
 _ENSEMBLE = _choice("--ensemble", "median", "mean")
 _READING = [
     _ENSEMBLE,
@@ -80,8 +59,8 @@ _MEASURE = _choice("--measure", "ProAbw", "LnQuot", "Quot", "AbsAbw")
 _SINCE = _option("--since", "DATE")
 _OBSERVATIONS = _option("--observations", "PATH")
 
-_LAG_WINDOW = _option("--lag-window", "HOURS", type=_at_least(0))
-_JOBS = _option("--jobs", "N", type=_at_least(1))
+_LAG_WINDOW = _option("--lag-window", "HOURS", type=at_least(0))
+_JOBS = _option("--jobs", "N", type=at_least(1))
 _EVALUATING = [
     _JOBS,
     _option("--scheduler", "ADDRESS"),
@@ -100,7 +79,7 @@ COMMANDS: dict[str, list[Option]] = {
         _choice("--from", *FORMATS, dest="source_format"),
         _choice("--to", *FORMATS, dest="target_format"),
         _choice("--only", "forecasts", "measurements"),
-        _option("--step", "HOURS", type=_between(0.01, 1e5), default=1.0),
+        _option("--step", "HOURS", type=between(0.01, 1e5), default=1.0),
         _QUANTITY,
         *_PICK,
     ],
@@ -160,8 +139,8 @@ COMMANDS: dict[str, list[Option]] = {
     "events": [
         _choice("--method", "peaks", "stl", default="peaks", help="event_method"),
         _flag("--low"),
-        _option("--threshold", "VALUE", type=_between(-1e9, 1e9)),
-        _option("--quantile", "P", type=_between(0, 1)),
+        _option("--threshold", "VALUE", type=between(-1e9, 1e9)),
+        _option("--quantile", "P", type=between(0, 1)),
         _GAUGE,
         _choice("--format", "block", "csv", "json", default="block"),
         _option("--json", dest="format", action="store_const", const="json"),
@@ -172,42 +151,53 @@ COMMANDS: dict[str, list[Option]] = {
         _GAUGE,
         _MEASURE,
         _flag("--independent"),
-        _option("--history", "N", type=_at_least(10)),
-        _option("--period", "N", type=_at_least(2)),
+        _option("--history", "N", type=at_least(10)),
+        _option("--period", "N", type=at_least(2)),
         _choice("--detector", "cusum", "page-hinkley", "adwin", "ddm", "eddm", "ecdd"),
         _choice("--normalise", "running", "window", "reservoir"),
-        _option("--smooth", "WEIGHT", type=_between(0, 1)),
+        _option("--smooth", "WEIGHT", type=between(0, 1)),
         _flag("--embed"),
         _choice("--segments", "cbs", "bayes", "rs"),
-        _option("--box-cox", "L", type=_between(-1e9, 1e9), nargs="+"),
-        _option("--min-length", "N", type=_at_least(4)),
+        _option("--box-cox", "L", type=between(-1e9, 1e9), nargs="+"),
+        _option("--min-length", "N", type=at_least(4)),
         _flag("--json"),
     ],
 }
 
 
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise UserError(say("cli.usage", reason=message, command=self.prog))
-
-
 def parse(arguments: list[str], call: Call) -> str:
     """Fills in `call`, and returns the command's name."""
+    try:
+        return _parsed(arguments, call)
+    except UserError:
+        with suppress(UserError, OSError):  # a French job is refused in French
+            call.document(resolve(Path(), getattr(call.options, "job", None) or "."))
+        raise
+
+
+def _parsed(arguments: list[str], call: Call) -> str:
     language = os.environ.get("PROFOUND_LANG", "").strip().lower()
     _set_language(call, language[:2])
-    early = _Parser("profound", add_help=False, allow_abbrev=False)
-    for name, details in _COMMON:
-        early.add_argument(name, **details)
-    common, rest = early.parse_known_args(arguments)
-    _set_language(call, common.lang)
+    early = Namespace()
+    Parser("profound", [_LANGUAGE], call.language).known(arguments, early)
+    _set_language(call, early.lang)
+    rest = Parser("profound", _COMMON, call.language).known(arguments, call.options)
     if language and not call.language_is_fixed:
         raise UserError(say("cli.language", found=language))
     command = rest.pop(0) if rest and rest[0] in COMMANDS else "run"
     if command == "run" and rest and rest[0].isalpha():
         raise UserError(say("cli.unknown_command", found=rest[0], closest=closest(rest[0], COMMANDS)))
-    call.options = _parser(command, call).parse_intermixed_args(rest, common)
+    owners: dict[str, list[str]] = {}
+    for owner, options in COMMANDS.items():
+        for name, _ in options:
+            owners.setdefault(name, []).append(_spelt_out(owner))
+    _parser(command, call).all(rest, call.options, owners)
     call.options.command = command
     return command
+
+
+def _spelt_out(command: str) -> str:
+    return "profound" if command == "run" else f"profound {command}"
 
 
 def _set_language(call: Call, wanted: str | None) -> None:
@@ -216,28 +206,17 @@ def _set_language(call: Call, wanted: str | None) -> None:
             call.language, call.language_is_fixed = language, True
 
 
-def _parser(command: str, call: Call) -> _Parser:
+def _parser(command: str, call: Call) -> Parser:
     epilog = call.text(f"help.{command}_examples")
     if command == "run":
         listed = (
             f"  {name:<10} {call.text(f'help.{name}').splitlines()[0]}" for name in COMMANDS if name != "run"
         )
         epilog = "\n".join([call.text("help.commands"), *listed, "", epilog])
-    parser = _Parser(
-        "profound" if command == "run" else f"profound {command}",
-        description=call.text(f"help.{command}"),
-        epilog=epilog,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-        add_help=False,
-        allow_abbrev=False,
-    )
-    group = parser.add_argument_group(call.text("help.options"))
-    for name, details in [*COMMANDS[command], *_COMMON]:
-        key = details.get("help") or name.lstrip("-").replace("-", "_")
-        text: dict[str, Any] = {"help": call.text(f"option.{key}").replace("%", "%%")}
-        group.add_argument(name, **(details | text))
-    group.add_argument(
+    options, description = [*COMMANDS[command], *_COMMON], call.text(f"help.{command}")
+    parser = Parser(_spelt_out(command), options, call.language, description=description, epilog=epilog)
+    parser.group.add_argument(
         "--version", action="version", version=f"profound {VERSION}", help=call.text("option.version")
     )
-    group.add_argument("-h", "--help", action="help", help=call.text("option.help"))
+    parser.group.add_argument("-h", "--help", action="help", help=call.text("option.help"))
     return parser

@@ -41,7 +41,7 @@ def execute(call: Call) -> None:
         if getattr(options, name) and not getattr(options, owner):
             raise UserError(say("cli.needs_option", option=f"--{name.replace('_', '-')}", other=f"--{owner}"))
     if len(options.box_cox or ()) > 2:
-        raise UserError(say("cli.usage", reason="--box-cox L1 [L2]", command="profound stability"))
+        raise UserError(say("usage.box_cox"))
     if options.detector not in (None, "ecdd"):
         call.require("river", "--detector", "timeseries")
     with call.noting() as notes:

@@ -1,0 +1,156 @@
+"""argparse in the user's language.
+
+argparse words its faults in English, and differently in each Python. So none of its texts is shown or
+read: values, missing arguments and unknown ones are checked here.
+"""
+
+import argparse
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NoReturn
+
+from profound.messages import Language, Message, UserError, catalogue, say
+from profound.spelling import closest
+
+Option = tuple[str, dict[str, Any]]
+"""A name, and the arguments of `add_argument`. `type` is a `Kind`, and `help` a key of `option.toml`."""
+
+
+@dataclass(frozen=True)
+class Kind:
+    """Which values an option takes. `read` gives None for any other."""
+
+    read: Callable[[str], object]
+    expected: Message
+
+
+def at_least(least: int) -> Kind:
+    def read(text: str) -> int | None:
+        with suppress(ValueError):
+            return int(text) if int(text) >= least else None
+        return None
+
+    return Kind(read, say("usage.integer", least=least))
+
+
+def between(low: float = -math.inf, high: float = math.inf) -> Kind:
+    def read(text: str) -> float | None:
+        with suppress(ValueError):
+            value = float(text.replace(",", "."))
+            return value if low < value < high else None
+        return None
+
+    return Kind(read, say("usage.between", low=low, high=high) if math.isfinite(low) else say("usage.number"))
+
+
+def one_of(choices: Sequence[str]) -> Kind:
+    spelt = {choice.lower(): choice for choice in choices}
+    return Kind(lambda text: spelt.get(text.lower()), say("control.one_of", choices=choices))
+
+
+def _value(name: str, kind: Kind, text: str) -> object:
+    if (value := kind.read(text)) is None:
+        raise UserError(say("usage.value", found=text, option=name, expected=kind.expected))
+    return value
+
+
+def _is_required(name: str, details: Mapping[str, Any]) -> bool:
+    return not name.startswith("-") and "nargs" not in details
+
+
+class Parser(argparse.ArgumentParser):
+    """Refuses a call with a `UserError`."""
+
+    def __init__(self, command: str, options: Iterable[Option], language: Language, **texts: Any) -> None:
+        def formatter(prog: str) -> argparse.HelpFormatter:
+            return _Formatter(prog, say("usage.prefix").text(language))
+
+        super().__init__(
+            command,
+            formatter_class=formatter,
+            add_help=False,
+            allow_abbrev=False,
+            exit_on_error=False,
+            **texts,
+        )
+        self.options, self.language = dict(options), language
+        self.group = self.add_argument_group(say("help.options").text(language))
+        words = ["%(prog)s", f"[{self._placeholder('OPTIONS')}]"]
+        for name, details in self.options.items():
+            self._add(name, details)
+            if not name.startswith("-"):
+                form = {"?": "[{}]", "*": "[{} ...]"}.get(details.get("nargs", ""), "{}")
+                words.append(form.format(self._placeholder(details["metavar"])))
+        self.usage = " ".join(words)
+
+    def _placeholder(self, metavar: str) -> str:
+        known = catalogue("placeholder")
+        return " ".join(
+            known.get(f"placeholder.{word.lower()}", {}).get(self.language, word) for word in metavar.split()
+        )
+
+    def _add(self, name: str, details: Mapping[str, Any]) -> None:
+        key = details.get("help") or name.lstrip("-").replace("-", "_")
+        own: dict[str, Any] = {"help": say(f"option.{key}").text(self.language).replace("%", "%%")}
+        if "metavar" in details:
+            own["metavar"] = self._placeholder(details["metavar"])
+        if "type" in details:
+            own["type"] = partial(_value, name, details["type"])
+        if _is_required(name, details):
+            own["nargs"] = "?"
+        self.group.add_argument(name, **{**details, **own})
+
+    def error(self, message: str) -> NoReturn:
+        raise UserError(say("usage.invalid", command=self.prog))
+
+    def known(self, arguments: list[str], found: argparse.Namespace) -> list[str]:
+        """Reads its own options into `found`, and returns the other arguments."""
+        has_positionals = not all(name.startswith("-") for name in self.options)
+        parse = self.parse_known_intermixed_args if has_positionals else self.parse_known_args
+        try:
+            return parse(arguments, found)[1]
+        except argparse.ArgumentError as error:
+            raise UserError(self._misused(error.argument_name or "")) from error
+
+    def all(self, arguments: list[str], found: argparse.Namespace, owners: Mapping[str, list[str]]) -> None:
+        """`owners` gives the commands that have an option."""
+        left = self.known(arguments, found)
+        for word in (word.split("=")[0] for word in left if word.startswith("-") and word.strip("-")):
+            if word in owners and word not in self.options:
+                raise UserError(say("usage.elsewhere", option=word, command=self.prog, others=owners[word]))
+            flags = [*(name for name in self.options if name.startswith("--")), "--help", "--version"]
+            raise UserError(say("usage.unknown", found=word, closest=closest(word, flags), command=self.prog))
+        if left:
+            raise UserError(say("usage.surplus", found=left, command=self.prog))
+        if missing := [
+            self._placeholder(details["metavar"])
+            for name, details in self.options.items()
+            if _is_required(name, details) and getattr(found, name) is None
+        ]:
+            raise UserError(say("usage.missing", names=missing, command=self.prog))
+
+    def _misused(self, name: str) -> Message:
+        """With values checked by their kind, argparse finds only too few of them, or one too many."""
+        details = self.options.get(name, {})
+        if not name.startswith("-"):
+            return say("usage.invalid", command=self.prog)
+        if "choices" in details:
+            words = ["|".join(details["choices"])]
+        elif "metavar" in details:
+            count = details.get("nargs")
+            words = [self._placeholder(details["metavar"])] * (count if isinstance(count, int) else 1)
+        else:
+            return say("usage.no_value", option=name.split("/")[-1])
+        return say("usage.needs_value", option=name, count=len(words), values=" ".join(words))
+
+
+class _Formatter(argparse.RawDescriptionHelpFormatter):
+    def __init__(self, prog: str, prefix: str) -> None:
+        super().__init__(prog)
+        self.prefix = prefix
+
+    def add_usage(self, usage: Any, actions: Any, groups: Any, prefix: str | None = None) -> None:
+        super().add_usage(usage, actions, groups, f"{self.prefix} " if prefix is None else prefix)
