@@ -135,7 +135,7 @@ def test_an_impossible_plan_is_refused(change, words):
 def test_unfit_frames_are_refused():
     forecasts, observations = frames()
     for unfit, words in [
-        (observations.drop(columns="time"), "lacks the columns time"),
+        (observations.drop(columns="time"), "lacks the column time"),
         (observations.astype({"time": str}), "to_datetime"),
         (observations.assign(time=observations["time"].dt.tz_localize(UTC)), "state a zone"),
         (observations.assign(value="x"), "holds text"),

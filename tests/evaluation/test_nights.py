@@ -199,7 +199,7 @@ def test_an_outage_is_warned_of_and_shown_as_a_gap(tmp_path):
     said = list(map(day, range(10)))
     assert [number for number, text in enumerate(said) if "has no measurements in" in text] == [3, 4, 5, 6, 7]
     assert [number for number, text in enumerate(said) if "no forecasts issued" in text] == [3, 4, 5, 6, 7]
-    assert "lead of 1 h" in said[3] and "lead of 1, 6 h" in said[4] and said[9] == ""
+    assert "lead of 1 h" in said[3] and "leads of 1, 6 h" in said[4] and said[9] == ""
     (gauge,) = json.loads(run(tmp_path, "status", "--json").out)["gauges"]
     assert gauge["measurements"]["gaps"] == [[at(72).isoformat(), at(191).isoformat()]]
     assert gauge["forecasts"]["gaps"] == [[at(72).isoformat(), at(186).isoformat()]]

@@ -86,7 +86,7 @@ def test_values_read_are_those_used_plus_those_set_aside(tmp_path):
         "negative discharge": "1",
         "zero": "1",
     }
-    assert "1 of the forecasts, such as that of 28.03.2024 01:15" in said and "--keep-negative" in said
+    assert "1 of the forecasts, namely that of 28.03.2024 01:15" in said and "--keep-negative" in said
 
 
 def test_negative_discharges_are_archived_and_count_once_they_are_kept(tmp_path):

@@ -287,7 +287,7 @@ def test_zrxp_members_and_parameters_must_be_picked(tmp_path):
     text = series("Q", "a", 1) + series("Q", "b", 2) + series("Q.sim", "b", 3)
     make_job(tmp_path, text, MEASURED, gauges=gauges, **formats("ZRXP", "LILA"))
     assert "Q, Q.sim" in refused(tmp_path) and "a, b" in refused(tmp_path, "--parameter", "Q")
-    assert "members b" in refused(tmp_path, "--parameter", "Q.sim", "--member", "a")
+    assert "member b" in refused(tmp_path, "--parameter", "Q.sim", "--member", "a")
     assert errors(tmp_path, flags=["--parameter", "Q", "--member", "b"]) == [[8], []]
 
 

@@ -113,7 +113,7 @@ def test_check_warns_of_likely_mistakes(tmp_path):
     scaled = {"Oberau": {issue: [100 * v for v in values] for issue, values in forecasts["Oberau"].items()}}
     make_job(tmp_path, scaled, measurements, leads=leads(1, 48), gauges=(Gauge("Oberau", (20.0, 900.0)),))
     warnings = run(tmp_path, "check").err
-    assert "factor of about 100." in warnings and "leads 48 h" in warnings and "thresholds 900" in warnings
+    assert "factor of about 100." in warnings and "lead 48 h" in warnings and "threshold 900" in warnings
     assert "do not overlap" in refused(make_job(tmp_path, forecasts, {"Oberau": {at(-99): 25}}), "check")
 
 
