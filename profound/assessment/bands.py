@@ -117,9 +117,10 @@ def gauge_bands(
     if plan.evaluation != "standard":
         leads = list(plan.leads)
         notes.append(warn("bands.ranges", gauge=gauge.name))
+    remedy = say("bands.newer_observations" if request.observations_named else "bands.give_observations")
     at_issue = measurements.usable(plan.keep_zeros).at(forecasts.issue)
     if plan.case_method == "blfu" and (count := int(np.isnan(at_issue).sum())):
-        notes.append(warn("bands.no_measurement", gauge=gauge.name, count=count))
+        notes.append(warn("bands.no_measurement", gauge=gauge.name, count=count, remedy=remedy))
 
     def bands_of(own: Forecasts) -> GaugeBands:
         found = _by_cases(plan, reference, model, leads, own, measurements)
@@ -130,7 +131,7 @@ def gauge_bands(
         result = _dressed(bands_of(replace(forecasts, members=None)), map(bands_of, each_member(forecasts)))
     else:
         result = bands_of(forecasts)
-    notes += [*_fallbacks(result), *_doubts(result, request.method, int(model.leads.max(initial=0)))]
+    notes += [*_fallbacks(result, remedy), *_doubts(result, request.method, int(model.leads.max(initial=0)))]
     yield result
 
 
@@ -186,7 +187,7 @@ def _dressed(central: GaugeBands, members: Iterable[GaugeBands]) -> GaugeBands:
     return replace(central, bands=replace(central.bands, percentiles=pooled(np.stack(each, axis=1))))
 
 
-def _fallbacks(found: GaugeBands) -> Iterator[Message]:
+def _fallbacks(found: GaugeBands, remedy: Message) -> Iterator[Message]:
     origin = found.bands.origin
     for key, applies in (
         ("bands.not_recent", origin == Origin.NO_MEASUREMENT),
@@ -195,15 +196,17 @@ def _fallbacks(found: GaugeBands) -> Iterator[Message]:
         ("bands.unprecedented", found.bands.is_unprecedented),
     ):
         if count := int(np.count_nonzero(False if applies is None else applies)):
-            yield warn(key, gauge=found.gauge.name, count=count)
+            yield warn(key, gauge=found.gauge.name, count=count, remedy=remedy)
 
 
 def _doubts(found: GaugeBands, method: Method, longest: int) -> Iterator[Message]:
     gauge, bands = found.gauge.name, found.bands
     undefined = np.isnan(bands.percentiles).any(axis=1)
     if undefined.any():
-        key = "bands.no_polynomials" if method == "polynomial" else "bands.undefined"
-        yield warn(key, gauge=gauge, count=int(undefined.sum()))
+        key = "bands.too_few" if found.measure == "AbsAbw" else "bands.undefined"
+        yield warn(
+            "bands.no_polynomials" if method == "polynomial" else key, gauge=gauge, count=int(undefined.sum())
+        )
     if (bands.count[~undefined] < FEWEST_ERRORS).any():
         yield warn("bands.thin", gauge=gauge, fewest=FEWEST_ERRORS)
     if (found.lead[~undefined] > longest).any():

@@ -37,7 +37,7 @@ def replays(views: Iterable[View], request: Request, notes: list[Message]) -> It
         found = True
         yield _replay(replace(view, opening=None), rows, request, notes)
     if not found:
-        raise UserError(say("replay.nothing"))
+        raise UserError(say("replay.nothing" if request.since is None else "replay.nothing_since"))
 
 
 def _archived_rows(view: View, since: int | None) -> Pairs:

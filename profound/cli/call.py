@@ -1,5 +1,6 @@
 """One call of the command: its options, its language and its job."""
 
+import re
 import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
@@ -33,13 +34,17 @@ _FLAGS |= {
 
 @dataclass
 class Call:
-    """The language is the one asked for; else the control file's, once that is read; else German."""
+    """The language is the one asked for; else the control file's, once that is read; else German.
+
+    `offered` are the options that the command has.
+    """
 
     options: Namespace = field(default_factory=Namespace)
     language: Language = "de"
     language_is_fixed: bool = False
     control_file: Path = Path()
     has_warned: bool = False
+    offered: frozenset[str] = frozenset()
 
     def find_job(self) -> Path:
         """The folder that `-C` names, directly or through a control file."""
@@ -139,6 +144,12 @@ class Call:
         finally:
             self.warn_of(notes, each=each)
 
+    def _applicable(self, warning: str) -> str:
+        """Without its remedy, if that needs a flag which this command would refuse."""
+        cause, _, remedy = warning.rpartition("\n")
+        flags = set(re.findall(r"(?<!\S)--[a-z-]+", re.sub(r'"[^"]*"', "", remedy)))
+        return cause if cause and flags and not flags & self.offered else warning
+
     def warn_of(self, notes: Iterable[Message], *, each: bool = False, logged: bool = False) -> None:
         """On standard error, unless `--quiet` is given: `each` warning, or else the first of each kind."""
         kinds: dict[str, dict[str, Message]] = {}
@@ -147,7 +158,7 @@ class Call:
         self.has_warned |= bool(kinds)
         for alike in () if self.options.quiet else kinds.values():
             for text in list(alike)[: None if each else 1]:
-                print(self.text("log.warning"), text, file=sys.stderr)
+                print(self.text("log.warning"), self._applicable(text), file=sys.stderr)
             if not each and (others := list(alike.values())[1:]):
                 gauges = list(dict.fromkeys(n.fields["gauge"] for n in others if "gauge" in n.fields))
                 more = self.text("cli.more_at" if gauges else "cli.more", count=len(others), gauges=gauges)

@@ -24,7 +24,9 @@ def execute(call: Call) -> None:
     for note in (note for note in notes if note.key == "events.threshold" and not options.quiet):
         print(note.text(call.language), file=sys.stderr)
     if not found:
-        print(call.text("events.none"), file=sys.stderr)
+        is_own = search.threshold is not None or search.quantile is not None
+        key = "events.no_anomaly" if search.by_stl else "events.none_past" if is_own else "events.none"
+        print(call.text(key), file=sys.stderr)
     if options.format == "json":
         rows = [
             {"begin": f.event.begin.isoformat(), "end": f.event.end.isoformat(), "extremes": f.extremes}

@@ -193,6 +193,7 @@ def _parsed(arguments: list[str], call: Call) -> str:
             owners.setdefault(name, []).append(_spelt_out(owner))
     _parser(command, call).all(rest, call.options, owners)
     call.options.command = command
+    call.offered = frozenset(name for name, _ in COMMANDS[command])
     return command
 
 

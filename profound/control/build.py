@@ -6,12 +6,12 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
-from profound.control.checks import MOST_THRESHOLDS, Fault, faults
+from profound.control.checks import MOST_THRESHOLDS, Fault, faults, needs_two_thresholds
 from profound.control.entries import GROUPS, Document
-from profound.control.keywords import BLOCKS, HYDROGRAPH_KEYS, MEASURE_KEYS, words
+from profound.control.keywords import BLOCKS, HYDROGRAPH_KEYS, KEYWORDS, MEASURE_KEYS, block_spelt, words
 from profound.control.plan import Event, Format, Gauge, Lead, RunPlan, Source
 from profound.control.values import Values
-from profound.messages import say
+from profound.messages import Message, say
 
 Fields = dict[str, Any]
 Groups = dict[str, list[Values]]
@@ -55,7 +55,11 @@ def _report(fault: Fault, top: Values, groups: Groups) -> None:
             readers += groups[opener] if fault.item is None else groups[opener][fault.item : fault.item + 1]
     if not any(reader.broken & set(fault.keys) for reader in readers):
         shown = readers[:1] if fault.item is None else readers
-        top.document.fault(fault.message, *(p for key in fault.keys for r in shown for p in r.places(key)))
+        message = fault.message
+        if message.key == "plan.forbidden" and "case_method" in fault.keys and _lacks(top, "case_method"):
+            (other,) = set(fault.keys) - {"case_method"}
+            message = _excluded(top.keyword(other), top, "case_method")
+        top.document.fault(message, *(p for key in fault.keys for r in shown for p in r.places(key)))
 
 
 def _require_blocks(document: Document) -> None:
@@ -73,8 +77,18 @@ def _exclude(values: Values, keys: Iterable[str], top: Values, cause: str) -> No
     """Refuse entries that the setting `cause` rules out."""
     for key in keys:
         if key in values and cause not in top.broken:
-            message = say("control.excluded", keyword=values.keyword(key), cause=top.keyword(cause))
-            values.fault(key, message, *top.places(cause))
+            values.fault(key, _excluded(values.keyword(key), top, cause), *top.places(cause))
+
+
+def _lacks(top: Values, key: str) -> bool:
+    return key not in top and f"{key}_again" not in top
+
+
+def _excluded(keyword: str, top: Values, cause: str) -> Message:
+    if not _lacks(top, cause):
+        return say("control.excluded", keyword=keyword, cause=top.keyword(cause))
+    block = block_spelt(KEYWORDS[cause].block, top.document.language)
+    return say("control.excluded_by_default", keyword=keyword, cause=top.keyword(cause), block=block)
 
 
 def _check_groups(top: Values, count_key: str, opener: str, groups: list[Values]) -> None:
@@ -122,7 +136,7 @@ def _gauges(top: Values, groups: list[Values], method: str | None, paths: Fields
     is_implied = method == "blfu" and top.is_left_out("threshold_count")
     count = 2 if is_implied else top.integer("threshold_count", 0, MOST_THRESHOLDS)
     if method == "blfu" and count not in (2, None):
-        top.fault("threshold_count", say("plan.blfu_thresholds"), *top.places("case_method"))
+        top.fault("threshold_count", needs_two_thresholds(top.document.language), *top.places("case_method"))
     sources = {"forecast": paths["forecasts"], "measurement": paths["measurements"]}
     uses_code = any(source.format == "GMD" for source in sources.values())
     return tuple(

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from profound import limits
 from profound.clock import HOUR, is_whole_minutes, time_text
-from profound.control.keywords import spelt
+from profound.control.keywords import choice_spelt, spelt, switch_fields
 from profound.control.plan import STATEMENTS, Gauge, Lead, RunPlan, range_steps
 from profound.messages import Message, say, warn
 from profound.text.units import measures, usual_unit
@@ -68,7 +68,8 @@ def _combinations(plan: RunPlan) -> Iterator[Fault]:
             first, second = (spelt(key, plan.language) for key in keys)
             yield Fault(say("plan.forbidden", first=first, second=second), keys)
     if not (plan.measures or plan.categorical or plan.crests or plan.hydrograph_formats):
-        yield Fault(say("plan.nothing_asked"), ("deviation", "percentage", "quotient", "log_quotient"))
+        message = say("plan.nothing_asked", **switch_fields("deviation", plan.language))
+        yield Fault(message, ("deviation", "percentage", "quotient", "log_quotient"))
     if plan.ensemble and plan.members:
         yield Fault(say("series.member_and_ensemble"), ())
     if not 0 <= plan.lag_window <= limits.SHIFT_HOURS:
@@ -104,16 +105,21 @@ def _distinct_up_to(numbers: tuple[int, ...], high: int) -> bool:
     return len(set(numbers)) == len(numbers) and all(1 <= number <= high for number in numbers)
 
 
+def needs_two_thresholds(language: str) -> Message:
+    return say("plan.blfu_thresholds", method=choice_spelt("case_method", "iksms", language))
+
+
 def _gauge(plan: RunPlan, gauge: Gauge, item: int) -> Iterator[Fault]:
     blfu = plan.case_method == "blfu"
     keys: tuple[str, ...] = ("high_threshold", "low_threshold") if blfu else ("thresholds",)
     if not all(low < high for low, high in pairwise(gauge.thresholds)):
         yield Fault(say("plan.thresholds_fall", gauge=gauge.name, found=gauge.thresholds), keys, item)
     if blfu and len(gauge.thresholds) != 2:
-        yield Fault(say("plan.blfu_thresholds"), (*keys, "threshold_count"), item)
+        yield Fault(needs_two_thresholds(plan.language), (*keys, "threshold_count"), item)
     if plan.categorical and not blfu and not (gauge.thresholds or gauge.event_thresholds):
         keys = ("categorical", "threshold_count", "name", "thresholds", "event_thresholds")
-        yield Fault(say("plan.no_thresholds", gauge=gauge.name), keys, item)
+        keyword = spelt("event_thresholds", plan.language)
+        yield Fault(say("plan.no_thresholds", gauge=gauge.name, keyword=keyword), keys, item)
 
 
 def _leads(plan: RunPlan) -> Iterator[Fault]:

@@ -55,6 +55,19 @@ def choice_spelt(kind: str, value: str, language: str) -> str:
     return words(CHOICES[kind][value], language)[0]
 
 
+def block_spelt(block: str, language: str) -> str:
+    return words(BLOCKS[block], language)[0]
+
+
+def switch_fields(key: str, language: str) -> dict[str, str]:
+    """What a message needs to say how a switch is turned on. The file may have no line for it yet."""
+    return {
+        "keyword": spelt(key, language),
+        "yes": choice_spelt("switch", "yes", language),
+        "block": block_spelt(KEYWORDS[key].block, language),
+    }
+
+
 def index(table: Mapping[str, Spellings], language: str) -> dict[str, str]:
     """Each valid spelling, made plain, to its key."""
     return {plain(word): key for key, spellings in table.items() for word in words(spellings, language)}

@@ -11,7 +11,7 @@ from profound.clock import time_text
 from profound.control.build import build_plan
 from profound.control.checks import faults
 from profound.control.entries import MOST_FAULTS, Document, indentation_warnings, read_entries
-from profound.control.keywords import spelt
+from profound.control.keywords import block_spelt, switch_fields
 from profound.control.plan import Event, RunPlan
 from profound.messages import Message, Place, UserError, say
 from profound.paths import resolve
@@ -34,7 +34,8 @@ def read_document(file: Path) -> Document:
 def plan_of(document: Document) -> tuple[RunPlan, list[Message]]:
     """The plan and any warnings. Raises one UserError with all faults of the file, in line order."""
     if not document.headings:
-        raise UserError(say("control.no_blocks").at(Place(document.file)))
+        first, second = (block_spelt(block, document.language) for block in ("paths", "gauges"))
+        raise UserError(say("control.no_blocks", first=first, second=second).at(Place(document.file)))
     if len(document.messages) > MOST_FAULTS:
         raise UserError(*document.messages[:MOST_FAULTS], say("control.too_many"))
     plan = build_plan(document, document.file.parent)
@@ -51,13 +52,13 @@ def checked(plan: RunPlan) -> RunPlan:
 
 def with_call_events(plan: RunPlan, dates: Sequence[str]) -> RunPlan:
     """Manual 3.1.3: begin and end of each event as `YYYYMMDDhh`."""
-    keyword = spelt("events_from_call", plan.language)
+    switch = switch_fields("events_from_call", plan.language)
     if not plan.events_from_call:
         if dates:
-            raise UserError(say("plan.unwanted_dates", keyword=keyword))
+            raise UserError(say("plan.unwanted_dates", **switch))
         return plan
     if not dates:
-        raise UserError(say("plan.no_dates", keyword=keyword))
+        raise UserError(say("plan.no_dates", **switch))
     return checked(replace(plan, events=call_events(dates)))
 
 

@@ -57,6 +57,19 @@ def keyword_of(name: str, language: str) -> str:
     return _FLAGS.get(name) or spelt(keys.get(name, name), language)
 
 
+def keywords_in(name: str, *plans: RunPlan) -> list[str]:
+    """The lines that give a setting in the last plan's control file, which may lack the setting's own keyword.
+
+    The plans have one gauge each. Any before the last are its earlier versions.
+    """
+    now = plans[-1]
+    if name == "event_thresholds" and not any(plan.gauges[0].event_thresholds for plan in plans):
+        name = "thresholds"
+    if name == "thresholds" and now.case_method == "blfu":
+        return [spelt(key, now.language) for key in ("low_threshold", "high_threshold")]
+    return [keyword_of("ranges" if name == "leads" and now.evaluation != "standard" else name, now.language)]
+
+
 def described(settings: Settings, language: str) -> dict[str, str]:
     """Keyword or flag, to its value in the words of the control file."""
     texts: dict[str, str] = {}
@@ -92,6 +105,13 @@ def differences(stored: RunPlan, now: RunPlan, key: str = "store.changed") -> li
     """Between two plans of one gauge each."""
     before, after = (described(settings_of(plan, plan.gauges[0]), now.language) for plan in (stored, now))
     gauge = now.gauges[0].name
+    for side, plan in ((before, stored), (after, now)):
+        if not stored.gauges[0].event_thresholds and not now.gauges[0].event_thresholds:
+            side.pop(spelt("event_thresholds", now.language), None)  # they follow the other thresholds
+        if stored.case_method == now.case_method == "blfu":
+            del side[spelt("thresholds", now.language)]
+            values = (_value_text("", value, now.language) for value in plan.gauges[0].thresholds)
+            side |= zip(keywords_in("thresholds", now), values, strict=True)
     return [
         say(key, gauge=gauge, setting=name, stored=before.get(name, "-"), now=after.get(name, "-"))
         for name in {**before, **after}

@@ -12,7 +12,7 @@ from profound.archive.publishing import STORE_WINS
 from profound.archive.shelf import Shelf
 from profound.archive.states import read_state
 from profound.clock import merged
-from profound.control.keywords import spelt
+from profound.control.keywords import spelt, switch_fields
 from profound.control.plan import Gauge, RunPlan
 from profound.control.settings import differences
 from profound.evaluation.files_found import Found, changed_files, checksums_in, read_found
@@ -88,8 +88,8 @@ class Continuation:
         """`Fortschreiben: nein`. Running the same job again is no loss, and needs no word."""
         entry, empty = self.manifest.gauges.get(gauge.name), self._shelf(gauge, Holdings(self.plan.quantity))
         if entry and (entry.continued or self._leaves_periods_out(entry)):
-            keyword = spelt("continuation", self.plan.language)
-            self.notes.append(warn("store.started_anew", gauge=gauge.name, keyword=keyword))
+            switch = switch_fields("continuation", self.plan.language)
+            self.notes.append(warn("store.started_anew", gauge=gauge.name, **switch))
         return Start(empty, self.foreign_files(gauge), bool(entry and entry.continued))
 
     def foreign_files(self, gauge: Gauge) -> tuple[Path, ...]:

@@ -8,7 +8,7 @@ from profound.analysis.pairs import Opening, Pairs
 from profound.analysis.rhythm import usual_spacing
 from profound.archive.shelf import Shelf
 from profound.control.plan import RunPlan
-from profound.control.settings import keyword_of, settings_of
+from profound.control.settings import keyword_of, keywords_in, settings_of
 from profound.messages import Message, UserError, say, warn
 
 _PAIRING = (
@@ -65,7 +65,7 @@ def check_history(plan: RunPlan, shelf: Shelf) -> list[Message]:
         else:
             beyond = _beyond_old_pairs(then, plan)
         if beyond:
-            settings = [keyword_of(name, plan.language) for name in beyond]
+            settings = list(dict.fromkeys(word for name in beyond for word in keywords_in(name, then, plan)))
             raise UserError(say("store.history_unfit", gauge=gauge, history=history, settings=settings))
         if lacking:
             notes.append(warn("store.history_lacks", gauge=gauge, history=history, results=lacking))

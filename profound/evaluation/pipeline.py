@@ -7,7 +7,7 @@ from itertools import chain
 
 from profound.archive.entries import Entry
 from profound.control.checks import overlap_warnings
-from profound.control.keywords import spelt
+from profound.control.keywords import switch_fields
 from profound.control.plan import ROLES, Role, RunPlan
 from profound.evaluation.change import Change, Workplace, changing
 from profound.evaluation.continuation import Continuation
@@ -57,7 +57,7 @@ def run(plan: RunPlan, workplace: Workplace, *, without_tables: bool = False) ->
 def add(plan: RunPlan, roles: Sequence[Role], workplace: Workplace) -> None:
     """Always adds to the archive, whatever the control file says of continuing."""
     if not plan.continuation:
-        workplace.notes.append(warn("store.add_then_anew", keyword=spelt("continuation", plan.language)))
+        workplace.notes.append(warn("store.add_then_anew", **switch_fields("continuation", plan.language)))
     with changing(plan, workplace) as change, ExitStack() as stack:
         stored = change.manifest.gauges
         earlier = Continuation(plan, change.publication.statistics, change.manifest, change.notes)

@@ -95,7 +95,7 @@ def _with_clocks(table: Table, chunk: Chunk, reading: Reading) -> Table:
     stated = None
     if text := " ".join(table.titles.get("zone", ())).strip():
         stated = named_zone(text) or zone_in(text)
-        if not stated:
+        if not stated and not reading.is_zone_given:
             reading.note_once(warn("csv.unknown_zone", found=text).at(Place(chunk.file)))
     if "issue" in table.titles and not table.is_forecast and reading.role != "measurement":
         text = " ".join(table.titles["issue"]).strip()

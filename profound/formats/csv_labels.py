@@ -39,11 +39,11 @@ def row_labels(
             if not one.name:
                 raise UserError(say("csv.no_gauge").at(cells.place(rows[row])))
             zone_name = texts.get(table.columns.get("zone", -1))
-            if zone_name and one.zone is None and not one.local_zone:
+            if zone_name and one.zone is None and not one.local_zone and not reading.is_zone_given:
                 reading.note_once(warn("csv.unknown_zone", found=zone_name).at(cells.place(rows[row])))
             if implied and not one.unit:
                 one = one._replace(unit=implied.get(one.quantity, ""))
-                if not one.quantity:
+                if not one.quantity and not reading.is_unit_given:
                     reading.note_once(warn("csv.implied_unit").at(Place(cells.chunk.file)))
             labels.append(one)
     return np.repeat(which, np.diff(starts, append=len(rows))), labels

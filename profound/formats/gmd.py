@@ -12,6 +12,7 @@ import numpy as np
 from profound import limits
 from profound.arrays import expand
 from profound.clock import hours_to_seconds, time_text
+from profound.control.keywords import switch_fields
 from profound.formats.gmd_layout import DEFAULT_LAYOUT, FORECAST_MARKS, MARK_AT, Layout, load_layout
 from profound.formats.series import Batch, Label, Reading, make_batch
 from profound.messages import Place, UserError, say, warn
@@ -83,7 +84,8 @@ def _blocks(file: Path, layout: Layout, reading: Reading) -> Iterator[_Block]:
         label, issue = _identity(fields, stated, start - step, layout, reading)
         if stated not in (NO_TIME, issue) and reading.role == "forecast":
             times = {"stated": time_text(stated), "used": time_text(issue)}
-            reading.note_once(warn("gmd.comment_ignored", **times).at(Place(file, *head[0])))
+            switch = switch_fields("issue_from_comment", reading.language)
+            reading.note_once(warn("gmd.comment_ignored", **times, **switch).at(Place(file, *head[0])))
         yield _Block(label, issue, comment, start, step, count, head[0][0], cards)
 
 

@@ -80,6 +80,7 @@ class Reading:
 
     With no job, as in `convert`, `role` and `issue_from_comment` are None and the file decides.
     A reader may pass over a station whose name and id `is_wanted` turns down.
+    `language` is the control file's. Where the call gives a zone or unit, no warning asks for one.
     """
 
     role: Role | None = None
@@ -88,6 +89,9 @@ class Reading:
     folder: Path = Path()
     advance: Advance | None = None
     notes: list[Message] = field(default_factory=list)
+    language: str = "de"
+    is_zone_given: bool = False
+    is_unit_given: bool = False
     is_wanted: Callable[[str, str], bool] = lambda _name, _code: True
 
     def note_once(self, message: Message) -> None:

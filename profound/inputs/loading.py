@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from profound.analysis.series import Forecasts, Measurements, Reference
-from profound.control.keywords import spelt
+from profound.control.keywords import switch_fields
 from profound.control.plan import ROLES, Format, Gauge, Role, RunPlan, Source
 from profound.formats.gmd import NO_ISSUE_COMMENT
 from profound.formats.lila_joined import read_joined
@@ -66,6 +66,7 @@ def read_files(
 ) -> Iterator[Batch]:
     """`zone` and `unit` hold for the series that state none."""
     given = named_zone(zone) if zone else None
+    reading = replace(reading, is_zone_given=bool(zone), is_unit_given=bool(unit))
     may_join = form == "LILA" and not (given and given.local)  # each file shows its own clock changes
     for group, joined in read_joined(files, reading) if may_join else [(range(len(files)), None)]:
         if joined is not None:
@@ -86,7 +87,7 @@ def open_input(
     notes.append(
         say(f"log.{role}_input", path=source.path, format=source.format, count=len(files), size=size)
     )
-    reading = Reading(role, plan.step, plan.issue_from_comment, plan.folder, advance, notes)
+    reading = Reading(role, plan.step, plan.issue_from_comment, plan.folder, advance, notes, plan.language)
     for what, value in zip(("zone", "unit"), stated_for(plan, role), strict=True):
         notes += [say("log.setting", name=flag_of(role, what), value=value)] * bool(value)
     keys = search_keys(plan, role, source)
@@ -128,16 +129,16 @@ def _sift(
 
 def _skipped_notes(skipped: dict[tuple[str, ...], set[tuple[int, int]]], plan: RunPlan) -> list[Message]:
     notes = []
-    keyword = spelt("issue_from_comment", plan.language)
+    switch = switch_fields("issue_from_comment", plan.language)
     wanted = {key_of(gauge.name) for gauge in plan.gauges}
     for name, origin, quantity in sorted(skipped, key=lambda kind: key_of(kind[0]) not in wanted)[
         :_MOST_SKIPPED_NOTES
     ]:
         count = len(skipped[name, origin, quantity])
         if origin == NO_ISSUE_COMMENT:
-            notes.append(say("series.no_comment", name=name, count=count, keyword=keyword))
+            notes.append(say("series.no_comment", name=name, count=count, **switch))
         elif origin == "mes+vhs" and quantity == plan.quantity and key_of(name) in wanted:
-            notes.append(warn("series.joined_skipped", name=name, count=count, keyword=keyword))
+            notes.append(warn("series.joined_skipped", name=name, count=count, **switch))
         else:
             notes.append(
                 say("series.skipped", name=name, origin=origin, quantity=quantity or "-", count=count)

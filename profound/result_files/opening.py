@@ -11,7 +11,7 @@ import numpy as np
 from profound.analysis.cases import Cases, case_classes
 from profound.analysis.pairs import Cause, Opening, Ranking
 from profound.arrays import FloatArray, IntArray
-from profound.control.keywords import spelt
+from profound.control.keywords import choice_spelt, spelt
 from profound.control.plan import Gauge, Measure, RunPlan, is_shifted
 from profound.messages import Place, UserError, say
 from profound.result_files.headings import TITLES
@@ -78,11 +78,16 @@ def _rank_header(file: Path, plan: RunPlan, cases: Cases, measure: Measure) -> t
         raise header_differs(title, measure, title.text[:40], TITLES[measure])
     if found != [tuple(sorted(case)) for case in cases]:
         listed = (" / ".join(" ".join(map(str, case)) for case in side) for side in (found, cases))
-        raise header_differs(Place(file), spelt("classes", plan.language), *listed)
+        if plan.case_method == "blfu":
+            raise header_differs(Place(file), spelt("classes", plan.language), *listed)
+        settings = [spelt(key, plan.language) for key in ("case_method", "threshold_count", "merged_count")]
+        both = dict(zip(("found", "expected"), listed, strict=True))
+        raise UserError(say("store.cases_differ", settings=settings, **both).at(Place(file)))
     width = 3 if "verschub" in map(plain, cells) else 2
     if (width == 3) != is_shifted(plan, measure) and measure != "Lag":
+        yes, no = (choice_spelt("switch", value, plan.language) for value in ("yes", "no"))
         raise header_differs(
-            place, spelt("windows", plan.language), *(("ja", "nein") if width == 3 else ("nein", "ja"))
+            place, spelt("windows", plan.language), *((yes, no) if width == 3 else (no, yes))
         )
     return place.line, width
 

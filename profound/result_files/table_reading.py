@@ -12,8 +12,9 @@ import numpy as np
 from profound.analysis.contingency import scores_of
 from profound.arrays import IntArray
 from profound.clock import hours_to_seconds
-from profound.control.keywords import spelt
+from profound.control.keywords import choice_spelt, spelt
 from profound.control.plan import Gauge, RunPlan, contingency_thresholds
+from profound.control.settings import keywords_in
 from profound.messages import Place, UserError, say
 from profound.result_files.categorical import definitions
 from profound.result_files.names import lead_label
@@ -40,16 +41,15 @@ def read_tables(file: Path, plan: RunPlan, gauge: Gauge) -> dict[int, IntArray]:
         table = _table(rows[start : start + 4], rows[start + 4 : following])
         hours, *stated = _heading(rows[:start], len(table), rows[start][0])
         if len(stated) != len(thresholds) or not np.allclose(stated, thresholds, 0, HALF_DIGIT * 1.02):
-            raise header_differs(
-                rows[start - 1][0], spelt("event_thresholds", plan.language), stated, thresholds
-            )
+            keyword = spelt("event_thresholds" if gauge.event_thresholds else "thresholds", plan.language)
+            raise header_differs(rows[start - 1][0], keyword, stated, thresholds)
         tables[hours_to_seconds(hours)] = table
     leads = [lead.seconds for lead in plan.leads]
     if len(tables) != len(starts) or not tables:
         raise _not_understood(Place(file))
     if sorted(tables) != sorted(leads):
         listed = (list(map(lead_label, side)) for side in (tables, leads))
-        fault = header_differs(Place(file), spelt("leads", plan.language), *listed)
+        fault = header_differs(Place(file), keywords_in("leads", plan)[0], *listed)
         raise UserError(*fault.messages, say("store.tables_assumed"))
     return tables
 
@@ -59,11 +59,18 @@ def _not_understood(place: Place) -> UserError:
 
 
 def _check_definitions(rows: list[Row], plan: RunPlan) -> None:
-    expected = {plain(name): (name, value) for name, value in definitions(plan).items()}
+    """The file has the German keywords and values, whatever the control file's language."""
+    chosen = {
+        "event_definition": "below" if plan.below else "above",
+        "hit_definition": "strict" if plan.strict else "standard",
+    }
+    keys = {plain(spelt(key, "de")): key for key in chosen}
+    expected = {plain(name): plain(value) for name, value in definitions(plan).items()}
     for place, (first, *rest) in rows:
-        name, value = expected.get(plain(first), ("", ""))
-        if name and plain("".join(rest[:1])) != plain(value):
-            raise header_differs(place, name, "".join(rest[:1]), value)
+        key, found = keys.get(plain(first)), "".join(rest[:1])
+        if key and plain(found) != expected[plain(first)]:
+            own = choice_spelt(key, chosen[key], plan.language)
+            raise header_differs(place, spelt(key, plan.language), found, own)
 
 
 def _counts(row: Row) -> list[int]:

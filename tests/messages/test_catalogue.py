@@ -6,6 +6,7 @@ import string
 import numpy as np
 import pytest
 
+from profound.control.keywords import BLOCKS, KEYWORDS, words
 from profound.messages import LANGUAGES, PLURAL, catalogue, say
 from tests.jobs import ROOT
 
@@ -91,3 +92,13 @@ def test_a_users_text_is_not_taken_for_a_plural():
         .text("en")
         .startswith("{used:a|b}")
     )
+
+
+def test_no_text_spells_out_a_keyword_that_depends_on_the_control_files_language():
+    """But for `init`, which writes its file in the language of its messages, and the line that sets the language."""
+    keywords = [keyword.spellings for keyword in KEYWORDS.values() if keyword.key != "language"]
+    quoted = "|".join(re.escape(word) for spellings in keywords for word in words(spellings, "fr"))
+    blocks = "|".join(word for spellings in BLOCKS.values() for word in words(spellings, "fr"))
+    pattern = re.compile(rf'"({quoted})[":]|\b({blocks})\b')
+    found = {key for key, texts in catalogue().items() if pattern.search(" ".join(texts.values()))}
+    assert {key for key in found if not key.startswith(("template.", "init."))} == set()
