@@ -15,7 +15,7 @@ from profound.cli.call import Call
 from profound.cli.terminal import print_table
 from profound.clock import Period, merged, span_text, to_datetime, to_seconds
 from profound.control.plan import RunPlan
-from profound.control.settings import described, settings_of
+from profound.control.settings import as_written, settings_of
 from profound.evaluation.completeness import Extent, extents_of
 from profound.evaluation.continuation import finished_text
 from profound.messages import UserError, say
@@ -83,7 +83,7 @@ def _event_periods(state: State) -> list[Period]:
 
 def _print_settings(call: Call, job: RunPlan, manifest: Manifest) -> None:
     plans = {name: entry.evaluated.plan for name, entry in manifest.gauges.items() if entry.evaluated}
-    settings = {name: described(settings_of(p, p.gauges[0]), job.language) for name, p in plans.items()}
+    settings = {name: as_written(p, job.language) for name, p in plans.items()}
     if not settings:
         return
     first = next(iter(settings.values()))

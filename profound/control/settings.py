@@ -23,6 +23,7 @@ _FLAGS = {
     "lag_window": "--lag-window",
 }
 _CHOICES = {"below": ("above", "below"), "strict": ("standard", "strict")}
+_BLFU_THRESHOLDS = ("low_threshold", "high_threshold")
 _AS_IN_PLAN = ("quantity", "evaluation", "case_method", "windows", "polynomials", "categorical", "keep_zeros")
 
 
@@ -66,7 +67,7 @@ def keywords_in(name: str, *plans: RunPlan) -> list[str]:
     if name == "event_thresholds" and not any(plan.gauges[0].event_thresholds for plan in plans):
         name = "thresholds"
     if name == "thresholds" and now.case_method == "blfu":
-        return [spelt(key, now.language) for key in ("low_threshold", "high_threshold")]
+        return [spelt(key, now.language) for key in _BLFU_THRESHOLDS]
     return [keyword_of("ranges" if name == "leads" and now.evaluation != "standard" else name, now.language)]
 
 
@@ -101,17 +102,26 @@ def _value_text(name: str, value: Any, language: str) -> str:
     return f"{value:.15g}"
 
 
+def as_written(plan: RunPlan, language: str, *others: RunPlan) -> dict[str, str]:
+    """As `described`, with thresholds under the keywords that the control file has for them.
+
+    The plans have one gauge each. The keywords also suit the `others`, with which this one is compared.
+    """
+    gauge, plans = plan.gauges[0], (plan, *others)
+    texts = described(settings_of(plan, gauge), language)
+    if not any(one.gauges[0].event_thresholds for one in plans):
+        texts.pop(spelt("event_thresholds", language), None)
+    if all(one.case_method == "blfu" for one in plans):
+        del texts[spelt("thresholds", language)]
+        for key, value in zip(_BLFU_THRESHOLDS, gauge.thresholds, strict=True):
+            texts[spelt(key, language)] = _value_text(key, value, language)
+    return texts
+
+
 def differences(stored: RunPlan, now: RunPlan, key: str = "store.changed") -> list[Message]:
     """Between two plans of one gauge each."""
-    before, after = (described(settings_of(plan, plan.gauges[0]), now.language) for plan in (stored, now))
+    before, after = as_written(stored, now.language, now), as_written(now, now.language, stored)
     gauge = now.gauges[0].name
-    for side, plan in ((before, stored), (after, now)):
-        if not stored.gauges[0].event_thresholds and not now.gauges[0].event_thresholds:
-            side.pop(spelt("event_thresholds", now.language), None)  # they follow the other thresholds
-        if stored.case_method == now.case_method == "blfu":
-            del side[spelt("thresholds", now.language)]
-            values = (_value_text("", value, now.language) for value in plan.gauges[0].thresholds)
-            side |= zip(keywords_in("thresholds", now), values, strict=True)
     return [
         say(key, gauge=gauge, setting=name, stored=before.get(name, "-"), now=after.get(name, "-"))
         for name in {**before, **after}
