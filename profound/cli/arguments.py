@@ -6,10 +6,12 @@ read: values, missing arguments and unknown ones are checked here.
 
 import argparse
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 from typing import Any, NoReturn
 
 from profound.messages import Language, Message, UserError, catalogue, say
@@ -113,7 +115,7 @@ class Parser(argparse.ArgumentParser):
         try:
             return parse(arguments, found)[1]
         except argparse.ArgumentError as error:
-            raise UserError(self._misused(error.argument_name or "")) from error
+            raise UserError(self._misused(error.argument_name or "", arguments)) from error
 
     def all(self, arguments: list[str], found: argparse.Namespace, owners: Mapping[str, list[str]]) -> None:
         """`owners` gives the commands that have an option."""
@@ -132,18 +134,21 @@ class Parser(argparse.ArgumentParser):
         ]:
             raise UserError(say("usage.missing", names=missing, command=self.prog))
 
-    def _misused(self, name: str) -> Message:
+    def _misused(self, name: str, arguments: list[str]) -> Message:
         """With values checked by their kind, argparse finds only too few of them, or one too many."""
-        details = self.options.get(name, {})
-        if not name.startswith("-"):
+        if name not in self.options:
             return say("usage.invalid", command=self.prog)
+        details = self.options[name]
+        for option, value in pairwise(arguments):  # argparse takes -9,5 for an option
+            if option == name and "nargs" not in details and re.match(r"-\d*,\d+$", value):
+                return say("usage.negative", option=name, found=value)
         if "choices" in details:
             words = ["|".join(details["choices"])]
         elif "metavar" in details:
             count = details.get("nargs")
             words = [self._placeholder(details["metavar"])] * (count if isinstance(count, int) else 1)
         else:
-            return say("usage.no_value", option=name.split("/")[-1])
+            return say("usage.no_value", option=name)
         return say("usage.needs_value", option=name, count=len(words), values=" ".join(words))
 
 

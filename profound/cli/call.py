@@ -4,7 +4,7 @@ import re
 import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
@@ -70,6 +70,12 @@ class Call:
         if not self.language_is_fixed:
             self.language = "fr" if document.language == "fr" else "de"
         return document
+
+    def adopt_language(self, path: Path | None = None) -> None:
+        """The control file's, if none was asked for and there is such a file."""
+        if not self.language_is_fixed:
+            with suppress(UserError, OSError):
+                self.document(path)
 
     def plan(self, notes: list[Message] | None = None, document: "Document | None" = None) -> "RunPlan":
         """The job's plan, with the flags that this command has."""

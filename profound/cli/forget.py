@@ -12,6 +12,7 @@ from profound.messages import UserError, say
 
 def execute(call: Call) -> None:
     """A gauge may stand before the dates, unless its name looks like one."""
+    call.adopt_language()
     options, words = call.options, list(call.options.what)
     has_name = words and not re.fullmatch(r"[0-9]{10}", words[0]) and len(words) % 2
     gauges = [*(options.gauge or ()), *([words.pop(0)] if has_name else ())]

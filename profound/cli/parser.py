@@ -170,8 +170,8 @@ def parse(arguments: list[str], call: Call) -> str:
     try:
         return _parsed(arguments, call)
     except UserError:
-        with suppress(UserError, OSError):  # a French job is refused in French
-            call.document(resolve(Path(), getattr(call.options, "job", None) or "."))
+        with suppress(UserError, OSError):
+            call.adopt_language(resolve(Path(), getattr(call.options, "job", None) or "."))
         raise
 
 

@@ -37,6 +37,8 @@ _SHORTEST = 30
 
 def execute(call: Call) -> None:
     options = call.options
+    if not options.series:
+        call.adopt_language()
     for name, owner in _BELONGS_TO.items():
         if getattr(options, name) and not getattr(options, owner):
             raise UserError(say("cli.needs_option", option=f"--{name.replace('_', '-')}", other=f"--{owner}"))

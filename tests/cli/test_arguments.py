@@ -49,10 +49,19 @@ def test_a_faulty_call_is_refused_in_each_language(tmp_path, call, de, en, fr):
         assert language == "en" or not ARGPARSE.search(ran.err)
 
 
+def test_a_negative_number_with_a_decimal_comma_is_taken_or_explained(tmp_path):
+    """Up to Python 3.13, argparse takes it for an option."""
+    said = cli(tmp_path, "--missing", "-99,9").err
+    assert "Write: --missing=-99,9" in said or "control file" in said
+    assert "control file" in cli(tmp_path, "--missing=-99,9").err
+
+
 def test_without_a_flag_the_refusal_is_in_the_jobs_language(tmp_path):
     assert "einer der Werte de, en, fr" in cli(tmp_path, language="it").err
     assert "gibt es nicht" in cli(control(tmp_path), "--nonsense", language=None).err
     assert "n'existe pas" in cli(control(tmp_path, language="fr"), "--nonsense", language=None).err
+    assert "ce qu'il faut retirer" in cli(tmp_path, "forget", language=None).err
+    assert "n'a d'effet qu'avec" in cli(tmp_path, "stability", "--embed", language=None).err
     assert "no option" in cli(tmp_path, "--nonsense", language="en").err
 
 
