@@ -101,7 +101,12 @@ def _replay(call: Call, job: RunPlan, request: Request) -> None:
 def _print_judgements(call: Call, judgements: Iterable[Judgement]) -> None:
     verdicts = []
     for found in judgements:
-        print(f"\n{found.gauge}: {call.text('replay.title', method=found.method)}")
+        print(
+            "\n"
+            + call.text(
+                "log.setting", name=found.gauge, value=say("replay.title", method=found.method)
+            ).strip()
+        )
         print(*(line.text(call.language) for line in facts(found)), sep="\n")
         for table in tables(found, call.language):
             print("\n" + call.text(f"replay.{table.name}"))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from traceback import format_exc
@@ -9,7 +10,7 @@ from traceback import format_exc
 from profound.clock import time_text
 from profound.control.keywords import choice_spelt, spelt
 from profound.control.plan import RunPlan
-from profound.control.settings import described, settings_of
+from profound.control.settings import as_written
 from profound.disk import system_fault, write_whole
 from profound.messages import BusyError, Language, Message, UserError, say, warn
 from profound.text.files import encode_lines
@@ -20,8 +21,10 @@ LOG = "profound.log"
 
 def settings_notes(plan: RunPlan) -> list[Message]:
     language = plan.language
-    own = {spelt(key, language) for key in ("thresholds", "event_thresholds")}
-    by_gauge = {gauge.name: described(settings_of(plan, gauge), language) for gauge in plan.gauges}
+    own = {
+        spelt(key, language) for key in ("thresholds", "event_thresholds", "low_threshold", "high_threshold")
+    }
+    by_gauge = {gauge.name: as_written(replace(plan, gauges=(gauge,)), language) for gauge in plan.gauges}
     lines = [(name, value) for name, value in by_gauge[plan.gauges[0].name].items() if name not in own]
     for key in ("issue_from_comment", "continuation", "crests", "hydrograph_errors", "hydrograph_cases"):
         lines.append(

@@ -136,8 +136,8 @@ def flood(reader):
 def bands(reader):
     job = reader.folder
     before = results(job, "*_*.csv")
-    reader.through("profound bands --replay --method adaptive --out nachgespielt.html")
-    assert "Unterfeld" in (job / "nachgespielt.html").read_text(encoding="utf-8")
+    reader.through("profound bands --replay --method adaptive --out nachgerechnet.html")
+    assert "Unterfeld" in (job / "nachgerechnet.html").read_text(encoding="utf-8")
 
     reader.through("profound bands heute.csv --gauge Oberbach --method adaptive --exceedance --out band.html")
     assert "Oberbach" in (job / "band.html").read_text(encoding="utf-8")

@@ -94,12 +94,15 @@ def test_old_result_files_are_held_against_the_lines_that_the_file_has(tmp_path,
     assert expected in refused(control(job, **TABLES, **FRENCH, **change))
 
 
-def test_status_lists_thresholds_under_the_files_own_keywords(tmp_path):
+def test_status_and_log_list_thresholds_under_the_files_own_keywords(tmp_path):
     for name, settings in (("iksms", {"categorical": True}), ("blfu", {"case_method": "blfu"})):
         run(make_job(tmp_path / name, **settings))
     iksms, blfu = (run(tmp_path / name, "status").out for name in ("iksms", "blfu"))
     assert "  Schwellenwerte: 20 30" in iksms and "kat. Guete" not in iksms
     assert "  Schwelle NQM: 20\n  Schwelle MQH: 30" in blfu and "  Schwellenwerte:" not in blfu
+    iksms, blfu = (text_of(tmp_path / name / "profound.log") for name in ("iksms", "blfu"))
+    assert "  Schwellenwerte (Oberau): 20 30" in iksms and "kat. Guete" not in iksms
+    assert "  Schwelle NQM (Oberau): 20" in blfu and "  Schwellenwerte" not in blfu
 
 
 def test_an_opening_balance_names_blfus_own_thresholds(tmp_path):

@@ -41,8 +41,7 @@ MISLEADING = {"de": r"angenommen|[Dd]ünne Stichprobe"}
 
 
 def uses(pattern, language):
-    """The workbook's headings are left out, since users' formulas refer to them."""
-    texts = {key: texts[language] for key, texts in catalogue().items() if not key.startswith("workbook.")}
+    texts = {key: texts[language] for key, texts in catalogue().items()}
     words = {key: re.sub(r"\{\w+", "{", PLURAL.sub(r"\2 \3", text)) for key, text in texts.items()}
     return [key for key, text in words.items() if re.search(pattern, text)]
 
