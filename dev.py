@@ -4,6 +4,8 @@ python dev.py demo        run a sample job and write its report
 python dev.py test        run the tests; further arguments go to pytest
 python dev.py lint        ruff check, ruff format --check, mypy --strict, and the check of the layers
 python dev.py benchmark   time the program against pandas and scores
+python dev.py bundle      write a zip that installs without a network; --help lists the options
+python dev.py lowest      run the tests with every library at its lower bound; further arguments go to pytest
 """
 
 import os
@@ -18,6 +20,14 @@ VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 DEMO = ROOT / "sample_runs" / "iksms-contingency"
 ALL_EXTRAS = "[cluster,netcdf,timeseries,test,lint]"
+TASKS = {
+    "demo": "",
+    "test": ALL_EXTRAS,
+    "lint": ALL_EXTRAS,
+    "benchmark": ALL_EXTRAS,
+    "bundle": "[tools]",
+    "lowest": "[tools]",
+}
 
 
 def python(*arguments: str) -> None:
@@ -42,9 +52,9 @@ def install(extras: str) -> None:
 def main(task: str = "", *arguments: str) -> None:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("ProFoUnD needs Python 3.11 or later: https://www.python.org/downloads/")
-    if task not in ("demo", "test", "lint", "benchmark"):
+    if task not in TASKS:
         sys.exit(__doc__)
-    install("" if task == "demo" else ALL_EXTRAS)
+    install(TASKS[task])
     if task == "demo":
         python("-m", "profound", "-C", str(DEMO), "--lang", "en", "--report", *arguments)
         print(f"\nThe results are in {DEMO / 'output'}")
@@ -55,10 +65,12 @@ def main(task: str = "", *arguments: str) -> None:
     elif task == "lint":
         python("-m", "ruff", "check", ".")
         python("-m", "ruff", "format", "--check", ".")
-        python("-m", "mypy", "--strict", "profound")
+        python("-m", "mypy", "--strict", "profound", "tools")
         python("-c", "from importlinter.cli import lint_imports; exit(lint_imports(no_cache=True))")
-    else:
+    elif task == "benchmark":
         python("-m", "benchmarks.speed", *arguments)
+    else:
+        python("-m", f"tools.{task}", *arguments)
 
 
 if __name__ == "__main__":

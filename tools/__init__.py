@@ -1,0 +1,1 @@
+"""The tasks of dev.py that need more than a line, and the installer that goes into a bundle."""
