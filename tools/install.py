@@ -92,8 +92,8 @@ def install(target: Path) -> None:
     make_environment(target)
     if not succeeds(python, "-I", "-m", "ensurepip", "--upgrade", "--default-pip", quiet=True):
         fail(
-            "Diesem Python fehlt pip (ensurepip). Unter Debian und Ubuntu liefert es das Paket python3-venv.",
-            "This Python lacks pip (ensurepip). On Debian and Ubuntu, the package python3-venv has it.",
+            "pip liess sich nicht einrichten, siehe oben. Debian und Ubuntu brauchen dazu das Paket python3-venv.",
+            "pip could not be set up, see above. Debian and Ubuntu need the package python3-venv for that.",
         )
     if not succeeds(
         *(python, "-I", "-m", "pip", "install", "--quiet", "--no-input", "--disable-pip-version-check"),
