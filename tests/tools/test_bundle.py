@@ -52,9 +52,10 @@ def unpacked(folder, **options):
 def run_script(folder, *arguments, **variables):
     command = [str(part) for part in (folder / NATIVE.script, *arguments)]
     line = " ".join(f'"{part}"' for part in command)
+    variables = os.environ | {"PYTHON": sys.executable} | variables
     done = subprocess.run(
         f'cmd /d /s /c "{line}"' if os.name == "nt" else ["sh", *command],
-        env=os.environ | {"PYTHON": sys.executable} | variables,
+        env={name: value for name, value in variables.items() if value},
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         check=False,
