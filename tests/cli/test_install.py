@@ -19,10 +19,11 @@ def call(*command, cwd=None):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_installed_in_a_fresh_environment(tmp_path, source):
+def test_installed_in_a_fresh_environment(tmp_path, source, monkeypatch):
     """The dependencies are borrowed from this environment, so that the test needs no network."""
     if source == "git" and not (shutil.which("git") and (ROOT / ".git").exists()):
         pytest.skip("needs git and a checkout")
+    monkeypatch.delenv("PYTHONPATH", raising=False)  # it may name the checkout
     venv.create(tmp_path / "env")
     scripts = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin")
     wanted = ROOT if source == "wheel" else f"git+{ROOT.as_uri()}"
