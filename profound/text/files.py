@@ -17,7 +17,7 @@ from typing import TypeVar
 from profound import limits
 from profound.messages import Place, UserError, say
 
-BLOCK_BYTES = 2_000_000
+BLOCK_BYTES = 6_000_000
 S = TypeVar("S")
 T = TypeVar("T")
 Advance = Callable[[int], None]
