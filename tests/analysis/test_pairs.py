@@ -147,7 +147,7 @@ def test_causes_in_protocol_and_log_and_keep_zeros(tmp_path):
     assert [row[-1] for row in rows(tmp_path / "protokoll-fehlende-wertepaare.csv")[2:]] == causes
     assert rows(tmp_path / "protokoll-vorhandene-vhs.csv")[2:] == [["Oberau", "28.03.2024 00:00"]]
     log = text_of(tmp_path / "profound.log")
-    assert "1 pairs used, 4 dropped" in log and "measurement is zero: 1" in log
+    assert "1 pair used, 4 dropped" in log and "measurement is zero: 1" in log
     assert (ranked(tmp_path, 3), ranked(tmp_path, 5)) == ([], [-1])
     run(tmp_path, "--keep-zeros")
     assert (ranked(tmp_path, 3), ranked(tmp_path, 4)) == ([-5], [4])
