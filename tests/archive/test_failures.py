@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from filelock import FileLock
 
-from profound.archive import publishing
+from profound.archive import publishing, staging
 from profound.control.plan import Gauge
 from tests.jobs import ROOT, cli, control, leads, make_job, refused, results, run, stamps, synthetic, write
 
@@ -125,6 +125,7 @@ def failing(monkeypatch, number, error, *, lasting):
     for name in CHANGES:
         monkeypatch.setattr(os, name, guarded(getattr(os, name)))
     monkeypatch.setattr(Path, "open", opened)
+    monkeypatch.setattr(staging, "_PAUSE_SECONDS", 0)  # waiting would not bring this disk back
     return calls
 
 
