@@ -51,8 +51,11 @@ def draft_page(task: tuple[Setting, Source, Path]) -> Draft:
     return Draft(file, view.stem, facts, completeness_of(view.pairs), trials, notes)
 
 
-def finish_page(task: tuple[Setting, Draft, list[float], list[str]]) -> bytes:
-    """With the p-values of the draft's trials among all gauges, and the page's remarks."""
+def finish_page(task: tuple[Setting, Draft, list[float], list[str]]) -> Path:
+    """With the p-values of the draft's trials among all gauges, and the page's remarks.
+
+    The page takes the draft's place, since a worker would wait for a busy main process to take it from a pipe.
+    """
     setting, draft, p_values, remarks = task
     values, series = pickle.loads(draft.file.read_bytes())
     findings = [
@@ -60,4 +63,6 @@ def finish_page(task: tuple[Setting, Draft, list[float], list[str]]) -> bytes:
         for one, trial, p_value in zip(series, draft.trials, p_values, strict=True)
     ]
     values["data"]["stability"] = chart_data(findings, setting.language)
-    return render("gauge", setting.language, job=setting.job, since=setting.since, remarks=remarks, **values)
+    page = render("gauge", setting.language, job=setting.job, since=setting.since, remarks=remarks, **values)
+    write_file(draft.file, page)
+    return draft.file

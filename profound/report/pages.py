@@ -1,10 +1,12 @@
 """Renders the templates, and formats numbers for them."""
 
+import json
 import math
 from collections.abc import Iterable
 from functools import cache
 
 import numpy as np
+import orjson
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
@@ -58,6 +60,14 @@ def exact(value: float, language: Language) -> str:
     return f"{value:.10g}".replace(".", "." if language == "en" else ",")
 
 
+def _json(data: object) -> str:
+    """A page holds 200,000 numbers, which orjson writes several times faster than `json`."""
+    try:
+        return orjson.dumps(data, option=orjson.OPT_SERIALIZE_NUMPY).decode()
+    except orjson.JSONEncodeError:  # such as a file's name that is not valid Unicode
+        return json.dumps(data, allow_nan=False)
+
+
 @cache
 def _environment(language: Language) -> Environment:
     environment = Environment(
@@ -67,7 +77,7 @@ def _environment(language: Language) -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.policies.update({"json.dumps_function": _json, "json.dumps_kwargs": {}})
 
     def rounded(value: float, decimals: int | None = None) -> str:
         return number(value, language, decimals)

@@ -9,7 +9,7 @@ from urllib.parse import quote, unquote
 
 from profound.assessment.stored import sources
 from profound.control.plan import RunPlan
-from profound.disk import delete, write_whole
+from profound.disk import delete, patiently, write_whole
 from profound.evaluation.processes import Spread
 from profound.messages import Language, Message, warn
 from profound.report.drafts import Draft, Setting, draft_page, finish_page
@@ -57,7 +57,7 @@ def write_report(
             for name, draft in zip(files, drafts, strict=True)
         )
         for file, page in zip(files.values(), spread(finish_page, tasks), strict=True):
-            write_whole(folder / file, page)
+            write_whole(folder / file, patiently(page.read_bytes))
     values = overview_values(
         [draft.facts for draft in drafts],
         {draft.facts.name: draft.completeness for draft in drafts},

@@ -16,7 +16,7 @@ from profound.analysis.bands import interval_scores
 from profound.assessment.stored import load_views
 from profound.control.plan import MEASURES, Gauge
 from profound.report.names import case_names
-from profound.report.pages import shorts
+from profound.report.pages import render, shorts
 from profound.report.thinning import thinned
 from tests import texts
 from tests.jobs import event, leads, make_job, refused, results, run, synthetic, write
@@ -190,3 +190,11 @@ def test_chart_values_are_rounded_alike_one_by_one_and_at_once():
         np.inf,
     ]
     assert shorts(values) == [float(f"{value:.5g}") if np.isfinite(value) else None for value in values]
+
+
+@pytest.mark.parametrize("name", [HOSTILE, "Děčín\u2028", "K\udcf6ln"])
+def test_a_pages_data_comes_back_as_it_was(name):
+    data = {"name": name, "values": [0.1, 1e-7, None, np.float64(2.5)], "span": (1, 2)}
+    page = render("base", "en", data=data, remarks=[]).decode()
+    found = json.loads(re.search(r'id="data"[^>]*>(.*?)</script>', page)[1])
+    assert found == {"name": name, "values": [0.1, 1e-7, None, 2.5], "span": [1, 2]}
