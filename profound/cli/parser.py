@@ -192,6 +192,8 @@ def _parsed(arguments: list[str], call: Call) -> str:
         for name, _ in options:
             owners.setdefault(name, []).append(_spelt_out(owner))
     _parser(command, call).all(rest, call.options, owners)
+    if command == "run" and (late := [word for word in call.options.dates if word in COMMANDS]):
+        raise UserError(say("cli.late_command", found=late[0]))
     call.options.command = command
     call.offered = frozenset(name for name, _ in COMMANDS[command])
     return command

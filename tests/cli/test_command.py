@@ -84,6 +84,8 @@ def test_job_by_control_file_and_paths_in_any_case(tmp_path):
 def test_what_cannot_run_exits_2(tmp_path):
     assert "profound.str" in refused(tmp_path)
     assert '"check"' in refused(tmp_path, "chek")
+    assert '"profound rebuild" first' in refused(tmp_path, "--no-ranks", "rebuild")
+    assert '"profound add" first' in refused(tmp_path, "--ensemble", "median", "add")
     assert "--help" in refused(tmp_path, "--nonsense")
     assert cli(tmp_path / "absent").status == 2
     make_job(tmp_path)
