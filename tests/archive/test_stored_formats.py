@@ -14,7 +14,7 @@ from profound.analysis.deliveries import Issued, merge_forecasts
 from profound.archive.tables import forecast_bytes, forecasts_from
 from profound.control.template import control_text
 from tests import texts
-from tests.evaluation.test_continuation import EVENTS, STORE, balance
+from tests.evaluation.continued import EVENTS, STORE, balance
 from tests.jobs import ROOT, at, copy_job, ranked, refused, results, run, stamps, text_of, write
 
 

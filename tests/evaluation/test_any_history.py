@@ -16,7 +16,7 @@ from hypothesis.stateful import (
 )
 
 from profound.control.plan import Gauge, Lead
-from tests.evaluation.test_continuation import METHODS
+from tests.evaluation.continued import METHODS
 from tests.jobs import at, cli, control, leads, make_job, results, rows, run, stamps, synthetic
 
 HOURS, REACH = 120, 8
