@@ -61,7 +61,7 @@ def main(task: str = "", *arguments: str) -> None:
         print(f"Open the report in a browser: {DEMO / 'output' / 'report' / 'index.html'}")
         print(f"For your own jobs, the command is {PYTHON.with_name('profound')}")
     elif task == "test":
-        python("-m", "pytest", "-n", "auto", "--maxprocesses", "4", "--dist", "worksteal", *arguments)
+        python("-m", "pytest", "-n", "auto", *arguments)
     elif task == "lint":
         python("-m", "ruff", "check", ".")
         python("-m", "ruff", "format", "--check", ".")

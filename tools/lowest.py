@@ -31,7 +31,7 @@ def main(arguments: list[str]) -> None:
         *("uv", "pip", "install", "--quiet", "--python", PYTHON, "--exact", "--upgrade"),
         *("--editable", ".[test]", "pip", *pins()),
     )
-    run("pytest", "-n", "auto", "--maxprocesses", "4", "--dist", "worksteal", *arguments, python=PYTHON)
+    run("pytest", "-n", "auto", *arguments, python=PYTHON)
 
 
 if __name__ == "__main__":
