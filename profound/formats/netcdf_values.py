@@ -9,6 +9,7 @@ import numpy as np
 from profound import limits
 from profound.arrays import AnyArray, FloatArray, IntArray, denoise
 from profound.clock import DAY, HOUR, to_seconds
+from profound.formats.float32 import shortest
 from profound.formats.netcdf_file import Variable, attribute, library, refusal
 from profound.text.numbers import is_fill_value
 
@@ -29,34 +30,6 @@ _SINCE = re.compile(
 )
 _CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
 _YEARS = to_seconds(datetime(1600, 1, 1)), to_seconds(datetime(9000, 1, 1))
-_POWERS = np.array([float(10**power) for power in range(23)])
-_IN_CACHE = 16_384
-
-
-def shortest(stored: AnyArray) -> FloatArray:
-    """Each float32 as the shortest decimal that gives it. Merely widened, 2.3 would stay under 2.3."""
-    flat, found = stored.ravel(), np.empty(stored.size)
-    with np.errstate(all="ignore"):
-        for start in range(0, len(flat), _IN_CACHE):
-            found[start : start + _IN_CACHE] = _shortest(flat[start : start + _IN_CACHE])
-    return found.reshape(stored.shape)
-
-
-def _shortest(stored: AnyArray) -> FloatArray:
-    """Rounds to 6 digits, which finds all shorter decimals too, and what that misses to 7, 8 and 9."""
-    wide = stored.astype(np.float64)
-    size = np.abs(wide)
-    is_usual = (size >= 1e-4) & (size < 1e6)  # here the products below are exact
-    scale = _POWERS[5 - np.floor(np.log10(np.where(is_usual, size, 1.0))).astype(np.intp)]
-    found: FloatArray = np.rint(wide * scale) / scale
-    rows = np.flatnonzero((found.astype(np.float32) != stored) & is_usual)
-    for more in (10, 100, 1000):
-        finer = scale[rows] * more
-        found[rows] = tried = np.rint(wide[rows] * finer) / finer
-        rows = rows[tried.astype(np.float32) != stored[rows]]
-    rows = np.flatnonzero(~is_usual & (size > 0))
-    found[rows] = stored[rows].astype(str).astype(np.float64)
-    return found
 
 
 def _packing(file: Path, variable: Variable, name: str, usual: float) -> float:

@@ -8,7 +8,7 @@ import pytest
 
 from profound.control.plan import Event, Gauge, Source
 from profound.formats import netcdf
-from profound.formats.netcdf_values import shortest
+from profound.formats.float32 import shortest
 from profound.formats.readers import detect_format
 from profound.messages import UserError
 from tests.jobs import at, control, leads, make_job, read, rows, run, statistics, write
@@ -43,13 +43,15 @@ def test_a_float32_is_the_decimal_that_numpy_prints():
     anything = rng.integers(0, 2**32, 50_000).astype(np.uint32).view(np.float32)
     usual = [
         10 ** rng.uniform(-5, 7, 100_000),
-        2.0 ** np.arange(-30, 30),
+        np.outer(2.0 ** np.arange(-30, 30), [1 - 2**-24, 1, 1 + 2**-23]).ravel(),
         10.0 ** np.arange(-9, 9),
-        [0, -2.3],
+        rng.uniform(0, 2000, 10_000).round(2),
+        [0, -2.3, 1e-42, np.inf],
     ]
     stored = np.concatenate([anything, np.concatenate(usual).astype(np.float32)])
     stored = stored[~np.isnan(stored)]
     np.testing.assert_array_equal(shortest(stored), [float(str(value)) for value in stored])
+    np.testing.assert_array_equal(shortest(np.array([[2.3, np.nan]], ">f4")), [[2.3, np.nan]])
 
 
 @pytest.mark.parametrize("form", ["NETCDF3_CLASSIC", "NETCDF3_64BIT_OFFSET", "NETCDF3_64BIT_DATA", "NETCDF4"])
