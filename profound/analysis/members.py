@@ -1,11 +1,41 @@
 """An ensemble's members: their central value, which is the forecast for all else, and their values at a lead."""
 
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
 import numpy as np
 
 from profound.analysis.deliveries import Issued, is_void
-from profound.analysis.series import Forecasts
+from profound.analysis.series import Forecasts, joined
 from profound.arrays import FloatArray, IntArray, denoise, run_starts
 from profound.control.plan import Lead, RunPlan, negative_is_missing, range_steps
+
+
+@dataclass(frozen=True)
+class Condensed:
+    """What a run needs of a gauge's forecasts. `central` has all steps, but no members. `at_leads` has an
+    ensemble's members, but only at the steps that the plan's leads score."""
+
+    central: Forecasts
+    at_leads: Forecasts
+
+
+def condensed(forecasts: Forecasts, plan: RunPlan) -> Condensed:
+    if forecasts.members is None:
+        return Condensed(forecasts, forecasts)
+    scored = [step for lead in plan.leads for step in range_steps(lead, plan.step)]
+    rows = np.flatnonzero(np.isin(forecasts.step, scored))
+    length = np.bincount(forecasts.numbers()[rows], minlength=len(forecasts.issue))
+    own = forecasts.step[rows], forecasts.value[rows], forecasts.members[rows]
+    return Condensed(replace(forecasts, members=None), Forecasts(forecasts.issue, length, *own))
+
+
+def all_condensed(portions: Iterable[Condensed]) -> Condensed:
+    """Of one or more portions that follow each other in time."""
+    parts = list(portions)
+    central = joined([part.central for part in parts])
+    is_ensemble = parts[0].at_leads.members is not None
+    return Condensed(central, joined([part.at_leads for part in parts]) if is_ensemble else central)
 
 
 def forecasts_of(issued: Issued, plan: RunPlan) -> Forecasts:
@@ -53,9 +83,9 @@ def _side_by_side(issued: Issued, firsts: IntArray, step_seconds: int) -> tuple[
 
 
 def _central(ordered: FloatArray, count: IntArray, plan: RunPlan) -> FloatArray:
-    """From sorted members, so that their order has no say even in the last digit."""
+    """From sorted members, added one by one: neither their order nor empty columns change the last digit."""
     if plan.ensemble == "mean":
-        return denoise(np.nansum(ordered, axis=1) / count)
+        return denoise(np.nancumsum(ordered, axis=1)[:, -1] / count)
     rows = np.arange(len(count))
     return denoise((ordered[rows, (count - 1) // 2] + ordered[rows, count // 2]) / 2)
 

@@ -1,5 +1,6 @@
 """A gauge's forecasts and measurements. Both hold only values that are present."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -59,6 +60,22 @@ class Forecasts:
         grid = np.full((len(self.issue), width + 1), np.nan, order="F")
         grid[self.numbers(), np.minimum(self.step - 1, width)] = self.value
         return grid[:, :width]
+
+
+def joined(parts: Sequence[Forecasts]) -> Forecasts:
+    """Of one or more parts that follow each other in time."""
+    if len(parts) == 1:
+        return parts[0]
+    columns = zip(*((part.issue, part.length, part.step, part.value) for part in parts), strict=True)
+    issue, length, step, value = map(np.concatenate, columns)
+    blocks = [part.members for part in parts if part.members is not None]
+    if not blocks:
+        return Forecasts(issue, length, step, value)
+    members, start = np.full((len(value), max(block.shape[1] for block in blocks)), np.nan), 0
+    for block in blocks:
+        members[start : start + len(block), : block.shape[1]] = block
+        start += len(block)
+    return Forecasts(issue, length, step, value, members)
 
 
 def column(grid: FloatArray, step: int) -> FloatArray:

@@ -62,6 +62,10 @@ class Shelf:
             [self.decoded.get(t.name) or tables.forecasts_from(self.read(t)) for t in chosen]
         )
 
+    def forecasts_by_month(self) -> Iterator[Issued]:
+        """An archive without forecasts gives one empty part."""
+        return (self.forecasts([month]) for month in self.holdings.forecasts or [""])
+
     def readings(self, years: Collection[str] | None = None) -> Readings:
         chosen = _chosen(self.holdings.measurements, years)
         return overlaid(NO_READINGS, *(tables.readings_from(self.read(table)) for table in chosen))

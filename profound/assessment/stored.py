@@ -14,7 +14,7 @@ from profound.clock import time_text
 from profound.control.plan import ALL_TIME, Central, Gauge, RunPlan
 from profound.control.settings import differences
 from profound.evaluation.continuation import Continuation
-from profound.evaluation.derivation import derive
+from profound.evaluation.derivation import derive, whole_forecasts
 from profound.evaluation.rewriting import as_evaluated
 from profound.messages import Message, UserError, say, warn
 from profound.result_files.names import balance_files
@@ -51,7 +51,7 @@ class View:
 
 
 def _view(plan: RunPlan, shelf: Shelf) -> View:
-    found = derive(plan, shelf)
+    found = derive(plan, shelf, whole_forecasts(plan, shelf))
     return View(
         found.plan,
         shelf.stem,

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from profound.analysis.deliveries import NO_READINGS
 from profound.analysis.rhythm import empty_periods, gaps_in
 from profound.archive.shelf import Shelf
 from profound.arrays import IntArray, distinct
@@ -59,7 +58,8 @@ def _without_forecasts(periods: Sequence[Period], lead: Lead, derived: Derived) 
 def extents_of(shelf: Shelf, plan: RunPlan) -> tuple[Extent, Extent]:
     """Of the forecasts' issue times and of the measurements. Gaps count within the periods asked for."""
     old, periods = shelf.old_pairs(), merged(shelf.periods(), plan.step)
-    issued = distinct(np.append(shelf.forecasts().issue, old[0]["issue"] if old else NO_READINGS.time))
+    issues = [month.issue for month in shelf.forecasts_by_month()]
+    issued = distinct(np.concatenate([*issues, old[0]["issue"]] if old else issues))
     measured = known_readings(shelf.readings(), old).present(negative_is_missing(plan)).time
 
     def extent(times: IntArray) -> Extent:

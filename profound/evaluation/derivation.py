@@ -1,15 +1,16 @@
 """A gauge's pair table, as a function of its archive and a plan."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from profound.analysis import old_pairs
 from profound.analysis.deliveries import Readings, overlaid
-from profound.analysis.members import forecasts_of
+from profound.analysis.members import Condensed, all_condensed, condensed, forecasts_of
 from profound.analysis.pairing import make_pairs
 from profound.analysis.pairs import Opening, Pairs
-from profound.analysis.series import Forecasts, Measurements
+from profound.analysis.series import Forecasts, Measurements, joined
 from profound.archive.shelf import Shelf
 from profound.control.plan import RunPlan, events_of, negative_is_missing
 from profound.messages import UserError, say
@@ -26,10 +27,10 @@ class Derived:
     opening: Opening | None
 
 
-def derive(plan: RunPlan, shelf: Shelf) -> Derived:
-    """`plan` has this one gauge."""
+def derive(plan: RunPlan, shelf: Shelf, forecasts: Forecasts) -> Derived:
+    """`plan` has this one gauge, and `forecasts` are all of its shelf."""
     plan = replace(plan, events=events_of(shelf.periods()))
-    forecasts, measurements = series_of(plan, shelf)
+    measurements = archived_measurements(plan, shelf)
     pairs = make_pairs(plan, plan.gauges[0], forecasts, measurements)
     if old := shelf.old_pairs():
         carried = old_pairs.updated(plan, old[1], old[0], shelf.readings(), measurements)
@@ -38,13 +39,24 @@ def derive(plan: RunPlan, shelf: Shelf) -> Derived:
     return Derived(plan, forecasts, measurements, pairs, opening and _within(plan, opening))
 
 
-def series_of(plan: RunPlan, shelf: Shelf) -> tuple[Forecasts, Measurements]:
-    negative = negative_is_missing(plan)
-    readings = known_readings(shelf.readings(), shelf.old_pairs())
-    issued = shelf.forecasts()
-    if not plan.ensemble and (issued.member != "").any():
-        raise UserError(say("series.archived_ensemble", gauge=plan.gauges[0].name))
-    return forecasts_of(issued, plan), readings.present(negative)
+def whole_forecasts(plan: RunPlan, shelf: Shelf) -> Forecasts:
+    """With an ensemble's members at every step."""
+    return joined(list(_by_month(plan, shelf)))
+
+
+def condensed_forecasts(plan: RunPlan, shelf: Shelf) -> Condensed:
+    return all_condensed(condensed(month, plan) for month in _by_month(plan, shelf))
+
+
+def _by_month(plan: RunPlan, shelf: Shelf) -> Iterator[Forecasts]:
+    for issued in shelf.forecasts_by_month():
+        if not plan.ensemble and (issued.member != "").any():
+            raise UserError(say("series.archived_ensemble", gauge=plan.gauges[0].name))
+        yield forecasts_of(issued, plan)
+
+
+def archived_measurements(plan: RunPlan, shelf: Shelf) -> Measurements:
+    return known_readings(shelf.readings(), shelf.old_pairs()).present(negative_is_missing(plan))
 
 
 def known_readings(readings: Readings, old: tuple[Pairs, RunPlan] | None) -> Readings:

@@ -17,7 +17,7 @@ from profound.archive.entries import Entry, Evaluated
 from profound.archive.shelf import Shelf
 from profound.arrays import FloatArray
 from profound.control.plan import RunPlan
-from profound.evaluation.derivation import derive
+from profound.evaluation.derivation import condensed_forecasts, derive
 from profound.messages import UserError
 from profound.result_files.names import contingency_file, rank_file
 from profound.result_files.opening import read_ranks
@@ -74,7 +74,7 @@ def _errors(rankings: list[Ranking]) -> Numbers:
 
 
 def _numbers_of(plan: RunPlan, shelf: Shelf) -> dict[str, Numbers]:
-    (gauge,), derived = plan.gauges, derive(plan, shelf)
+    (gauge,), derived = plan.gauges, derive(plan, shelf, condensed_forecasts(plan, shelf).central)
     tables = contingency_tables(plan, gauge, derived.pairs, derived.opening).astype(float)
     by_lead = list(tables[np.argsort([lead.seconds for lead in plan.leads])])
     return {contingency_file(shelf.stem): by_lead} | {

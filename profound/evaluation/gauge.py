@@ -8,13 +8,14 @@ from dataclasses import replace
 from profound.analysis.crests import crests_of
 from profound.analysis.ensemble_scores import ensemble_scores
 from profound.analysis.pairing import event_numbers
+from profound.analysis.series import Forecasts
 from profound.analysis.summary import contingency_tables, summarise
 from profound.archive.entries import Evaluated
 from profound.archive.publishing import Kind, Staging
 from profound.archive.shelf import Shelf
 from profound.evaluation.completeness import missing_in
 from profound.evaluation.counts import pair_counts
-from profound.evaluation.derivation import Derived, derive
+from profound.evaluation.derivation import Derived, condensed_forecasts, derive
 from profound.evaluation.doubts import doubts
 from profound.evaluation.headlines import headlines_of_pairs, headlines_of_summary
 from profound.evaluation.history import opening_notes
@@ -56,14 +57,15 @@ def _files(task: Task, shelf: Shelf, outcome: Outcome) -> Iterator[File]:
     if task.writes == "archive":
         return
     plan = task.plan if task.writes == "results" else replace(task.plan, measures=(), categorical=False)
-    derived = derive(plan, shelf)
+    forecasts = condensed_forecasts(plan, shelf)
+    derived = derive(plan, shelf, forecasts.central)
     pairs, reference = derived.pairs, shelf.reference
     outcome.protocols = protocol_rows(task.row_start, pairs, derived.opening)
     if task.writes == "protocols":
         return
     outcome.notes += _notes(task, derived)
     balance, checksums = set(balance_files(plan, shelf.stem)), {}
-    for name, data in _statistics(task, derived, outcome):
+    for name, data in _statistics(task, derived, forecasts.at_leads, outcome):
         yield "statistics", name, data
         if name in balance:
             checksums[name] = zlib.crc32(data)
@@ -101,7 +103,9 @@ def _notes(task: Task, derived: Derived) -> Iterator[Message]:
         yield from opening_notes(plan, derived.opening, asked)
 
 
-def _statistics(task: Task, derived: Derived, outcome: Outcome) -> Iterator[tuple[str, bytes]]:
+def _statistics(
+    task: Task, derived: Derived, members: Forecasts, outcome: Outcome
+) -> Iterator[tuple[str, bytes]]:
     plan, (gauge,), stem = task.plan, task.plan.gauges, task.shelf.stem
     pairs, opening = derived.pairs, derived.opening
     outcome.headlines = [] if "AbsAbw" in plan.measures else headlines_of_pairs(plan, pairs)
@@ -122,7 +126,7 @@ def _statistics(task: Task, derived: Derived, outcome: Outcome) -> Iterator[tupl
             contingency_csv(plan, gauge, contingency_tables(plan, gauge, pairs, opening)),
         )
     if plan.ensemble:
-        yield from ensemble_csvs(plan, gauge, stem, ensemble_scores(plan, gauge, derived.forecasts, pairs))
+        yield from ensemble_csvs(plan, gauge, stem, ensemble_scores(plan, gauge, members, pairs))
     for name, event in task.crests.items():
         crests = crests_of(plan, event, derived.forecasts, derived.measurements)
         if crests is None:

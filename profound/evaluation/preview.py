@@ -9,7 +9,7 @@ from profound.analysis.series import Forecasts, Measurements
 from profound.archive.entries import Holdings
 from profound.archive.shelf import Shelf
 from profound.control.plan import Gauge, Role, RunPlan
-from profound.evaluation.derivation import series_of
+from profound.evaluation.derivation import archived_measurements, condensed_forecasts
 from profound.evaluation.intake import take_in
 from profound.inputs.loading import batches_of, open_input
 from profound.messages import Message
@@ -24,4 +24,5 @@ def series_with_inputs(
         for gauge in plan.gauges:
             own = replace(plan, gauges=(gauge,))
             shelf = archived(gauge) if archived else Shelf(Path(), "", Holdings(plan.quantity))
-            yield gauge, *series_of(own, take_in(shelf, own, batches_of(inputs, gauge), notes))
+            shelf = take_in(shelf, own, batches_of(inputs, gauge), notes)
+            yield gauge, condensed_forecasts(own, shelf).central, archived_measurements(own, shelf)
