@@ -63,6 +63,11 @@ class Issued:
         heads = self.issue[left], self.member[left], self.corrected[left], length[left]
         return Issued(*heads, self.lead[keep], self.value[keep])
 
+    def is_on(self, step: int) -> BoolArray:
+        """For each row, whether its lead is a whole number of steps."""
+        found: BoolArray = self.lead // step * step == self.lead
+        return found
+
     def on_steps(self, step: int, negative_is_missing: bool) -> Forecasts:
         """The values that an evaluation with this step uses."""
         steps = self.lead // step
@@ -130,6 +135,11 @@ def all_forecasts(parts: Sequence[Issued]) -> Issued:
         return parts[0]
     joined = Issued(*(np.concatenate([getattr(p, column.name) for p in parts]) for column in fields(Issued)))
     return joined.take(np.argsort(_keys([joined])[0], kind="stable"))
+
+
+def all_changes(parts: Sequence[Changes]) -> Changes:
+    """Of one or more parts that follow each other in time."""
+    return Changes(*(np.concatenate([getattr(p, column.name) for p in parts]) for column in fields(Changes)))
 
 
 def merge_forecasts(stored: Issued, new: Issued, negative_is_missing: bool) -> tuple[Issued, Changes]:

@@ -45,8 +45,7 @@ def forecasts_of(issued: Issued, plan: RunPlan) -> Forecasts:
     # A forecast that was archived alone, and then again as an ensemble, is no further member.
     is_superseded = (issued.member == "") & np.isin(issued.issue, issued.issue[issued.member != ""])
     issued = issued.take(np.flatnonzero(~is_superseded))
-    on_step = issued.lead // plan.step * plan.step == issued.lead
-    issued = issued.with_rows(on_step & ~is_void(issued.value, negative_is_missing(plan)))
+    issued = issued.with_rows(issued.is_on(plan.step) & ~is_void(issued.value, negative_is_missing(plan)))
     firsts = run_starts(issued.issue)
     steps, members = _side_by_side(issued, firsts, plan.step)
     count = members.shape[1] - np.isnan(members).sum(axis=1)

@@ -27,15 +27,13 @@ GAUGE_FOLDER = "gauge-"
 
 @dataclass(frozen=True)
 class Shelf:
-    """`unsaved` are the files that are not yet in `store`, and `fetched` those read from it in advance.
-    `decoded` spares reading back forecasts that were filed a moment ago."""
+    """`unsaved` are the files that are not yet in `store`, and `fetched` those read from it in advance."""
 
     store: Path
     stem: str
     holdings: Holdings
     unsaved: Mapping[str, bytes] = field(default_factory=dict)
     fetched: Mapping[str, bytes] = field(default_factory=dict)
-    decoded: Mapping[str, Issued] = field(default_factory=dict)
 
     @property
     def reference(self) -> Reference:
@@ -58,9 +56,7 @@ class Shelf:
 
     def forecasts(self, months: Collection[str] | None = None) -> Issued:
         chosen = _chosen(self.holdings.forecasts, months)
-        return all_forecasts(
-            [self.decoded.get(t.name) or tables.forecasts_from(self.read(t)) for t in chosen]
-        )
+        return all_forecasts([tables.forecasts_from(self.read(table)) for table in chosen])
 
     def forecasts_by_month(self) -> Iterator[Issued]:
         """An archive without forecasts gives one empty part."""
@@ -87,13 +83,11 @@ class Shelf:
 
     def with_forecasts(self, forecasts: Issued, months: Collection[str] | None = None) -> "Shelf":
         """`forecasts` take the place of those months, or of all."""
-        shelf, filed, decoded = self, _without(self.holdings.forecasts, months), dict(self.decoded)
+        shelf, filed = self, _without(self.holdings.forecasts, months)
         for month, index in _parts(forecasts.issue, "M"):
-            part = forecasts.take(index)
-            shelf, filed[month] = shelf._filed(f"forecasts-{month}", tables.forecast_bytes(part))
-            decoded[filed[month].name] = part
-        holdings = replace(self.holdings, forecasts=dict(sorted(filed.items())))
-        return replace(shelf, holdings=holdings, decoded=decoded)
+            data = tables.forecast_bytes(forecasts.take(index))
+            shelf, filed[month] = shelf._filed(f"forecasts-{month}", data)
+        return replace(shelf, holdings=replace(self.holdings, forecasts=dict(sorted(filed.items()))))
 
     def with_readings(self, readings: Readings, years: Collection[str] | None = None) -> "Shelf":
         shelf, filed = self, _without(self.holdings.measurements, years)

@@ -18,7 +18,8 @@ from profound.control.plan import Measure
 from profound.formats.numbered import read_numbered
 from profound.formats.readers import read_file
 from profound.formats.series import Reading, merge
-from profound.inputs.assembly import converted, reference_of
+from profound.inputs.assembly import reference_of
+from profound.inputs.converting import converted
 from profound.inputs.hydrographs import in_reading_order, last_values
 from profound.messages import Message, Place, UserError, say, warn
 from profound.text.units import shown_unit

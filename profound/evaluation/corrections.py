@@ -105,9 +105,9 @@ def _joined(parts: Sequence[Shelf], stem: str, gauge: str) -> Shelf:
         )
         if clashes or own.quantity != held.quantity:
             raise UserError(say("store.cannot_join", gauge=gauge))
-        contents = contents_of(part, shelf.reference, gauge)
-        shelf = with_forecasts(shelf, contents.forecasts, own.quantity == "Q")[0]
-        shelf = shelf.with_readings(overlaid(shelf.readings(), contents.readings))
+        forecasts, readings = contents_of(part, shelf.reference, gauge)
+        shelf = with_forecasts(shelf, forecasts, own.quantity == "Q")[0]
+        shelf = shelf.with_readings(overlaid(shelf.readings(), readings))
         shelf = shelf.with_periods([*part.periods(), *shelf.periods()])
         if old := part.old_pairs():
             shelf = shelf.with_old_pairs(*old)

@@ -12,14 +12,13 @@ from profound.analysis.series import Forecasts
 from profound.analysis.summary import contingency_tables, summarise
 from profound.archive.entries import Evaluated
 from profound.archive.publishing import Kind, Staging
-from profound.archive.shelf import Shelf
 from profound.evaluation.completeness import missing_in
 from profound.evaluation.counts import pair_counts
 from profound.evaluation.derivation import Derived, condensed_forecasts, derive
 from profound.evaluation.doubts import doubts
 from profound.evaluation.headlines import headlines_of_pairs, headlines_of_summary
 from profound.evaluation.history import opening_notes
-from profound.evaluation.intake import take_in
+from profound.evaluation.intake import Intake, take_in
 from profound.evaluation.processes import in_order
 from profound.evaluation.task import File, Outcome, Task
 from profound.messages import Message, say, warn
@@ -36,12 +35,12 @@ _FILES_WAITING = 16
 
 def evaluate_gauge(task: Task) -> Outcome:
     notes: list[Message] = []
-    shelf = take_in(task.shelf, task.plan, task.delivery, notes) if task.delivery else task.shelf
-    outcome = Outcome(task.plan.gauges[0].name, shelf.stem, shelf.holdings, notes=notes)
+    intake = take_in(task.shelf, task.plan, task.delivery, notes) if task.delivery else Intake(task.shelf)
+    outcome = Outcome(task.plan.gauges[0].name, intake.shelf.stem, intake.shelf.holdings, notes=notes)
     if task.staging:
-        _stage(task.staging, _files(task, shelf, outcome))
+        _stage(task.staging, _files(task, intake, outcome))
     else:
-        outcome.files.extend(_files(task, shelf, outcome))
+        outcome.files.extend(_files(task, intake, outcome))
     return outcome
 
 
@@ -51,13 +50,14 @@ def _stage(staging: Staging, files: Iterable[File]) -> None:
         list(in_order(lambda file: writer.submit(staging.write, *file), files, _FILES_WAITING))
 
 
-def _files(task: Task, shelf: Shelf, outcome: Outcome) -> Iterator[File]:
+def _files(task: Task, intake: Intake, outcome: Outcome) -> Iterator[File]:
     """One at a time, since a gauge's files together can be far larger than its data."""
+    shelf = intake.shelf
     yield from _of_kind("store", shelf.new_files().items())
     if task.writes == "archive":
         return
     plan = task.plan if task.writes == "results" else replace(task.plan, measures=(), categorical=False)
-    forecasts = condensed_forecasts(plan, shelf)
+    forecasts = intake.forecasts or condensed_forecasts(plan, shelf)
     derived = derive(plan, shelf, forecasts.central)
     pairs, reference = derived.pairs, shelf.reference
     outcome.protocols = protocol_rows(task.row_start, pairs, derived.opening)

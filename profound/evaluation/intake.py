@@ -1,7 +1,7 @@
 """Takes a delivery into one gauge's archive. Only the months and years that it touches are read."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,21 +10,22 @@ from profound.analysis.deliveries import (
     Changes,
     Issued,
     Readings,
+    all_changes,
     changes_between,
     merge_forecasts,
     overlaid,
     without_padding,
 )
-from profound.analysis.members import forecasts_of
-from profound.analysis.series import Reference
+from profound.analysis.members import Condensed, all_condensed, condensed, forecasts_of
+from profound.analysis.series import Forecasts, Reference
 from profound.archive.entries import Manifest
 from profound.archive.shelf import Shelf, months_of, years_of
 from profound.arrays import denoise
 from profound.clock import DAY, time_text
 from profound.control.plan import ROLES, STATEMENTS, RunPlan, negative_is_missing
 from profound.evaluation.derivation import known_readings
-from profound.formats.series import Batch, merge
-from profound.inputs.assembly import Delivery, delivery_of, reference_of
+from profound.formats.series import Held, merge
+from profound.inputs.assembly import delivery_of, reference_of
 from profound.inputs.clocks import flag_of
 from profound.inputs.identity import common_marks, differing_kinds, marks_text
 from profound.inputs.screening import screen
@@ -43,40 +44,59 @@ def remembering(plan: RunPlan, manifest: Manifest) -> RunPlan:
     return replace(plan, **{name: value for name, value in stated.items() if not getattr(plan, name)})
 
 
-def take_in(shelf: Shelf, plan: RunPlan, batches: tuple[Batch, Batch], notes: list[Message]) -> Shelf:
-    (gauge,), negative = plan.gauges, negative_is_missing(plan)
-    shelf = _with_sources(shelf, plan, batches, notes)
-    shelf = _on_the_measurements_terms(shelf, batches[1], gauge.name)
-    delivery = delivery_of(plan, gauge, *batches, shelf.reference, notes)
-    months, years = months_of(delivery.forecasts.issue), years_of(delivery.readings.time)
-    shelf = without_marks(shelf.with_reference(delivery.reference), plan, notes, months, years)
-    shelf, forecasts = with_forecasts(shelf, delivery.forecasts, negative)
+@dataclass(frozen=True)
+class Intake:
+    """If the shelf has no forecasts but the delivered ones, `forecasts` spares reading them back."""
+
+    shelf: Shelf
+    forecasts: Condensed | None = None
+
+
+def take_in(shelf: Shelf, plan: RunPlan, held: tuple[Held, Held], notes: list[Message]) -> Intake:
+    (gauge,), negative, had_forecasts = plan.gauges, negative_is_missing(plan), bool(shelf.holdings.forecasts)
+    shelf = _with_sources(shelf, plan, held, notes)
+    shelf = _on_the_measurements_terms(shelf, held[1], gauge.name)
+    delivery = delivery_of(plan, gauge, *held, shelf.reference, notes)
+    shelf, marks = _readings_without_marks(
+        shelf.with_reference(delivery.reference), plan, years_of(delivery.readings.time)
+    )
+    portions, changes, thinned = [], [], False
+    for issued in delivery.forecasts:
+        shelf, count = _forecasts_without_marks(shelf, plan, months_of(issued.issue))
+        shelf, changed = with_forecasts(shelf, issued, negative)
+        marks += count
+        changes.append(changed)
+        portions.append(condensed(forecasts_of(issued, plan), plan))
+        thinned |= not issued.is_on(plan.step).all()
+    forecasts = all_condensed(portions)
     shelf, measurements = _with_measurements(shelf, delivery.readings, negative)
-    notes += [*_notes(gauge.name, forecasts, measurements), *_screened(shelf, plan, delivery)]
-    return shelf
+    notes += _marks_withdrawn(gauge.name, marks)
+    notes += _notes(gauge.name, all_changes(changes), measurements)
+    notes += _screened(shelf, plan, forecasts.central, delivery.readings, thinned)
+    return Intake(shelf, None if had_forecasts else forecasts)
 
 
-def _screened(shelf: Shelf, plan: RunPlan, delivery: Delivery) -> list[Message]:
+def _screened(
+    shelf: Shelf, plan: RunPlan, forecasts: Forecasts, readings: Readings, thinned: bool
+) -> list[Message]:
     """With the archive's recent measurements around it. The last of those can be judged only now."""
-    negative, times = negative_is_missing(plan), delivery.readings.time
-    forecasts = forecasts_of(delivery.forecasts, plan)
-    thinned = bool((delivery.forecasts.lead // plan.step * plan.step != delivery.forecasts.lead).any())
+    negative, times = negative_is_missing(plan), readings.time
     if not len(times):
-        return screen(plan, plan.gauges[0], forecasts, delivery.readings.present(negative), thinned=thinned)
+        return screen(plan, plan.gauges[0], forecasts, readings.present(negative), thinned=thinned)
     context = shelf.readings(years_of(np.append(times[0] - _CONTEXT, times))).present(negative)
     first = min(context.time[context.time < times[0]][-1:], default=times[0])
     return screen(plan, plan.gauges[0], forecasts, context, (int(first), int(times[-1])), thinned=thinned)
 
 
-def _with_sources(shelf: Shelf, plan: RunPlan, batches: tuple[Batch, Batch], notes: list[Message]) -> Shelf:
+def _with_sources(shelf: Shelf, plan: RunPlan, delivered: tuple[Held, Held], notes: list[Message]) -> Shelf:
     """Notes where tonight's series, or what the call says of them, are not those of the earlier nights."""
     held, gauge = shelf.holdings, plan.gauges[0].name
     marks, stated = (
         dict(held.marks),
         {name: getattr(plan, name) for name in STATEMENTS if getattr(plan, name)},
     )
-    for role, batch, has_data in zip(ROLES, batches, (held.forecasts, held.measurements), strict=True):
-        before, now = marks.get(role, {}), common_marks(batch.labels)
+    for role, side, has_data in zip(ROLES, delivered, (held.forecasts, held.measurements), strict=True):
+        before, now = marks.get(role, {}), common_marks(side.labels)
         if plan.ensemble:
             now.pop("member", None)
         if kinds := differing_kinds([before, now]):
@@ -90,28 +110,38 @@ def _with_sources(shelf: Shelf, plan: RunPlan, batches: tuple[Batch, Batch], not
     return replace(shelf, holdings=replace(held, marks=marks, stated={**held.stated, **stated}))
 
 
-def without_marks(
-    shelf: Shelf,
-    plan: RunPlan,
-    notes: list[Message],
-    months: Collection[str] | None = None,
-    years: Collection[str] | None = None,
-) -> Shelf:
-    """Withdraws the archived values that `--missing` names, in those months and years or in all."""
-    if not plan.missing_values:
-        return shelf
-    forecasts, readings = shelf.forecasts(months), shelf.readings(years)
-    in_forecasts, in_readings = (np.isin(side.value, plan.missing_values) for side in (forecasts, readings))
-    if count := int(in_forecasts.sum() + in_readings.sum()):
-        notes.append(warn("series.marks_withdrawn", gauge=plan.gauges[0].name, count=count))
-        shelf = shelf.with_forecasts(forecasts.with_rows(~in_forecasts), months)
-        shelf = shelf.with_readings(
-            replace(readings, value=np.where(in_readings, np.nan, readings.value)), years
-        )
+def without_marks(shelf: Shelf, plan: RunPlan, notes: list[Message]) -> Shelf:
+    """Withdraws all archived values that `--missing` names."""
+    shelf, in_forecasts = _forecasts_without_marks(shelf, plan, set(shelf.holdings.forecasts))
+    shelf, in_readings = _readings_without_marks(shelf, plan, set(shelf.holdings.measurements))
+    notes += _marks_withdrawn(plan.gauges[0].name, in_forecasts + in_readings)
     return shelf
 
 
-def _on_the_measurements_terms(shelf: Shelf, measurements: Batch, gauge: str) -> Shelf:
+def _forecasts_without_marks(shelf: Shelf, plan: RunPlan, months: Collection[str]) -> tuple[Shelf, int]:
+    count = 0
+    for month in months if plan.missing_values else ():
+        forecasts = shelf.forecasts([month])
+        if (is_mark := np.isin(forecasts.value, plan.missing_values)).any():
+            shelf = shelf.with_forecasts(forecasts.with_rows(~is_mark), [month])
+            count += int(is_mark.sum())
+    return shelf, count
+
+
+def _readings_without_marks(shelf: Shelf, plan: RunPlan, years: Collection[str]) -> tuple[Shelf, int]:
+    if not plan.missing_values:
+        return shelf, 0
+    readings = shelf.readings(years)
+    if (is_mark := np.isin(readings.value, plan.missing_values)).any():
+        shelf = shelf.with_readings(replace(readings, value=np.where(is_mark, np.nan, readings.value)), years)
+    return shelf, int(is_mark.sum())
+
+
+def _marks_withdrawn(gauge: str, count: int) -> list[Message]:
+    return [warn("series.marks_withdrawn", gauge=gauge, count=count)] if count else []
+
+
+def _on_the_measurements_terms(shelf: Shelf, measurements: Held, gauge: str) -> Shelf:
     """The first measurements decide the clock and the unit, also if forecasts came before them."""
     if shelf.holdings.measurements or shelf.holdings.old_pairs:
         return shelf
@@ -119,10 +149,10 @@ def _on_the_measurements_terms(shelf: Shelf, measurements: Batch, gauge: str) ->
     wanted = Reference(stated.unit or stored.unit, stored.zone if stated.zone is None else stated.zone)
     if wanted == stored:
         return shelf
-    return shelf.with_forecasts(contents_of(shelf, wanted, gauge).forecasts).with_reference(wanted)
+    return shelf.with_forecasts(contents_of(shelf, wanted, gauge)[0]).with_reference(wanted)
 
 
-def contents_of(shelf: Shelf, to: Reference, gauge: str) -> Delivery:
+def contents_of(shelf: Shelf, to: Reference, gauge: str) -> tuple[Issued, Readings]:
     """All of a shelf's series, in another unit and on another clock."""
     own, forecasts, readings = shelf.reference, shelf.forecasts(), shelf.readings()
     scale = factor(own.unit, to.unit)
@@ -133,9 +163,7 @@ def contents_of(shelf: Shelf, to: Reference, gauge: str) -> Delivery:
         forecasts = replace(forecasts, value=denoise(forecasts.value * scale))
         readings = replace(readings, value=denoise(readings.value * scale))
     shift = 0 if own.zone is None or to.zone is None else to.zone - own.zone
-    return Delivery(
-        replace(forecasts, issue=forecasts.issue + shift), replace(readings, time=readings.time + shift), to
-    )
+    return replace(forecasts, issue=forecasts.issue + shift), replace(readings, time=readings.time + shift)
 
 
 def with_forecasts(shelf: Shelf, delivered: Issued, negative_is_missing: bool) -> tuple[Shelf, Changes]:

@@ -24,5 +24,6 @@ def series_with_inputs(
         for gauge in plan.gauges:
             own = replace(plan, gauges=(gauge,))
             shelf = archived(gauge) if archived else Shelf(Path(), "", Holdings(plan.quantity))
-            shelf = take_in(shelf, own, batches_of(inputs, gauge), notes)
-            yield gauge, condensed_forecasts(own, shelf).central, archived_measurements(own, shelf)
+            intake = take_in(shelf, own, batches_of(inputs, gauge), notes)
+            forecasts = intake.forecasts or condensed_forecasts(own, intake.shelf)
+            yield gauge, forecasts.central, archived_measurements(own, intake.shelf)

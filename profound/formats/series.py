@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -48,6 +48,7 @@ class Label(NamedTuple):
 PIECE = np.dtype(
     [(name, np.int64) for name in ("label", "issue", "file", "record", "line", "comment", "length")]
 )
+Pieces = np.typing.NDArray[np.void]
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class Batch:
 
     labels: Sequence[Label]
     comments: Sequence[str]
-    pieces: np.typing.NDArray[np.void]
+    pieces: Pieces
     time: IntArray
     value: FloatArray
 
@@ -72,6 +73,18 @@ class Batch:
         else:
             rows = expand(starts_of(lengths)[index], lengths[index])
         return replace(self, pieces=self.pieces[index], time=self.time[rows], value=self.value[rows])
+
+
+class Held(Protocol):
+    """A batch, or what stands for one whose rows are still on disk. `take` gives those of some pieces."""
+
+    @property
+    def labels(self) -> Sequence[Label]: ...
+
+    @property
+    def pieces(self) -> Pieces: ...
+
+    def take(self, index: IntArray) -> Batch: ...
 
 
 @dataclass(frozen=True)

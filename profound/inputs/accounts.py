@@ -16,8 +16,9 @@ class Account:
 
     gauge: str
     what: Message
-    read: int
+    read: int = 0
     aside: dict[str, int] = field(default_factory=dict)
+    least: float = 0.0
 
     @property
     def left(self) -> int:
@@ -26,15 +27,17 @@ class Account:
     def set_aside(self, cause: str, count: int | np.integer) -> None:
         self.aside[cause] = self.aside.get(cause, 0) + int(count)
 
-    def close(self, plan: RunPlan, values: FloatArray) -> Iterator[Message]:
-        """`values` are those that are left."""
-        if negative_is_missing(plan) and (count := np.count_nonzero(values < 0)):
-            self.set_aside("negative", count)
-            yield warn(
-                "series.negative", gauge=self.gauge, what=self.what, count=count, least=float(values.min())
-            )
+    def look_at(self, plan: RunPlan, values: FloatArray) -> None:
+        """Sets aside those of the last remaining values that the plan does not use."""
+        if negative_is_missing(plan):
+            self.set_aside("negative", np.count_nonzero(values < 0))
+            self.least = float(values.min(initial=self.least))
         if not plan.keep_zeros:
             self.set_aside("zero", np.count_nonzero(values == 0))
+
+    def close(self) -> Iterator[Message]:
+        if count := self.aside.get("negative"):
+            yield warn("series.negative", gauge=self.gauge, what=self.what, count=count, least=self.least)
         if self.read:
             counts = {"read": self.read, "used": self.left, "aside": self.read - self.left}
             yield say("log.values", gauge=self.gauge, what=self.what, **counts)

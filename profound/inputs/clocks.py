@@ -140,16 +140,20 @@ def _without_summer_time(batch: Batch, key: str, reading: Reading, seen: _Seen) 
     return _relabelled(replace(batch, pieces=pieces, time=time), key, standard)
 
 
+def hours_in(times: IntArray) -> IntArray:
+    """The start of each hour that has any of these times."""
+    if not len(times):
+        return np.empty(0, np.int64)
+    first, span = int(times.min()) // HOUR, int(np.ptp(times)) // HOUR
+    if span < len(times):  # as in forecasts, which repeat each hour many times
+        return (first + np.flatnonzero(np.bincount(times // HOUR - first))) * HOUR
+    return distinct(times // HOUR) * HOUR
+
+
 def clock_change_in(times: IntArray, repeated: IntArray) -> int | None:
     """02:00 of a night on which plain times show Central Europe's clocks changing: that hour is absent
     in spring, or in autumn it alone is among the `repeated` times."""
-    if not len(times):
-        return None
-    first, span = int(times.min()) // HOUR, int(np.ptp(times)) // HOUR
-    is_dense = span < len(times)  # as forecasts are, which repeat each hour many times
-    hours = (
-        first + np.flatnonzero(np.bincount(times // HOUR - first)) if is_dense else distinct(times // HOUR)
-    )
+    hours = hours_in(times) // HOUR
     days = distinct(hours // 24)
     sundays = days[days % 7 == 3]
     for day in sundays.tolist():

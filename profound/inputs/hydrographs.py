@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from profound.arrays import FloatArray, IntArray, run_ends, run_starts, starts_of
-from profound.formats.series import Batch
+from profound.formats.series import Batch, Held, Pieces
+from profound.inputs.portions import portions
 from profound.text.times import NO_TIME
 
 
@@ -17,26 +18,38 @@ class Replaced:
     comments: tuple[str, str] | None = None
 
 
-def in_reading_order(batch: Batch) -> Batch:
+def reading_order(pieces: Pieces) -> IntArray:
     """Without the pieces that have no rows."""
-    pieces = batch.pieces
     order = np.lexsort((pieces["line"], pieces["record"], pieces["file"]))
-    return batch.take(order[pieces["length"][order] > 0])
+    found: IntArray = order[pieces["length"][order] > 0]
+    return found
 
 
-def first_rows(batch: Batch) -> IntArray:
-    """For each piece of a batch in reading order, the earliest time of its record."""
-    records = run_starts(batch.pieces["file"], batch.pieces["record"], batch.pieces["label"])
-    if not len(records):
-        return records
-    earliest = np.minimum.reduceat(batch.time, starts_of(batch.pieces["length"])[records])
-    return np.repeat(earliest, np.diff(records, append=len(batch.pieces)))
+def in_reading_order(batch: Batch) -> Batch:
+    return batch.take(reading_order(batch.pieces))
+
+
+def first_rows(held: Held, order: IntArray) -> IntArray:
+    """For the pieces in reading order, the earliest time of each one's record."""
+    filled, earliest = np.sort(order), np.zeros(len(held.pieces), np.int64)
+    for part in portions(held.pieces["length"][filled], np.arange(len(filled))):
+        batch = held.take(filled[part])
+        earliest[filled[part]] = np.minimum.reduceat(batch.time, starts_of(batch.pieces["length"]))
+    records = run_starts(*(held.pieces[name][order] for name in ("file", "record", "label")))
+    return np.repeat(np.minimum.reduceat(earliest[order], records), np.diff(records, append=len(order)))
+
+
+def issue_times(held: Held, order: IntArray) -> IntArray:
+    """Of the pieces in reading order. A forecast that states none was issued at its earliest row."""
+    stated: IntArray = held.pieces["issue"][order]
+    is_absent = stated == NO_TIME
+    return np.where(is_absent, first_rows(held, order), stated) if is_absent.any() else stated
 
 
 def with_issue_times(batch: Batch) -> Batch:
-    """A forecast that states no issue time was issued at its earliest row."""
+    """Of a batch in reading order."""
     pieces = batch.pieces.copy()
-    pieces["issue"] = np.where(pieces["issue"] == NO_TIME, first_rows(batch), pieces["issue"])
+    pieces["issue"] = issue_times(batch, np.arange(len(pieces)))
     return replace(batch, pieces=pieces)
 
 

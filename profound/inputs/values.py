@@ -1,7 +1,7 @@
 """From a gauge's rows, as they were read, to one value for each time. What is left out is counted."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -19,12 +19,43 @@ from profound.analysis.deliveries import (
 from profound.arrays import AnyArray, FloatArray, IntArray, differs, run_starts
 from profound.clock import hours_text, time_text
 from profound.control.plan import Role, RunPlan, negative_is_missing
-from profound.formats.series import Batch
+from profound.formats.series import Batch, Held
 from profound.inputs.accounts import Account
-from profound.inputs.clocks import clock_change_in, flag_of
-from profound.inputs.hydrographs import first_rows, last_forecasts, versions_of, with_issue_times
+from profound.inputs.clocks import clock_change_in, flag_of, hours_in
+from profound.inputs.converting import Conversion
+from profound.inputs.hydrographs import first_rows, issue_times, last_forecasts, reading_order, versions_of
+from profound.inputs.portions import whole_months
 from profound.messages import Message, warn
 from profound.text.times import NO_TIME
+
+_SMALLEST_VALUE = 1e-40  # below this, quotients would overflow
+
+
+@dataclass(frozen=True)
+class Side:
+    """A gauge's forecasts or its measurements, as they were read."""
+
+    held: Held
+    conversion: Conversion
+    account: Account
+
+    def take(self, index: IntArray, plan: RunPlan) -> Batch:
+        """These pieces, converted and without the marks for missing values. They enter the account."""
+        batch = self.held.take(index)
+        self.account.read += len(batch.value)
+        self.account.set_aside("missing", np.count_nonzero(np.isnan(batch.value)))
+        if plan.missing_values:
+            is_mark = np.isin(batch.value, plan.missing_values)
+            self.account.set_aside("marked", np.count_nonzero(is_mark))
+            batch = replace(batch, value=np.where(is_mark, np.nan, batch.value))
+        batch = self.conversion.of(batch)
+        is_tiny = np.abs(batch.value) < _SMALLEST_VALUE
+        return replace(batch, value=np.where(is_tiny, 0.0, batch.value)) if is_tiny.any() else batch
+
+    @property
+    def states_no_zone(self) -> bool:
+        """So that its times may be those of a wall clock."""
+        return any(label.zone is None and not label.is_counted for label in self.held.labels)
 
 
 @dataclass(frozen=True)
@@ -45,61 +76,102 @@ def _best(
 
 
 def _conflicts(
-    batch: Batch, parts: list[_Repeats], role: Role, account: Account, plan: RunPlan
+    side: Side, times: IntArray, parts: list[_Repeats], role: Role, plan: RunPlan
 ) -> Iterator[Message]:
+    """`times` has each hour in which the side has rows, if it states no zone."""
     time, lost, kept = (
         np.concatenate([getattr(p, name) for p in parts]) for name in ("time", "lost", "kept")
     )
-    about = {"gauge": account.gauge, "what": account.what}
+    about = {"gauge": side.account.gauge, "what": side.account.what}
     if len(rows := np.flatnonzero(differs(lost, kept) & ~is_void(lost, negative_is_missing(plan)))):
         first = rows[np.argmin(time[rows])]
         example = {"time": time_text(time[first]), "lost": float(lost[first]), "kept": float(kept[first])}
         yield warn("series.values_differ", count=len(rows), **about, **example)
-    is_plain = any(label.zone is None and not label.is_counted for label in batch.labels)
-    if is_plain and (change := clock_change_in(batch.time, time)) is not None:
+    if side.states_no_zone and (change := clock_change_in(times, time)) is not None:
         yield warn("clock.change", time=time_text(change), flag=flag_of(role, "zone"), **about)
 
 
-def forecasts_in(batch: Batch, account: Account, plan: RunPlan, notes: list[Message]) -> Issued:
-    """Versions of one forecast meet as they would in successive deliveries."""
-    stated, gauge = batch.pieces["issue"], account.gauge
-    if plan.forecasts and plan.forecasts.format == "LILA" and not plan.issue_from_comment:
-        differing = batch.pieces[(stated != NO_TIME) & (stated != first_rows(batch))]
+@dataclass
+class _Findings:
+    """What the portions of a gauge's forecasts have shown so far, for one warning of each kind.
+
+    `replaced` and `off_step` are issue times. `comments` are of two versions of one forecast.
+    """
+
+    repeats: list[_Repeats] = field(default_factory=list)
+    hours: list[IntArray] = field(default_factory=list)
+    replaced: list[int] = field(default_factory=list)
+    off_step: list[int] = field(default_factory=list)
+    comments: tuple[str, str] | None = None
+
+
+def forecasts_in(side: Side, plan: RunPlan, notes: list[Message]) -> Iterator[Issued]:
+    """In one or more portions of whole months. The notes follow the last one."""
+    held, findings, order = side.held, _Findings(), reading_order(side.held.pieces)
+    notes += _other_issue_times(side, order, plan)
+    label = held.pieces["label"][order]
+    issue = issue_times(held, order) + side.conversion.shift[label]
+    names = np.array([(one.member or "-") if plan.ensemble else "" for one in held.labels], str)
+    forecast = forecast_keys(issue, names[label], np.unique(names))
+    by_forecast = np.argsort(forecast, kind="stable")
+    for months in whole_months(held.pieces["length"][order[by_forecast]], issue[by_forecast]):
+        own = by_forecast[months]
+        batch = side.take(order[own], plan)
+        batch.pieces["issue"] = issue[own]
+        findings.hours.append(hours_in(batch.time) if side.states_no_zone else batch.time[:0].copy())
+        found = _one_version(batch, forecast[own], names[label[own]], side.account, plan, findings)
+        on_steps = found.with_rows(found.is_on(plan.step))
+        side.account.set_aside("between_steps", len(found.value) - len(on_steps.value))
+        side.account.look_at(plan, on_steps.value)
+        findings.off_step += np.setdiff1d(found.issue, on_steps.issue).tolist()
+        yield found
+    notes += [*_warnings(side, findings, plan), *side.account.close()]
+
+
+def _other_issue_times(side: Side, order: IntArray, plan: RunPlan) -> Iterator[Message]:
+    if not plan.forecasts or plan.forecasts.format != "LILA" or plan.issue_from_comment:
+        return
+    pieces = side.held.pieces[order]
+    if (is_stated := pieces["issue"] != NO_TIME).any():
+        differing = pieces[is_stated & (pieces["issue"] != first_rows(side.held, order))]
         if count := len(run_starts(differing["file"], differing["record"])):
-            notes.append(warn("lila.issue_differs", gauge=gauge, count=count))
-    batch = with_issue_times(batch)
-    names = np.array([(label.member or "-") if plan.ensemble else "" for label in batch.labels], str)
-    member = names[batch.pieces["label"]]
-    forecast = forecast_keys(batch.pieces["issue"], member, np.unique(names))
+            yield warn("lila.issue_differs", gauge=side.account.gauge, count=count)
+
+
+def _one_version(
+    batch: Batch, forecast: IntArray, member: AnyArray, account: Account, plan: RunPlan, findings: _Findings
+) -> Issued:
+    """Versions of one forecast meet as they would in successive deliveries."""
     single, versions = versions_of(batch, forecast)
     parts = (
         _issued(batch.take(own), forecast[own], member[own], account, plan) for own in (single, *versions)
     )
-    (found, *others), repeats = zip(*parts, strict=True)
-    repeated, replaced = NO_FORECASTS, []
+    (once, *others), repeats = zip(*parts, strict=True)
+    findings.repeats += repeats
+    repeated = NO_FORECASTS
     for issued in others:
         repeated, changes = merge_forecasts(repeated, issued, negative_is_missing(plan))
-        replaced += changes.revised[~np.isin(changes.revised, issued.issue[issued.corrected])].tolist()
-    if (
-        versions
-        and not (plan.ensemble and any(label.member for label in batch.labels))
-        and (comments := last_forecasts(batch)[1].comments)
-    ):
-        notes.append(warn("series.two_models", gauge=gauge, first=comments[0], last=comments[1]))
-    if replaced:
-        notes.append(
-            warn("series.forecasts_differ", gauge=gauge, count=len(replaced), time=time_text(min(replaced)))
-        )
-    notes += _conflicts(batch, list(repeats), "forecast", account, plan)
-    found = all_forecasts([found, repeated])
-    account.set_aside("repeated", account.left - len(found.value))
-    on_steps = found.with_rows(found.lead // plan.step * plan.step == found.lead)
-    account.set_aside("between_steps", len(found.value) - len(on_steps.value))
-    if len(lost := np.setdiff1d(found.issue, on_steps.issue)):
-        example = {"time": time_text(lost[0]), "step": hours_text(plan.step)}
-        notes.append(warn("series.off_step", gauge=gauge, count=len(lost), **example))
-    notes += account.close(plan, on_steps.value)
+        findings.replaced += changes.revised[
+            ~np.isin(changes.revised, issued.issue[issued.corrected])
+        ].tolist()
+    if versions and not (plan.ensemble and any(label.member for label in batch.labels)):
+        findings.comments = findings.comments or last_forecasts(batch)[1].comments
+    found = all_forecasts([once, repeated])
+    usable = sum(len(one.value) for one in (once, *others)) + sum(len(one.time) for one in repeats)
+    account.set_aside("repeated", usable - len(found.value))
     return found
+
+
+def _warnings(side: Side, findings: _Findings, plan: RunPlan) -> Iterator[Message]:
+    gauge = side.account.gauge
+    if comments := findings.comments:
+        yield warn("series.two_models", gauge=gauge, first=comments[0], last=comments[1])
+    if replaced := findings.replaced:
+        yield warn("series.forecasts_differ", gauge=gauge, count=len(replaced), time=time_text(min(replaced)))
+    yield from _conflicts(side, np.concatenate(findings.hours), findings.repeats, "forecast", plan)
+    if lost := findings.off_step:
+        example = {"time": time_text(lost[0]), "step": hours_text(plan.step)}
+        yield warn("series.off_step", gauge=gauge, count=len(lost), **example)
 
 
 def _issued(
@@ -125,8 +197,9 @@ def _issued(
     return Issued(*heads, key, value[best]), repeats
 
 
-def readings_in(batch: Batch, account: Account, plan: RunPlan, notes: list[Message]) -> Readings:
+def readings_in(side: Side, plan: RunPlan, notes: list[Message]) -> Readings:
     """Of a series that goes on as a forecast, the values up to its issue time."""
+    batch, account = side.take(reading_order(side.held.pieces), plan), side.account
     issue = np.repeat(batch.pieces["issue"], batch.pieces["length"])
     read = Readings(batch.time, batch.value).where((issue == NO_TIME) | (batch.time <= issue))
     account.set_aside("after_issue", account.left - np.count_nonzero(~np.isnan(read.value)))
@@ -134,5 +207,6 @@ def readings_in(batch: Batch, account: Account, plan: RunPlan, notes: list[Messa
     found = Readings(read.time[best], read.value[best])
     values = found.value[~np.isnan(found.value)]
     account.set_aside("repeated", account.left - len(values))
-    notes += [*_conflicts(batch, [repeats], "measurement", account, plan), *account.close(plan, values)]
+    account.look_at(plan, values)
+    notes += [*_conflicts(side, batch.time, [repeats], "measurement", plan), *account.close()]
     return found

@@ -26,7 +26,7 @@ from profound.formats.lila import lila_lines
 from profound.formats.netcdf_writer import write_netcdf
 from profound.formats.pixml_writer import pixml_lines
 from profound.formats.series import Batch, Hydrograph, Label, Reading
-from profound.inputs.assembly import converted
+from profound.inputs.converting import converted
 from profound.inputs.hydrographs import in_reading_order, last_forecasts, last_values, with_issue_times
 from profound.inputs.identity import differing_kinds, marks_of
 from profound.inputs.loading import read_files
