@@ -28,7 +28,7 @@ from profound.assessment.adaptive import adaptive_bands
 from profound.assessment.stored import View, load_views, stored_centre
 from profound.clock import HOUR
 from profound.control.plan import Central, Lead, Measure, RunPlan
-from profound.formats.series import Batch, merge
+from profound.formats.series import Held, merge
 from profound.inputs.assembly import assemble
 from profound.inputs.loading import Input, open_input
 from profound.messages import Message, UserError, say, warn
@@ -90,7 +90,7 @@ def adaptive_measure(view: View) -> Measure | None:
 
 
 def gauge_bands(
-    view: View, issued: Batch, measured: Batch, request: Request, notes: list[Message]
+    view: View, issued: Held, measured: Held, request: Request, notes: list[Message]
 ) -> Iterator[GaugeBands]:
     """Nothing, if the forecasts have no value on the job's steps."""
     plan, gauge, opening, is_adaptive = view.plan, view.gauge, view.opening, request.method == "adaptive"

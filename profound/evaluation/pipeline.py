@@ -17,6 +17,7 @@ from profound.evaluation.task import Task
 from profound.inputs.identity import fitting
 from profound.inputs.loading import Input, batches_of, open_input
 from profound.inputs.sources import delivered_roles, input_size
+from profound.inputs.spool import claim_prefix
 from profound.messages import UserError, say, warn
 from profound.result_files.hydrographs import check_size
 from profound.result_files.log import settings_notes
@@ -36,7 +37,7 @@ def run(plan: RunPlan, workplace: Workplace, *, without_tables: bool = False) ->
         if plan.continuation:
             earlier.check()
             plan = change.job = remembering(plan, change.manifest)
-        inputs = _read(plan, roles, workplace, stack)
+        inputs = _read(plan, roles, change, stack)
         others = unnamed_gauges(change) if plan.continuation else []
         tasks = chain(_run_tasks(change, earlier, inputs), map(change.protocol_task, others))
         listed = [*plan.gauges, *(entry.evaluated.plan.gauges[0] for entry in others if entry.evaluated)]
@@ -63,7 +64,7 @@ def add(plan: RunPlan, roles: Sequence[Role], workplace: Workplace) -> None:
         earlier = Continuation(plan, change.publication.statistics, change.manifest, change.notes)
         earlier.check_quantity()
         plan = remembering(plan, change.manifest)
-        inputs = _read(plan, roles, workplace, stack)
+        inputs = _read(plan, roles, change, stack)
         gauges = [gauge for gauge in plan.gauges if any(one.labels[gauge.name] for one in inputs.values())]
         tasks = (
             Task(
@@ -84,9 +85,12 @@ def unnamed_gauges(change: Change) -> list[Entry]:
     return [entry for entry in change.manifest.gauges.values() if entry.evaluated and entry.name not in named]
 
 
-def _read(plan: RunPlan, roles: Sequence[Role], workplace: Workplace, stack: ExitStack) -> dict[Role, Input]:
+def _read(plan: RunPlan, roles: Sequence[Role], change: Change, stack: ExitStack) -> dict[Role, Input]:
+    workplace, prefix = change.workplace, claim_prefix(change.publication.statistics)
     advance = workplace.progress("run.reading", input_size(plan, roles))
-    inputs = {role: stack.enter_context(open_input(plan, role, workplace.notes, advance)) for role in roles}
+    inputs = {
+        role: stack.enter_context(open_input(plan, role, workplace.notes, advance, prefix)) for role in roles
+    }
     chosen = [label for one in inputs.values() for labels in one.labels.values() for label in labels]
     if len(roles) == len(ROLES) and (idle := [pick for pick in plan.picks if not fitting(chosen, pick)]):
         workplace.notes.append(warn("series.idle_picks", picks=idle))

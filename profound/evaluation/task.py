@@ -10,7 +10,7 @@ from profound.archive.shelf import Shelf
 from profound.control.plan import Event, RunPlan
 from profound.evaluation.headlines import Headline
 from profound.formats.gmd_layout import Layout
-from profound.formats.series import Batch
+from profound.formats.series import Held, in_memory
 from profound.messages import Message
 
 File = tuple[Kind, str, bytes]
@@ -28,7 +28,7 @@ class Task:
     plan: RunPlan
     shelf: Shelf
     writes: Literal["archive", "protocols", "results"] = "results"
-    delivery: tuple[Batch, Batch] | None = None
+    delivery: tuple[Held, Held] | None = None
     hydrographs: tuple[Event, ...] = ()
     crests: Mapping[str, Event] = field(default_factory=dict)
     row_start: bytes = b""
@@ -36,7 +36,8 @@ class Task:
     staging: Staging | None = None
 
     def for_another_machine(self) -> "Task":
-        return replace(self, shelf=self.shelf.portable(), staging=None)
+        delivery = (in_memory(self.delivery[0]), in_memory(self.delivery[1])) if self.delivery else None
+        return replace(self, shelf=self.shelf.portable(), delivery=delivery, staging=None)
 
 
 @dataclass

@@ -87,6 +87,10 @@ class Held(Protocol):
     def take(self, index: IntArray) -> Batch: ...
 
 
+def in_memory(held: Held) -> Batch:
+    return held.take(np.arange(len(held.pieces)))
+
+
 @dataclass(frozen=True)
 class Reading:
     """What a reader needs to know of the job, and where it leaves its warnings.

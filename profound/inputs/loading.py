@@ -16,7 +16,7 @@ from profound.formats.gmd import NO_ISSUE_COMMENT
 from profound.formats.lila_joined import read_joined
 from profound.formats.netcdf_file import is_netcdf
 from profound.formats.readers import format_of, read_file
-from profound.formats.series import Batch, Label, Reading, merge
+from profound.formats.series import Batch, Held, Label, Reading, merge
 from profound.inputs.assembly import assemble
 from profound.inputs.clocks import flag_of, in_standard_time, stated_for
 from profound.inputs.selection import has_role, key_of, may_belong, names_of, search_keys, select
@@ -38,18 +38,18 @@ class Input:
     labels: dict[str, list[Label]]
     gmd_files: frozenset[Path] = frozenset()
 
-    def of(self, gauge: Gauge) -> Batch:
-        return self.spool.load(self.labels[gauge.name])
+    def of(self, gauge: Gauge) -> Held:
+        return self.spool.share(self.labels[gauge.name])
 
 
-def batches_of(inputs: Mapping[Role, Input], gauge: Gauge) -> tuple[Batch, Batch]:
+def batches_of(inputs: Mapping[Role, Input], gauge: Gauge) -> tuple[Held, Held]:
     """The gauge's forecasts and measurements. Either input may be absent."""
     forecasts, measurements = (inputs[role].of(gauge) if role in inputs else merge([]) for role in ROLES)
     if len(inputs) == len(ROLES) and inputs["forecast"].gmd_files & inputs["measurement"].gmd_files:
         # A GMD block with no mark and no issue time fits either role, and must not be its own measurement.
         blocks = {(label.alias, label.code) for label in forecasts.labels}
         own = [x for x in measurements.labels if x.origin != "mes" or (x.alias, x.code) not in blocks]
-        measurements = inputs["measurement"].spool.load(own)
+        measurements = inputs["measurement"].spool.share(own)
     return forecasts, measurements
 
 
@@ -80,8 +80,9 @@ def read_files(
 
 @contextmanager
 def open_input(
-    plan: RunPlan, role: Role, notes: list[Message], advance: Advance | None = None
+    plan: RunPlan, role: Role, notes: list[Message], advance: Advance | None = None, prefix: str = ""
 ) -> Iterator[Input]:
+    """`prefix` is that of the spool."""
     source, files = source_of(plan, role), files_of(plan, role)
     size = sum(file.stat().st_size for file in files)
     notes.append(
@@ -108,7 +109,7 @@ def open_input(
         names.update(filter(None, names_of(label, source)))
         return int(may_belong(label, keys, source))
 
-    with open_spool() as spool:
+    with open_spool(prefix) as spool:
         skipped: dict[tuple[str, ...], set[tuple[int, int]]] = defaultdict(set)
         for batch in read_files(files, source.format, reading, *stated_for(plan, role)):
             spool.add(_sift(batch, verdict, skipped))

@@ -1,24 +1,100 @@
-"""Holds what was read, sorted by label, in a temporary file. Memory then depends on one gauge only."""
+"""Holds what was read, sorted by label, in a temporary file. Memory then depends on one gauge only.
 
+The file is a run of parts, each with one label: its pieces, then their times, then their values.
+"""
+
+import errno
+import os
 import pickle
+import tempfile
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field
-from tempfile import SpooledTemporaryFile
-from typing import IO
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from hashlib import sha256
+from io import BytesIO
+from pathlib import Path
+from typing import IO, Any
 
-from profound.formats.series import Batch, Label, by_label, merge
+import numpy as np
 
-_IN_MEMORY_BYTES = 20_000_000
-_ROWS_PER_FLUSH = 500_000
+from profound.arrays import AnyArray, IntArray, expand, run_ends, run_starts, starts_of
+from profound.disk import delete, discard
+from profound.formats.series import Batch, Held, Label, Pieces, by_label, merge
+
+_IN_MEMORY_BYTES = 4_000_000
+_ROWS_PER_FLUSH = 200_000
 _BATCHES_PER_FLUSH = 2_000
+_NUMBER_BYTES = 8
+
+
+@dataclass(frozen=True)
+class _Parts:
+    """`heads` are the pieces of some parts, without rows. For each part, `first` is its first piece,
+    and `times_at` and `values_at` are positions in the file."""
+
+    heads: Batch
+    first: IntArray
+    times_at: IntArray
+    values_at: IntArray
+
+    @cached_property
+    def rows_before(self) -> IntArray:
+        return np.append(0, np.cumsum(self.heads.pieces["length"]))
+
+    def read(self, file: IO[bytes], index: IntArray) -> Batch:
+        """These pieces. Of each part, one stretch is read: from the first of them to the last."""
+        wanted = np.sort(index)
+        parts = np.searchsorted(self.first, wanted, "right") - 1
+        start, stop, part = wanted[run_starts(parts)], wanted[run_ends(parts)] + 1, parts[run_starts(parts)]
+        skipped = (self.rows_before[start] - self.rows_before[self.first[part]]) * _NUMBER_BYTES
+        rows = self.rows_before[stop] - self.rows_before[start]
+        time = _stretches(file, self.times_at[part] + skipped, rows, np.int64)
+        value = _stretches(file, self.values_at[part] + skipped, rows, np.float64)
+        covered = expand(start, stop - start)
+        batch = replace(self.heads, pieces=self.heads.pieces[covered], time=time, value=value)
+        return batch.take(np.searchsorted(covered, index))
+
+
+def _stretches(file: Any, positions: IntArray, counts: IntArray, kind: type[np.generic]) -> AnyArray:
+    found = np.empty(counts.sum(), kind)
+    for position, start, count in np.column_stack([positions, starts_of(counts), counts]).tolist():
+        file.seek(position)
+        if file.readinto(found[start : start + count]) != count * _NUMBER_BYTES:
+            raise OSError(errno.EIO, os.strerror(errno.EIO), file.name)
+    return found
+
+
+@dataclass(frozen=True)
+class Share:
+    """Series that are still in a spool's file. Any process of this machine can take their rows from there."""
+
+    file: Path
+    parts: _Parts
+
+    @property
+    def labels(self) -> Sequence[Label]:
+        return self.parts.heads.labels
+
+    @property
+    def pieces(self) -> Pieces:
+        return self.parts.heads.pieces
+
+    def take(self, index: IntArray) -> Batch:
+        with self.file.open("rb") as stream:
+            return self.parts.read(stream, index)
 
 
 @dataclass
 class Spool:
-    file: IO[bytes]
-    _parts: dict[Label, list[int]] = field(default_factory=lambda: defaultdict(list))
+    """It starts in memory. With a `prefix`, its file has a name, so that other processes can read it."""
+
+    _closing: ExitStack
+    _prefix: str
+    _file: IO[bytes] = field(default_factory=BytesIO)
+    _path: Path | None = None
+    _positions: dict[Label, list[int]] = field(default_factory=lambda: defaultdict(list))
     _waiting: list[Batch] = field(default_factory=list)
     _rows: int = 0
 
@@ -30,26 +106,71 @@ class Spool:
 
     def labels(self) -> list[Label]:
         self._flush()
-        return list(self._parts)
+        return list(self._positions)
 
     def load(self, labels: list[Label]) -> Batch:
+        parts = self._parts(labels)
+        return parts.read(self._file, np.arange(len(parts.heads.pieces)))
+
+    def share(self, labels: list[Label]) -> Held:
+        """As `load`, but the rows stay on disk if they can."""
         self._flush()
-        parts = []
-        for position in sorted(position for label in labels for position in self._parts.get(label, [])):
-            self.file.seek(position)
-            parts.append(pickle.load(self.file))
-        return merge(parts)
+        return Share(self._path, self._parts(labels)) if self._path else self.load(labels)
+
+    def _parts(self, labels: list[Label]) -> _Parts:
+        self._flush()
+        heads, places = [], []
+        for position in sorted(position for label in labels for position in self._positions.get(label, [])):
+            self._file.seek(position)
+            heads.append(head := pickle.load(self._file))
+            times_at, rows = self._file.tell(), head.pieces["length"].sum()
+            places.append((len(head.pieces), times_at, times_at + rows * _NUMBER_BYTES))
+        pieces, times, values = np.array(places, np.int64).reshape(-1, 3).T
+        return _Parts(merge(heads), starts_of(pieces), times, values)
 
     def _flush(self) -> None:
-        if self._waiting:
-            self.file.seek(0, 2)
-            for part in by_label(merge(self._waiting)):
-                self._parts[part.labels[0]].append(self.file.tell())
-                pickle.dump(part, self.file, pickle.HIGHEST_PROTOCOL)
+        if not self._waiting:
+            return
+        if self._file.seek(0, os.SEEK_END) + 2 * _NUMBER_BYTES * self._rows > _IN_MEMORY_BYTES:
+            self._onto_disk()
+        for part in by_label(merge(self._waiting)):
+            self._positions[part.labels[0]].append(self._file.tell())
+            head = replace(part, time=part.time[:0], value=part.value[:0])
+            pickle.dump(head, self._file, pickle.HIGHEST_PROTOCOL)
+            self._file.write(np.ascontiguousarray(part.time, np.int64).data)
+            self._file.write(np.ascontiguousarray(part.value, np.float64).data)
+        self._file.flush()
         self._waiting, self._rows = [], 0
+
+    def _onto_disk(self) -> None:
+        if not isinstance(memory := self._file, BytesIO):
+            return
+        if self._prefix:
+            descriptor, name = tempfile.mkstemp(prefix=self._prefix)
+            self._path = Path(name)
+            self._closing.callback(_remove, self._path)
+            self._file = self._closing.enter_context(os.fdopen(descriptor, "r+b"))
+        else:
+            self._file = self._closing.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        self._file.write(memory.getvalue())
+
+
+def _remove(file: Path) -> None:
+    with suppress(OSError):
+        delete(file)
 
 
 @contextmanager
-def open_spool() -> Iterator[Spool]:
-    with SpooledTemporaryFile(_IN_MEMORY_BYTES) as file:
-        yield Spool(file)
+def open_spool(prefix: str = "") -> Iterator[Spool]:
+    with ExitStack() as closing:
+        yield Spool(closing, prefix)
+
+
+def claim_prefix(locked: Path) -> str:
+    """For the spools of the command that has locked this folder. Any with that prefix are left over from
+    a command that was killed, and go now."""
+    prefix = f"profound-{sha256(os.fsencode(locked)).hexdigest()[:12]}-"
+    with suppress(OSError):
+        for file in Path(tempfile.gettempdir()).glob(f"{prefix}*"):
+            discard(file)
+    return prefix
