@@ -1,6 +1,7 @@
 """Columns as Parquet, and back. A time is a whole number of seconds in memory, and a timestamp on disk."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from io import BytesIO
 
 import numpy as np
 import pyarrow as pa
@@ -22,21 +23,25 @@ def timestamps(seconds: IntArray) -> pa.Array:
     return to_arrow(seconds * 1000).view(pa.timestamp("ms"))
 
 
-def parquet_bytes(columns: Mapping[str, pa.Array]) -> bytes:
-    """Whole numbers are stored as differences, which shrinks regular times to a few bits a row."""
-    sink = pa.BufferOutputStream()
+def parquet_bytes(columns: Mapping[str, pa.Array], repeating: Collection[str] = ()) -> bytes:
+    """Whole numbers are stored as differences, which shrinks regular times to a few bits a row. Compressing
+    the `repeating` ones as they are does as much in half the time.
+
+    Arrow's own memory pool would keep some 10 MB for each thread that has written a file.
+    """
+    sink = BytesIO()
     schema = pa.schema(pa.field(name, array.type, nullable=False) for name, array in columns.items())
     whole = [f.name for f in schema if pa.types.is_integer(f.type) or pa.types.is_timestamp(f.type)]
     pq.write_table(
         pa.Table.from_arrays(list(columns.values()), schema=schema),
         sink,
-        compression=dict.fromkeys(whole, "snappy"),
+        compression={name: "zstd" if name in repeating else "snappy" for name in whole},
         use_dictionary=[field.name for field in schema if pa.types.is_dictionary(field.type)],
         write_statistics=False,
-        column_encoding=dict.fromkeys(whole, "DELTA_BINARY_PACKED"),
+        column_encoding={name: "DELTA_BINARY_PACKED" for name in whole if name not in repeating},
+        memory_pool=pa.system_memory_pool(),
     )
-    data: bytes = sink.getvalue().to_pybytes()
-    return data
+    return sink.getvalue()
 
 
 def parquet_columns(data: bytes) -> dict[str, AnyArray]:

@@ -22,7 +22,7 @@ def forecast_bytes(forecasts: Issued) -> bytes:
     columns |= {"lead_seconds": to_arrow(forecasts.lead), "value": to_arrow(forecasts.value)}
     if forecasts.corrected.any():
         columns["corrected"] = to_arrow(np.repeat(forecasts.corrected, forecasts.length))
-    return parquet_bytes(columns)
+    return parquet_bytes(columns, repeating=("issue_time", "lead_seconds"))
 
 
 def _texts(names: list[str]) -> pa.Array:
