@@ -27,12 +27,13 @@ GAUGE_FOLDER = "gauge-"
 
 @dataclass(frozen=True)
 class Shelf:
-    """`unsaved` are the files that are not yet in `store`, and `fetched` those read from it in advance."""
+    """Files that are not yet in `store` are `unsaved`, or `staged` elsewhere. `fetched` were read in advance."""
 
     store: Path
     stem: str
     holdings: Holdings
     unsaved: Mapping[str, bytes] = field(default_factory=dict)
+    staged: Mapping[str, Path] = field(default_factory=dict)
     fetched: Mapping[str, bytes] = field(default_factory=dict)
 
     @property
@@ -42,7 +43,7 @@ class Shelf:
     def read(self, table: Table) -> bytes:
         if data := self.unsaved.get(table.name) or self.fetched.get(table.name):
             return data
-        file = self.store / table.name
+        file = self.staged.get(table.name, self.store) / table.name
         data = file.read_bytes() if file.is_file() else b""
         if sha256(data).hexdigest() != table.sha256:
             if table not in read_manifest(self.store).tables():
@@ -111,8 +112,14 @@ class Shelf:
     def with_reference(self, reference: Reference) -> "Shelf":
         return replace(self, holdings=replace(self.holdings, unit=reference.unit, zone=reference.zone))
 
-    def new_files(self) -> dict[str, bytes]:
-        return {t.name: self.unsaved[t.name] for t in self.holdings.tables() if t.name in self.unsaved}
+    def new_files(self, months: Collection[str] | None = None) -> dict[str, bytes]:
+        """All that are unsaved, or only the forecasts of some months."""
+        chosen = self.holdings.tables() if months is None else _chosen(self.holdings.forecasts, months)
+        return {table.name: self.unsaved[table.name] for table in chosen if table.name in self.unsaved}
+
+    def with_staged(self, names: Collection[str], folder: Path) -> "Shelf":
+        unsaved = {name: data for name, data in self.unsaved.items() if name not in names}
+        return replace(self, unsaved=unsaved, staged={**self.staged, **dict.fromkeys(names, folder)})
 
     def _filed(self, kind: str, data: bytes) -> tuple["Shelf", Table]:
         """Windows drops the dots and blanks that end a folder's name."""

@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from dataclasses import replace
 
 from profound.analysis.crests import crests_of
@@ -11,7 +11,7 @@ from profound.analysis.pairing import event_numbers
 from profound.analysis.series import Forecasts
 from profound.analysis.summary import contingency_tables, summarise
 from profound.archive.entries import Evaluated
-from profound.archive.publishing import Kind, Staging
+from profound.archive.publishing import Kind
 from profound.evaluation.completeness import missing_in
 from profound.evaluation.counts import pair_counts
 from profound.evaluation.derivation import Derived, condensed_forecasts, derive
@@ -19,8 +19,8 @@ from profound.evaluation.doubts import doubts
 from profound.evaluation.headlines import headlines_of_pairs, headlines_of_summary
 from profound.evaluation.history import opening_notes
 from profound.evaluation.intake import Intake, take_in
-from profound.evaluation.processes import in_order
 from profound.evaluation.task import File, Outcome, Task
+from profound.evaluation.writing import open_writer
 from profound.messages import Message, say, warn
 from profound.result_files.categorical import contingency_csv
 from profound.result_files.crests import crest_csv
@@ -30,24 +30,20 @@ from profound.result_files.names import balance_files, contingency_file, period_
 from profound.result_files.protocols import protocol_rows
 from profound.result_files.statistics import measure_files
 
-_FILES_WAITING = 16
-
 
 def evaluate_gauge(task: Task) -> Outcome:
-    notes: list[Message] = []
-    intake = take_in(task.shelf, task.plan, task.delivery, notes) if task.delivery else Intake(task.shelf)
-    outcome = Outcome(task.plan.gauges[0].name, intake.shelf.stem, intake.shelf.holdings, notes=notes)
-    if task.staging:
-        _stage(task.staging, _files(task, intake, outcome))
-    else:
-        outcome.files.extend(_files(task, intake, outcome))
+    with open_writer(task.staging) if task.staging else nullcontext() as writer:
+        notes: list[Message] = []
+        intake = Intake(task.shelf)
+        if task.delivery:
+            intake = take_in(task.shelf, task.plan, task.delivery, notes, writer)
+        outcome = Outcome(task.plan.gauges[0].name, intake.shelf.stem, intake.shelf.holdings, notes=notes)
+        for file in _files(task, intake, outcome):
+            if writer:
+                writer.write(*file)
+            else:
+                outcome.files.append(file)
     return outcome
-
-
-def _stage(staging: Staging, files: Iterable[File]) -> None:
-    """A thread waits for the disk while the next files are made."""
-    with ThreadPoolExecutor(1) as writer:
-        list(in_order(lambda file: writer.submit(staging.write, *file), files, _FILES_WAITING))
 
 
 def _files(task: Task, intake: Intake, outcome: Outcome) -> Iterator[File]:

@@ -24,6 +24,7 @@ from profound.arrays import denoise
 from profound.clock import DAY, time_text
 from profound.control.plan import ROLES, STATEMENTS, RunPlan, negative_is_missing
 from profound.evaluation.derivation import known_readings
+from profound.evaluation.writing import Writer
 from profound.formats.series import Held, merge
 from profound.inputs.assembly import delivery_of, reference_of
 from profound.inputs.clocks import flag_of
@@ -52,7 +53,10 @@ class Intake:
     forecasts: Condensed | None = None
 
 
-def take_in(shelf: Shelf, plan: RunPlan, held: tuple[Held, Held], notes: list[Message]) -> Intake:
+def take_in(
+    shelf: Shelf, plan: RunPlan, held: tuple[Held, Held], notes: list[Message], writer: Writer | None = None
+) -> Intake:
+    """With a `writer`, the forecasts' files are staged as they are made."""
     (gauge,), negative, had_forecasts = plan.gauges, negative_is_missing(plan), bool(shelf.holdings.forecasts)
     shelf = _with_sources(shelf, plan, held, notes)
     shelf = _on_the_measurements_terms(shelf, held[1], gauge.name)
@@ -62,8 +66,11 @@ def take_in(shelf: Shelf, plan: RunPlan, held: tuple[Held, Held], notes: list[Me
     )
     portions, changes, thinned = [], [], False
     for issued in delivery.forecasts:
-        shelf, count = _forecasts_without_marks(shelf, plan, months_of(issued.issue))
+        months = months_of(issued.issue)
+        shelf, count = _forecasts_without_marks(shelf, plan, months)
         shelf, changed = with_forecasts(shelf, issued, negative)
+        if writer:
+            shelf = writer.write_months(shelf, months)
         marks += count
         changes.append(changed)
         portions.append(condensed(forecasts_of(issued, plan), plan))
@@ -73,6 +80,8 @@ def take_in(shelf: Shelf, plan: RunPlan, held: tuple[Held, Held], notes: list[Me
     notes += _marks_withdrawn(gauge.name, marks)
     notes += _notes(gauge.name, all_changes(changes), measurements)
     notes += _screened(shelf, plan, forecasts.central, delivery.readings, thinned)
+    if writer and had_forecasts:
+        writer.wait()  # they will be read back
     return Intake(shelf, None if had_forecasts else forecasts)
 
 
