@@ -42,6 +42,17 @@ def expand(starts: IntArray, lengths: IntArray) -> IntArray:
     return np.repeat(starts - starts_of(lengths), lengths) + np.arange(int(lengths.sum()))
 
 
+def take_runs(lengths: IntArray, index: IntArray, *columns: AnyArray) -> list[AnyArray]:
+    """Of columns that hold consecutive runs with these lengths, the rows of some runs. Perhaps as views."""
+    if len(index) and (np.diff(index) == 1).all():
+        start = int(lengths[: index[0]].sum())
+        return [column[start : start + int(lengths[index].sum())] for column in columns]
+    if len(index) and (lengths == lengths[0]).all():
+        return [column.reshape(len(lengths), lengths[0]).take(index, axis=0).ravel() for column in columns]
+    rows = expand(starts_of(lengths)[index], lengths[index])
+    return [column[rows] for column in columns]
+
+
 def run_starts(*keys: AnyArray) -> IntArray:
     """Where each run of rows with equal keys starts."""
     changed = np.zeros(len(keys[0]), dtype=bool)

@@ -6,20 +6,20 @@ A negative discharge is kept too, but while it counts as missing it never displa
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 
-from profound.analysis.series import Forecasts, Measurements
+from profound.analysis.series import Measurements
 from profound.arrays import (
     AnyArray,
     BoolArray,
     FloatArray,
     IntArray,
     differs,
-    expand,
     run_ends,
     run_starts,
-    starts_of,
+    take_runs,
 )
 
 LEAD_SPAN = 2**40  # more than the seconds in 9,000 years
@@ -46,13 +46,8 @@ class Issued:
         return np.repeat(np.arange(len(self)), self.length)
 
     def take(self, index: IntArray) -> "Issued":
-        if len(index) and (np.diff(index) == 1).all():
-            start = int(self.length[: index[0]].sum())
-            rows: slice | IntArray = slice(start, start + int(self.length[index].sum()))
-        else:
-            rows = expand(starts_of(self.length)[index], self.length[index])
         heads = self.issue[index], self.member[index], self.corrected[index], self.length[index]
-        return Issued(*heads, self.lead[rows], self.value[rows])
+        return Issued(*heads, *take_runs(self.length, index, self.lead, self.value))
 
     def with_rows(self, keep: BoolArray) -> "Issued":
         """A forecast that has no row left goes too."""
@@ -63,17 +58,24 @@ class Issued:
         heads = self.issue[left], self.member[left], self.corrected[left], length[left]
         return Issued(*heads, self.lead[keep], self.value[keep])
 
-    def is_on(self, step: int) -> BoolArray:
-        """For each row, whether its lead is a whole number of steps."""
-        found: BoolArray = self.lead // step * step == self.lead
-        return found
+    @cached_property
+    def common_leads(self) -> IntArray | None:
+        """The leads of each forecast, if all have the same ones, as in most files."""
+        if not len(self) or (self.length != self.length[0]).any():
+            return None
+        leads = self.lead.reshape(len(self), -1)
+        return leads[0] if (leads == leads[0]).all() else None
 
-    def on_steps(self, step: int, negative_is_missing: bool) -> Forecasts:
-        """The values that an evaluation with this step uses."""
-        steps = self.lead // step
-        keep = (steps * step == self.lead) & ~is_void(self.value, negative_is_missing)
-        used = self.with_rows(keep)
-        return Forecasts(used.issue, used.length, steps if used is self else steps[keep], used.value)
+    def at_whole_steps(self, step: int) -> "Issued":
+        """Without the rows between two steps. If there are none, this very object."""
+        if self.common_leads is not None and not (self.common_leads % step).any():
+            return self
+        return self.with_rows(self.lead // step * step == self.lead)
+
+    def evaluated(self, step: int, negative_is_missing: bool) -> "Issued":
+        """The rows that an evaluation with this step uses."""
+        whole = self.at_whole_steps(step)
+        return whole.with_rows(~is_void(whole.value, negative_is_missing))
 
 
 @dataclass(frozen=True)

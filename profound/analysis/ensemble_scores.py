@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from profound.analysis.cases import case_classes, in_case
-from profound.analysis.members import members_at
+from profound.analysis.members import member_counts, members_at
 from profound.analysis.pairs import Pairs
 from profound.analysis.probabilities import EventScores, event_scores
 from profound.analysis.series import Forecasts
-from profound.arrays import NOISE, FloatArray, IntArray, ratio
+from profound.arrays import NOISE, BoolArray, FloatArray, IntArray, ratio
 from profound.control.plan import Gauge, Lead, RunPlan
 
 RANGE = 0.05, 0.95
@@ -68,20 +68,25 @@ def ensemble_scores(plan: RunPlan, gauge: Gauge, forecasts: Forecasts, pairs: Pa
 
 def _lead_scores(plan: RunPlan, gauge: Gauge, forecasts: Forecasts, pairs: Pairs, lead: Lead) -> LeadScores:
     members = members_at(plan, forecasts, lead, pairs["issue"])
-    scored = pairs["usable"] & ~np.isnan(members).all(axis=1)
-    pairs, ordered = pairs.take(scored), np.sort(members[scored], axis=1)
-    observed, sizes = pairs["observed"], _sizes(ordered)
+    sizes = member_counts(members)
+    if not (scored := pairs["usable"] & (sizes > 0)).all():
+        pairs, members, sizes = pairs.take(scored), members[scored], sizes[scored]
+    ordered, observed = np.sort(members, axis=1), pairs["observed"]
     crps, fair = _crps(ordered, sizes, observed)
     mean = np.nansum(ordered, axis=1) / sizes
     variance = ratio(np.nansum(np.square(ordered - mean[:, None]), axis=1), sizes - 1)
-    terms = np.array([crps, fair, np.abs(observed - pairs["at_issue"]), variance, np.square(observed - mean)])
-    cases = [terms, *(terms[:, in_case(pairs["class"], case)] for case in case_classes(plan, gauge))]
+    persistence = np.abs(observed - pairs["at_issue"])
+    crps_beside_it = np.where(np.isnan(persistence), np.nan, crps)
+    terms = np.array([crps, fair, persistence, crps_beside_it, variance, np.square(observed - mean)])
+    cases = np.array(
+        [pairs["usable"], *(in_case(pairs["class"], case) for case in case_classes(plan, gauge))]
+    )
     usual = _usual(sizes)
     low, high = (_percentile(ordered, sizes, probability) for probability in RANGE)
     is_event = np.less if plan.below else np.greater_equal
     return LeadScores(
         lead.seconds,
-        tuple(_case_scores(*case) for case in cases),
+        tuple(map(_case_scores, cases.sum(axis=1).tolist(), _means_by_case(terms, cases).tolist())),
         usual,
         _rank_shares(ordered, sizes, observed, usual),
         _mean(((low - NOISE <= observed) & (observed <= high + NOISE)).astype(float)),
@@ -99,12 +104,7 @@ def _lead_scores(plan: RunPlan, gauge: Gauge, forecasts: Forecasts, pairs: Pairs
 
 def crps_of(members: FloatArray, observed: FloatArray) -> FloatArray:
     """The CRPS of each row of members, which is NaN if the row has none."""
-    return _crps(np.sort(members, axis=1), _sizes(members), observed)[0]
-
-
-def _sizes(members: FloatArray) -> IntArray:
-    sizes: IntArray = members.shape[1] - np.isnan(members).sum(axis=1)
-    return sizes
+    return _crps(np.sort(members, axis=1), member_counts(members), observed)[0]
 
 
 def _usual(sizes: IntArray) -> int:
@@ -128,14 +128,18 @@ def _mean(values: FloatArray) -> float:
     return float(known.sum()) / len(known) if len(known) else math.nan
 
 
-def _case_scores(
-    crps: FloatArray, fair: FloatArray, persistence: FloatArray, variance: FloatArray, squared: FloatArray
-) -> CaseScores:
-    reference = _mean(persistence)
-    skill = 1 - _mean(crps[~np.isnan(persistence)]) / reference if reference > 0 else math.nan
-    return CaseScores(
-        len(crps), _mean(crps), _mean(fair), skill, math.sqrt(_mean(variance)), math.sqrt(_mean(squared))
-    )
+def _means_by_case(terms: FloatArray, cases: BoolArray) -> FloatArray:
+    """A row for each case, with the mean of each row of `terms` over the case's pairs where it is defined."""
+    known = ~np.isnan(terms)
+    both = np.concatenate([np.where(known, terms, 0), known])
+    sums = np.array([both.compress(own, axis=1).sum(axis=1) for own in cases])
+    return ratio(sums[:, : len(terms)], sums[:, len(terms) :])
+
+
+def _case_scores(count: int, means: list[float]) -> CaseScores:
+    crps, fair, persistence, crps_beside_it, variance, squared = means
+    skill = 1 - crps_beside_it / persistence if persistence > 0 else math.nan
+    return CaseScores(count, crps, fair, skill, math.sqrt(variance), math.sqrt(squared))
 
 
 def _percentile(ordered: FloatArray, sizes: IntArray, probability: float) -> FloatArray:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from profound.analysis.deliveries import Issued, is_void
+from profound.analysis.deliveries import Issued
 from profound.analysis.series import Forecasts, joined
 from profound.arrays import FloatArray, IntArray, denoise, run_starts
 from profound.control.plan import Lead, RunPlan, negative_is_missing, range_steps
@@ -40,15 +40,16 @@ def all_condensed(portions: Iterable[Condensed]) -> Condensed:
 
 def forecasts_of(issued: Issued, plan: RunPlan) -> Forecasts:
     """The values that the plan evaluates. A member that is missing at a step is left out there."""
+    if plan.ensemble and (is_alone := issued.member == "").any():
+        # A forecast that was archived alone, and then again as an ensemble, is no further member.
+        issued = issued.take(np.flatnonzero(~(is_alone & np.isin(issued.issue, issued.issue[~is_alone]))))
+    issued = issued.evaluated(plan.step, negative_is_missing(plan))
     if not plan.ensemble:
-        return issued.on_steps(plan.step, negative_is_missing(plan))
-    # A forecast that was archived alone, and then again as an ensemble, is no further member.
-    is_superseded = (issued.member == "") & np.isin(issued.issue, issued.issue[issued.member != ""])
-    issued = issued.take(np.flatnonzero(~is_superseded))
-    issued = issued.with_rows(issued.is_on(plan.step) & ~is_void(issued.value, negative_is_missing(plan)))
+        return Forecasts(issued.issue, issued.length, issued.lead // plan.step, issued.value)
     firsts = run_starts(issued.issue)
     steps, members = _side_by_side(issued, firsts, plan.step)
-    count = members.shape[1] - np.isnan(members).sum(axis=1)
+    is_full = members.size == len(issued.value)
+    count = np.full(len(members), members.shape[1]) if is_full else member_counts(members)
     rows = np.flatnonzero(count)
     if len(rows) < len(members):
         members, count = members[rows], count[rows]
@@ -59,15 +60,18 @@ def forecasts_of(issued: Issued, plan: RunPlan) -> Forecasts:
     )
 
 
+def member_counts(members: FloatArray) -> IntArray:
+    counts: IntArray = members.shape[1] - np.isnan(members).sum(axis=1)
+    return counts
+
+
 def _side_by_side(issued: Issued, firsts: IntArray, step_seconds: int) -> tuple[IntArray, FloatArray]:
     """The steps that occur, and a row for each issue time and step with a column per member."""
     sizes = np.diff(firsts, append=len(issued))
     width = int(sizes.max(initial=1))
-    if len(issued) and (sizes == width).all() and (issued.length == issued.length[0]).all():
-        leads = issued.lead.reshape(len(issued), -1)
-        if (leads == leads[0]).all():  # nothing is missing, as in most files
-            by_member = issued.value.reshape(len(firsts), width, -1)
-            return leads[0] // step_seconds, by_member.transpose(0, 2, 1).copy().reshape(-1, width)
+    if issued.common_leads is not None and (sizes == width).all():
+        by_member = issued.value.reshape(len(firsts), width, -1)
+        return issued.common_leads // step_seconds, by_member.transpose(0, 2, 1).copy().reshape(-1, width)
     step = issued.lead // step_seconds
     is_used = np.bincount(step, minlength=1) > 0
     steps = np.flatnonzero(is_used)
@@ -99,8 +103,9 @@ def members_at(plan: RunPlan, forecasts: Forecasts, lead: Lead, issues: IntArray
     for step in range_steps(lead, plan.step):
         rows = np.flatnonzero(forecasts.step == step)
         own = forecasts.issue[np.searchsorted(np.cumsum(forecasts.length), rows, "right")]
-        values, has_step = np.full((len(issues), members.shape[1]), np.nan), np.isin(issues, own)
-        values[has_step] = members[rows[np.searchsorted(own, issues[has_step])]]
+        place, values = np.searchsorted(own, issues), np.full((len(issues), members.shape[1]), np.nan)
+        has_step = place < np.searchsorted(own, issues, "right")
+        values[has_step] = members[rows[place[has_step]]]
         further = np.minimum if plan.evaluation == "minima" else np.maximum
         extreme = values if extreme is None else further(extreme, values)
     assert extreme is not None

@@ -74,7 +74,7 @@ def take_in(
         marks += count
         changes.append(changed)
         portions.append(condensed(forecasts_of(issued, plan), plan))
-        thinned |= not issued.is_on(plan.step).all()
+        thinned |= issued.at_whole_steps(plan.step) is not issued
     forecasts = all_condensed(portions)
     shelf, measurements = _with_measurements(shelf, delivery.readings, negative)
     notes += _marks_withdrawn(gauge.name, marks)

@@ -19,7 +19,7 @@ from profound.text.units import quantity_of, usual_unit
 
 TRAITS = ("ensemble",)
 SOURCE = "ProFoUnD"
-_VALUES_PER_SLICE = 250_000
+_VALUES_PER_SLICE = 125_000
 _SERIES_PER_SLICE = 5_000
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from profound.arrays import FloatArray, IntArray, expand, run_starts, starts_of
+from profound.arrays import FloatArray, IntArray, run_starts, take_runs
 from profound.control.plan import Role
 from profound.messages import Message
 from profound.text.files import Advance
@@ -66,13 +66,8 @@ class Batch:
     value: FloatArray
 
     def take(self, index: IntArray) -> "Batch":
-        lengths = self.pieces["length"]
-        if len(index) and (np.diff(index) == 1).all():
-            start = int(lengths[: index[0]].sum())
-            rows: slice | IntArray = slice(start, start + int(lengths[index].sum()))
-        else:
-            rows = expand(starts_of(lengths)[index], lengths[index])
-        return replace(self, pieces=self.pieces[index], time=self.time[rows], value=self.value[rows])
+        time, value = take_runs(self.pieces["length"], index, self.time, self.value)
+        return replace(self, pieces=self.pieces.take(index), time=time, value=value)
 
 
 class Held(Protocol):
@@ -146,6 +141,8 @@ def merge(batches: Sequence[Batch]) -> Batch:
     pieces = np.concatenate([batch.pieces for batch in batches], dtype=PIECE)
     for name, maps in (("label", label_maps), ("comment", comment_maps)):
         pieces[name] = np.concatenate([m[b.pieces[name]] for m, b in zip(maps, batches, strict=True)])
+    if len(batches) == 1:
+        return Batch(labels, comments, pieces, batches[0].time, batches[0].value)
     time, value = np.concatenate([b.time for b in batches]), np.concatenate([b.value for b in batches])
     return Batch(labels, comments, pieces, time, value)
 

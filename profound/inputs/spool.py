@@ -24,7 +24,7 @@ from profound.disk import delete, discard
 from profound.formats.series import Batch, Held, Label, Pieces, by_label, merge
 
 _IN_MEMORY_BYTES = 4_000_000
-_ROWS_PER_FLUSH = 200_000
+_ROWS_PER_FLUSH = 100_000
 _BATCHES_PER_FLUSH = 2_000
 _NUMBER_BYTES = 8
 

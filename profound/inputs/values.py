@@ -120,10 +120,11 @@ def forecasts_in(side: Side, plan: RunPlan, notes: list[Message]) -> Iterator[Is
         batch.pieces["issue"] = issue[own]
         findings.hours.append(hours_in(batch.time) if side.states_no_zone else batch.time[:0].copy())
         found = _one_version(batch, forecast[own], names[label[own]], side.account, plan, findings)
-        on_steps = found.with_rows(found.is_on(plan.step))
+        on_steps = found.at_whole_steps(plan.step)
         side.account.set_aside("between_steps", len(found.value) - len(on_steps.value))
         side.account.look_at(plan, on_steps.value)
-        findings.off_step += np.setdiff1d(found.issue, on_steps.issue).tolist()
+        if len(on_steps) < len(found):
+            findings.off_step += np.setdiff1d(found.issue, on_steps.issue).tolist()
         yield found
     notes += [*_warnings(side, findings, plan), *side.account.close()]
 
