@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 from profound.arrays import AnyArray, IntArray
 from profound.text.arrow import to_arrow, to_numpy
 
+_ROWS_PER_BATCH = 16_384
 _TYPES: dict[str, type[np.generic]] = {
     "double": np.float64,
     "int64": np.int64,
@@ -19,8 +20,8 @@ _TYPES: dict[str, type[np.generic]] = {
 }
 
 
-def timestamps(seconds: IntArray) -> pa.Array:
-    return to_arrow(seconds * 1000).view(pa.timestamp("ms"))
+def timestamps(seconds: IntArray, repeats: IntArray | int = 1) -> pa.Array:
+    return to_arrow(np.repeat(seconds * 1000, repeats)).view(pa.timestamp("ms"))
 
 
 def parquet_bytes(columns: Mapping[str, pa.Array], repeating: Collection[str] = ()) -> bytes:
@@ -39,6 +40,7 @@ def parquet_bytes(columns: Mapping[str, pa.Array], repeating: Collection[str] = 
         use_dictionary=[field.name for field in schema if pa.types.is_dictionary(field.type)],
         write_statistics=False,
         column_encoding={name: "DELTA_BINARY_PACKED" for name in whole if name not in repeating},
+        write_batch_size=_ROWS_PER_BATCH,
         memory_pool=pa.system_memory_pool(),
     )
     return sink.getvalue()

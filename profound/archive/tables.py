@@ -14,11 +14,11 @@ from profound.text.arrow import slices, to_arrow
 
 def forecast_bytes(forecasts: Issued) -> bytes:
     """The columns `member` and `corrected` are there only if a forecast needs them."""
-    columns = {"issue_time": timestamps(np.repeat(forecasts.issue, forecasts.length))}
+    columns = {"issue_time": timestamps(forecasts.issue, forecasts.length)}
     if (forecasts.member != "").any():
         names, which = np.unique(forecasts.member, return_inverse=True)
         numbers = to_arrow(np.repeat(which.astype(np.int32), forecasts.length))
-        columns["member"] = pa.DictionaryArray.from_arrays(numbers, _texts(names.tolist()))
+        columns["member"] = pa.DictionaryArray.from_arrays(numbers, _texts(names.tolist()), safe=False)
     columns |= {"lead_seconds": to_arrow(forecasts.lead), "value": to_arrow(forecasts.value)}
     if forecasts.corrected.any():
         columns["corrected"] = to_arrow(np.repeat(forecasts.corrected, forecasts.length))
