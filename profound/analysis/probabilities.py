@@ -1,5 +1,6 @@
 """How well an ensemble's probabilities of an event come true: Brier score, reliability and ROC."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,28 +38,33 @@ def event_scores(threshold: float, votes: IntArray, sizes: IntArray, happened: B
     losses = np.square(probability - happened)
     bins = np.maximum(BINS * votes - 1, 0) // sizes  # in whole numbers, so that 3 of 10 is not above 0.3
     count, hits = np.bincount(bins, minlength=BINS), np.bincount(bins[happened], minlength=BINS)
+    forecast_probability, observed_frequency = ratio([np.bincount(bins, probability, BINS), hits], count)
+    pod, pofd = _warned(np.array([hits, count - hits]))
+    loss, contrasts = float(losses.sum()), events * (n - events)
     return EventScores(
         threshold,
         events,
-        float(ratio(losses.sum(), n)),
-        1 - float(ratio(losses.sum() * n, events * (n - events))),
-        _area(probability[happened], probability[~happened]),
+        loss / n if n else math.nan,
+        1 - loss * n / contrasts if contrasts else math.nan,
+        _area(probability[happened], probability[~happened]) if contrasts else math.nan,
         count,
-        ratio(np.bincount(bins, probability, BINS), count),
-        ratio(hits, count),
-        _warned(hits),
-        _warned(count - hits),
+        forecast_probability,
+        observed_frequency,
+        pod,
+        pofd,
         losses,
     )
 
 
-def _warned(count: IntArray) -> FloatArray:
-    """The share of the pairs in none of the bins, in the highest, in the two highest, and so on."""
-    return ratio(np.append(0, np.cumsum(count[::-1])), count.sum())
+def _warned(counts: IntArray) -> FloatArray:
+    """For each row, the share of its pairs in none of the bins, in the highest, in the two highest, and so on."""
+    reached = np.zeros((len(counts), BINS + 1))
+    reached[:, 1:] = counts[:, ::-1].cumsum(axis=1)
+    return ratio(reached, reached[:, -1:])
 
 
 def _area(with_event: FloatArray, without: FloatArray) -> float:
     """Mann-Whitney: how often an event had a higher probability than a non-event, with ties as halves."""
     ordered = np.sort(without)
-    halves = np.searchsorted(ordered, with_event, "left") + np.searchsorted(ordered, with_event, "right")
-    return float(ratio(halves.sum(), 2 * len(with_event) * len(without)))
+    halves = ordered.searchsorted(with_event, "left") + ordered.searchsorted(with_event, "right")
+    return int(halves.sum()) / (2 * len(with_event) * len(without))
