@@ -70,5 +70,6 @@ def moments_of(ranked: FloatArray) -> Moments:
     return Moments(n, mean, deviation, skewness)
 
 
-def normal_percentiles(mean: float, deviation: float) -> FloatArray:
+def normal_percentiles(mean: float | FloatArray, deviation: float | FloatArray) -> FloatArray:
+    """Columns of means and deviations give a row for each."""
     return mean + deviation * _NORMAL_QUANTILES

@@ -6,6 +6,7 @@ A row of a file is its columns side by side; `squeeze` then drops the padding in
 import math
 from collections.abc import Sequence
 from decimal import ROUND_HALF_UP, Context, Decimal
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -37,10 +38,16 @@ def fixed(value: float, decimals: int) -> str:
 
 def fixed_rows(values: FloatArray, decimals: Sequence[int]) -> list[str]:
     """A line of cells for each row, as `fixed` prints them, with the decimals of each column."""
+    template, least = _row_format(tuple(decimals))
     values = np.where(np.isfinite(values), values, MISSING)
-    values[np.abs(values) < 0.5 / 10.0 ** np.array(decimals)] = 0.0
-    template = "".join(f"%.{places}f;" for places in decimals)
+    values[np.abs(values) < least] = 0.0
     return [template % tuple(row) for row in values.tolist()]
+
+
+@lru_cache(maxsize=64)
+def _row_format(decimals: tuple[int, ...]) -> tuple[str, FloatArray]:
+    """With the least size in each column that is not printed as zero."""
+    return "".join(f"%.{places}f;" for places in decimals), 0.5 / 10.0 ** np.array(decimals)
 
 
 def half_up(value: float, decimals: int) -> str:
@@ -114,18 +121,26 @@ def time_column(times: IntArray) -> ByteArray:
 
 
 def side_by_side(parts: Sequence[ByteArray | bytes]) -> ByteArray:
-    """Columns of equal length, and texts that every row repeats."""
-    rows = next(len(part) for part in parts if not isinstance(part, bytes))
-    template = b"".join(part if isinstance(part, bytes) else bytes(part.shape[1]) for part in parts)
+    """Columns, and texts that every row repeats. A column that is shorter than another ends in blanks."""
+    rows = max(len(part) for part in parts if not isinstance(part, bytes))
+    template = b"".join([part if isinstance(part, bytes) else bytes(part.shape[1]) for part in parts])
     matrix = np.frombuffer(bytearray(template) * rows, np.uint8).reshape(rows, len(template))
     start = 0
     for part in parts:
-        width = len(part) if isinstance(part, bytes) else part.shape[1]
-        if not isinstance(part, bytes) and rows:
-            # As one field per row, a copy takes one step for each row and not for each byte.
-            matrix[:, start : start + width].view(f"V{width}")[:] = part.view(f"V{width}")
+        if isinstance(part, bytes):
+            start += len(part)
+            continue
+        length, width = part.shape
+        if length:  # as one field per row, a copy takes one step for each row and not for each byte
+            field = _field(width)
+            matrix[:length, start : start + width].view(field)[:] = part.view(field)
         start += width
     return matrix
+
+
+@cache
+def _field(width: int) -> np.dtype[np.void]:
+    return np.dtype((np.void, width))
 
 
 def squeeze(matrix: ByteArray) -> bytes:

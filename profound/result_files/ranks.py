@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -15,6 +16,7 @@ from profound.result_files.names import lead_label
 from profound.text.files import encode_lines
 
 DECIMALS_OF_CASE_0, DECIMALS_OF_CASES = 3, 5
+_ROWS_PER_BLOCK = 400  # fewer take longer to set up than their padding takes to drop
 
 
 def rank_csv(gauge: str, measure: str, lead: int, cases: Cases, rankings: Sequence[Ranking]) -> bytes:
@@ -44,20 +46,26 @@ def _entries(rankings: Sequence[Ranking], decimals: int) -> list[list[ByteArray]
     ]
 
 
+@lru_cache(maxsize=4)
+def _ranks(count: int) -> ByteArray:
+    return integer_column(np.arange(1, count + 1))[:, 1:]
+
+
 def _rows(rankings: Sequence[Ranking], width: int) -> list[bytes]:
-    """The cases run out one by one. Between two such rows, all rows have the same shape."""
+    """The cases run out one by one. Each block of rows has room only for those that reach it."""
     lengths = [len(ranking.errors) for ranking in rankings]
     entries = _entries(rankings[:1], DECIMALS_OF_CASE_0) + _entries(rankings[1:], DECIMALS_OF_CASES)
-    ranks = integer_column(np.arange(1, max(lengths) + 1))[:, 1:]
-    bounds = sorted({0, *lengths})
+    longest = max(lengths)
+    ranks = _ranks(longest)
+    bounds = sorted({0, *(min(length + -length % _ROWS_PER_BLOCK, longest) for length in lengths)})
     blocks = []
     for start, stop in pairwise(bounds):
         parts: list[ByteArray | bytes] = []
         for length, columns in zip(lengths, entries, strict=True):
-            if length < stop:
+            if length <= start:
                 parts.append(b";" * width)
                 continue
             for column in (ranks, *columns):
-                parts += [column[start:stop], b";"]
+                parts += [column[start : min(stop, length)], b";"]
         blocks.append(squeeze(side_by_side([*parts, os.linesep.encode()])))
     return blocks

@@ -55,9 +55,10 @@ def _table(
     """A row per lead, and for each case N and the values."""
     yield ";" + case_heads(cases, len(heads) + 1)
     yield row("Vorhersagedauer", *["N", *heads] * (len(cases) + 1))
-    for lead, samples in zip(leads, summary.samples, strict=False):
-        numbers = np.array([(sample.moments.count, *values(sample)) for sample in samples]).reshape(1, -1)
-        yield row(lead_label(lead)) + fixed_rows(numbers, [0, *[4] * len(heads)] * len(samples))[0]
+    numbers = [[(sample.moments.count, *values(sample)) for sample in own] for own in summary.samples]
+    decimals = [0, *[4] * len(heads)] * (len(cases) + 1)
+    lines = fixed_rows(np.array(numbers).reshape(len(leads), len(decimals)), decimals)
+    yield from (row(lead_label(lead)) + line for lead, line in zip(leads, lines, strict=True))
 
 
 def _moments(gauge: str, leads: list[int], cases: Cases, summary: Summary) -> Iterator[str]:
@@ -88,13 +89,18 @@ def _percentiles(gauge: str, leads: list[int], cases: Cases, summary: Summary) -
     for lead, samples in zip(leads, summary.samples, strict=True):
         yield f"VHS-Dauer [h]: {lead_label(lead)};{case_heads(cases, 4)}"
         yield row("Percentil", *["N", "EMPIRISCH", "NORMVERT", "POLYNOM"] * len(samples))
-        columns = [PROBABILITIES]
-        for sample, fitted in zip(samples, polynomials, strict=True):
-            normal = normal_percentiles(sample.moments.mean, sample.moments.deviation)
-            count = np.full(len(PROBABILITIES), sample.moments.count)
-            columns += [count, sample.percentiles, normal, normal_percentiles(*fitted.at(lead / HOUR))]
-        yield from fixed_rows(np.array(columns).T, [3, *[0, 4, 4, 4] * len(samples)])
-        yield ";" * len(columns)
+        count, mean, deviation = np.array(
+            [(s.moments.count, s.moments.mean, s.moments.deviation) for s in samples]
+        ).T
+        fitted = np.array([one.at(lead / HOUR) for one in polynomials]).T
+        by_case = np.empty((len(PROBABILITIES), len(samples), 4))
+        by_case[..., 0] = count
+        by_case[..., 1] = np.transpose([sample.percentiles for sample in samples])
+        by_case[..., 2] = normal_percentiles(mean[:, None], deviation[:, None]).T
+        by_case[..., 3] = normal_percentiles(*fitted[..., None]).T
+        table = np.column_stack([PROBABILITIES, by_case.reshape(len(PROBABILITIES), -1)])
+        yield from fixed_rows(table, [3, *[0, 4, 4, 4] * len(samples)])
+        yield ";" * table.shape[1]
 
 
 def _coefficient_row(name: str, coefficients: Coefficients | None, used: tuple[float, ...]) -> str:
