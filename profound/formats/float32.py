@@ -6,7 +6,7 @@ import numpy as np
 
 from profound.arrays import AnyArray, FloatArray
 
-_IN_CACHE = 16_384
+_IN_CACHE = 32_768
 
 
 def _coarse_scale(exponent: int) -> float:
@@ -17,9 +17,8 @@ def _coarse_scale(exponent: int) -> float:
     return float(10 ** math.floor((23 - exponent) * math.log10(2)))
 
 
-_COARSE = np.array([_coarse_scale(bits % 256 - 127) for bits in range(512)])
-_SCALES = np.append(_COARSE, 10 * _COARSE)
-"""By a float's first nine bits, which are its sign and exponent: the coarse scales, and then the fine ones."""
+_COARSE = np.array([_coarse_scale(bits - 127) for bits in range(256)] * 2)
+"""By a float's first nine bits, which are its sign and its exponent."""
 
 
 def shortest(stored: AnyArray) -> FloatArray:
@@ -27,21 +26,22 @@ def shortest(stored: AnyArray) -> FloatArray:
     flat, found = np.asarray(stored, np.float32).ravel(), np.empty(stored.size)
     with np.errstate(all="ignore"):
         for start in range(0, len(flat), _IN_CACHE):
-            found[start : start + _IN_CACHE] = _shortest(flat[start : start + _IN_CACHE])
+            _fill(found[start : start + _IN_CACHE], flat[start : start + _IN_CACHE])
     return found.reshape(stored.shape)
 
 
-def _shortest(stored: AnyArray) -> FloatArray:
-    """At most one decimal on the coarse scale gives the float. If none does, the nearest on the fine one does."""
-    wide, row = stored.astype(np.float64), (stored.view(np.uint32) >> 23).astype(np.intp)
-    needs_fine = _rounded(wide, _SCALES.take(row)).astype(np.float32) != stored
-    found = _rounded(wide, _SCALES.take(row + len(_COARSE) * needs_fine))
-    others = np.flatnonzero(found.astype(np.float32) != stored)
-    others = others[~np.isnan(stored[others])]
-    found[others] = stored[others].astype(str).astype(np.float64)
-    return found
+def _fill(found: FloatArray, stored: AnyArray) -> None:
+    """At most one decimal on the coarse scale gives the float. If none does, the nearest with one more
+    place does. What is too large or too small for that goes through text."""
+    wide, scale = stored.astype(np.float64), _COARSE.take(stored.view(np.uint32) >> 23, mode="wrap")
+    _round(wide, scale, found)
+    scale *= 1 + np.uint8(9) * (found.astype(np.float32) != stored)
+    _round(wide, scale, found)
+    if len(others := np.flatnonzero((found.astype(np.float32) != stored) & ~np.isnan(stored))):
+        found[others] = stored[others].astype(str).astype(np.float64)
 
 
-def _rounded(values: FloatArray, scale: FloatArray) -> FloatArray:
-    found: FloatArray = np.rint(values * scale) / scale
-    return found
+def _round(values: FloatArray, scale: FloatArray, out: FloatArray) -> None:
+    np.multiply(values, scale, out=out)
+    np.rint(out, out=out)
+    out /= scale

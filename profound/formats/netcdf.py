@@ -19,7 +19,7 @@ from profound.text.units import quantity_of, usual_unit
 
 TRAITS = ("ensemble",)
 SOURCE = "ProFoUnD"
-_VALUES_PER_SLICE = 125_000
+_VALUES_PER_SLICE = 250_000
 _SERIES_PER_SLICE = 5_000
 
 
@@ -171,7 +171,7 @@ def _batch(file: Path, layout: Layout, part: tuple[slice, ...], labels: list[Lab
     label, issue = np.divmod(rows, len(valid))
     return make_batch(
         labels,
-        valid[issue].ravel(),
+        valid.take(issue, axis=0).ravel(),
         (values if len(rows) == len(values) else values[rows]).ravel(),
         label=label,
         issue=times.issue[part[2]][issue],

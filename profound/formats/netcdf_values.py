@@ -60,7 +60,7 @@ def _unpacked(file: Path, variable: Variable, masked: AnyArray, *, as_decimal: b
 def values_of(file: Path, variable: Variable, masked: AnyArray) -> FloatArray:
     """A slice of the variable, unpacked, and NaN where it is missing."""
     values = _unpacked(file, variable, masked, as_decimal=True)
-    if (is_large := np.abs(values) >= 1e7).any():
+    if (is_large := (values >= 1e7) | (values <= -1e7)).any():
         large = values[is_large]
         large[is_fill_value(large)] = np.nan
         if len(beyond := large[np.abs(large) > limits.LARGEST_VALUE]):

@@ -122,10 +122,12 @@ def _sift(
     batch: Batch, verdict: Callable[[Label], int], skipped: dict[tuple[str, ...], set[tuple[int, int]]]
 ) -> Batch:
     verdicts = np.array(list(map(verdict, batch.labels)), np.int8)[batch.pieces["label"]]
+    if (verdicts > 0).all():
+        return batch
     for index, file, record in np.unique(batch.pieces[verdicts < 0][["label", "file", "record"]]).tolist():
         label = batch.labels[index]
         skipped[label.name, label.origin, label.quantity].add((file, record))
-    return batch if (verdicts > 0).all() else batch.take(np.flatnonzero(verdicts > 0))
+    return batch.take(np.flatnonzero(verdicts > 0))
 
 
 def _skipped_notes(skipped: dict[tuple[str, ...], set[tuple[int, int]]], plan: RunPlan) -> list[Message]:

@@ -24,7 +24,8 @@ from profound.disk import delete, discard
 from profound.formats.series import Batch, Held, Label, Pieces, by_label, merge
 
 _IN_MEMORY_BYTES = 4_000_000
-_ROWS_PER_FLUSH = 100_000
+_ROWS_PER_FLUSH = 500_000
+_ROWS_PER_PART = 20_000  # longer series gain nothing by waiting for more
 _BATCHES_PER_FLUSH = 2_000
 _NUMBER_BYTES = 8
 
@@ -101,7 +102,8 @@ class Spool:
     def add(self, batch: Batch) -> None:
         self._waiting.append(batch)
         self._rows += len(batch.time) + 4 * len(batch.pieces)
-        if self._rows > _ROWS_PER_FLUSH or len(self._waiting) > _BATCHES_PER_FLUSH:
+        is_long = len(batch.time) > _ROWS_PER_PART * len(batch.labels)
+        if is_long or self._rows > _ROWS_PER_FLUSH or len(self._waiting) > _BATCHES_PER_FLUSH:
             self._flush()
 
     def labels(self) -> list[Label]:
