@@ -10,7 +10,7 @@ import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from importlib import import_module
@@ -111,16 +111,16 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
 
 @contextmanager
 def _shared(pool: ProcessPoolExecutor, jobs: int, stop: Callable[[], None]) -> Iterator[Spread]:
-    """A thread for each job. One works in this process; the others hand their task to a worker."""
-    free: SimpleQueue[ProcessPoolExecutor | None] = SimpleQueue()
-    for _ in range(jobs - 1):
-        free.put(pool)
-    free.put(None)
+    """A thread for each job hands its task to a free place: a worker, or one thread of this process.
+    That is always the same thread, since each would keep the memory that it has once used."""
+    here, free = ThreadPoolExecutor(1), SimpleQueue[Executor]()
+    for place in (*[pool] * (jobs - 1), here):
+        free.put(place)
 
     def do(work: Callable[[_Item], _Result], task: _Item) -> _Result:
         place = free.get()
         try:
-            return place.submit(work, task).result() if place else work(task)
+            return place.submit(work, task).result()
         finally:
             free.put(place)
 
@@ -136,6 +136,7 @@ def _shared(pool: ProcessPoolExecutor, jobs: int, stop: Callable[[], None]) -> I
         threads.shutdown(wait=False, cancel_futures=True)
         stop()
         threads.shutdown()
+        here.shutdown()
 
 
 @contextmanager
