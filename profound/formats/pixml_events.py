@@ -5,10 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from profound.arrays import IntArray, expand
-from profound.text.arrow import slices, strings, to_arrow
+from profound.text.arrow import pc, slices, strings, to_arrow
 
 UNRELIABLE = {"6", "7", "8", "9"}
 _PLAIN = (

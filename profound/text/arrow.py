@@ -3,10 +3,23 @@
 Arrow's own converters import pandas, which would cost each process a third of a second.
 """
 
+from importlib import import_module
+from typing import Any
+
 import numpy as np
 import pyarrow as pa
 
 from profound.arrays import AnyArray, IntArray
+
+
+class _Compute:
+    """`pyarrow.compute`, loaded at its first use. It takes 50 ms and 7 MB, and only text needs it."""
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(import_module("pyarrow.compute"), name)
+
+
+pc = _Compute()
 
 
 def to_arrow(values: AnyArray) -> pa.Array:

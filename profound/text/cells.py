@@ -8,11 +8,10 @@ from threading import Lock
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from profound.arrays import BoolArray, FloatArray, IntArray, expand
 from profound.messages import Place
-from profound.text.arrow import parts, slices, to_arrow, to_numpy
+from profound.text.arrow import parts, pc, slices, to_arrow, to_numpy
 from profound.text.files import Chunk
 from profound.text.numbers import PlaceOf, parse_numbers, plain_numbers, without_marks
 from profound.text.survey import survey

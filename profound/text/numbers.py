@@ -5,12 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from profound import limits
 from profound.arrays import BoolArray, FloatArray, IntArray
 from profound.messages import Place, UserError, say
-from profound.text.arrow import parts, slices, spans, to_arrow, to_numpy
+from profound.text.arrow import parts, pc, slices, spans, to_arrow, to_numpy
 from profound.text.thousands import GROUPED, MARKS, FileEvidence, doubtful_marks, evidence_of, matching
 
 PlaceOf = Callable[[int], Place]

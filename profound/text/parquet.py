@@ -7,11 +7,10 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from profound import limits
 from profound.messages import Place, UserError, say
-from profound.text.arrow import parts, strings, to_numpy
+from profound.text.arrow import parts, pc, strings, to_numpy
 from profound.text.files import Chunk
 from profound.text.table_text import THREE_DECIMALS, cell_text
 

@@ -9,10 +9,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from profound.arrays import BoolArray, IntArray, expand
-from profound.text.arrow import slices, to_arrow, to_numpy
+from profound.text.arrow import pc, slices, to_arrow, to_numpy
 from profound.text.thousands import JUMP, MARKS, WHOLE, Evidence, doubtful_marks, evidence_of, matching, sizes
 
 if TYPE_CHECKING:

@@ -6,11 +6,10 @@ from typing import Literal
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from profound.arrays import BoolArray, FloatArray
-from profound.text.arrow import parts, to_arrow, to_numpy
+from profound.text.arrow import parts, pc, to_arrow, to_numpy
 
 MARKS = ".,"
 WHOLE = r"\+?[1-9][0-9]{0,2}"
