@@ -26,10 +26,7 @@ def timestamps(seconds: IntArray, repeats: IntArray | int = 1) -> pa.Array:
 
 def parquet_bytes(columns: Mapping[str, pa.Array], repeating: Collection[str] = ()) -> bytes:
     """Whole numbers are stored as differences, which shrinks regular times to a few bits a row. Compressing
-    the `repeating` ones as they are does as much in half the time.
-
-    Arrow's own memory pool would keep some 10 MB for each thread that has written a file.
-    """
+    the `repeating` ones as they are does as much in half the time."""
     sink = BytesIO()
     schema = pa.schema(pa.field(name, array.type, nullable=False) for name, array in columns.items())
     whole = [f.name for f in schema if pa.types.is_integer(f.type) or pa.types.is_timestamp(f.type)]
@@ -41,7 +38,6 @@ def parquet_bytes(columns: Mapping[str, pa.Array], repeating: Collection[str] = 
         write_statistics=False,
         column_encoding={name: "DELTA_BINARY_PACKED" for name in whole if name not in repeating},
         write_batch_size=_ROWS_PER_BATCH,
-        memory_pool=pa.system_memory_pool(),
     )
     return sink.getvalue()
 

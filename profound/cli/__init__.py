@@ -26,6 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # Only under an old Unix locale, which would otherwise decide how gauges' files are named.
         os.execv(sys.executable, [sys.executable, "-X", "utf8", "-m", "profound", *sys.argv[1:]])
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # gauges run in parallel, and no matrix is large
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # its own keeps 15 MB more in each process
     with guarded_streams():
         return _status(list(sys.argv[1:] if arguments is None else arguments))
 
