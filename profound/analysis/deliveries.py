@@ -19,6 +19,7 @@ from profound.arrays import (
     differs,
     run_ends,
     run_starts,
+    starts_of,
     take_runs,
 )
 
@@ -53,7 +54,7 @@ class Issued:
         """A forecast that has no row left goes too."""
         if keep.all():
             return self
-        length = np.bincount(self.numbers()[keep], minlength=len(self))
+        length = np.add.reduceat(keep, starts_of(self.length), dtype=np.int64)
         left = length > 0
         heads = self.issue[left], self.member[left], self.corrected[left], length[left]
         return Issued(*heads, self.lead[keep], self.value[keep])
@@ -147,6 +148,8 @@ def all_changes(parts: Sequence[Changes]) -> Changes:
 def merge_forecasts(stored: Issued, new: Issued, negative_is_missing: bool) -> tuple[Issued, Changes]:
     """Two forecasts of one issue time and member that agree wherever both have a value are cuts of one,
     and are joined. Otherwise the new one replaces the other whole, unless only that is corrected."""
+    if not len(stored):
+        return new, Changes(new.issue, _NO_TIMES, _NO_TIMES)
     stored_keys, new_keys = _keys([stored, new])
     _, in_stored, in_new = np.intersect1d(stored_keys, new_keys, assume_unique=True, return_indices=True)
     if not len(in_stored):

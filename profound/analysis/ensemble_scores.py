@@ -160,6 +160,8 @@ def _rank_shares(ordered: FloatArray, sizes: IntArray, observed: FloatArray, usu
     below, equal = (ordered < observed[:, None]).sum(axis=1), (ordered == observed[:, None]).sum(axis=1)
     is_plain = (sizes == usual) & (equal == 0)
     plain = np.bincount(below[is_plain], minlength=usual + 1)
+    if is_plain.all():
+        return plain / len(sizes)
     below, equal, places = (values[~is_plain, None] for values in (below, equal, sizes + 1))
     reached = np.clip((np.arange(usual + 2) * places / (usual + 1) - below) / (equal + 1), 0, 1)
     shares: FloatArray = (plain + np.diff(reached, axis=1).sum(axis=0)) / len(sizes)

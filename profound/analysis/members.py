@@ -23,8 +23,10 @@ class Condensed:
 def condensed(forecasts: Forecasts, plan: RunPlan) -> Condensed:
     if forecasts.members is None:
         return Condensed(forecasts, forecasts)
-    scored = [step for lead in plan.leads for step in range_steps(lead, plan.step)]
-    rows = np.flatnonzero(np.isin(forecasts.step, scored))
+    is_scored = np.zeros(forecasts.step.max(initial=0) + 1, bool)
+    for steps in (range_steps(lead, plan.step) for lead in plan.leads):
+        is_scored[steps.start : steps.stop] = True
+    rows = np.flatnonzero(is_scored[forecasts.step])
     length = np.bincount(forecasts.numbers()[rows], minlength=len(forecasts.issue))
     own = forecasts.step[rows], forecasts.value[rows], forecasts.members[rows]
     return Condensed(replace(forecasts, members=None), Forecasts(forecasts.issue, length, *own))

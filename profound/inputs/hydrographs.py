@@ -56,6 +56,8 @@ def with_issue_times(batch: Batch) -> Batch:
 def versions_of(batch: Batch, forecast: IntArray) -> tuple[IntArray, list[IntArray]]:
     """The pieces of the forecasts that a batch in reading order holds once; then of the others those of the
     first version, the second, and so on. All are sorted by `forecast`, which says whose each piece is."""
+    if (forecast[1:] > forecast[:-1]).all():
+        return np.arange(len(forecast)), []
     order = np.argsort(forecast, kind="stable")
     pieces, forecast = batch.pieces[order], forecast[order]
     is_start = np.zeros(len(pieces), bool)

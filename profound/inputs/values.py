@@ -67,6 +67,9 @@ class _Repeats:
     kept: FloatArray
 
 
+_NO_REPEATS = _Repeats(np.empty(0, np.int64), np.empty(0), np.empty(0))
+
+
 def _best(
     key: IntArray, time: IntArray, value: FloatArray, plan: RunPlan
 ) -> tuple[IntArray | slice, _Repeats]:
@@ -178,24 +181,23 @@ def _warnings(side: Side, findings: _Findings, plan: RunPlan) -> Iterator[Messag
 def _issued(
     batch: Batch, forecast: IntArray, member: AnyArray, account: Account, plan: RunPlan
 ) -> tuple[Issued, _Repeats]:
-    """Of a batch with one version of each forecast. `forecast` and `member` say whose each piece is."""
+    """Of a batch with one version of each forecast. `forecast`, which rises, and `member` say whose each piece is."""
     pieces, time, value = batch.pieces, batch.time, batch.value
-    _, first, number = np.unique(forecast, return_index=True, return_inverse=True)
+    first = run_starts(forecast)
     corrected = np.array([label.mark == "kor" for label in batch.labels], bool)[pieces["label"][first]]
-    key, is_there = time - np.repeat(pieces["issue"], pieces["length"]), ~np.isnan(value)
-    counts = (key > 0) & is_there
-    key += np.repeat(number * LEAD_SPAN, pieces["length"])
-    if not counts.all():
-        key, time, value = key[counts], time[counts], value[counts]
-    account.set_aside("not_after_issue", np.count_nonzero(is_there) - len(key))
-    best, repeats = _best(key, time, value, plan)
-    key = key[best]
-    bounds = np.searchsorted(key, np.arange(len(first) + 1) * LEAD_SPAN)
-    left = np.flatnonzero(np.diff(bounds))
-    length = np.diff(bounds)[left]
-    key &= LEAD_SPAN - 1  # which leaves the lead, as the span is a power of two
-    heads = pieces["issue"][first[left]], member[first[left]], corrected[left], length
-    return Issued(*heads, key, value[best]), repeats
+    lead, is_there = time - np.repeat(pieces["issue"], pieces["length"]), ~np.isnan(value)
+    length, counts = np.add.reduceat(pieces["length"], first), (lead > 0) & is_there
+    account.set_aside("not_after_issue", np.count_nonzero(is_there) - np.count_nonzero(counts))
+    as_read = Issued(pieces["issue"][first], member[first], corrected, length, lead, value)
+    found = as_read.with_rows(counts)
+    if found.common_leads is not None and (np.diff(found.common_leads) > 0).all():
+        return found, _NO_REPEATS
+    key = np.repeat(np.arange(len(found)) * LEAD_SPAN, found.length) + found.lead
+    best, repeats = _best(key, time if found is as_read else time[counts], found.value, plan)
+    if isinstance(best, slice):
+        return found, repeats
+    length = np.bincount(found.numbers()[best], minlength=len(found))
+    return replace(found, length=length, lead=found.lead[best], value=found.value[best]), repeats
 
 
 def readings_in(side: Side, plan: RunPlan, notes: list[Message]) -> Readings:
