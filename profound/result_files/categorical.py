@@ -21,14 +21,14 @@ def contingency_csv(plan: RunPlan, gauge: Gauge, tables: IntArray) -> bytes:
     thresholds = contingency_thresholds(plan, gauge)
     lines = [row(as_cell(f"Kontingenztafeln und kategorische Guetemasse fuer den Pegel {gauge.name}"))]
     lines += [row(*definition) for definition in definitions(plan).items()]
-    for lead, table in zip(plan.leads, tables, strict=True):
-        heads = "".join(row("Schwellenwert", fixed(threshold, 3)) for threshold in thresholds)
+    heads = "".join(row("Schwellenwert", fixed(threshold, 3)) for threshold in thresholds)
+    scores = scores_of(tables)
+    for number, (lead, table) in enumerate(zip(plan.leads, tables, strict=True)):
         lines += ["", f"VHS-Dauer [h]: {lead_label(lead.seconds)};{heads}"]
-        for name, counts in zip(CELL_NAMES, table.T, strict=True):
+        for name, counts in zip(CELL_NAMES, table.T.tolist(), strict=True):
             lines.append(row(name) + "".join(row(count, "") for count in counts))
         lines.append(row("Guetemass", *["Wert", "N"] * len(thresholds)))
-        for name, (values, counts) in scores_of(table).items():
-            lines.append(
-                row(name) + "".join(row(fixed(v, 4), n) for v, n in zip(values, counts, strict=True))
-            )
+        for name, (values, totals) in scores.items():
+            cells = zip(values[number].tolist(), totals[number].tolist(), strict=True)
+            lines.append(row(name) + "".join(row(fixed(value, 4), total) for value, total in cells))
     return encode_lines(lines)

@@ -37,10 +37,11 @@ def ensemble_csvs(
     roc = heading("ROC-Kurve", "Punkt", "Probability of Detection", "False Alarm Rate")
     for scores in leads:
         lead = row(lead_label(scores.lead))
-        crps += [
-            lead + row(case, s.count) + _cells(s.crps, s.crps_fair, s.crps_skill, s.spread, s.rmse_of_mean)
-            for case, s in enumerate(scores.cases)
+        by_case = [
+            (s.count, s.crps, s.crps_fair, s.crps_skill, s.spread, s.rmse_of_mean) for s in scores.cases
         ]
+        lines = fixed_rows(np.array(by_case), [0, *[_DECIMALS] * 5])
+        crps += [lead + row(case) + line for case, line in enumerate(lines)]
         ranks += _numbered(lead, scores.ranks)
         for event in scores.thresholds:
             start = lead + row(_threshold(event))
