@@ -29,10 +29,11 @@ def patiently(action: Callable[[], _T]) -> _T:
 def write_file(file: Path, data: bytes, *, append: bool = False, durable: bool = False) -> None:
     """With `durable`, the data is forced to disk, to outlast a power cut."""
     try:
-        with patiently(lambda: file.open("ab" if append else "wb")) as stream:
-            stream.write(data)
+        with patiently(lambda: file.open("ab" if append else "wb", buffering=0)) as stream:
+            left = memoryview(data)
+            while left:  # the system may take less than it is given
+                left = left[stream.write(left) :]
             if durable:
-                stream.flush()
                 os.fsync(stream.fileno())
     except OSError as error:
         error.filename = error.filename or str(file)

@@ -11,6 +11,7 @@ from profound.arrays import AnyArray, IntArray
 from profound.text.arrow import to_arrow, to_numpy
 
 _ROWS_PER_BATCH = 16_384
+_QUICKEST = -1
 _TYPES: dict[str, type[np.generic]] = {
     "double": np.float64,
     "int64": np.int64,
@@ -34,6 +35,7 @@ def parquet_bytes(columns: Mapping[str, pa.Array], repeating: Collection[str] = 
         pa.Table.from_arrays(list(columns.values()), schema=schema),
         sink,
         compression={name: "zstd" if name in repeating else "snappy" for name in whole},
+        compression_level=dict.fromkeys(repeating, _QUICKEST),
         use_dictionary=[field.name for field in schema if pa.types.is_dictionary(field.type)],
         write_statistics=False,
         column_encoding={name: "DELTA_BINARY_PACKED" for name in whole if name not in repeating},
