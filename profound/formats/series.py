@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from profound.arrays import FloatArray, IntArray, run_starts, take_runs
+from profound.arrays import FloatArray, IntArray, distinct, run_starts, take_runs
 from profound.control.plan import Role
 from profound.messages import Message
 from profound.text.files import Advance
@@ -133,12 +133,17 @@ def _joined(tables: Iterable[Sequence[T]]) -> tuple[list[T], list[IntArray]]:
     return list(numbers), maps
 
 
+def _copied(*parts: Pieces) -> Pieces:
+    """One after the other. As plain numbers they are copied ten times as fast as field by field."""
+    return np.concatenate([np.ascontiguousarray(part).view(np.int64) for part in parts]).view(PIECE)
+
+
 def merge(batches: Sequence[Batch]) -> Batch:
     if not batches:
         return make_batch([], np.empty(0, np.int64), np.empty(0), length=[])
     labels, label_maps = _joined(batch.labels for batch in batches)
     comments, comment_maps = _joined(batch.comments for batch in batches)
-    pieces = np.concatenate([batch.pieces for batch in batches], dtype=PIECE)
+    pieces = _copied(*(batch.pieces for batch in batches))
     for name, maps in (("label", label_maps), ("comment", comment_maps)):
         pieces[name] = np.concatenate([m[b.pieces[name]] for m, b in zip(maps, batches, strict=True)])
     if len(batches) == 1:
@@ -153,9 +158,10 @@ def by_label(batch: Batch) -> Iterator[Batch]:
     bounds = np.append(run_starts(ordered.pieces["label"]), len(ordered.pieces))
     rows = np.append(0, np.cumsum(ordered.pieces["length"]))[bounds]
     for start, stop, first, last in zip(bounds, bounds[1:], rows, rows[1:], strict=False):
-        pieces = ordered.pieces[start:stop].copy()
+        pieces = _copied(ordered.pieces[start:stop])
         label = batch.labels[pieces["label"][0]]
-        used, pieces["comment"] = np.unique(pieces["comment"], return_inverse=True)
+        used = distinct(pieces["comment"])
+        pieces["comment"] = used.searchsorted(pieces["comment"])
         pieces["label"] = 0
         comments = [batch.comments[index] for index in used]
         yield Batch([label], comments, pieces, ordered.time[first:last], ordered.value[first:last])

@@ -54,8 +54,19 @@ class _Parts:
         time = _stretches(file, self.times_at[part] + skipped, rows, np.int64)
         value = _stretches(file, self.values_at[part] + skipped, rows, np.float64)
         covered = expand(start, stop - start)
-        batch = replace(self.heads, pieces=self.heads.pieces[covered], time=time, value=value)
+        batch = replace(self.heads, pieces=self.heads.pieces.take(covered), time=time, value=value)
         return batch.take(np.searchsorted(covered, index))
+
+
+def _parts_at(file: IO[bytes], positions: Sequence[int]) -> _Parts:
+    heads, places = [], []
+    for position in positions:
+        file.seek(position)
+        heads.append(head := pickle.load(file))
+        times_at, rows = file.tell(), head.pieces["length"].sum()
+        places.append((len(head.pieces), times_at, times_at + rows * _NUMBER_BYTES))
+    pieces, times, values = np.array(places, np.int64).reshape(-1, 3).T
+    return _Parts(merge(heads), starts_of(pieces), times, values)
 
 
 def _stretches(file: Any, positions: IntArray, counts: IntArray, kind: type[np.generic]) -> AnyArray:
@@ -72,19 +83,24 @@ class Share:
     """Series that are still in a spool's file. Any process of this machine can take their rows from there."""
 
     file: Path
-    parts: _Parts
+    positions: Sequence[int]
+
+    @cached_property
+    def _parts(self) -> _Parts:
+        with self.file.open("rb") as stream:
+            return _parts_at(stream, self.positions)
 
     @property
     def labels(self) -> Sequence[Label]:
-        return self.parts.heads.labels
+        return self._parts.heads.labels
 
     @property
     def pieces(self) -> Pieces:
-        return self.parts.heads.pieces
+        return self._parts.heads.pieces
 
     def take(self, index: IntArray) -> Batch:
         with self.file.open("rb") as stream:
-            return self.parts.read(stream, index)
+            return self._parts.read(stream, index)
 
 
 @dataclass
@@ -111,24 +127,18 @@ class Spool:
         return list(self._positions)
 
     def load(self, labels: list[Label]) -> Batch:
-        parts = self._parts(labels)
+        positions = self._positions_of(labels)
+        parts = _parts_at(self._file, positions)
         return parts.read(self._file, np.arange(len(parts.heads.pieces)))
 
     def share(self, labels: list[Label]) -> Held:
         """As `load`, but the rows stay on disk if they can."""
-        self._flush()
-        return Share(self._path, self._parts(labels)) if self._path else self.load(labels)
+        positions = self._positions_of(labels)
+        return Share(self._path, positions) if self._path else self.load(labels)
 
-    def _parts(self, labels: list[Label]) -> _Parts:
+    def _positions_of(self, labels: list[Label]) -> list[int]:
         self._flush()
-        heads, places = [], []
-        for position in sorted(position for label in labels for position in self._positions.get(label, [])):
-            self._file.seek(position)
-            heads.append(head := pickle.load(self._file))
-            times_at, rows = self._file.tell(), head.pieces["length"].sum()
-            places.append((len(head.pieces), times_at, times_at + rows * _NUMBER_BYTES))
-        pieces, times, values = np.array(places, np.int64).reshape(-1, 3).T
-        return _Parts(merge(heads), starts_of(pieces), times, values)
+        return sorted(position for label in labels for position in self._positions.get(label, []))
 
     def _flush(self) -> None:
         if not self._waiting:
