@@ -21,6 +21,10 @@ _COARSE = np.array([_coarse_scale(bits - 127) for bits in range(256)] * 2)
 """By a float's first nine bits, which are its sign and its exponent."""
 
 
+def as_double(values: AnyArray) -> FloatArray:
+    return shortest(values) if values.dtype == np.float32 else values
+
+
 def shortest(stored: AnyArray) -> FloatArray:
     """Each float32 as the shortest decimal that gives it. Merely widened, 2.3 would stay under 2.3."""
     flat, found = np.asarray(stored, np.float32).ravel(), np.empty(stored.size)

@@ -1,7 +1,7 @@
 """Reads NetCDF series at stations, a slice at a time."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 from pathlib import Path
@@ -10,6 +10,7 @@ import numpy as np
 
 from profound import limits
 from profound.arrays import AnyArray, IntArray
+from profound.formats.float32 import as_double
 from profound.formats.netcdf_file import Variable, attribute, opened, refusal
 from profound.formats.netcdf_layout import Layout, layouts_in
 from profound.formats.netcdf_values import seconds_in, texts_in, times_in, values_of
@@ -57,7 +58,7 @@ def read_netcdf(file: Path, reading: Reading) -> Iterator[Batch]:
                 batch.pieces["line"] = line
                 if reading.advance:
                     reading.advance(int(len(batch.value) * share))
-                yield batch
+                yield batch if reading.keeps_float32 else replace(batch, value=as_double(batch.value))
 
 
 def _is_by_lead(layout: Layout) -> bool:

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from profound import limits
-from profound.arrays import AnyArray, FloatArray, IntArray, denoise
+from profound.arrays import AnyArray, IntArray, denoise
 from profound.clock import DAY, HOUR, to_seconds
-from profound.formats.float32 import shortest
+from profound.formats.float32 import as_double
 from profound.formats.netcdf_file import Variable, attribute, library, refusal
 from profound.text.numbers import is_fill_value
 
@@ -39,29 +39,29 @@ def _packing(file: Path, variable: Variable, name: str, usual: float) -> float:
         raise refusal(file, "damaged", reason=f"{variable.name}:{name}") from error
 
 
-def _unpacked(file: Path, variable: Variable, masked: AnyArray, *, as_decimal: bool) -> FloatArray:
+def _unpacked(file: Path, variable: Variable, masked: AnyArray, *, as_decimal: bool) -> AnyArray:
+    """With `as_decimal`, float32 that needs no scaling stays float32."""
     stored = np.asarray(np.ma.getdata(masked))
     if stored.dtype.kind == "i" and attribute(variable, "_Unsigned").lower() == "true":
         stored = stored.view(stored.dtype.str.replace("i", "u"))
-    if as_decimal and stored.dtype.str.endswith("f4"):
-        values = shortest(np.ma.filled(masked, 0))
-    else:
-        values = stored.astype(np.float64, order="C")
-    if np.ma.is_masked(masked):
+    has_gaps = bool(np.ma.is_masked(masked))
+    is_single = as_decimal and stored.dtype.str.endswith("f4")
+    values = stored.astype(np.float32 if is_single else np.float64, order="C", copy=has_gaps)
+    if has_gaps:
         values[np.ma.getmaskarray(masked)] = np.nan
     scale, offset = _packing(file, variable, "scale_factor", 1), _packing(file, variable, "add_offset", 0)
     if (scale, offset) == (1, 0):
         return values
     with np.errstate(over="ignore", invalid="ignore"):
-        values = values * scale + offset
+        values = as_double(values) * scale + offset
         return denoise(np.where(np.abs(values) < abs(offset) * 1e-13, 0.0, values)) if as_decimal else values
 
 
-def values_of(file: Path, variable: Variable, masked: AnyArray) -> FloatArray:
-    """A slice of the variable, unpacked, and NaN where it is missing."""
+def values_of(file: Path, variable: Variable, masked: AnyArray) -> AnyArray:
+    """A slice of the variable, unpacked, and NaN where it is missing. It may still need `as_double`."""
     values = _unpacked(file, variable, masked, as_decimal=True)
-    if (is_large := (values >= 1e7) | (values <= -1e7)).any():
-        large = values[is_large]
+    if (is_large := np.abs(values) >= 1e7).any():
+        large = as_double(values[is_large])
         large[is_fill_value(large)] = np.nan
         if len(beyond := large[np.abs(large) > limits.LARGEST_VALUE]):
             raise refusal(file, "too_large", name=variable.name, value=f"{beyond[0]:g}")

@@ -9,6 +9,7 @@ import numpy as np
 
 from profound.arrays import FloatArray, IntArray, distinct, run_starts, take_runs
 from profound.control.plan import Role
+from profound.formats.float32 import as_double
 from profound.messages import Message
 from profound.text.files import Advance
 from profound.text.times import NO_TIME
@@ -57,6 +58,9 @@ class Batch:
 
     Pieces with one label, file, record and issue time are one hydrograph. A record is a block
     or column of a file; `line` orders a record's pieces. `issue` is `NO_TIME` if none is stated.
+
+    Only under `Reading.keeps_float32` may `value` be float32. Until `as_double` has made decimals
+    of those, they must not be computed with or compared.
     """
 
     labels: Sequence[Label]
@@ -93,6 +97,7 @@ class Reading:
     With no job, as in `convert`, `role` and `issue_from_comment` are None and the file decides.
     A reader may pass over a station whose name and id `is_wanted` turns down.
     `language` is the control file's. Where the call gives a zone or unit, no warning asks for one.
+    `keeps_float32` is for batches that go straight into a spool, which makes decimals when it hands them out.
     """
 
     role: Role | None = None
@@ -104,6 +109,7 @@ class Reading:
     language: str = "de"
     is_zone_given: bool = False
     is_unit_given: bool = False
+    keeps_float32: bool = False
     is_wanted: Callable[[str, str], bool] = lambda _name, _code: True
 
     def note_once(self, message: Message) -> None:
@@ -148,8 +154,10 @@ def merge(batches: Sequence[Batch]) -> Batch:
         pieces[name] = np.concatenate([m[b.pieces[name]] for m, b in zip(maps, batches, strict=True)])
     if len(batches) == 1:
         return Batch(labels, comments, pieces, batches[0].time, batches[0].value)
-    time, value = np.concatenate([b.time for b in batches]), np.concatenate([b.value for b in batches])
-    return Batch(labels, comments, pieces, time, value)
+    values = [batch.value for batch in batches]
+    if len({one.dtype for one in values}) > 1:
+        values = list(map(as_double, values))
+    return Batch(labels, comments, pieces, np.concatenate([b.time for b in batches]), np.concatenate(values))
 
 
 def by_label(batch: Batch) -> Iterator[Batch]:

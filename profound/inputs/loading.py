@@ -89,6 +89,7 @@ def open_input(
         say(f"log.{role}_input", path=source.path, format=source.format, count=len(files), size=size)
     )
     reading = Reading(role, plan.step, plan.issue_from_comment, plan.folder, advance, notes, plan.language)
+    reading = replace(reading, keeps_float32=True)
     for what, value in zip(("zone", "unit"), stated_for(plan, role), strict=True):
         notes += [say("log.setting", name=flag_of(role, what), value=value)] * bool(value)
     keys = search_keys(plan, role, source)

@@ -19,26 +19,47 @@ from typing import IO, Any
 
 import numpy as np
 
-from profound.arrays import AnyArray, IntArray, expand, run_ends, run_starts, starts_of
+from profound.arrays import AnyArray, IntArray, expand, run_ends, run_starts, starts_of, take_runs
 from profound.disk import delete, discard
+from profound.formats.float32 import as_double
 from profound.formats.series import Batch, Held, Label, Pieces, by_label, merge
 
 _IN_MEMORY_BYTES = 4_000_000
 _ROWS_PER_FLUSH = 500_000
 _ROWS_PER_PART = 20_000  # longer series gain nothing by waiting for more
 _BATCHES_PER_FLUSH = 2_000
-_NUMBER_BYTES = 8
+_ROW_BYTES = 16
+
+
+@dataclass(frozen=True)
+class _Column:
+    """Where the times or the values of each part begin in the file, and their type there."""
+
+    positions: list[int] = field(default_factory=list)
+    kinds: list[np.dtype[Any]] = field(default_factory=list)
+
+    def read(self, file: Any, stretches: list[list[int]]) -> AnyArray:
+        """A stretch is a part's number, the rows to skip in it, and the rows to read."""
+        if len(kinds := {self.kinds[part] for part, _, _ in stretches}) > 1:
+            return np.concatenate([as_double(self.read(file, [one])) for one in stretches])
+        found: AnyArray = np.empty(sum(rows for _, _, rows in stretches), kinds.pop())
+        start = 0
+        for part, skipped, rows in stretches:
+            file.seek(self.positions[part] + skipped * found.itemsize)
+            if file.readinto(found[start : start + rows]) != rows * found.itemsize:
+                raise OSError(errno.EIO, os.strerror(errno.EIO), file.name)
+            start += rows
+        return found
 
 
 @dataclass(frozen=True)
 class _Parts:
-    """`heads` are the pieces of some parts, without rows. For each part, `first` is its first piece,
-    and `times_at` and `values_at` are positions in the file."""
+    """`heads` are the pieces of some parts, without rows, and `first` is each part's first piece."""
 
     heads: Batch
     first: IntArray
-    times_at: IntArray
-    values_at: IntArray
+    times: _Column
+    values: _Column
 
     @cached_property
     def rows_before(self) -> IntArray:
@@ -46,36 +67,28 @@ class _Parts:
 
     def read(self, file: IO[bytes], index: IntArray) -> Batch:
         """These pieces. Of each part, one stretch is read: from the first of them to the last."""
-        wanted = np.sort(index)
+        if not len(index):
+            return replace(self.heads, pieces=self.heads.pieces[:0].copy(), value=np.empty(0))
+        wanted, before = np.sort(index), self.rows_before
         parts = np.searchsorted(self.first, wanted, "right") - 1
         start, stop, part = wanted[run_starts(parts)], wanted[run_ends(parts)] + 1, parts[run_starts(parts)]
-        skipped = (self.rows_before[start] - self.rows_before[self.first[part]]) * _NUMBER_BYTES
-        rows = self.rows_before[stop] - self.rows_before[start]
-        time = _stretches(file, self.times_at[part] + skipped, rows, np.int64)
-        value = _stretches(file, self.values_at[part] + skipped, rows, np.float64)
-        covered = expand(start, stop - start)
-        batch = replace(self.heads, pieces=self.heads.pieces.take(covered), time=time, value=value)
-        return batch.take(np.searchsorted(covered, index))
+        skipped, rows = before[start] - before[self.first[part]], before[stop] - before[start]
+        stretches, covered = np.column_stack([part, skipped, rows]).tolist(), expand(start, stop - start)
+        columns = self.times.read(file, stretches), self.values.read(file, stretches)
+        time, value = take_runs(self.heads.pieces["length"][covered], covered.searchsorted(index), *columns)
+        return replace(self.heads, pieces=self.heads.pieces.take(index), time=time, value=as_double(value))
 
 
 def _parts_at(file: IO[bytes], positions: Sequence[int]) -> _Parts:
-    heads, places = [], []
+    heads, times, values = [], _Column(), _Column()
     for position in positions:
         file.seek(position)
         heads.append(head := pickle.load(file))
-        times_at, rows = file.tell(), head.pieces["length"].sum()
-        places.append((len(head.pieces), times_at, times_at + rows * _NUMBER_BYTES))
-    pieces, times, values = np.array(places, np.int64).reshape(-1, 3).T
-    return _Parts(merge(heads), starts_of(pieces), times, values)
-
-
-def _stretches(file: Any, positions: IntArray, counts: IntArray, kind: type[np.generic]) -> AnyArray:
-    found = np.empty(counts.sum(), kind)
-    for position, start, count in np.column_stack([positions, starts_of(counts), counts]).tolist():
-        file.seek(position)
-        if file.readinto(found[start : start + count]) != count * _NUMBER_BYTES:
-            raise OSError(errno.EIO, os.strerror(errno.EIO), file.name)
-    return found
+        times.positions.append(file.tell())
+        values.positions.append(file.tell() + int(head.pieces["length"].sum()) * head.time.itemsize)
+        times.kinds.append(head.time.dtype)
+        values.kinds.append(head.value.dtype)
+    return _Parts(merge(heads), starts_of(np.array([len(h.pieces) for h in heads], np.int64)), times, values)
 
 
 @dataclass(frozen=True)
@@ -143,14 +156,14 @@ class Spool:
     def _flush(self) -> None:
         if not self._waiting:
             return
-        if self._file.seek(0, os.SEEK_END) + 2 * _NUMBER_BYTES * self._rows > _IN_MEMORY_BYTES:
+        if self._file.seek(0, os.SEEK_END) + _ROW_BYTES * self._rows > _IN_MEMORY_BYTES:
             self._onto_disk()
         for part in by_label(merge(self._waiting)):
             self._positions[part.labels[0]].append(self._file.tell())
             head = replace(part, time=part.time[:0], value=part.value[:0])
             pickle.dump(head, self._file, pickle.HIGHEST_PROTOCOL)
-            self._file.write(np.ascontiguousarray(part.time, np.int64).data)
-            self._file.write(np.ascontiguousarray(part.value, np.float64).data)
+            for column in (part.time, part.value):
+                self._file.write(np.ascontiguousarray(column).data)
         self._file.flush()
         self._waiting, self._rows = [], 0
 

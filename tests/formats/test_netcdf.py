@@ -4,12 +4,14 @@ import sys
 from datetime import datetime
 
 import numpy as np
+import pyarrow.parquet as pq
 import pytest
 
 from profound.control.plan import Event, Gauge, Source
 from profound.formats import netcdf
 from profound.formats.float32 import shortest
 from profound.formats.readers import detect_format
+from profound.inputs import spool
 from profound.messages import UserError
 from tests.jobs import at, control, leads, make_job, read, rows, run, statistics, write
 
@@ -88,6 +90,27 @@ def test_slices_and_skipped_stations_change_no_value(tmp_path, monkeypatch):
     monkeypatch.setattr(netcdf, "_VALUES_PER_SLICE", 2)
     assert read(file, "NETCDF") == whole
     assert read(file, "NETCDF", is_wanted=lambda name, _: name == "Aue") == whole[1:]
+
+
+@pytest.mark.parametrize("kinds", ["f4 f4", "f4 f8", "f8 f4"])
+@pytest.mark.parametrize(("rows_per_flush", "in_memory"), [(1, 0), (1000, 0), (1, 10**6)])
+def test_float32_reaches_the_archive_as_decimals_also_beside_float64(
+    tmp_path, monkeypatch, kinds, rows_per_flush, in_memory
+):
+    monkeypatch.setattr(spool, "_ROWS_PER_FLUSH", rows_per_flush)
+    monkeypatch.setattr(spool, "_IN_MEMORY_BYTES", in_memory)
+    job = make_job(
+        tmp_path, "", {"Aue": {at(1): 2.3}}, gauges=(Gauge("Aue"),), forecasts=Source("in", "NETCDF")
+    )
+    (job / "in").mkdir()
+    for day, kind in enumerate(kinds.split()):
+        since = f"hours since 2024-03-{28 + day}"
+        file = fews(job / f"in/{day}.nc", ((1, 2.3), (1, -999), (1, 0.7)), kind=kind, time={"units": since})
+        with nc.Dataset(file, "a") as data:
+            data["analysis_time"].units = since
+    run(job)
+    (table,) = job.glob("output/profound-store/*/forecasts-*")
+    assert pq.read_table(table)["value"].to_pylist() == [2.3, 0.7, 2.3, 0.7]
 
 
 def test_refusals(tmp_path, monkeypatch):
