@@ -61,13 +61,13 @@ def take_in(
     shelf = _with_sources(shelf, plan, held, notes)
     shelf = _on_the_measurements_terms(shelf, held[1], gauge.name)
     delivery = delivery_of(plan, gauge, *held, shelf.reference, notes)
-    shelf, marks = _readings_without_marks(
+    shelf, marks = readings_without_marks(
         shelf.with_reference(delivery.reference), plan, years_of(delivery.readings.time)
     )
     portions, changes, thinned = [], [], False
     for issued in delivery.forecasts:
         months = months_of(issued.issue)
-        shelf, count = _forecasts_without_marks(shelf, plan, months)
+        shelf, count = forecasts_without_marks(shelf, plan, months)
         shelf, changed = with_forecasts(shelf, issued, negative)
         if writer:
             shelf = writer.write_months(shelf, months)
@@ -77,7 +77,7 @@ def take_in(
         thinned |= issued.at_whole_steps(plan.step) is not issued
     forecasts = all_condensed(portions)
     shelf, measurements = _with_measurements(shelf, delivery.readings, negative)
-    notes += _marks_withdrawn(gauge.name, marks)
+    notes += marks_withdrawn(gauge.name, marks)
     notes += _notes(gauge.name, all_changes(changes), measurements)
     notes += _screened(shelf, plan, forecasts.central, delivery.readings, thinned)
     if writer and had_forecasts:
@@ -121,13 +121,13 @@ def _with_sources(shelf: Shelf, plan: RunPlan, delivered: tuple[Held, Held], not
 
 def without_marks(shelf: Shelf, plan: RunPlan, notes: list[Message]) -> Shelf:
     """Withdraws all archived values that `--missing` names."""
-    shelf, in_forecasts = _forecasts_without_marks(shelf, plan, set(shelf.holdings.forecasts))
-    shelf, in_readings = _readings_without_marks(shelf, plan, set(shelf.holdings.measurements))
-    notes += _marks_withdrawn(plan.gauges[0].name, in_forecasts + in_readings)
+    shelf, in_forecasts = forecasts_without_marks(shelf, plan, set(shelf.holdings.forecasts))
+    shelf, in_readings = readings_without_marks(shelf, plan, set(shelf.holdings.measurements))
+    notes += marks_withdrawn(plan.gauges[0].name, in_forecasts + in_readings)
     return shelf
 
 
-def _forecasts_without_marks(shelf: Shelf, plan: RunPlan, months: Collection[str]) -> tuple[Shelf, int]:
+def forecasts_without_marks(shelf: Shelf, plan: RunPlan, months: Collection[str]) -> tuple[Shelf, int]:
     count = 0
     for month in months if plan.missing_values else ():
         forecasts = shelf.forecasts([month])
@@ -137,7 +137,7 @@ def _forecasts_without_marks(shelf: Shelf, plan: RunPlan, months: Collection[str
     return shelf, count
 
 
-def _readings_without_marks(shelf: Shelf, plan: RunPlan, years: Collection[str]) -> tuple[Shelf, int]:
+def readings_without_marks(shelf: Shelf, plan: RunPlan, years: Collection[str]) -> tuple[Shelf, int]:
     if not plan.missing_values:
         return shelf, 0
     readings = shelf.readings(years)
@@ -146,7 +146,7 @@ def _readings_without_marks(shelf: Shelf, plan: RunPlan, years: Collection[str])
     return shelf, int(is_mark.sum())
 
 
-def _marks_withdrawn(gauge: str, count: int) -> list[Message]:
+def marks_withdrawn(gauge: str, count: int) -> list[Message]:
     return [warn("series.marks_withdrawn", gauge=gauge, count=count)] if count else []
 
 

@@ -53,7 +53,7 @@ class _Column:
 
 
 @dataclass(frozen=True)
-class _Parts:
+class Parts:
     """`heads` are the pieces of some parts, without rows, and `first` is each part's first piece."""
 
     heads: Batch
@@ -79,7 +79,13 @@ class _Parts:
         return replace(self.heads, pieces=self.heads.pieces.take(index), time=time, value=as_double(value))
 
 
-def _parts_at(file: IO[bytes], positions: Sequence[int]) -> _Parts:
+def write_part(file: IO[bytes], part: Batch) -> None:
+    pickle.dump(replace(part, time=part.time[:0], value=part.value[:0]), file, pickle.HIGHEST_PROTOCOL)
+    for column in (part.time, part.value):
+        file.write(np.ascontiguousarray(column).data)
+
+
+def parts_at(file: IO[bytes], positions: Sequence[int]) -> Parts:
     heads, times, values = [], _Column(), _Column()
     for position in positions:
         file.seek(position)
@@ -88,7 +94,7 @@ def _parts_at(file: IO[bytes], positions: Sequence[int]) -> _Parts:
         values.positions.append(file.tell() + int(head.pieces["length"].sum()) * head.time.itemsize)
         times.kinds.append(head.time.dtype)
         values.kinds.append(head.value.dtype)
-    return _Parts(merge(heads), starts_of(np.array([len(h.pieces) for h in heads], np.int64)), times, values)
+    return Parts(merge(heads), starts_of(np.array([len(h.pieces) for h in heads], np.int64)), times, values)
 
 
 @dataclass(frozen=True)
@@ -99,9 +105,9 @@ class Share:
     positions: Sequence[int]
 
     @cached_property
-    def _parts(self) -> _Parts:
+    def _parts(self) -> Parts:
         with self.file.open("rb") as stream:
-            return _parts_at(stream, self.positions)
+            return parts_at(stream, self.positions)
 
     @property
     def labels(self) -> Sequence[Label]:
@@ -141,7 +147,7 @@ class Spool:
 
     def load(self, labels: list[Label]) -> Batch:
         positions = self._positions_of(labels)
-        parts = _parts_at(self._file, positions)
+        parts = parts_at(self._file, positions)
         return parts.read(self._file, np.arange(len(parts.heads.pieces)))
 
     def share(self, labels: list[Label]) -> Held:
@@ -160,10 +166,7 @@ class Spool:
             self._onto_disk()
         for part in by_label(merge(self._waiting)):
             self._positions[part.labels[0]].append(self._file.tell())
-            head = replace(part, time=part.time[:0], value=part.value[:0])
-            pickle.dump(head, self._file, pickle.HIGHEST_PROTOCOL)
-            for column in (part.time, part.value):
-                self._file.write(np.ascontiguousarray(column).data)
+            write_part(self._file, part)
         self._file.flush()
         self._waiting, self._rows = [], 0
 

@@ -59,7 +59,7 @@ class Side:
 
 
 @dataclass(frozen=True)
-class _Repeats:
+class Repeats:
     """The rows that another one for the same time displaced, with their own value and with the one that holds."""
 
     time: IntArray
@@ -67,19 +67,19 @@ class _Repeats:
     kept: FloatArray
 
 
-_NO_REPEATS = _Repeats(np.empty(0, np.int64), np.empty(0), np.empty(0))
+NO_REPEATS = Repeats(np.empty(0, np.int64), np.empty(0), np.empty(0))
 
 
-def _best(
+def best_and_repeats(
     key: IntArray, time: IntArray, value: FloatArray, plan: RunPlan
-) -> tuple[IntArray | slice, _Repeats]:
+) -> tuple[IntArray | slice, Repeats]:
     best = best_rows(key, value, negative_is_missing(plan))
     rows = np.empty(0, np.int64) if isinstance(best, slice) else np.delete(np.arange(len(key)), best)
-    return best, _Repeats(time[rows], value[rows], value[best][np.searchsorted(key[best], key[rows])])
+    return best, Repeats(time[rows], value[rows], value[best][np.searchsorted(key[best], key[rows])])
 
 
-def _conflicts(
-    side: Side, times: IntArray, parts: list[_Repeats], role: Role, plan: RunPlan
+def conflicts(
+    side: Side, times: IntArray, parts: list[Repeats], role: Role, plan: RunPlan
 ) -> Iterator[Message]:
     """`times` has each hour in which the side has rows, if it states no zone."""
     time, lost, kept = (
@@ -101,7 +101,7 @@ class _Findings:
     `replaced` and `off_step` are issue times. `comments` are of two versions of one forecast.
     """
 
-    repeats: list[_Repeats] = field(default_factory=list)
+    repeats: list[Repeats] = field(default_factory=list)
     hours: list[IntArray] = field(default_factory=list)
     replaced: list[int] = field(default_factory=list)
     off_step: list[int] = field(default_factory=list)
@@ -172,7 +172,7 @@ def _warnings(side: Side, findings: _Findings, plan: RunPlan) -> Iterator[Messag
         yield warn("series.two_models", gauge=gauge, first=comments[0], last=comments[1])
     if replaced := findings.replaced:
         yield warn("series.forecasts_differ", gauge=gauge, count=len(replaced), time=time_text(min(replaced)))
-    yield from _conflicts(side, np.concatenate(findings.hours), findings.repeats, "forecast", plan)
+    yield from conflicts(side, np.concatenate(findings.hours), findings.repeats, "forecast", plan)
     if lost := findings.off_step:
         example = {"time": time_text(lost[0]), "step": hours_text(plan.step)}
         yield warn("series.off_step", gauge=gauge, count=len(lost), **example)
@@ -180,7 +180,7 @@ def _warnings(side: Side, findings: _Findings, plan: RunPlan) -> Iterator[Messag
 
 def _issued(
     batch: Batch, forecast: IntArray, member: AnyArray, account: Account, plan: RunPlan
-) -> tuple[Issued, _Repeats]:
+) -> tuple[Issued, Repeats]:
     """Of a batch with one version of each forecast. `forecast`, which rises, and `member` say whose each piece is."""
     pieces, time, value = batch.pieces, batch.time, batch.value
     first = run_starts(forecast)
@@ -191,9 +191,9 @@ def _issued(
     as_read = Issued(pieces["issue"][first], member[first], corrected, length, lead, value)
     found = as_read.with_rows(counts)
     if found.common_leads is not None and (np.diff(found.common_leads) > 0).all():
-        return found, _NO_REPEATS
+        return found, NO_REPEATS
     key = np.repeat(np.arange(len(found)) * LEAD_SPAN, found.length) + found.lead
-    best, repeats = _best(key, time if found is as_read else time[counts], found.value, plan)
+    best, repeats = best_and_repeats(key, time if found is as_read else time[counts], found.value, plan)
     if isinstance(best, slice):
         return found, repeats
     length = np.bincount(found.numbers()[best], minlength=len(found))
@@ -206,10 +206,10 @@ def readings_in(side: Side, plan: RunPlan, notes: list[Message]) -> Readings:
     issue = np.repeat(batch.pieces["issue"], batch.pieces["length"])
     read = Readings(batch.time, batch.value).where((issue == NO_TIME) | (batch.time <= issue))
     account.set_aside("after_issue", account.left - np.count_nonzero(~np.isnan(read.value)))
-    best, repeats = _best(read.time, read.time, read.value, plan)
+    best, repeats = best_and_repeats(read.time, read.time, read.value, plan)
     found = Readings(read.time[best], read.value[best])
     values = found.value[~np.isnan(found.value)]
     account.set_aside("repeated", account.left - len(values))
     account.look_at(plan, values)
-    notes += [*_conflicts(side, batch.time, [repeats], "measurement", plan), *account.close()]
+    notes += [*conflicts(side, batch.time, [repeats], "measurement", plan), *account.close()]
     return found
