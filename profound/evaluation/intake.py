@@ -1,6 +1,6 @@
 """Takes a delivery into one gauge's archive. Only the months and years that it touches are read."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -24,6 +24,7 @@ from profound.arrays import denoise
 from profound.clock import DAY, time_text
 from profound.control.plan import ROLES, STATEMENTS, RunPlan, negative_is_missing
 from profound.evaluation.derivation import known_readings
+from profound.evaluation.missing_marks import forecasts_without_marks, marks_withdrawn, readings_without_marks
 from profound.evaluation.writing import Writer
 from profound.formats.series import Held, merge
 from profound.inputs.assembly import delivery_of, reference_of
@@ -117,37 +118,6 @@ def _with_sources(shelf: Shelf, plan: RunPlan, delivered: tuple[Held, Held], not
             if has_data and stated.get(name) not in (None, held.stated.get(name)):
                 notes.append(warn("clock.from_now_on", gauge=gauge, flag=flag))
     return replace(shelf, holdings=replace(held, marks=marks, stated={**held.stated, **stated}))
-
-
-def without_marks(shelf: Shelf, plan: RunPlan, notes: list[Message]) -> Shelf:
-    """Withdraws all archived values that `--missing` names."""
-    shelf, in_forecasts = forecasts_without_marks(shelf, plan, set(shelf.holdings.forecasts))
-    shelf, in_readings = readings_without_marks(shelf, plan, set(shelf.holdings.measurements))
-    notes += marks_withdrawn(plan.gauges[0].name, in_forecasts + in_readings)
-    return shelf
-
-
-def forecasts_without_marks(shelf: Shelf, plan: RunPlan, months: Collection[str]) -> tuple[Shelf, int]:
-    count = 0
-    for month in months if plan.missing_values else ():
-        forecasts = shelf.forecasts([month])
-        if (is_mark := np.isin(forecasts.value, plan.missing_values)).any():
-            shelf = shelf.with_forecasts(forecasts.with_rows(~is_mark), [month])
-            count += int(is_mark.sum())
-    return shelf, count
-
-
-def readings_without_marks(shelf: Shelf, plan: RunPlan, years: Collection[str]) -> tuple[Shelf, int]:
-    if not plan.missing_values:
-        return shelf, 0
-    readings = shelf.readings(years)
-    if (is_mark := np.isin(readings.value, plan.missing_values)).any():
-        shelf = shelf.with_readings(replace(readings, value=np.where(is_mark, np.nan, readings.value)), years)
-    return shelf, int(is_mark.sum())
-
-
-def marks_withdrawn(gauge: str, count: int) -> list[Message]:
-    return [warn("series.marks_withdrawn", gauge=gauge, count=count)] if count else []
 
 
 def _on_the_measurements_terms(shelf: Shelf, measurements: Held, gauge: str) -> Shelf:

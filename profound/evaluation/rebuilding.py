@@ -13,7 +13,7 @@ from profound.evaluation.change import Change, Workplace, changing
 from profound.evaluation.continuation import Continuation, finished_text
 from profound.evaluation.headlines import Headline
 from profound.evaluation.history import check_history
-from profound.evaluation.intake import without_marks
+from profound.evaluation.missing_marks import without_marks
 from profound.evaluation.pipeline import unnamed_gauges
 from profound.evaluation.rewriting import as_evaluated, retire, rewriting_task
 from profound.evaluation.task import Task

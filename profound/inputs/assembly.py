@@ -11,7 +11,8 @@ from profound.formats.series import Held, Label
 from profound.inputs.accounts import Account
 from profound.inputs.clocks import flag_of
 from profound.inputs.converting import conversion_to, filled_labels
-from profound.inputs.values import Side, forecasts_in, readings_in
+from profound.inputs.sides import Side
+from profound.inputs.values import forecasts_in, readings_in
 from profound.messages import Message, say, warn
 from profound.text.times import zone_text
 from profound.text.units import measures

@@ -11,87 +11,21 @@ from profound.analysis.deliveries import (
     Issued,
     Readings,
     all_forecasts,
-    best_rows,
     forecast_keys,
-    is_void,
     merge_forecasts,
 )
-from profound.arrays import AnyArray, FloatArray, IntArray, differs, run_starts
+from profound.arrays import AnyArray, IntArray, run_starts
 from profound.clock import hours_text, time_text
-from profound.control.plan import Role, RunPlan, negative_is_missing
-from profound.formats.series import Batch, Held
+from profound.control.plan import RunPlan, negative_is_missing
+from profound.formats.series import Batch
 from profound.inputs.accounts import Account
-from profound.inputs.clocks import clock_change_in, flag_of, hours_in
-from profound.inputs.converting import Conversion
+from profound.inputs.clocks import hours_in
 from profound.inputs.hydrographs import first_rows, issue_times, last_forecasts, reading_order, versions_of
 from profound.inputs.portions import whole_months
+from profound.inputs.repeats import NO_REPEATS, Repeats, best_and_repeats, conflicts
+from profound.inputs.sides import Side
 from profound.messages import Message, warn
 from profound.text.times import NO_TIME
-
-_SMALLEST_VALUE = 1e-40  # below this, quotients would overflow
-
-
-@dataclass(frozen=True)
-class Side:
-    """A gauge's forecasts or its measurements, as they were read."""
-
-    held: Held
-    conversion: Conversion
-    account: Account
-
-    def take(self, index: IntArray, plan: RunPlan) -> Batch:
-        """These pieces, converted and without the marks for missing values. They enter the account."""
-        batch = self.held.take(index)
-        self.account.read += len(batch.value)
-        self.account.set_aside("missing", np.count_nonzero(np.isnan(batch.value)))
-        if plan.missing_values:
-            is_mark = np.isin(batch.value, plan.missing_values)
-            self.account.set_aside("marked", np.count_nonzero(is_mark))
-            batch = replace(batch, value=np.where(is_mark, np.nan, batch.value))
-        batch = self.conversion.of(batch)
-        is_tiny = np.abs(batch.value) < _SMALLEST_VALUE
-        return replace(batch, value=np.where(is_tiny, 0.0, batch.value)) if is_tiny.any() else batch
-
-    @property
-    def states_no_zone(self) -> bool:
-        """So that its times may be those of a wall clock."""
-        return any(label.zone is None and not label.is_counted for label in self.held.labels)
-
-
-@dataclass(frozen=True)
-class Repeats:
-    """The rows that another one for the same time displaced, with their own value and with the one that holds."""
-
-    time: IntArray
-    lost: FloatArray
-    kept: FloatArray
-
-
-NO_REPEATS = Repeats(np.empty(0, np.int64), np.empty(0), np.empty(0))
-
-
-def best_and_repeats(
-    key: IntArray, time: IntArray, value: FloatArray, plan: RunPlan
-) -> tuple[IntArray | slice, Repeats]:
-    best = best_rows(key, value, negative_is_missing(plan))
-    rows = np.empty(0, np.int64) if isinstance(best, slice) else np.delete(np.arange(len(key)), best)
-    return best, Repeats(time[rows], value[rows], value[best][np.searchsorted(key[best], key[rows])])
-
-
-def conflicts(
-    side: Side, times: IntArray, parts: list[Repeats], role: Role, plan: RunPlan
-) -> Iterator[Message]:
-    """`times` has each hour in which the side has rows, if it states no zone."""
-    time, lost, kept = (
-        np.concatenate([getattr(p, name) for p in parts]) for name in ("time", "lost", "kept")
-    )
-    about = {"gauge": side.account.gauge, "what": side.account.what}
-    if len(rows := np.flatnonzero(differs(lost, kept) & ~is_void(lost, negative_is_missing(plan)))):
-        first = rows[np.argmin(time[rows])]
-        example = {"time": time_text(time[first]), "lost": float(lost[first]), "kept": float(kept[first])}
-        yield warn("series.values_differ", count=len(rows), **about, **example)
-    if side.states_no_zone and (change := clock_change_in(times, time)) is not None:
-        yield warn("clock.change", time=time_text(change), flag=flag_of(role, "zone"), **about)
 
 
 @dataclass
