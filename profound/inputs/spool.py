@@ -3,8 +3,7 @@
 import os
 import tempfile
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, closing, suppress
 from dataclasses import dataclass, field
 from hashlib import sha256
 from io import BytesIO
@@ -28,7 +27,6 @@ _ROW_BYTES = 16
 class Spool:
     """It starts in memory. With a `prefix`, its file has a name, so that other processes can read it."""
 
-    _closing: ExitStack
     _prefix: str
     _file: IO[bytes] = field(default_factory=BytesIO)
     _path: Path | None = None
@@ -64,12 +62,16 @@ class Spool:
     def _flush(self) -> None:
         if not self._waiting:
             return
-        if self._file.seek(0, os.SEEK_END) + _ROW_BYTES * self._rows > _IN_MEMORY_BYTES:
-            self._onto_disk()
-        for part in by_label(merge(self._waiting)):
-            self._positions[part.labels[0]].append(self._file.tell())
-            write_part(self._file, part)
-        self._file.flush()
+        try:
+            if self._file.seek(0, os.SEEK_END) + _ROW_BYTES * self._rows > _IN_MEMORY_BYTES:
+                self._onto_disk()
+            for part in by_label(merge(self._waiting)):
+                self._positions[part.labels[0]].append(self._file.tell())
+                write_part(self._file, part)
+            self._file.flush()
+        except OSError as error:  # a full disk does not say which it is
+            error.filename = error.filename or tempfile.gettempdir()
+            raise
         self._waiting, self._rows = [], 0
 
     def _onto_disk(self) -> None:
@@ -77,23 +79,22 @@ class Spool:
             return
         if self._prefix:
             descriptor, name = tempfile.mkstemp(prefix=self._prefix)
-            self._path = Path(name)
-            self._closing.callback(_remove, self._path)
-            self._file = self._closing.enter_context(os.fdopen(descriptor, "r+b"))
+            self._file, self._path = os.fdopen(descriptor, "r+b"), Path(name)
         else:
-            self._file = self._closing.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+            self._file = tempfile.TemporaryFile()  # noqa: SIM115 (`close` follows)
         self._file.write(memory.getvalue())
 
+    def close(self) -> None:
+        """A file that cannot go now goes with the job's next command."""
+        with suppress(OSError):
+            self._file.close()
+        if self._path:
+            with suppress(OSError):
+                delete(self._path)
 
-def _remove(file: Path) -> None:
-    with suppress(OSError):
-        delete(file)
 
-
-@contextmanager
-def open_spool(prefix: str = "") -> Iterator[Spool]:
-    with ExitStack() as closing:
-        yield Spool(closing, prefix)
+def open_spool(prefix: str = "") -> AbstractContextManager[Spool]:
+    return closing(Spool(prefix))
 
 
 def claim_prefix(locked: Path) -> str:

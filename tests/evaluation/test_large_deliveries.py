@@ -1,6 +1,8 @@
 """A delivery that is too large for memory waits on disk, and is taken in by portions."""
 
+import errno
 import os
+import pickle
 import tempfile
 from pathlib import Path
 
@@ -9,12 +11,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from profound.archive.entries import Holdings
+from profound.archive.shelf import Shelf
+from profound.control.plan import Gauge
 from profound.evaluation import pipeline
+from profound.evaluation.task import Task
 from profound.formats.series import Label, in_memory, make_batch
 from profound.inputs import portions, spool
 from profound.messages import UserError, say
 from tests import texts
-from tests.jobs import at, event, formats, make_job, refused, results, run, synthetic, text_of
+from tests.jobs import PLAN, at, event, formats, make_job, refused, results, run, synthetic, text_of
 
 MONTHS = 24 * 100
 LONG = {"events": (event(0, MONTHS + 10),), "categorical": True}
@@ -148,3 +154,35 @@ def test_no_temporary_file_is_left_and_a_killed_runs_goes_with_the_next(tmp_path
         file.write_bytes(b"left")
     run(job)
     assert list(temporary.iterdir()) == [of_another_job]
+
+
+def test_a_full_temporary_folder_is_named(tmp_path, monkeypatch, temporary):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left")
+
+    as_if_large(monkeypatch)
+    monkeypatch.setattr(spool, "write_part", full)
+    assert f"{temporary} failed: No space left" in refused(make_job(tmp_path / "job"))
+    assert not list(temporary.iterdir())
+
+
+def test_a_second_process_reads_its_gauges_from_the_temporary_file(tmp_path, monkeypatch):
+    gauges = tuple(Gauge(f"P{number}", (20.0, 30.0)) for number in range(3))
+    run(make_job(tmp_path / "whole", gauges=gauges), "--jobs", 1)
+    as_if_large(monkeypatch)
+    run(make_job(tmp_path / "parts", gauges=gauges), "--jobs", 2)
+    assert results(tmp_path / "parts") == results(tmp_path / "whole") != {}
+
+
+def test_a_task_for_another_machine_takes_its_rows_along(monkeypatch, temporary):
+    as_if_large(monkeypatch)
+    with spool.open_spool("profound-test-") as held:
+        held.add(make_batch([Label("a")], np.array([1, 2]), np.float32([2.3, 4]), length=[2]))
+        delivery = held.share([Label("a")]), held.share([])
+        sent = pickle.dumps(
+            Task(PLAN, Shelf(Path(), "a", Holdings("Q")), delivery=delivery).for_another_machine()
+        )
+    assert [rows_of(in_memory(side)) for side in pickle.loads(sent).delivery] == [
+        [("a", [1, 2], [2.3, 4])],
+        [],
+    ]
