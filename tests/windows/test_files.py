@@ -1,6 +1,7 @@
 """Nights on a server where other programs hold files, and paths are limited."""
 
 import gzip
+import io
 import json
 import os
 import shutil
@@ -176,3 +177,14 @@ def test_a_packed_file_unpacks_to_its_own_name(tmp_path):
     data = (tmp_path / "Messwerte.lila.gz").read_bytes()
     has_name, name = data[3] & 8, data[10:].split(b"\0")[0]  # RFC 1952
     assert has_name and name == b"Messwerte.lila" and gzip.decompress(data).startswith(b"Station;Oberau")
+
+
+def test_a_disk_that_takes_a_few_bytes_at_a_time_gets_them_all(tmp_path, monkeypatch):
+    class Slow(io.FileIO):
+        def write(self, data):
+            return super().write(data[:3])
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "open", lambda file, mode, **_: Slow(file, mode))
+        disk.write_file(tmp_path / "a", b"0123456789", durable=True)
+    assert (tmp_path / "a").read_bytes() == b"0123456789"
