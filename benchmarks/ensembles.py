@@ -53,22 +53,23 @@ def _job(folder: Path, name: str, **changes: object) -> Path:
 
 def compare(folder: Path, rounds: int) -> None:
     write_ensemble(folder)
-    jobs = {
-        "two errors and ensemble / peer": _job(
-            folder, "small", measures=("AbsAbw", "QuadAbw"), polynomials=False
-        ),
-        "full job and ensemble / peer": _job(folder, "full"),
+    small = _job(folder, "small", measures=("AbsAbw", "QuadAbw"), polynomials=False)
+    calls = {
+        "two errors and ensemble / peer": (small,),
+        "the same in one process / peer": (small, "--jobs", "1"),
+        "full job and ensemble / peer": (_job(folder, "full"),),
     }
     peer = [sys.executable, str(Path(__file__).with_name("ensemble_peer.py"))]
     peer += [",".join(map(str, items)) for items in (ENSEMBLE_LEADS, THRESHOLDS)]
-    peers, runs = [], {name: [] for name in jobs}
+    peers, runs = [], {name: [] for name in calls}
     for _ in range(rounds):
         peers.append(timed(peer, folder))
-        for name, job in jobs.items():
-            runs[name].append(ours(job, "--ensemble", "median"))
+        for name, call in calls.items():
+            runs[name].append(ours(*call, "--ensemble", "median"))
     for name, timings in runs.items():
-        _ratio(name, 1.0, timings, peers)
+        _ratio(name, None if "--jobs" in calls[name] else 1.0, timings, peers)
         _ratio(name, 0.5, timings, peers, "megabytes")
+        _ratio(name, None, timings, peers, "together")
 
 
 if __name__ == "__main__":

@@ -30,8 +30,11 @@ POLARS = [sys.executable, str(Path(__file__).with_name("polars_peer.py"))]
 
 @dataclass(frozen=True)
 class Timing:
+    """`megabytes` is the peak memory of the largest process, and `together` the sum of all processes' peaks."""
+
     seconds: float
     megabytes: float
+    together: float
 
 
 def _peak(process: psutil.Process) -> int:
@@ -43,18 +46,18 @@ def _peak(process: psutil.Process) -> int:
 
 
 def timed(command: list[str], folder: Path) -> Timing:
-    """Wall time, and the peak memory of the largest process."""
     if hasattr(os, "sync"):  # or the command would wait for what an earlier one wrote or deleted
         os.sync()
-    began, peak = time.perf_counter(), 0
+    began, peaks = time.perf_counter(), defaultdict(float)
     process = psutil.Popen(command, cwd=folder)
     while True:
         with suppress(psutil.Error):
-            peak = max(peak, *map(_peak, [process, *process.children()]))
+            for one in (process, *process.children()):
+                peaks[one.pid] = max(peaks[one.pid], _peak(one) / 1e6)
         with suppress(subprocess.TimeoutExpired, psutil.TimeoutExpired):
             if process.wait(0.1):
                 sys.exit(f"failed: {command}")
-            return Timing(time.perf_counter() - began, peak / 1e6)
+            return Timing(time.perf_counter() - began, max(peaks.values(), default=0), sum(peaks.values()))
 
 
 def ours(job: Path, *arguments: str, fresh: bool = True) -> Timing:
