@@ -37,8 +37,9 @@ CALLS = {
 CHANGES = ("replace", "rename", "unlink", "rmdir", "mkdir", "fsync")
 
 KILLED_AT = """
-import os, signal, sys
+import os, signal, sys, tempfile
 from profound.cli import main
+tempfile.gettempdir()  # its first call writes and deletes a file, which is not ours to die at
 left = int(sys.argv[2])
 def fatal(original):
     def call(*arguments, **options):
@@ -164,6 +165,8 @@ def test_a_real_process_is_killed(states, tmp_path, command, change, number):
     call = [sys.executable, "-c", KILLED_AT, change, str(number), *CALLS[command]]
     done = subprocess.run(call, cwd=job, capture_output=True, check=False)
     assert done.returncode not in (0, 1, 2), done.stderr
+    if change == "unlink":
+        assert archived(job) == archived(states / command / "new")
     check_recovery(job, states, command)
 
 
