@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from profound.analysis.distributions import PROBABILITIES
+from profound.analysis.members import member_counts
 from profound.analysis.series import Forecasts
 from profound.arrays import FloatArray, ratio
 
@@ -15,7 +16,7 @@ _HALVINGS, _ROWS_AT_ONCE = 40, 200
 
 def member_percentiles(members: FloatArray) -> FloatArray:
     """By Weibull's positions i / (m + 1), and held at the outermost members. NaN with fewer than two."""
-    ordered, count = np.sort(members, axis=1), (~np.isnan(members)).sum(axis=1, keepdims=True)
+    ordered, count = np.sort(members, axis=1), member_counts(members)[:, None]
     last = np.maximum(count - 1, 0)
     position = np.clip(PROBABILITIES * (count + 1) - 1, 0, last)
     below = position.astype(np.int64)
