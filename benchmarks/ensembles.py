@@ -2,14 +2,13 @@
 
 import argparse
 import compileall
-import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import xarray as xr
 
-from benchmarks.speed import YEAR, _ratio, ours, timed
+from benchmarks.speed import WITHOUT_DASK, YEAR, _ratio, ours, timed
 from benchmarks.workload import LEADS, THRESHOLDS, gauges, write_job
 from profound.control.plan import Lead, Source
 
@@ -59,7 +58,7 @@ def compare(folder: Path, rounds: int) -> None:
         "the same in one process / peer": (small, "--jobs", "1"),
         "full job and ensemble / peer": (_job(folder, "full"),),
     }
-    peer = [sys.executable, str(Path(__file__).with_name("ensemble_peer.py"))]
+    peer = [*WITHOUT_DASK, str(Path(__file__).with_name("ensemble_peer.py"))]
     peer += [",".join(map(str, items)) for items in (ENSEMBLE_LEADS, THRESHOLDS)]
     peers, runs = [], {name: [] for name in calls}
     for _ in range(rounds):

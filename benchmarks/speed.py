@@ -24,7 +24,14 @@ from profound.clock import HOUR
 from profound.control.plan import ALL_TIME, Event, Lead, Source
 
 YEAR = 8760
-PEER = [sys.executable, str(Path(__file__).with_name("peer.py"))]
+# xarray and `scores` load Dask wherever they find it, which slows them. It is here only for our extra `cluster`.
+WITHOUT_DASK = [
+    sys.executable,
+    "-c",
+    "import runpy, sys; sys.modules.update(dask=None, distributed=None); "
+    "del sys.argv[0]; runpy.run_path(sys.argv[0])",
+]
+PEER = [*WITHOUT_DASK, str(Path(__file__).with_name("peer.py"))]
 POLARS = [sys.executable, str(Path(__file__).with_name("polars_peer.py"))]
 
 
