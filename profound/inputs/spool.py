@@ -14,7 +14,7 @@ import numpy as np
 
 from profound.disk import delete, discard
 from profound.formats.series import Batch, Held, Label, by_label, merge
-from profound.inputs.spool_parts import Share, parts_at, write_part
+from profound.inputs.spool_parts import Share, Written, parts_at, write_part
 
 _IN_MEMORY_BYTES = 4_000_000
 _ROWS_PER_FLUSH = 500_000
@@ -33,6 +33,7 @@ class Spool:
     _positions: dict[Label, list[int]] = field(default_factory=lambda: defaultdict(list))
     _waiting: list[Batch] = field(default_factory=list)
     _rows: int = 0
+    _last: Written | None = None
 
     def add(self, batch: Batch) -> None:
         self._waiting.append(batch)
@@ -66,8 +67,8 @@ class Spool:
             if self._file.seek(0, os.SEEK_END) + _ROW_BYTES * self._rows > _IN_MEMORY_BYTES:
                 self._onto_disk()
             for part in by_label(merge(self._waiting)):
-                self._positions[part.labels[0]].append(self._file.tell())
-                write_part(self._file, part)
+                self._last = write_part(self._file, part, self._last)
+                self._positions[part.labels[0]].append(self._last.position)
             self._file.flush()
         except OSError as error:  # a full disk does not say which it is
             error.filename = error.filename or tempfile.gettempdir()

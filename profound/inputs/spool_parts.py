@@ -1,4 +1,4 @@
-"""A spool's file is a run of parts, each with one label: its pieces, then their times, then their values."""
+"""A spool's file is a run of parts, each with one label: its times, then its pieces, then their values."""
 
 import errno
 import os
@@ -64,19 +64,36 @@ class Parts:
         return replace(self.heads, pieces=self.heads.pieces.take(index), time=time, value=as_double(value))
 
 
-def write_part(file: IO[bytes], part: Batch) -> None:
-    pickle.dump(replace(part, time=part.time[:0], value=part.value[:0]), file, pickle.HIGHEST_PROTOCOL)
-    for column in (part.time, part.value):
-        file.write(np.ascontiguousarray(column).data)
+@dataclass(frozen=True)
+class Written:
+    """Where a part's pieces and its times stand in the file."""
+
+    position: int
+    time_position: int
+    time: IntArray
+
+
+def write_part(file: IO[bytes], part: Batch, before: Written | None) -> Written:
+    """An ensemble's members, and often a file's stations, have the times of the part `before`, and share them."""
+    if before and before.time.dtype == part.time.dtype and np.array_equal(before.time, part.time):
+        time_position = before.time_position
+    else:
+        time_position = file.tell()
+        file.write(np.ascontiguousarray(part.time).data)
+    position, head = file.tell(), replace(part, time=part.time[:0], value=part.value[:0])
+    pickle.dump((head, time_position), file, pickle.HIGHEST_PROTOCOL)
+    file.write(np.ascontiguousarray(part.value).data)
+    return Written(position, time_position, part.time)
 
 
 def parts_at(file: IO[bytes], positions: Sequence[int]) -> Parts:
     heads, times, values = [], _Column(), _Column()
     for position in positions:
         file.seek(position)
-        heads.append(head := pickle.load(file))
-        times.positions.append(file.tell())
-        values.positions.append(file.tell() + int(head.pieces["length"].sum()) * head.time.itemsize)
+        head, time_position = pickle.load(file)
+        heads.append(head)
+        times.positions.append(time_position)
+        values.positions.append(file.tell())
         times.kinds.append(head.time.dtype)
         values.kinds.append(head.value.dtype)
     return Parts(merge(heads), starts_of(np.array([len(h.pieces) for h in heads], np.int64)), times, values)

@@ -66,6 +66,31 @@ def test_a_share_gives_any_pieces_as_they_were_added(pieces, rng):
     assert not share.file.exists()
 
 
+@given(st.lists(st.sampled_from([(1, 2), (1, 3), (1, 2, 3), ()]), min_size=1, max_size=8))
+def test_series_keep_their_own_times_whether_or_not_their_neighbours_have_the_same(series):
+    wanted = [(f"P{n}", list(times), [10.0 * n + t for t in times]) for n, times in enumerate(series)]
+    with pytest.MonkeyPatch.context() as patch, spool.open_spool("profound-test-") as held:
+        as_if_large(patch)
+        for name, times, values in wanted:
+            held.add(
+                make_batch([Label(name)], np.array(times, np.int64), np.array(values), length=[len(times)])
+            )
+        assert [rows_of(in_memory(held.share([Label(name)])))[0] for name, _, _ in wanted] == wanted
+        assert rows_of(in_memory(held.share(held.labels()))) == wanted
+
+
+def test_the_members_of_an_ensemble_store_their_times_once(monkeypatch, temporary):
+    as_if_large(monkeypatch)
+    members, rows = 20, 10_000
+    with spool.open_spool("profound-test-") as held:
+        for member in range(members):
+            held.add(
+                make_batch([Label("a", member=str(member))], np.arange(rows), np.ones(rows), length=[rows])
+            )
+        size = held.share(held.labels()).file.stat().st_size
+    assert (members + 1) * rows * 8 < size < (members + 2) * rows * 8
+
+
 def test_a_spool_that_was_cut_short_gives_no_values(monkeypatch, temporary):
     as_if_large(monkeypatch)
     with spool.open_spool("profound-test-") as held:
