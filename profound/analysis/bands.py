@@ -17,6 +17,7 @@ from profound.analysis.distributions import (
 from profound.analysis.errors import error_of
 from profound.analysis.pairs import Opening, Pairs
 from profound.analysis.polynomials import Polynomials, fit_polynomials
+from profound.analysis.samples import Samples
 from profound.analysis.series import Reference
 from profound.arrays import BoolArray, FloatArray, IntArray, denoise
 from profound.clock import HOUR
@@ -115,19 +116,19 @@ def fit_errors(
             ]
         if len(by_case[0]):
             ranked[lead] = list(map(np.sort, by_case))
-    samples = [[by_case[case] for by_case in ranked.values()] for case in range(len(cases) + 1)]
-    moments = [list(map(moments_of, row)) for row in samples] if method != "empirical" else []
+    samples = Samples([errors for by_case in ranked.values() for errors in by_case], len(cases) + 1)
+    moments = moments_of(samples)
     if method == "empirical":
-        percentiles = [list(map(empirical_percentiles, row)) for row in samples]
+        percentiles = empirical_percentiles(samples)
     else:
-        percentiles = [[normal_percentiles(found.mean, found.deviation) for found in row] for row in moments]
+        percentiles = normal_percentiles(moments.mean, moments.deviation)
     hours = [lead / HOUR for lead in ranked]
     return ErrorModel(
         measure,
         np.array(list(ranked), np.int64),
-        np.array([list(map(len, row)) for row in samples], np.int64),
-        np.array(percentiles),
-        [fit_polynomials(hours, row) for row in moments] if method == "polynomial" else [],
+        samples.sizes.T,
+        percentiles.swapaxes(0, 1),
+        fit_polynomials(hours, moments) if method == "polynomial" else [],
         plan.quantity == "Q",
     )
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from profound.analysis.distributions import Moments
-from profound.arrays import FloatArray, denoise
+from profound.arrays import FloatArray, IntArray, denoise
 
 FEWEST_VALUES, FEWEST_LEADS = 30, 5
 Coefficients = tuple[float, float, float]
@@ -43,17 +43,22 @@ def least_squares(hours: FloatArray, values: FloatArray, *, through_origin: bool
     return a0, b1 / scale, b2 / scale**2
 
 
-def fit_polynomials(hours: Sequence[float], moments: Sequence[Moments]) -> Polynomials:
-    fitted = [
-        (lead, found) for lead, found in zip(hours, moments, strict=True) if found.count >= FEWEST_VALUES
-    ]
-    used = tuple(lead for lead, _ in fitted)
+def fit_polynomials(hours: Sequence[float], moments: Moments) -> list[Polynomials]:
+    """For each case. `hours` are the leads of the rows of `moments`."""
+    by_case = zip(moments.count.T, moments.mean.T, moments.deviation.T, strict=True)
+    return [_fitted(np.array(hours, float), *case) for case in by_case]
+
+
+def _fitted(hours: FloatArray, count: IntArray, means: FloatArray, deviations: FloatArray) -> Polynomials:
+    rows = np.flatnonzero(count >= FEWEST_VALUES)
+    used = tuple(hours[rows].tolist())
     if len(used) < FEWEST_LEADS:
         return Polynomials(used)
-    x, means, deviations = np.array(sorted((lead, m.mean, m.deviation) for lead, m in fitted)).T
+    rows = rows[np.argsort(hours[rows])]
+    x, means, deviations = hours[rows], means[rows], deviations[rows]
     deviation = least_squares(x, deviations)
     if deviation[0] < 0:
         deviation = least_squares(x, deviations, through_origin=True)
-    checked = np.append(np.arange(1, int(max(used)) + 1), [lead for lead in hours if lead <= max(used)])
+    checked = np.append(np.arange(1, int(max(used)) + 1), hours[hours <= max(used)])
     positive = (denoise(np.polyval(deviation[::-1], checked)) > 0).all()
     return Polynomials(used, least_squares(x, means), deviation if positive else None)

@@ -1,40 +1,39 @@
 """The statistics of a pair table: by measure, lead and case (manual 2.3.3, 2.4), and its tables (2.5)."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from profound.analysis.cases import case_classes, in_case
+from profound.analysis.cases import Cases, case_classes, in_case
 from profound.analysis.contingency import table_of
 from profound.analysis.distributions import Moments, empirical_percentiles, moments_of
 from profound.analysis.goodness_of_fit import Fit, normal_fit
 from profound.analysis.pairs import Opening, Pairs, Ranking
 from profound.analysis.polynomials import Polynomials, fit_polynomials
+from profound.analysis.samples import Samples
 from profound.arrays import FloatArray, IntArray
 from profound.clock import HOUR
 from profound.control.plan import Gauge, Measure, RunPlan, contingency_thresholds, is_shifted
 
 
 @dataclass(frozen=True)
-class Sample:
-    """The errors of one measure, lead and case. `means` holds each mean by its name in the file names."""
+class Summary:
+    """Of one measure. `polynomials` has an item per case, if they were asked for, and `fitted` their mean and
+    deviation. All else is by the plan's leads and then by case. `means` has each mean by its name in the files."""
 
-    ranking: Ranking
-    means: dict[str, float]
+    measure: Measure
+    rankings: list[list[Ranking]]
+    samples: Samples
+    means: dict[str, FloatArray]
     moments: Moments
     percentiles: FloatArray
     fit: Fit
-    polynomial_fit: Fit = field(default_factory=Fit)
-
-
-@dataclass(frozen=True)
-class Summary:
-    """`samples` is indexed by the plan's leads and then by case; `polynomials` by case, if asked for."""
-
-    measure: Measure
-    samples: list[list[Sample]]
     polynomials: list[Polynomials]
+    fitted: tuple[FloatArray, FloatArray]
+
+    def polynomial_fit(self) -> Fit:
+        return normal_fit(self.samples, *self.fitted)
 
 
 def rankings_of(
@@ -69,14 +68,18 @@ def _joined(earlier: Ranking | None, later: Ranking) -> Ranking:
     return Ranking(errors[order], np.concatenate([earlier.shifts, later.shifts])[order])
 
 
-def means_of(measure: Measure, errors: FloatArray) -> dict[str, float]:
+def means_of(measure: Measure, samples: Samples) -> dict[str, FloatArray]:
     """Manual 2.3.3. The mean of ProAbw is that of its magnitudes; the other means keep their sign."""
-    signed = float(errors.sum()) / len(errors) if len(errors) else math.nan
-    magnitude = float(np.abs(errors).sum()) / len(errors) if len(errors) else math.nan
-    means: dict[str, float] = {measure: magnitude if measure == "ProAbw" else signed}
+
+    def magnitude() -> FloatArray:
+        return Samples([np.abs(errors) for errors in samples.ranked], samples.cases).means()
+
+    means: dict[str, FloatArray] = {measure: magnitude() if measure == "ProAbw" else samples.means()}
     if measure == "QuadAbw":
-        return means | {"RMSE": math.sqrt(signed)}
-    return means | {"AbsAbw": {"BetAbw": magnitude}, "Lag": {"BetLag": magnitude}}.get(measure, {})
+        means["RMSE"] = np.sqrt(means[measure])
+    elif name := {"AbsAbw": "BetAbw", "Lag": "BetLag"}.get(measure):
+        means[name] = magnitude()
+    return means
 
 
 def persistence_skill(squared: FloatArray, persistence: FloatArray) -> float:
@@ -87,41 +90,39 @@ def persistence_skill(squared: FloatArray, persistence: FloatArray) -> float:
 
 
 def summarise(
-    plan: RunPlan,
-    gauge: Gauge,
-    measure: Measure,
-    pairs: Pairs,
-    opening: Opening | None = None,
-    *,
-    test_polynomials: bool = True,
+    plan: RunPlan, gauge: Gauge, measure: Measure, pairs: Pairs, opening: Opening | None = None
 ) -> Summary:
-    samples = [_samples(plan, gauge, measure, lead.seconds, pairs, opening) for lead in plan.leads]
-    if not plan.polynomials:
-        return Summary(measure, samples, [])
+    cases = case_classes(plan, gauge)
+    rankings = [rankings_of(plan, gauge, measure, lead.seconds, pairs, opening) for lead in plan.leads]
+    samples = Samples([ranking.errors for own in rankings for ranking in own], len(cases) + 1)
+    means, moments = means_of(measure, samples), moments_of(samples)
+    if measure == "QuadAbw":
+        skills = np.array([_skills(pairs.at_lead(lead.seconds), cases) for lead in plan.leads])
+        means["SkillScorePer"] = np.full_like(skills, np.nan) if opening else skills
     hours = [lead.seconds / HOUR for lead in plan.leads]
-    polynomials = [fit_polynomials(hours, [s.moments for s in case]) for case in zip(*samples, strict=True)]
-    for lead, row in zip(hours, samples, strict=True) if test_polynomials else ():
-        for case, fitted in enumerate(polynomials):
-            row[case] = replace(
-                row[case], polynomial_fit=normal_fit(row[case].ranking.errors, *fitted.at(lead))
-            )
-    return Summary(measure, samples, polynomials)
+    polynomials = fit_polynomials(hours, moments) if plan.polynomials else []
+    fitted = np.full((*samples.sizes.shape, 2), np.nan)
+    for case, own in enumerate(polynomials):
+        fitted[:, case] = [own.at(lead) for lead in hours]
+    return Summary(
+        measure,
+        rankings,
+        samples,
+        means,
+        moments,
+        empirical_percentiles(samples),
+        normal_fit(samples, moments.mean, moments.deviation),
+        polynomials,
+        (fitted[..., 0], fitted[..., 1]),
+    )
 
 
-def _samples(
-    plan: RunPlan, gauge: Gauge, measure: Measure, lead: int, pairs: Pairs, opening: Opening | None
-) -> list[Sample]:
-    samples = []
-    own, cases = pairs.at_lead(lead), case_classes(plan, gauge)
-    for case, ranking in enumerate(rankings_of(plan, gauge, measure, lead, own, opening)):
-        means, moments = means_of(measure, ranking.errors), moments_of(ranking.errors)
-        if measure == "QuadAbw":
-            rows = in_case(own["class"], cases[case - 1]) if case else slice(None)
-            skill = persistence_skill(own[measure][rows], own["persistence"][rows])
-            means["SkillScorePer"] = math.nan if opening else skill
-        fit = normal_fit(ranking.errors, moments.mean, moments.deviation)
-        samples.append(Sample(ranking, means, moments, empirical_percentiles(ranking.errors), fit))
-    return samples
+def _skills(pairs: Pairs, cases: Cases) -> list[float]:
+    """Of one lead's pairs, for case 0 and each case."""
+    squared, persistence = pairs["QuadAbw"], pairs["persistence"]
+    chosen = (np.flatnonzero(in_case(pairs["class"], case)) for case in cases)
+    by_case = [persistence_skill(squared[rows], persistence[rows]) for rows in chosen]
+    return [persistence_skill(squared, persistence), *by_case]
 
 
 def contingency_tables(plan: RunPlan, gauge: Gauge, pairs: Pairs, opening: Opening | None = None) -> IntArray:

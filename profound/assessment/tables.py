@@ -7,8 +7,7 @@ from functools import cached_property
 
 from profound.analysis.contingency import scores_of
 from profound.analysis.distributions import PROBABILITIES, normal_percentiles
-from profound.analysis.polynomials import Polynomials
-from profound.analysis.summary import Sample, Summary, contingency_tables, summarise
+from profound.analysis.summary import Summary, contingency_tables, summarise
 from profound.assessment.skill import crests, skill_by_lead
 from profound.assessment.stored import View
 from profound.clock import HOUR, to_datetime
@@ -29,12 +28,11 @@ class Statistics:
         view = self.view
         return [summarise(view.plan, view.gauge, m, view.pairs, view.opening) for m in view.plan.measures]
 
-    def samples(self) -> Iterator[tuple[tuple[str, str, float, int], Sample, Polynomials]]:
-        for summary in self.summaries:
-            for lead, samples in zip(self.view.plan.leads, summary.samples, strict=True):
-                for case, sample in enumerate(samples):
-                    fitted = summary.polynomials[case] if summary.polynomials else Polynomials(())
-                    yield (self.view.gauge.name, summary.measure, lead.seconds / HOUR, case), sample, fitted
+    def samples(self, summary: Summary) -> Iterator[tuple[tuple[str, str, float, int], tuple[int, int]]]:
+        """The key of each of the summary's samples, and its cell in the summary's tables."""
+        for row, lead in enumerate(self.view.plan.leads):
+            for case in range(summary.samples.cases):
+                yield (self.view.gauge.name, summary.measure, lead.seconds / HOUR, case), (row, case)
 
 
 @dataclass(frozen=True)
@@ -52,30 +50,38 @@ def _skill(gauge: Statistics) -> Iterator[Row]:
 
 
 def _means(gauge: Statistics) -> Iterator[Row]:
-    for (station, _, lead, case), sample, _ in gauge.samples():
-        for name, value in sample.means.items():
-            yield station, name, lead, case, len(sample.ranking.errors), value
+    for summary in gauge.summaries:
+        for (station, _, lead, case), cell in gauge.samples(summary):
+            for name, means in summary.means.items():
+                yield station, name, lead, case, summary.samples.sizes.item(cell), means.item(cell)
 
 
 def _moments(gauge: Statistics) -> Iterator[Row]:
-    for key, sample, _ in gauge.samples():
-        moments = sample.moments
-        yield *key, moments.count, moments.mean, moments.deviation, moments.skewness
+    for summary in gauge.summaries:
+        found = summary.moments
+        tables = found.count, found.mean, found.deviation, found.skewness
+        for key, cell in gauge.samples(summary):
+            yield *key, *(table.item(cell) for table in tables)
 
 
 def _percentiles(gauge: Statistics) -> Iterator[Row]:
-    for key, sample, polynomials in gauge.samples():
-        normal = normal_percentiles(sample.moments.mean, sample.moments.deviation)
-        fitted = normal_percentiles(*polynomials.at(key[2]))
-        for values in zip(PROBABILITIES, sample.percentiles, normal, fitted, strict=True):
-            yield *key, *values
+    for summary in gauge.summaries:
+        normal = normal_percentiles(summary.moments.mean, summary.moments.deviation)
+        tables = summary.percentiles, normal, normal_percentiles(*summary.fitted)
+        for key, cell in gauge.samples(summary):
+            for values in zip(PROBABILITIES, *(table[cell] for table in tables), strict=True):
+                yield *key, *values
 
 
 def _tests(gauge: Statistics) -> Iterator[Row]:
-    for key, sample, polynomials in gauge.samples():
-        for basis, fit in (("moments", sample.fit), ("polynomials", sample.polynomial_fit)):
-            if basis == "moments" or polynomials.mean:
-                yield *key, basis, sample.moments.count, fit.chi2, fit.alpha_chi2, fit.distance, fit.alpha_ks
+    for summary in gauge.summaries:
+        fits = {"moments": summary.fit, "polynomials": summary.polynomial_fit()}
+        has_mean = [case for case, fitted in enumerate(summary.polynomials) if fitted.mean]
+        for key, cell in gauge.samples(summary):
+            for basis, fit in fits.items():
+                if basis == "moments" or cell[1] in has_mean:
+                    tables = summary.moments.count, fit.chi2, fit.alpha_chi2, fit.distance, fit.alpha_ks
+                    yield *key, basis, *(table.item(cell) for table in tables)
 
 
 def _polynomials(gauge: Statistics) -> Iterator[Row]:

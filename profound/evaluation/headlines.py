@@ -33,7 +33,6 @@ def headlines_of_pairs(plan: RunPlan, pairs: Pairs) -> list[Headline]:
 
 def headlines_of_summary(plan: RunPlan, summary: Summary) -> list[Headline]:
     """With windows or an opening balance, the files' means differ from those of the plain pairs."""
-    return [
-        Headline(plan.gauges[0].name, lead.seconds, len(all_cases.ranking.errors), *all_cases.means.values())
-        for lead, (all_cases, *_) in zip(plan.leads, summary.samples, strict=True)
-    ]
+    tables = summary.samples.sizes, summary.means["AbsAbw"], summary.means["BetAbw"]
+    rows = zip(plan.leads, *(table[:, 0].tolist() for table in tables), strict=True)
+    return [Headline(plan.gauges[0].name, lead.seconds, *values) for lead, *values in rows]

@@ -12,7 +12,7 @@ from profound.analysis.contingency import scores_of
 from profound.analysis.distributions import normal_percentiles
 from profound.analysis.pairs import Cause
 from profound.analysis.polynomials import Polynomials
-from profound.analysis.summary import Sample, contingency_tables, summarise
+from profound.analysis.summary import Summary, contingency_tables, summarise
 from profound.assessment.skill import Skill, crests, measured_rows, skill_by_lead, worst_forecasts
 from profound.assessment.stored import View
 from profound.clock import HOUR
@@ -150,30 +150,28 @@ def _series(view: View) -> list[dict[str, object]]:
 
 
 def _errors(view: View, measure: Measure, unit: str, language: Language) -> dict[str, object]:
-    summary = summarise(view.plan, view.gauge, measure, view.pairs, view.opening, test_polynomials=False)
+    summary = summarise(view.plan, view.gauge, measure, view.pairs, view.opening)
+    leads, cases = map(range, summary.samples.sizes.shape)
     units = {"AbsAbw": f" [{unit}]", "ProAbw": " [%]", "QuadAbw": f" [({unit})²]", "Lag": " [h]"}
     return {
         "axis": say(f"measure.{measure.lower()}").text(language) + units.get(measure, " [–]"),
         "perfect": int(measure == "Quot"),
-        "samples": [list(map(_sample, case)) for case in zip(*summary.samples, strict=True)],
+        "samples": [[_sample(summary, lead, case) for lead in leads] for case in cases],
         "curves": list(map(_curves, summary.polynomials)),
     }
 
 
-def _sample(sample: Sample) -> dict[str, object]:
-    """`a` holds the α of both tests."""
-    if not len(sample.ranking.errors):
+def _sample(summary: Summary, lead: int, case: int) -> dict[str, object]:
+    """`lead` is a row of the summary. `a` holds the α of both tests."""
+    if not (count := summary.samples.sizes.item(lead, case)):
         return {"n": 0}
-    moments = shorts([sample.moments.mean, sample.moments.deviation])
-    alphas = [
-        None if math.isnan(alpha) else math.floor(alpha * 10) / 10
-        for alpha in (sample.fit.alpha_chi2, sample.fit.alpha_ks)
-    ]
+    moments, fit = summary.moments, summary.fit
+    alphas = fit.alpha_chi2.item(lead, case), fit.alpha_ks.item(lead, case)
     return {
-        "n": len(sample.ranking.errors),
-        "p": shorts(sample.percentiles.tolist()),
-        "m": moments,
-        "a": alphas,
+        "n": count,
+        "p": shorts(summary.percentiles[lead, case].tolist()),
+        "m": shorts([moments.mean.item(lead, case), moments.deviation.item(lead, case)]),
+        "a": [None if math.isnan(alpha) else math.floor(alpha * 10) / 10 for alpha in alphas],
     }
 
 
@@ -182,5 +180,5 @@ def _curves(polynomials: Polynomials) -> dict[str, object] | None:
     if not polynomials.mean or not polynomials.deviation:
         return None
     hours = np.linspace(min(polynomials.used), max(polynomials.used), _CURVE_POINTS).tolist()
-    values = np.array([normal_percentiles(*polynomials.at(lead))[[0, 5, -1]] for lead in hours])
+    values = normal_percentiles(*np.transpose([polynomials.at(lead) for lead in hours]))[:, [0, 5, -1]]
     return {"leads": shorts(hours), "lines": [shorts(column) for column in values.T.tolist()]}

@@ -1,15 +1,16 @@
 """The files of means, moments, polynomials, percentiles and tests (manual Bild 3.5 to 3.9)."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from profound.analysis.cases import Cases, case_classes
 from profound.analysis.distributions import PROBABILITIES, normal_percentiles
 from profound.analysis.goodness_of_fit import Fit
-from profound.analysis.polynomials import FEWEST_LEADS, FEWEST_VALUES, Coefficients, Polynomials, value_at
-from profound.analysis.summary import Sample, Summary
+from profound.analysis.polynomials import FEWEST_LEADS, FEWEST_VALUES, Coefficients, value_at
+from profound.analysis.summary import Summary
+from profound.arrays import FloatArray
 from profound.clock import HOUR, hours_to_seconds
 from profound.control.plan import Gauge, RunPlan
 from profound.result_files.digits import MISSING, fixed, fixed_rows
@@ -23,12 +24,9 @@ def measure_files(plan: RunPlan, gauge: Gauge, stem: str, summary: Summary) -> I
     """Name and content of every file of one gauge and measure."""
     cases, measure, name = case_classes(plan, gauge), summary.measure, gauge.name
     leads = [lead.seconds for lead in plan.leads]
-    for lead, samples in zip(leads, summary.samples, strict=True) if plan.ranks else ():
-        yield (
-            rank_file(stem, measure, lead),
-            rank_csv(name, measure, lead, cases, [s.ranking for s in samples]),
-        )
-    for mean in summary.samples[0][0].means:
+    for lead, rankings in zip(leads, summary.rankings, strict=True) if plan.ranks else ():
+        yield rank_file(stem, measure, lead), rank_csv(name, measure, lead, cases, rankings)
+    for mean in summary.means:
         yield measure_file(stem, "Mittel", mean), encode_lines(_means(name, mean, leads, cases, summary))
     writers = {"Momente": _moments, "Percentile": _percentiles, "Tests": _tests}
     for kind, lines in (writers | {"Polynome": _polynomials} if plan.polynomials else writers).items():
@@ -41,65 +39,62 @@ def _means(gauge: str, mean: str, leads: list[int], cases: Cases, summary: Summa
     )
     yield row("Hyd. Fall", "Vorhersagedauern in h")
     yield row("", *map(lead_label, leads))
-    for case, samples in enumerate(zip(*summary.samples, strict=True)):
-        yield row(case, *(fixed(sample.means[mean], 3) for sample in samples))
+    for case, line in enumerate(fixed_rows(summary.means[mean].T, [3] * len(leads))):
+        yield row(case) + line
 
 
-def _table(
-    heads: list[str],
-    leads: list[int],
-    cases: Cases,
-    summary: Summary,
-    values: Callable[[Sample], tuple[float, ...]],
-) -> Iterator[str]:
-    """A row per lead, and for each case N and the values."""
-    yield ";" + case_heads(cases, len(heads) + 1)
-    yield row("Vorhersagedauer", *["N", *heads] * (len(cases) + 1))
-    numbers = [[(sample.moments.count, *values(sample)) for sample in own] for own in summary.samples]
-    decimals = [0, *[4] * len(heads)] * (len(cases) + 1)
-    lines = fixed_rows(np.array(numbers).reshape(len(leads), len(decimals)), decimals)
+def _table(leads: list[int], cases: Cases, summary: Summary, columns: dict[str, FloatArray]) -> Iterator[str]:
+    """A row per lead, and for each case N and the columns."""
+    yield ";" + case_heads(cases, len(columns) + 1)
+    yield row("Vorhersagedauer", *["N", *columns] * (len(cases) + 1))
+    numbers = np.stack([summary.moments.count, *columns.values()], axis=-1)
+    lines = fixed_rows(numbers.reshape(len(leads), -1), [0, *[4] * len(columns)] * (len(cases) + 1))
     yield from (row(lead_label(lead)) + line for lead, line in zip(leads, lines, strict=True))
 
 
 def _moments(gauge: str, leads: list[int], cases: Cases, summary: Summary) -> Iterator[str]:
     yield from opening_lines(f"{TITLES[summary.measure]}: Empirische Momente fuer den Pegel {gauge}", cases)
-    heads = ["MW", "STABW", "SCHIEFE"]
+    found = summary.moments
     yield from _table(
-        heads, leads, cases, summary, lambda s: (s.moments.mean, s.moments.deviation, s.moments.skewness)
+        leads, cases, summary, {"MW": found.mean, "STABW": found.deviation, "SCHIEFE": found.skewness}
     )
 
 
 def _tests(gauge: str, leads: list[int], cases: Cases, summary: Summary) -> Iterator[str]:
-    def values(fit: Fit) -> tuple[float, ...]:
-        return fit.chi2, fit.alpha_chi2, fit.distance, fit.alpha_ks
+    def columns(fit: Fit) -> dict[str, FloatArray]:
+        return {
+            "CHI2": fit.chi2,
+            "ALPHA CHI2 [%]": fit.alpha_chi2,
+            "D": fit.distance,
+            "ALPHA KS [%]": fit.alpha_ks,
+        }
 
     title = f"{TITLES[summary.measure]}: Anpassungstests fuer die Normalverteilung am Pegel {gauge}"
-    heads = ["CHI2", "ALPHA CHI2 [%]", "D", "ALPHA KS [%]"]
     yield from [*opening_lines(title, cases, ""), "", row("Normalverteilung aus den Momenten")]
-    yield from _table(heads, leads, cases, summary, lambda sample: values(sample.fit))
+    yield from _table(leads, cases, summary, columns(summary.fit))
     if summary.polynomials:
         yield from ["", row("Normalverteilung aus den Polynomen")]
-        yield from _table(heads, leads, cases, summary, lambda sample: values(sample.polynomial_fit))
+        yield from _table(leads, cases, summary, columns(summary.polynomial_fit()))
 
 
 def _percentiles(gauge: str, leads: list[int], cases: Cases, summary: Summary) -> Iterator[str]:
     title = "Percentile der Normalverteilung fuer unterschiedliche Vorhersagedauern"
     yield from opening_lines(f"{TITLES[summary.measure]}: {title} am Pegel {gauge}", cases, "")
-    polynomials = summary.polynomials or [Polynomials(())] * (len(cases) + 1)
-    for lead, samples in zip(leads, summary.samples, strict=True):
-        yield f"VHS-Dauer [h]: {lead_label(lead)};{case_heads(cases, 4)}"
-        yield row("Percentil", *["N", "EMPIRISCH", "NORMVERT", "POLYNOM"] * len(samples))
-        count, mean, deviation = np.array(
-            [(s.moments.count, s.moments.mean, s.moments.deviation) for s in samples]
-        ).T
-        fitted = np.array([one.at(lead / HOUR) for one in polynomials]).T
-        by_case = np.empty((len(PROBABILITIES), len(samples), 4))
-        by_case[..., 0] = count
-        by_case[..., 1] = np.transpose([sample.percentiles for sample in samples])
-        by_case[..., 2] = normal_percentiles(mean[:, None], deviation[:, None]).T
-        by_case[..., 3] = normal_percentiles(*fitted[..., None]).T
-        table = np.column_stack([PROBABILITIES, by_case.reshape(len(PROBABILITIES), -1)])
-        yield from fixed_rows(table, [3, *[0, 4, 4, 4] * len(samples)])
+    moments, height = summary.moments, len(PROBABILITIES)
+    columns = {
+        "N": np.broadcast_to(moments.count[..., None], summary.percentiles.shape),
+        "EMPIRISCH": summary.percentiles,
+        "NORMVERT": normal_percentiles(moments.mean, moments.deviation),
+        "POLYNOM": normal_percentiles(*summary.fitted),
+    }
+    # A row for each lead and probability, in which each case has these columns.
+    numbers = np.stack(list(columns.values()), axis=-1).swapaxes(1, 2).reshape(len(leads) * height, -1)
+    table = np.column_stack([np.tile(PROBABILITIES, len(leads)), numbers])
+    lines = fixed_rows(table, [3, *[0, 4, 4, 4] * (len(cases) + 1)])
+    above, heads = case_heads(cases, len(columns)), row("Percentil", *[*columns] * (len(cases) + 1))
+    for number, lead in enumerate(leads):
+        yield from [f"VHS-Dauer [h]: {lead_label(lead)};{above}", heads]
+        yield from lines[number * height : (number + 1) * height]
         yield ";" * table.shape[1]
 
 

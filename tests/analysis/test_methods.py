@@ -1,7 +1,8 @@
 """Each method against the manual's printed figures, a peer, or a calculation shown here."""
 
 import math
-from dataclasses import replace
+from dataclasses import astuple, replace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 from scipy import stats
 from scores import categorical, continuous
 
+from profound.analysis import samples
 from profound.analysis.cases import blfu_classes, case_classes, case_numbers, iksms_classes
 from profound.analysis.contingency import CORRECT_NEGATIVE, FALSE_ALARM, HIT, LEFT_OUT, MISS, Around, cells_of
 from profound.analysis.distributions import (
@@ -23,6 +25,7 @@ from profound.analysis.distributions import (
 )
 from profound.analysis.goodness_of_fit import normal_fit
 from profound.analysis.polynomials import fit_polynomials, value_at
+from profound.analysis.samples import Samples
 from profound.control.plan import Gauge
 from tests.jobs import PLAN, leads, make_job, rows, run, synthetic
 from tests.texts import HOUR
@@ -32,11 +35,18 @@ HOURS = [1, 2, 3, 4, 5, 6, 8, 10, 12, 18, 24, 36, 48, 60, 72]
 MW = "-1.3954 -1.1555 -0.6099 -0.0581 .3685 .6399 .9811 1.1064 1.3622 1.8885 1.6584 1.2343 1.1058 .6476 .5636"
 STABW = "3.479 4.0409 4.7634 5.6375 6.6046 7.4457 8.6419 9.3881 9.9851 11.0462"
 STABW += " 11.3921 13.1384 13.875 14.452 14.555"
-BILD_3_6 = [Moments(1346, float(m), float(s)) for m, s in zip(MW.split(), STABW.split(), strict=True)]
+BILD_3_6 = 1346, list(map(float, MW.split())), list(map(float, STABW.split()))
+
+
+def polynomials_of(hours, count, mean, deviation):
+    """Of one case."""
+    columns = [np.broadcast_to(values, len(hours))[:, None] for values in (count, mean, deviation, math.nan)]
+    (fitted,) = fit_polynomials(hours, Moments(*columns))
+    return fitted
 
 
 def test_bild_3_7_refitted_from_bild_3_6():
-    fitted = fit_polynomials(HOURS, BILD_3_6)
+    fitted = polynomials_of(HOURS, *BILD_3_6)
     assert fitted.mean == pytest.approx((-0.54882, 0.12878, -0.16972e-2), rel=1e-4)
     assert fitted.deviation == pytest.approx((4.4773, 0.39408, -0.36896e-2), rel=1e-4)
     assert fitted.at(72) == pytest.approx((-0.07513, 13.72382), abs=1e-4)
@@ -46,20 +56,20 @@ def test_normal_and_polynomial_columns_of_bild_3_8():
     normal = [-7.118, -5.854, -4.3235, -3.2198, -2.2768, -1.3954, -0.514, 0.429, 1.5326, 3.0632, 4.3272]
     polynomial = [-8.4285, -6.66, -4.5185, -2.9744, -1.655, -0.4217, 0.8115, 2.1309, 3.6751, 5.8165, 7.585]
     assert normal_percentiles(-1.3954, 3.479) == pytest.approx(normal, abs=3e-4)
-    assert normal_percentiles(*fit_polynomials(HOURS, BILD_3_6).at(1)) == pytest.approx(polynomial, abs=3e-4)
+    assert normal_percentiles(*polynomials_of(HOURS, *BILD_3_6).at(1)) == pytest.approx(polynomial, abs=3e-4)
 
 
 def test_polynomials_need_five_leads_of_thirty_errors():
-    moments = [Moments(count, 1.0, 2.0) for count in (30, 30, 30, 30, 29, 30)]
-    assert fit_polynomials(HOURS[:5], moments[:5]).mean is None
-    fitted = fit_polynomials(HOURS[:6], moments)
+    counts = 30, 30, 30, 30, 29, 30
+    assert polynomials_of(HOURS[:5], counts[:5], 1.0, 2.0).mean is None
+    fitted = polynomials_of(HOURS[:6], counts, 1.0, 2.0)
     assert fitted.used == (1, 2, 3, 4, 6) and fitted.at(6) == pytest.approx((1, 2))
     assert math.isnan(fitted.at(7)[0])
 
 
 def test_a_negative_intercept_of_stabw_is_fixed_at_zero():
     x = np.array([2.0, 4, 6, 8, 10])
-    fitted = fit_polynomials(x.tolist(), [Moments(50, 0.0, lead - 0.5) for lead in x])
+    fitted = polynomials_of(x.tolist(), 50, 0.0, x - 0.5)
     slope, curve = np.linalg.solve(
         [[sum(x**2), sum(x**3)], [sum(x**3), sum(x**4)]], [x @ (x - 0.5), x**2 @ (x - 0.5)]
     )
@@ -68,7 +78,7 @@ def test_a_negative_intercept_of_stabw_is_fixed_at_zero():
 
 def test_a_stabw_polynomial_that_dips_below_zero_is_missing_and_the_mean_stays():
     x = [1, 2, 3, 9, 10]
-    fitted = fit_polynomials(x, [Moments(50, 1.0, (lead - 6) ** 2 - 1) for lead in x])
+    fitted = polynomials_of(x, 50, 1.0, [(lead - 6) ** 2 - 1 for lead in x])
     assert fitted.deviation is None and value_at(fitted.mean, 5) == pytest.approx(1)
 
 
@@ -118,33 +128,60 @@ def test_trimming_keeps_the_plotting_positions_from_5_to_95_percent():
         assert list(range(n))[trimmed(n)] == kept
 
 
-@given(st.lists(st.integers(-(10**5), 10**5), min_size=3, max_size=200, unique=True))
-def test_moments_and_percentiles_against_scipy_and_numpy(numbers):
-    errors = np.sort(numbers) / 100
-    kept, found = errors[trimmed(len(errors))], moments_of(errors)
-    expected = kept.mean(), kept.std(ddof=1), stats.skew(kept, bias=False)
-    assert (found.mean, found.deviation, found.skewness) == pytest.approx(expected, abs=1e-6)
-    inside = np.minimum(PROBABILITIES, 1 - PROBABILITIES) >= 0.625 / (len(errors) + 0.25) - 1e-12
-    blom = np.where(inside, np.quantile(errors, PROBABILITIES, method="normal_unbiased"), np.nan)
-    np.testing.assert_allclose(empirical_percentiles(errors), blom, atol=1e-6)
+@st.composite
+def tables(draw):
+    """Samples of very different sizes, some of them empty, and a size of bundle that cuts them anywhere."""
+    leads, cases = draw(st.integers(1, 3)), draw(st.integers(1, 4))
+    sizes = [draw(st.integers(0, 6) | st.integers(0, 200)) for _ in range(leads * cases)]
+    rng = np.random.default_rng(draw(st.integers(0, 1000)))
+    ranked = [np.sort(rng.gamma(3, rng.uniform(1, 50), size) - rng.uniform(0, 100)) for size in sizes]
+    return Samples(ranked, cases), draw(st.sampled_from([1, 7, 150, 10_000]))
+
+
+@given(tables())
+def test_means_moments_and_percentiles_against_scipy_and_numpy(drawn):
+    table, bundle = drawn
+    with patch.object(samples, "VALUES_PER_BUNDLE", bundle):
+        means, found, percentiles = table.means(), moments_of(table), empirical_percentiles(table)
+    for cell, errors in zip(np.ndindex(means.shape), table.ranked, strict=True):
+        kept, n = errors[trimmed(len(errors))], len(errors)
+        expected = (
+            errors.mean() if n else math.nan,
+            *((kept.mean(), kept.std(ddof=1)) if n > 1 else (math.nan, math.nan)),
+            stats.skew(kept, bias=False) if n > 2 else math.nan,
+        )
+        own = [values[cell] for values in (means, found.mean, found.deviation, found.skewness)]
+        np.testing.assert_allclose(own, expected, atol=1e-9)
+        assert found.count[cell] == len(kept)
+        inside = np.minimum(PROBABILITIES, 1 - PROBABILITIES) >= 0.625 / (n + 0.25) - 1e-12
+        blom = np.quantile(errors, PROBABILITIES, method="normal_unbiased") if n else math.nan
+        np.testing.assert_allclose(percentiles[cell], np.where(inside, blom, math.nan), atol=1e-6)
 
 
 def test_equal_errors_have_no_skewness_or_tests():
-    errors = np.full(50, 0.1)
-    found = moments_of(errors)
-    assert found.deviation == 0 and math.isnan(found.skewness)
-    assert math.isnan(normal_fit(errors, found.mean, found.deviation).distance)
+    table = Samples([np.full(50, 0.1), np.full(50, 1e9 + 0.1), 0.1 + np.arange(50) * 1e-12])
+    found = moments_of(table)
+    assert (found.deviation == 0).all() and np.isnan(found.skewness).all()
+    assert np.isnan(astuple(normal_fit(table, found.mean, found.deviation))).all()
 
 
-def test_chi2_and_kolmogorov_smirnov_against_scipy():
-    errors = np.sort(np.random.default_rng(1).gamma(3, size=100))
-    kept, normal = errors[5:95], stats.norm(2.5, 1.5)
-    chi2 = stats.chisquare(np.histogram(kept, normal.ppf(np.linspace(0, 1, 11)))[0], ddof=2)
-    distance = np.abs((np.arange(6, 96) - 0.375) / 100.25 - normal.cdf(kept)).max()
-    alpha = stats.kstwobign.sf((90**0.5 + 0.12 + 0.11 / 90**0.5) * distance)
-    fit = normal_fit(errors, 2.5, 1.5)
-    expected = chi2.statistic, 100 * chi2.pvalue, distance, 100 * alpha
-    assert (fit.chi2, fit.alpha_chi2, fit.distance, fit.alpha_ks) == pytest.approx(expected)
+@given(tables())
+def test_chi2_and_kolmogorov_smirnov_against_scipy(drawn):
+    table, bundle = drawn
+    mean = np.arange(table.sizes.size).reshape(table.sizes.shape) * 5.0
+    with patch.object(samples, "VALUES_PER_BUNDLE", bundle):
+        fit = normal_fit(table, mean, mean + 20)
+    for cell, errors in zip(np.ndindex(mean.shape), table.ranked, strict=True):
+        positions = (np.arange(1, len(errors) + 1) - 0.375) / (len(errors) + 0.25)
+        is_kept, normal = (positions >= 0.05) & (positions <= 0.95), stats.norm(mean[cell], mean[cell] + 20)
+        kept, n, expected = errors[is_kept], is_kept.sum(), [math.nan] * 4
+        if n >= 30:
+            chi2 = stats.chisquare(np.histogram(kept, normal.ppf(np.linspace(0, 1, 11)))[0], ddof=2)
+            expected[:2] = chi2.statistic, 100 * chi2.pvalue
+        if n >= 4:
+            distance = np.abs(positions[is_kept] - normal.cdf(kept)).max()
+            expected[2:] = distance, 100 * stats.kstwobign.sf((n**0.5 + 0.12 + 0.11 / n**0.5) * distance)
+        np.testing.assert_allclose([values[cell] for values in astuple(fit)], expected, atol=1e-9)
 
 
 def test_the_files_agree_with_the_scores_package(tmp_path):

@@ -18,6 +18,7 @@ from profound.analysis.exceedance import exceedance
 from profound.analysis.growing import growing_moments, growing_percentiles
 from profound.analysis.pairs import Pairs
 from profound.analysis.replay import near_zero_then
+from profound.analysis.samples import Samples
 from profound.analysis.series import Reference
 from profound.control.plan import Gauge, RunPlan
 from profound.result_files.bands import band_csv
@@ -71,13 +72,10 @@ def test_bands_on_an_archive_cut_at_some_hour_are_the_replays_row(tmp_path, plan
 def test_growing_statistics_are_those_of_each_start_of_the_sample(numbers):
     values, counts = np.array(numbers) / 10, np.arange(len(numbers) + 1)
     found, (_, means, deviations) = growing_percentiles(values, counts), growing_moments(values, counts)
-    for count in counts:
-        ranked = np.sort(values[:count])
-        np.testing.assert_array_equal(found[count], empirical_percentiles(ranked))
-        moments = moments_of(ranked)
-        np.testing.assert_allclose(
-            [means[count], deviations[count]], [moments.mean, moments.deviation], atol=1e-9
-        )
+    starts = Samples([np.sort(values[:count]) for count in counts])
+    np.testing.assert_array_equal(found, empirical_percentiles(starts)[:, 0])
+    moments = moments_of(starts)
+    np.testing.assert_allclose([means, deviations], [moments.mean[:, 0], moments.deviation[:, 0]], atol=1e-9)
 
 
 @settings(max_examples=20)
