@@ -6,7 +6,7 @@ A row of a file is its columns side by side; `squeeze` then drops the padding in
 import math
 from collections.abc import Sequence
 from decimal import ROUND_HALF_UP, Context, Decimal
-from functools import cache, lru_cache
+from functools import cache
 
 import numpy as np
 
@@ -38,16 +38,27 @@ def fixed(value: float, decimals: int) -> str:
 
 def fixed_rows(values: FloatArray, decimals: Sequence[int]) -> list[str]:
     """A line of cells for each row, as `fixed` prints them, with the decimals of each column."""
-    template, least = _row_format(tuple(decimals))
+    places = np.array(decimals)
+    groups = {n: np.flatnonzero(places == n) for n in set(decimals)}
+    texts = {n: _fixed_column(values[:, columns].ravel(), n) for n, columns in groups.items()}
+    cells = np.zeros((*values.shape, 1 + max(text.shape[1] for text in texts.values())), np.uint8)
+    cells[..., -1] = ord(";")
+    for n, text in texts.items():
+        cells[:, groups[n], : text.shape[1]] = text.reshape(len(values), len(groups[n]), text.shape[1])
+    return [squeeze(line).decode() for line in cells]
+
+
+def _fixed_column(values: FloatArray, decimals: int) -> ByteArray:
     values = np.where(np.isfinite(values), values, MISSING)
-    values[np.abs(values) < least] = 0.0
-    return [template % tuple(row) for row in values.tolist()]
-
-
-@lru_cache(maxsize=64)
-def _row_format(decimals: tuple[int, ...]) -> tuple[str, FloatArray]:
-    """With the least size in each column that is not printed as zero."""
-    return "".join(f"%.{places}f;" for places in decimals), 0.5 / 10.0 ** np.array(decimals)
+    if np.abs(values).max(initial=0) >= _LARGEST_FAST / 10**decimals:
+        return text_column([fixed(value, decimals) for value in values.tolist()])
+    scaled = np.abs(values) * 10**decimals
+    units = np.rint(scaled).astype(np.int64)
+    halves = np.flatnonzero(np.abs(scaled - units) == 0.5)  # perhaps only since the product was rounded
+    units[halves] = [abs(int(fixed(value, decimals).replace(".", ""))) for value in values[halves].tolist()]
+    whole = units // 10**decimals
+    fraction = units - whole * 10**decimals if decimals else None
+    return _signed(whole, (values < 0) & (units > 0), fraction, decimals)
 
 
 def half_up(value: float, decimals: int) -> str:

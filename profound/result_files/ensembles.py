@@ -7,7 +7,7 @@ import numpy as np
 from profound.analysis.cases import case_classes
 from profound.analysis.ensemble_scores import LeadScores
 from profound.analysis.probabilities import EventScores
-from profound.arrays import AnyArray
+from profound.arrays import AnyArray, FloatArray
 from profound.control.plan import Gauge, RunPlan
 from profound.result_files.categorical import definitions
 from profound.result_files.digits import fixed, fixed_rows
@@ -29,25 +29,29 @@ def ensemble_csvs(
         definition = row("Ereignis-Definition", definitions(plan)["Ereignis-Definition"])
         return [row(as_cell(title(subject))), definition, "", row(_LEAD, "Schwellenwert", *columns)]
 
-    crps = [*opening_lines(title("CRPS und Streuung"), case_classes(plan, gauge)), ""]
-    crps.append(row(_LEAD, "Fall", "N", "CRPS", "CRPS fair", "CRPS Skill", "Streuung", "RMSE des Mittels"))
+    starts = [(row(lead_label(scores.lead)), scores) for scores in leads]
+    events = [
+        (lead + row(_threshold(event)), event) for lead, scores in starts for event in scores.thresholds
+    ]
+    crps = [
+        *opening_lines(title("CRPS und Streuung"), case_classes(plan, gauge)),
+        "",
+        row(_LEAD, "Fall", "N", "CRPS", "CRPS fair", "CRPS Skill", "Streuung", "RMSE des Mittels"),
+        *_lines([(lead, _by_case(scores)) for lead, scores in starts], counts=2),
+    ]
     ranks = [row(as_cell(title("Ranghistogramm"))), "", row(_LEAD, "Rang", "Anteil")]
+    ranks += _lines([(lead, _by_bin(scores.ranks)) for lead, scores in starts])
     brier = heading("Brier Score", "N", "Brier Score", "Brier Skill", "AUC")
+    brier += _lines(
+        [(start, np.array([[len(e.losses), e.brier, e.brier_skill, e.auc]])) for start, e in events]
+    )
     reliability = heading("Zuverlaessigkeit", "Klasse", "N", "Wahrscheinlichkeit", "Beobachtete Haeufigkeit")
+    reliability += _lines(
+        [(start, _by_bin(e.count, e.forecast_probability, e.observed_frequency)) for start, e in events],
+        counts=2,
+    )
     roc = heading("ROC-Kurve", "Punkt", "Probability of Detection", "False Alarm Rate")
-    for scores in leads:
-        lead = row(lead_label(scores.lead))
-        by_case = [
-            (s.count, s.crps, s.crps_fair, s.crps_skill, s.spread, s.rmse_of_mean) for s in scores.cases
-        ]
-        lines = fixed_rows(np.array(by_case), [0, *[_DECIMALS] * 5])
-        crps += [lead + row(case) + line for case, line in enumerate(lines)]
-        ranks += _numbered(lead, scores.ranks)
-        for event in scores.thresholds:
-            start = lead + row(_threshold(event))
-            brier.append(start + row(len(event.losses)) + _cells(event.brier, event.brier_skill, event.auc))
-            reliability += _numbered(start, event.count, event.forecast_probability, event.observed_frequency)
-            roc += _numbered(start, event.pod, event.pofd)
+    roc += _lines([(start, _by_bin(e.pod, e.pofd)) for start, e in events])
     return zip(ensemble_files(stem), map(encode_lines, (crps, ranks, brier, reliability, roc)), strict=True)
 
 
@@ -58,12 +62,23 @@ def _threshold(event: EventScores) -> str:
     )
 
 
-def _cells(*values: float) -> str:
-    return row(*(fixed(value, _DECIMALS) for value in values))
+def _by_case(scores: LeadScores) -> FloatArray:
+    cases = enumerate(scores.cases)
+    return np.array(
+        [(n, s.count, s.crps, s.crps_fair, s.crps_skill, s.spread, s.rmse_of_mean) for n, s in cases]
+    )
 
 
-def _numbered(start: str, *columns: AnyArray) -> list[str]:
-    """A line for each bin, counted from 1."""
-    columns = np.arange(1, len(columns[0]) + 1), *columns
-    decimals = [_DECIMALS if column.dtype.kind == "f" else 0 for column in columns]
-    return [start + line for line in fixed_rows(np.column_stack(columns), decimals)]
+def _by_bin(*columns: AnyArray) -> FloatArray:
+    """A row for each bin, which begins with its number from 1."""
+    return np.array([np.arange(1.0, len(columns[0]) + 1), *columns]).T
+
+
+def _lines(blocks: Sequence[tuple[str, FloatArray]], counts: int = 1) -> list[str]:
+    """A block is the start of some lines, and a row of numbers for each. The first `counts` columns are whole."""
+    if not blocks:
+        return []
+    numbers = np.concatenate([rows for _, rows in blocks])
+    starts = [start for start, rows in blocks for _ in range(len(rows))]
+    lines = fixed_rows(numbers, [0] * counts + [_DECIMALS] * (numbers.shape[1] - counts))
+    return [start + line for start, line in zip(starts, lines, strict=True)]

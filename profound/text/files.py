@@ -199,4 +199,4 @@ def encoding_for(texts: Iterable[str]) -> str:
 
 def encode_lines(lines: Iterable[str]) -> bytes:
     text = os.linesep.join([*lines, ""])
-    return text.encode(encoding_for([text]))
+    return text.encode("ascii" if text.isascii() else encoding_for([text]))

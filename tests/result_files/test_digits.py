@@ -65,9 +65,25 @@ def test_time_column(times):
     assert printed(time_column(np.array(times, np.int64))) == list(map(time_text, times))
 
 
-@given(st.lists(st.one_of(NUMBERS, st.floats(), st.floats(-1e-4, 0)), min_size=1))
-def test_fixed_rows(values):
-    assert fixed_rows(np.array([values]), [4] * len(values)) == ["".join(f"{fixed(v, 4)};" for v in values)]
+HALVES = st.builds(
+    lambda units, places: (units + 0.5) / 10**places, st.integers(-(10**6), 10**6), st.integers(0, 6)
+)
+
+
+@given(st.lists(st.integers(0, 6), min_size=1, max_size=5), st.booleans(), st.data())
+def test_fixed_rows(decimals, any_size, data):
+    number = st.one_of(
+        HALVES, NUMBERS if any_size else st.just(np.nan), st.floats(-1e-4, 0), st.floats(-1e9, 1e9)
+    )
+    rows = data.draw(st.lists(st.tuples(*[number | st.floats() if any_size else number] * len(decimals))))
+    plain = ["".join(f"{fixed(v, n)};" for v, n in zip(row, decimals, strict=True)) for row in rows]
+    assert fixed_rows(np.array(rows).reshape(-1, len(decimals)), decimals) == plain
+
+
+def test_fixed_rows_round_the_number_itself_and_print_no_negative_zero():
+    # As doubles, 0.00025 and 0.00035 are 0.000250000000000000005 and 0.000349999999999999996; 5e-7 is just under.
+    found = fixed_rows(np.array([[0.00025, 0.00035, 0.125, -5e-7]]), [4, 4, 2, 6])
+    assert found == ["0.0003;0.0003;0.12;0.000000;"]
 
 
 def test_fixed():
