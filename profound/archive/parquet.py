@@ -11,6 +11,7 @@ from profound.arrays import AnyArray, IntArray
 from profound.text.arrow import to_arrow, to_numpy
 
 _ROWS_PER_BATCH = 16_384
+_BYTES_PER_PAGE = 65_536  # a page is copied several times, which is quicker while it fits the cache
 _QUICKEST = -1
 _TYPES: dict[str, type[np.generic]] = {
     "double": np.float64,
@@ -40,6 +41,7 @@ def parquet_bytes(columns: Mapping[str, pa.Array], repeating: Collection[str] = 
         write_statistics=False,
         column_encoding={name: "DELTA_BINARY_PACKED" for name in whole if name not in repeating},
         write_batch_size=_ROWS_PER_BATCH,
+        data_page_size=_BYTES_PER_PAGE,
     )
     return sink.getvalue()
 
