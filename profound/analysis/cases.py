@@ -8,6 +8,7 @@ from profound.control.plan import Gauge, RunPlan
 
 Cases = tuple[tuple[int, ...], ...]
 RISING, MIXED, FALLING = 1, 2, 3
+_CLASS_NUMBERS = 128  # a class is one byte
 
 
 def case_classes(plan: RunPlan, gauge: Gauge) -> Cases:
@@ -32,9 +33,15 @@ def in_case(classes: IntArray, members: tuple[int, ...]) -> BoolArray:
     return found
 
 
+def case_table(cases: Cases) -> BoolArray:
+    """A row for case 0 and for each case, which says of each class whether the case holds it."""
+    classes = np.arange(_CLASS_NUMBERS)
+    return np.array([classes >= 0, *(in_case(classes, members) for members in cases)])
+
+
 def case_numbers(classes: IntArray, cases: Cases) -> IntArray:
     """The first case that holds each class, or 0."""
-    table = np.zeros(128, np.int8)
+    table = np.zeros(_CLASS_NUMBERS, np.int8)
     for number, members in reversed(list(enumerate(cases, 1))):
         table[list(members)] = number
     return table[classes]

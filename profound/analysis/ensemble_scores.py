@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from profound.analysis.cases import case_classes, in_case
-from profound.analysis.members import member_counts, members_at
+from profound.analysis.cases import case_classes, case_table
+from profound.analysis.members import members_at
 from profound.analysis.pairs import Pairs
 from profound.analysis.probabilities import EventScores, event_scores
 from profound.analysis.series import Forecasts
@@ -62,39 +62,36 @@ def event_thresholds(gauge: Gauge) -> tuple[float, ...]:
 
 def ensemble_scores(plan: RunPlan, gauge: Gauge, forecasts: Forecasts, pairs: Pairs) -> list[LeadScores]:
     """For each lead, shortest first. A single-valued forecast counts as one member."""
-    leads = sorted(plan.leads, key=lambda lead: lead.seconds)
-    return [_lead_scores(plan, gauge, forecasts, pairs.at_lead(lead.seconds), lead) for lead in leads]
+    leads, cases = sorted(plan.leads, key=lambda lead: lead.seconds), case_table(case_classes(plan, gauge))
+    return [_lead_scores(plan, gauge, cases, forecasts, pairs.at_lead(lead.seconds), lead) for lead in leads]
 
 
-def _lead_scores(plan: RunPlan, gauge: Gauge, forecasts: Forecasts, pairs: Pairs, lead: Lead) -> LeadScores:
-    members = members_at(plan, forecasts, lead, pairs["issue"])
-    sizes = member_counts(members)
+def _lead_scores(
+    plan: RunPlan, gauge: Gauge, cases: BoolArray, forecasts: Forecasts, pairs: Pairs, lead: Lead
+) -> LeadScores:
+    ordered, sizes = _ordered(members_at(plan, forecasts, lead, pairs["issue"]))
     if not (scored := pairs["usable"] & (sizes > 0)).all():
-        pairs, members, sizes = pairs.take(scored), members[scored], sizes[scored]
-    ordered, observed = np.sort(members, axis=1), pairs["observed"]
+        pairs, ordered, sizes = pairs.take(scored), ordered.compress(scored, axis=1), sizes[scored]
+    observed = pairs["observed"]
     crps, fair = _crps(ordered, sizes, observed)
-    mean = np.nansum(ordered, axis=1) / sizes
-    variance = ratio(np.nansum(np.square(ordered - mean[:, None]), axis=1), sizes - 1)
+    mean = _over_members(ordered, sizes) / sizes
+    variance = ratio(_over_members(np.square(ordered - mean), sizes), sizes - 1)
     persistence = np.abs(observed - pairs["at_issue"])
     crps_beside_it = np.where(np.isnan(persistence), np.nan, crps)
     terms = np.array([crps, fair, persistence, crps_beside_it, variance, np.square(observed - mean)])
-    cases = np.array(
-        [pairs["usable"], *(in_case(pairs["class"], case) for case in case_classes(plan, gauge))]
-    )
+    in_cases = cases.take(pairs["class"], axis=1)
     usual = _usual(sizes)
-    low, high = (_percentile(ordered, sizes, probability) for probability in RANGE)
-    is_event = np.less if plan.below else np.greater_equal
+    low, high = _percentiles(ordered, sizes, np.array(RANGE))
+    levels, is_event = event_thresholds(gauge), np.less if plan.below else np.greater_equal
+    votes = _how_many(is_event(ordered, np.array(levels)[:, None, None]))
     return LeadScores(
         lead.seconds,
-        tuple(map(_case_scores, cases.sum(axis=1).tolist(), _means_by_case(terms, cases).tolist())),
+        tuple(map(_case_scores, in_cases.sum(axis=1).tolist(), _means_by_case(terms, in_cases).tolist())),
         usual,
         _rank_shares(ordered, sizes, observed, usual),
         _mean(((low - NOISE <= observed) & (observed <= high + NOISE)).astype(float)),
         _mean(np.minimum(RANGE[1] - RANGE[0], (sizes - 1) / (sizes + 1))),
-        tuple(
-            event_scores(level, is_event(ordered, level).sum(axis=1), sizes, is_event(observed, level))
-            for level in event_thresholds(gauge)
-        ),
+        tuple(event_scores(levels, votes, sizes, is_event(observed, np.array(levels)[:, None]))),
         pairs["issue"],
         pairs["class"],
         observed - pairs["forecast"],
@@ -104,7 +101,31 @@ def _lead_scores(plan: RunPlan, gauge: Gauge, forecasts: Forecasts, pairs: Pairs
 
 def crps_of(members: FloatArray, observed: FloatArray) -> FloatArray:
     """The CRPS of each row of members, which is NaN if the row has none."""
-    return _crps(np.sort(members, axis=1), member_counts(members), observed)[0]
+    return _crps(*_ordered(members), observed)[0]
+
+
+def _ordered(members: FloatArray) -> tuple[FloatArray, IntArray]:
+    """A column for each row of `members`, in rising order with NaN last, and how many members each has.
+
+    NumPy adds a few long rows several times faster than many short ones.
+    """
+    ordered = np.sort(members, axis=1).T.copy()
+    return ordered, _how_many(~np.isnan(ordered))
+
+
+def _how_many(holds: BoolArray) -> IntArray:
+    """For each column, of one table or several."""
+    counts: IntArray = holds.sum(axis=-2, dtype=np.int32).astype(np.int64)
+    return counts
+
+
+def _over_members(terms: FloatArray, sizes: IntArray) -> FloatArray:
+    """The sum of each column, without the rows beyond its number of members."""
+    is_full = (sizes == len(terms)).all()
+    sums: FloatArray = (terms if is_full else np.where(np.arange(len(terms))[:, None] < sizes, terms, 0)).sum(
+        axis=0
+    )
+    return sums
 
 
 def _usual(sizes: IntArray) -> int:
@@ -115,10 +136,9 @@ def _usual(sizes: IntArray) -> int:
 
 def _crps(ordered: FloatArray, sizes: IntArray, observed: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The CRPS and the fair CRPS. Of sorted members, ΣΣ |xi - xj| / 2 is Σ (2i - m - 1) xi."""
-    gaps = ordered - observed[:, None]
-    gaps[np.isnan(ordered)] = 0
-    distance = ratio(np.abs(gaps).sum(axis=1), sizes)
-    apart = (gaps * (2 * np.arange(ordered.shape[1]) + 1 - sizes[:, None])).sum(axis=1)
+    gaps, rank = ordered - observed, np.arange(1.0, len(ordered) + 1)[:, None]
+    distance = ratio(_over_members(np.abs(gaps), sizes), sizes)
+    apart = _over_members(gaps * (2 * rank - (sizes + 1.0)), sizes)
     return distance - ratio(apart, sizes * sizes), distance - ratio(apart, sizes * (sizes - 1))
 
 
@@ -142,11 +162,12 @@ def _case_scores(count: int, means: list[float]) -> CaseScores:
     return CaseScores(count, crps, fair, skill, math.sqrt(variance), math.sqrt(squared))
 
 
-def _percentile(ordered: FloatArray, sizes: IntArray, probability: float) -> FloatArray:
+def _percentiles(ordered: FloatArray, sizes: IntArray, probabilities: FloatArray) -> FloatArray:
     """The i-th of m members stands at i / (m + 1), and nothing lies beyond the outermost."""
-    place, rows = np.clip(probability * (sizes + 1), 1, sizes) - 1, np.arange(len(sizes))
-    lower, upper = ordered[rows, np.floor(place).astype(int)], ordered[rows, np.ceil(place).astype(int)]
-    found: FloatArray = lower + (upper - lower) * (place % 1)
+    place, columns = np.clip(probabilities[:, None] * (sizes + 1), 1, sizes) - 1, np.arange(len(sizes))
+    below, above = np.floor(place).astype(int), np.ceil(place).astype(int)
+    lower, upper = ordered[below, columns], ordered[above, columns]
+    found: FloatArray = lower + (upper - lower) * (place - below)
     return found
 
 
@@ -157,7 +178,7 @@ def _rank_shares(ordered: FloatArray, sizes: IntArray, observed: FloatArray, usu
     """
     if not len(sizes):
         return np.empty(0)
-    below, equal = (ordered < observed[:, None]).sum(axis=1), (ordered == observed[:, None]).sum(axis=1)
+    below, equal = _how_many(ordered < observed), _how_many(ordered == observed)
     is_plain = (sizes == usual) & (equal == 0)
     plain = np.bincount(below[is_plain], minlength=usual + 1)
     if is_plain.all():

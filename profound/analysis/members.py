@@ -105,9 +105,12 @@ def members_at(plan: RunPlan, forecasts: Forecasts, lead: Lead, issues: IntArray
     for step in range_steps(lead, plan.step):
         rows = np.flatnonzero(forecasts.step == step)
         own = forecasts.issue[np.searchsorted(np.cumsum(forecasts.length), rows, "right")]
-        place, values = np.searchsorted(own, issues), np.full((len(issues), members.shape[1]), np.nan)
-        has_step = place < np.searchsorted(own, issues, "right")
-        values[has_step] = members[rows[place[has_step]]]
+        if np.array_equal(own, issues):
+            values = members.take(rows, axis=0)
+        else:
+            place, values = np.searchsorted(own, issues), np.full((len(issues), members.shape[1]), np.nan)
+            has_step = place < np.searchsorted(own, issues, "right")
+            values[has_step] = members[rows[place[has_step]]]
         further = np.minimum if plan.evaluation == "minima" else np.maximum
         extreme = values if extreme is None else further(extreme, values)
     assert extreme is not None

@@ -1,11 +1,12 @@
 """How well an ensemble's probabilities of an event come true: Brier score, reliability and ROC."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from profound.arrays import BoolArray, FloatArray, IntArray, ratio
+from profound.arrays import AnyArray, BoolArray, FloatArray, IntArray, ratio
 
 BINS = 10
 
@@ -32,39 +33,49 @@ class EventScores:
     losses: FloatArray
 
 
-def event_scores(threshold: float, votes: IntArray, sizes: IntArray, happened: BoolArray) -> EventScores:
-    """Of each pair's `sizes` members, `votes` forecast the event."""
-    probability, n, events = votes / sizes, len(sizes), int(happened.sum())
+def event_scores(
+    thresholds: Sequence[float], votes: IntArray, sizes: IntArray, happened: BoolArray
+) -> Iterator[EventScores]:
+    """Of each pair's `sizes` members, `votes` forecast the event. Like `happened`, they have a row per threshold."""
+    probability, n = votes / sizes, len(sizes)
     losses = np.square(probability - happened)
     bins = np.maximum(BINS * votes - 1, 0) // sizes  # in whole numbers, so that 3 of 10 is not above 0.3
-    count, hits = np.bincount(bins, minlength=BINS), np.bincount(bins[happened], minlength=BINS)
-    forecast_probability, observed_frequency = ratio([np.bincount(bins, probability, BINS), hits], count)
+    count, hits, probability_sum = _by_bin(bins), _by_bin(bins, happened), _by_bin(bins, probability)
+    forecast_probability, observed_frequency = ratio([probability_sum, hits], count)
     pod, pofd = _warned(np.array([hits, count - hits]))
-    loss, contrasts = float(losses.sum()), events * (n - events)
-    return EventScores(
-        threshold,
-        events,
-        loss / n if n else math.nan,
-        1 - loss * n / contrasts if contrasts else math.nan,
-        _area(probability[happened], probability[~happened]) if contrasts else math.nan,
-        count,
-        forecast_probability,
-        observed_frequency,
-        pod,
-        pofd,
-        losses,
-    )
+    for row, threshold in enumerate(thresholds):
+        events, loss = int(np.count_nonzero(happened[row])), float(losses[row].sum())
+        contrasts = events * (n - events)
+        yield EventScores(
+            threshold,
+            events,
+            loss / n if n else math.nan,
+            1 - loss * n / contrasts if contrasts else math.nan,
+            _area(probability[row], happened[row]) if contrasts else math.nan,
+            count[row],
+            forecast_probability[row],
+            observed_frequency[row],
+            pod[row],
+            pofd[row],
+            losses[row],
+        )
 
 
-def _warned(counts: IntArray) -> FloatArray:
+def _by_bin(bins: IntArray, terms: AnyArray | None = None) -> AnyArray:
+    """For each row of `bins`, the number of pairs in each bin, or the sum of their `terms`."""
+    cells = (bins + BINS * np.arange(len(bins))[:, None]).ravel()
+    return np.bincount(cells, None if terms is None else terms.ravel(), BINS * len(bins)).reshape(-1, BINS)
+
+
+def _warned(counts: AnyArray) -> FloatArray:
     """For each row, the share of its pairs in none of the bins, in the highest, in the two highest, and so on."""
-    reached = np.zeros((len(counts), BINS + 1))
-    reached[:, 1:] = counts[:, ::-1].cumsum(axis=1)
-    return ratio(reached, reached[:, -1:])
+    reached = np.zeros((*counts.shape[:-1], BINS + 1))
+    reached[..., 1:] = counts[..., ::-1].cumsum(axis=-1)
+    return ratio(reached, reached[..., -1:])
 
 
-def _area(with_event: FloatArray, without: FloatArray) -> float:
+def _area(probability: FloatArray, happened: BoolArray) -> float:
     """Mann-Whitney: how often an event had a higher probability than a non-event, with ties as halves."""
-    ordered = np.sort(without)
-    halves = ordered.searchsorted(with_event, "left") + ordered.searchsorted(with_event, "right")
+    with_event, without = probability[happened], np.sort(probability[~happened])
+    halves = without.searchsorted(with_event, "left") + without.searchsorted(with_event, "right")
     return int(halves.sum()) / (2 * len(with_event) * len(without))
