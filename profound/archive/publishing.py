@@ -49,10 +49,13 @@ class Staging:
     folders: dict[Kind, Path]
     durable: bool
 
+    def is_durable(self, kind: Kind) -> bool:
+        return self.durable or kind == "store"
+
     def write(self, kind: Kind, name: str, data: bytes, *, append: bool = False) -> None:
         if "/" in name:
             (self.folders[kind] / name).parent.mkdir(exist_ok=True)
-        write_file(self.folders[kind] / name, data, append=append, durable=self.durable or kind == "store")
+        write_file(self.folders[kind] / name, data, append=append, durable=self.is_durable(kind))
 
 
 def statistics_folder(plan: RunPlan) -> Path:

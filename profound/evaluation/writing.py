@@ -10,6 +10,7 @@ from profound.archive.publishing import Kind, Staging
 from profound.archive.shelf import Shelf
 
 _BYTES_WAITING = 4_000_000
+_SMALL_BYTES = 100_000  # such a file is written in less time than the threads take to pass it on
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,9 @@ class Writer:
     _waiting: deque[tuple[Future[None], int]] = field(default_factory=deque)
 
     def write(self, kind: Kind, name: str, data: bytes) -> None:
+        if len(data) < _SMALL_BYTES and not self.staging.is_durable(kind):
+            self.staging.write(kind, name, data)
+            return
         self.wait(_BYTES_WAITING)
         self._waiting.append((self._thread.submit(self.staging.write, kind, name, data), len(data)))
 
