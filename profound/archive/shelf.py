@@ -18,7 +18,7 @@ from profound.archive import old_tables, tables
 from profound.archive.entries import Carried, Holdings, Table
 from profound.archive.manifest import damaged, read_manifest
 from profound.arrays import IntArray, run_starts
-from profound.clock import Period
+from profound.clock import DAY, Period
 from profound.control.plan import RunPlan
 from profound.messages import UserError, say
 
@@ -140,10 +140,11 @@ def _without(filed: Mapping[str, Table], parts: Collection[str] | None) -> dict[
 
 def _parts(times: IntArray, unit: str) -> Iterator[tuple[str, IntArray]]:
     """Each month (`M`) or year (`Y`) of rising times, with its rows."""
-    calendar = times.astype("datetime64[s]").astype(f"datetime64[{unit}]")
-    starts = run_starts(calendar)
-    for start, index in zip(starts, np.split(np.arange(len(times)), starts[1:]), strict=False):
-        yield str(calendar[start]), index
+    days = run_starts(times // DAY)  # the calendar is slow, so it is asked once for each day
+    calendar = times[days].astype("datetime64[s]").astype(f"datetime64[{unit}]")
+    firsts = run_starts(calendar)
+    for first, index in zip(firsts, np.split(np.arange(len(times)), days[firsts[1:]]), strict=False):
+        yield str(calendar[first]), index
 
 
 def months_of(times: IntArray) -> set[str]:
