@@ -82,8 +82,10 @@ def new_directions(forecasts: Forecasts, grid: FloatArray, step: int, percentile
     reaches_percentile = _per_row(window <= current + NOISE) - 1 >= denoise(last * percentile / 100)
     up_to_median = _per_row(window < current - NOISE) <= last / 2
     has_risen = current[:, 0] >= forecasts.value[starts_of(forecasts.length)]
-    kinds = [np.isnan(current[:, 0]), has_risen & reaches_percentile, ~has_risen & up_to_median]
-    return np.select(kinds, [0, RISING, FALLING], MIXED)
+    directions = np.where(
+        has_risen, np.where(reaches_percentile, RISING, MIXED), np.where(up_to_median, FALLING, MIXED)
+    )
+    return np.where(np.isnan(current[:, 0]), 0, directions)
 
 
 def _per_row(holds: BoolArray) -> IntArray:

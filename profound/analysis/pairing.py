@@ -14,6 +14,7 @@ from profound.clock import HOUR, hours_to_seconds
 from profound.control.plan import Event, Gauge, Lead, RunPlan, contingency_thresholds, range_steps
 
 Columns = dict[str, AnyArray]
+_SIDES = "forecast", "observed"
 
 
 def event_numbers(events: Sequence[Event], times: IntArray) -> IntArray:
@@ -35,7 +36,7 @@ def make_pairs(plan: RunPlan, gauge: Gauge, forecasts: Forecasts, measurements: 
     grid = forecasts.grid(max(2, *(lead.seconds // plan.step + _window_steps(plan, lead) for lead in leads)))
     usable = measurements.usable(plan.keep_zeros)
     at_issue = usable.at(forecasts.issue)
-    parts = []
+    parts, thresholds = [], contingency_thresholds(plan, gauge)
     for lead, (forecast, classes), event in zip(
         leads, classified(plan, gauge, forecasts, grid, at_issue, leads), events, strict=True
     ):
@@ -47,13 +48,16 @@ def make_pairs(plan: RunPlan, gauge: Gauge, forecasts: Forecasts, measurements: 
             "observed": observed_values(plan, lead, measurements, valid),
             "at_issue": at_issue,
             "class": classes,
+            "event": event,
         }
-        part |= causes_of(plan, part) | _cells(plan, gauge, lead, part, grid, usable) | {"event": event}
+        if plan.windows and thresholds:
+            part |= _in_windows(plan, lead, part, grid, usable)
         parts.append(
             part if (event >= 0).all() else {name: values[event >= 0] for name, values in part.items()}
         )
-    table = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    table = {name: np.concatenate([part.pop(name) for part in parts]) for name in list(parts[0])}
     event = table.pop("event")
+    table |= causes_of(plan, table) | _cells(plan, thresholds, table)
     return Pairs(table | _errors(plan, leads, table, event, usable))
 
 
@@ -114,34 +118,40 @@ def causes_of(plan: RunPlan, part: Columns) -> Columns:
     causes = [*unusable.items(), (no_class, part["class"] == 0)]
     return {
         "usable": ~np.logical_or.reduce(list(unusable.values())),
-        "cause": np.select([applies for _, applies in causes], [int(cause) for cause, _ in causes]).astype(
-            np.int8
+        "cause": np.select(
+            [applies for _, applies in causes], [np.int8(cause) for cause, _ in causes], np.int8(0)
         ),
     }
 
 
-def _around(value: FloatArray, others: Iterable[FloatArray]) -> Around:
-    low = high = value
-    for other in others:
-        low, high = np.fmin(low, other), np.fmax(high, other)
-    return Around(value, low, high)
-
-
-def _cells(
-    plan: RunPlan, gauge: Gauge, lead: Lead, part: Columns, grid: FloatArray, usable: Measurements
-) -> Columns:
-    thresholds = contingency_thresholds(plan, gauge)
-    width, step = _window_steps(plan, lead) if thresholds else 0, lead.seconds // plan.step
+def _in_windows(plan: RunPlan, lead: Lead, part: Columns, grid: FloatArray, usable: Measurements) -> Columns:
+    """The least and the greatest usable value of either side in each pair's tolerable window."""
+    width, step = _window_steps(plan, lead), lead.seconds // plan.step
     offsets = [offset for offset in range(-width, width + 1) if offset]
-    forecast = _around(
-        without_zeros(part["forecast"], plan.keep_zeros),
-        (without_zeros(column(grid, step + k), plan.keep_zeros) for k in offsets if step + k >= 1),
-    )
-    observed = _around(
-        without_zeros(part["observed"], plan.keep_zeros),
-        (usable.at(part["issue"] + lead.seconds + k * plan.step) for k in offsets),
-    )
-    at_issue = part["at_issue"] if plan.strict else None
+    others = {
+        "forecast": (
+            without_zeros(column(grid, step + k), plan.keep_zeros) for k in offsets if step + k >= 1
+        ),
+        "observed": (usable.at(part["issue"] + lead.seconds + k * plan.step) for k in offsets),
+    }
+    found: Columns = {}
+    for side in _SIDES:
+        low = high = without_zeros(part[side], plan.keep_zeros)
+        for other in others[side]:
+            low, high = np.fmin(low, other), np.fmax(high, other)
+        found |= {f"{side}_low": low, f"{side}_high": high}
+    return found
+
+
+def _cells(plan: RunPlan, thresholds: Sequence[float], table: Columns) -> Columns:
+    """Takes the columns of `_in_windows` out of the table, if it has them."""
+
+    def around(side: str) -> Around:
+        value = without_zeros(table[side], plan.keep_zeros)
+        return Around(value, table.pop(f"{side}_low", value), table.pop(f"{side}_high", value))
+
+    forecast, observed = map(around, _SIDES)
+    at_issue = table["at_issue"] if plan.strict else None
     return {
         f"cell_{number}": cells_of(forecast, observed, at_issue, threshold, plan.below)
         for number, threshold in enumerate(thresholds, 1)

@@ -50,7 +50,9 @@ def rankings_of(
         rankings = [Ranking(errors, shifts), *(Ranking(errors[rows], shifts[rows]) for rows in members)]
     else:  # sorting values is so much faster than finding their order that each case sorts its own
         samples = [errors, *(errors.compress(in_case(classes, case)) for case in cases)]
-        rankings = [Ranking(np.sort(sample)) for sample in samples]
+        for sample in samples:
+            sample.sort()
+        rankings = list(map(Ranking, samples))
     if opening:
         return [
             _joined(opening.rankings.get((measure, lead, case)), own) for case, own in enumerate(rankings)
@@ -85,8 +87,11 @@ def means_of(measure: Measure, samples: Samples) -> dict[str, FloatArray]:
 def persistence_skill(squared: FloatArray, persistence: FloatArray) -> float:
     """1 - Σ(o-f)² / Σ(o-o at the issue time)². Best 1; 0 is no better than assuming no change."""
     known = ~np.isnan(persistence)
-    reference = float(persistence[known].sum())
-    return 1 - float(squared[known].sum()) / reference if round(reference, 18) > 0 else math.nan
+    return _skill(float(squared[known].sum()), float(persistence[known].sum()))
+
+
+def _skill(squared: float, reference: float) -> float:
+    return 1 - squared / reference if round(reference, 18) > 0 else math.nan
 
 
 def summarise(
@@ -119,10 +124,10 @@ def summarise(
 
 def _skills(pairs: Pairs, cases: Cases) -> list[float]:
     """Of one lead's pairs, for case 0 and each case."""
-    squared, persistence = pairs["QuadAbw"], pairs["persistence"]
-    chosen = (np.flatnonzero(in_case(pairs["class"], case)) for case in cases)
-    by_case = [persistence_skill(squared[rows], persistence[rows]) for rows in chosen]
-    return [persistence_skill(squared, persistence), *by_case]
+    known = ~np.isnan(pairs["persistence"])
+    both, classes = np.array([pairs["QuadAbw"][known], pairs["persistence"][known]]), pairs["class"][known]
+    chosen = [both, *(both.compress(in_case(classes, case), axis=1) for case in cases)]
+    return [_skill(*own.sum(axis=1).tolist()) for own in chosen]
 
 
 def contingency_tables(plan: RunPlan, gauge: Gauge, pairs: Pairs, opening: Opening | None = None) -> IntArray:
