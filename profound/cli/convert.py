@@ -6,7 +6,7 @@ from profound.cli.call import Call
 from profound.cli.terminal import progress_bar
 from profound.clock import hours_to_seconds, is_whole_minutes
 from profound.control.plan import Role
-from profound.formats.readers import format_of
+from profound.formats.detection import format_of
 from profound.formats.series import Reading
 from profound.job_setup.conversion import ENDINGS, Conversion, convert
 from profound.messages import UserError, say

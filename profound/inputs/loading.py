@@ -12,10 +12,11 @@ import numpy as np
 from profound.analysis.series import Forecasts, Measurements, Reference
 from profound.control.keywords import switch_fields
 from profound.control.plan import ROLES, Format, Gauge, Role, RunPlan, Source
+from profound.formats.detection import format_of
 from profound.formats.gmd import NO_ISSUE_COMMENT
 from profound.formats.lila_joined import read_joined
 from profound.formats.netcdf_file import is_netcdf
-from profound.formats.readers import format_of, read_file
+from profound.formats.readers import read_file
 from profound.formats.series import Batch, Held, Label, Reading, merge
 from profound.inputs.assembly import assemble
 from profound.inputs.clocks import flag_of, in_standard_time, stated_for

@@ -13,7 +13,7 @@ from profound.arrays import FloatArray, IntArray
 from profound.clock import HOUR, to_datetime
 from profound.control.plan import Event, Gauge, Lead, Quantity, Role, RunPlan, Source
 from profound.formats.csv_words import VALUE_WORDS, heading_of
-from profound.formats.readers import format_of
+from profound.formats.detection import format_of
 from profound.formats.series import Label, Reading
 from profound.inputs.hydrographs import in_reading_order, with_issue_times
 from profound.inputs.identity import has_word

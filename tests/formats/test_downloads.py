@@ -8,7 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from profound.formats.readers import format_of, read_file
+from profound.formats.detection import format_of
+from profound.formats.readers import read_file
 from profound.formats.series import Reading, by_label, merge
 from profound.messages import UserError
 from tests.jobs import write

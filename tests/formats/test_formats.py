@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from profound import limits
 from profound.control.plan import Gauge, Source
-from profound.formats.readers import detect_format
+from profound.formats.detection import detect_format
 from profound.messages import LANGUAGES, UserError
 from profound.text import files as text_module
 from tests import texts

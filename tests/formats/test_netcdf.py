@@ -9,8 +9,8 @@ import pytest
 
 from profound.control.plan import Event, Gauge, Source
 from profound.formats import netcdf
+from profound.formats.detection import detect_format
 from profound.formats.float32 import shortest
-from profound.formats.readers import detect_format
 from profound.inputs import spool
 from profound.messages import UserError
 from tests.jobs import at, control, leads, make_job, read, rows, run, statistics, write
