@@ -16,7 +16,7 @@ from profound.control.plan import Gauge, RunPlan
 from profound.result_files.digits import MISSING, fixed, fixed_rows
 from profound.result_files.headings import TITLES, case_heads, opening_lines, row
 from profound.result_files.names import lead_label, measure_file, rank_file
-from profound.result_files.ranks import rank_csv
+from profound.result_files.ranks import rank_csvs
 from profound.text.files import encode_lines
 
 
@@ -24,8 +24,9 @@ def measure_files(plan: RunPlan, gauge: Gauge, stem: str, summary: Summary) -> I
     """Name and content of every file of one gauge and measure."""
     cases, measure, name = case_classes(plan, gauge), summary.measure, gauge.name
     leads = [lead.seconds for lead in plan.leads]
-    for lead, rankings in zip(leads, summary.rankings, strict=True) if plan.ranks else ():
-        yield rank_file(stem, measure, lead), rank_csv(name, measure, lead, cases, rankings)
+    if plan.ranks:
+        names = [rank_file(stem, measure, lead) for lead in leads]
+        yield from zip(names, rank_csvs(name, measure, leads, cases, summary.rankings), strict=True)
     for mean in summary.means:
         yield measure_file(stem, "Mittel", mean), encode_lines(_means(name, mean, leads, cases, summary))
     writers = {"Momente": _moments, "Percentile": _percentiles, "Tests": _tests}
