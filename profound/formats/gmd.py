@@ -13,7 +13,14 @@ from profound import limits
 from profound.arrays import expand
 from profound.clock import hours_to_seconds, time_text
 from profound.control.keywords import switch_fields
-from profound.formats.gmd_layout import DEFAULT_LAYOUT, FORECAST_MARKS, MARK_AT, Layout, load_layout
+from profound.formats.gmd_layout import (
+    DEFAULT_LAYOUT,
+    FORECAST_MARKS,
+    MARK_AT,
+    NO_ISSUE_COMMENT,
+    Layout,
+    load_layout,
+)
 from profound.formats.series import Batch, Label, Reading, make_batch
 from profound.messages import Place, UserError, say, warn
 from profound.text.arrow import slices
@@ -21,7 +28,6 @@ from profound.text.files import read_chunks
 from profound.text.numbers import is_number, to_numbers
 from profound.text.times import NO_TIME, parse_time, seconds_of
 
-NO_ISSUE_COMMENT = "?"
 _VALUES_PER_BATCH = 200_000
 _Line = tuple[int, str]
 

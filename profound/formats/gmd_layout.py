@@ -15,6 +15,8 @@ LAYOUT_FILE = "gmd-layout.toml"
 DEFAULT_LAYOUT = Path(__file__).with_name(LAYOUT_FILE)
 FORECAST_MARKS = ("g+v", "s+v", "kor")
 MARK_AT = 20
+NO_ISSUE_COMMENT = "?"
+"""The origin of a block whose comment should give its issue time, but does not."""
 _LAST_COLUMN = 1000
 
 

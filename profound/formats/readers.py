@@ -1,39 +1,33 @@
-"""Picks the reader for a format."""
+"""Picks the reader for a format. A command loads only the readers that it uses."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
+from pkgutil import resolve_name
 
 from profound import limits
 from profound.control.plan import Format
-from profound.formats.csv_table import read_csv
-from profound.formats.detection import detect_format
-from profound.formats.gmd import read_gmd
-from profound.formats.lila import read_lila
-from profound.formats.netcdf import read_netcdf
-from profound.formats.pixml import read_pixml
 from profound.formats.series import Batch, Reading
-from profound.formats.wsv import read_wsv
-from profound.formats.zrxp import read_zrxp
 from profound.messages import Place, UserError, say, warn
 
-_READERS: dict[Format, Callable[[Path, Reading], Iterator[Batch]]] = {
-    "LILA": read_lila,
-    "GMD": read_gmd,
-    "CSV": read_csv,
-    "WSV": read_wsv,
-    "ZRXP": read_zrxp,
-    "PI-XML": read_pixml,
-    "NETCDF": read_netcdf,
+_READERS: dict[Format, str] = {
+    "LILA": "profound.formats.lila:read_lila",
+    "GMD": "profound.formats.gmd:read_gmd",
+    "CSV": "profound.formats.csv_table:read_csv",
+    "WSV": "profound.formats.wsv:read_wsv",
+    "ZRXP": "profound.formats.zrxp:read_zrxp",
+    "PI-XML": "profound.formats.pixml:read_pixml",
+    "NETCDF": "profound.formats.netcdf:read_netcdf",
 }
 
 
 def read_file(file: Path, form: Format, reading: Reading) -> Iterator[Batch]:
     """Where the file is refused and looks like another format, the message says which."""
+    read: Callable[[Path, Reading], Iterator[Batch]] = resolve_name(_READERS[form])
     empty, rows = True, Counter[tuple[object, ...]]()
     try:
-        for batch in _READERS[form](file, reading):
+        for batch in read(file, reading):
             empty = empty and not len(batch.pieces)
             _count_rows(file, batch, rows)
             yield batch
@@ -56,6 +50,8 @@ def _count_rows(file: Path, batch: Batch, rows: Counter[tuple[object, ...]]) -> 
 
 
 def _refuse_other_format(file: Path, form: Format, reading: Reading, error: UserError) -> None:
+    from profound.formats.detection import detect_format
+
     seems = None
     with suppress(UserError):
         seems = detect_format(file, reading.folder)

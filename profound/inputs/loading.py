@@ -12,8 +12,7 @@ import numpy as np
 from profound.analysis.series import Forecasts, Measurements, Reference
 from profound.control.keywords import switch_fields
 from profound.control.plan import ROLES, Format, Gauge, Role, RunPlan, Source
-from profound.formats.detection import format_of
-from profound.formats.gmd import NO_ISSUE_COMMENT
+from profound.formats.gmd_layout import NO_ISSUE_COMMENT
 from profound.formats.lila_joined import read_joined
 from profound.formats.netcdf_file import is_netcdf
 from profound.formats.readers import read_file
@@ -56,6 +55,8 @@ def batches_of(inputs: Mapping[Role, Input], gauge: Gauge) -> tuple[Held, Held]:
 
 def named_source(path: str, usual: Source | None) -> Source:
     """An input that a call names, in any format. In the job's own format, gauges are found as the job finds them."""
+    from profound.formats.detection import format_of
+
     first = input_files(Path(), path, stem=bool(usual and usual.format == "WSV"))[0]
     is_empty = usual and not is_netcdf(first) and not next(read_blocks(first)).strip()
     form = usual.format if usual and is_empty else format_of(first, Path())
