@@ -91,6 +91,8 @@ def _central(ordered: FloatArray, count: IntArray, plan: RunPlan) -> FloatArray:
     """From sorted members, added one by one: neither their order nor empty columns change the last digit."""
     if plan.ensemble == "mean":
         return denoise(np.nancumsum(ordered, axis=1)[:, -1] / count)
+    if (count == (size := ordered.shape[1])).all():
+        return denoise((ordered[:, (size - 1) // 2] + ordered[:, size // 2]) / 2)
     rows = np.arange(len(count))
     return denoise((ordered[rows, (count - 1) // 2] + ordered[rows, count // 2]) / 2)
 

@@ -37,7 +37,7 @@ def shortest(stored: AnyArray) -> FloatArray:
 def _fill(found: FloatArray, stored: AnyArray) -> None:
     """At most one decimal on the coarse scale gives the float. If none does, the nearest with one more
     place does. What is too large or too small for that goes through text."""
-    wide, scale = stored.astype(np.float64), _COARSE.take(stored.view(np.uint32) >> 23, mode="wrap")
+    wide, scale = stored.astype(np.float64), _COARSE.take(stored.view(np.uint32) >> 23, mode="clip")
     _round(wide, scale, found)
     scale *= 1 + np.uint8(9) * (found.astype(np.float32) != stored)
     _round(wide, scale, found)

@@ -31,6 +31,8 @@ class Side:
             self.account.set_aside("marked", np.count_nonzero(is_mark))
             batch = replace(batch, value=np.where(is_mark, np.nan, batch.value))
         batch = self.conversion.of(batch)
+        if batch.value.min(initial=1) >= _SMALLEST_VALUE:
+            return batch
         is_tiny = np.abs(batch.value) < _SMALLEST_VALUE
         return replace(batch, value=np.where(is_tiny, 0.0, batch.value)) if is_tiny.any() else batch
 

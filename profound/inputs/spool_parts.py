@@ -23,6 +23,10 @@ class _Column:
     positions: list[int] = field(default_factory=list)
     kinds: list[np.dtype[Any]] = field(default_factory=list)
 
+    def are_same(self, stretches: list[list[int]]) -> bool:
+        """Whether all are one and the same stretch of the file."""
+        return len({(self.positions[part], skipped, rows) for part, skipped, rows in stretches}) == 1
+
     def read(self, file: Any, stretches: list[list[int]]) -> AnyArray:
         """A stretch is a part's number, the rows to skip in it, and the rows to read."""
         if len(kinds := {self.kinds[part] for part, _, _ in stretches}) > 1:
@@ -59,8 +63,12 @@ class Parts:
         start, stop, part = wanted[run_starts(parts)], wanted[run_ends(parts)] + 1, parts[run_starts(parts)]
         skipped, rows = before[start] - before[self.first[part]], before[stop] - before[start]
         stretches, covered = np.column_stack([part, skipped, rows]).tolist(), expand(start, stop - start)
-        columns = self.times.read(file, stretches), self.values.read(file, stretches)
-        time, value = take_runs(self.heads.pieces["length"][covered], covered.searchsorted(index), *columns)
+        lengths, order = self.heads.pieces["length"][covered], covered.searchsorted(index)
+        (value,) = take_runs(lengths, order, self.values.read(file, stretches))
+        if lengths.min() == lengths.max() > 0 and self.times.are_same(stretches):
+            each = len(lengths) // len(stretches)  # an ensemble's members all take the times of the first
+            stretches, lengths, order = stretches[:1], lengths[:each], order % each
+        (time,) = take_runs(lengths, order, self.times.read(file, stretches))
         return replace(self.heads, pieces=self.heads.pieces.take(index), time=time, value=as_double(value))
 
 

@@ -79,6 +79,26 @@ def test_series_keep_their_own_times_whether_or_not_their_neighbours_have_the_sa
         assert rows_of(in_memory(held.share(held.labels()))) == wanted
 
 
+@given(
+    st.lists(st.sampled_from([(2, 2, 2), (3, 3), (1, 5), (2, 0, 4), (6,)]), min_size=1, max_size=4), st.data()
+)
+def test_members_that_share_their_times_give_any_of_their_pieces(members, data):
+    time, added = np.arange(6) * 60, []
+    with pytest.MonkeyPatch.context() as patch, spool.open_spool("profound-test-") as held:
+        as_if_large(patch)
+        for member, lengths in enumerate(members):
+            batch = make_batch([Label(f"M{member}")], time, time + member / 10, label=0, length=lengths)
+            added.append(rows_of(batch))
+            held.add(batch)
+        pieces = [(member, own) for member, rows in enumerate(added) for own in range(len(rows))]
+        issues = data.draw(st.sets(st.integers(0, 2), min_size=1))
+        of_some_issues = [number for number, (_, own) in enumerate(pieces) if own in issues]
+        any_pieces = st.lists(st.integers(0, len(pieces) - 1), unique=True)
+        index = data.draw(st.permutations(of_some_issues) | any_pieces)
+        found = rows_of(held.share(held.labels()).take(np.array(index, np.int64)))
+    assert found == [added[pieces[number][0]][pieces[number][1]] for number in index]
+
+
 def test_the_members_of_an_ensemble_store_their_times_once(monkeypatch, temporary):
     as_if_large(monkeypatch)
     members, rows = 20, 10_000
