@@ -13,7 +13,7 @@ from profound.arrays import AnyArray, IntArray
 from profound.formats.float32 import as_double
 from profound.formats.netcdf_file import Variable, attribute, opened, refusal
 from profound.formats.netcdf_layout import Layout, layouts_in
-from profound.formats.netcdf_values import seconds_in, texts_in, times_in, values_of
+from profound.formats.netcdf_values import needs_mask, seconds_in, texts_in, times_in, values_of
 from profound.formats.series import Batch, Label, Reading, make_batch
 from profound.text.times import NO_TIME
 from profound.text.units import quantity_of, usual_unit
@@ -47,6 +47,7 @@ def read_netcdf(file: Path, reading: Reading) -> Iterator[Batch]:
         for record, layout in enumerate(layouts):
             if not layout.values.size or _is_by_lead(layout):
                 continue
+            layout.values.set_auto_mask(needs_mask(layout.values))
             times = _times(file, layout, reading)
             label = _label(layout.values, times, is_ours)
             stations, members = _stations(file, layout, label), _members(file, layout)

@@ -28,6 +28,7 @@ _SINCE = re.compile(
     r"(?i)\w+ +since +(\d{1,4}-\d\d?-\d\d?)(?:[ T]+(\d\d?)(?::(\d\d?)(?::(\d\d?)(?:\.0*)?)?)?)?"
     r" *(?:Z|UTC|GMT)? *(?:([+-]?)([01]?\d)(?::?([0-5]\d))?)?"
 )
+_MARKS = ("_FillValue", "missing_value", "valid_range", "valid_min", "valid_max")
 _CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
 _YEARS = to_seconds(datetime(1600, 1, 1)), to_seconds(datetime(9000, 1, 1))
 
@@ -55,6 +56,12 @@ def _unpacked(file: Path, variable: Variable, masked: AnyArray, *, as_decimal: b
     with np.errstate(over="ignore", invalid="ignore"):
         values = as_double(values) * scale + offset
         return denoise(np.where(np.abs(values) < abs(offset) * 1e-13, 0.0, values)) if as_decimal else values
+
+
+def needs_mask(variable: Variable) -> bool:
+    """If NaN is the only mark of a missing value, the library's mask tells nothing, and doubles the reading time."""
+    marks = {name: attribute(variable, name) for name in _MARKS if name in variable.ncattrs()}
+    return marks != {"_FillValue": "nan"} or variable.dtype.kind != "f"
 
 
 def values_of(file: Path, variable: Variable, masked: AnyArray) -> AnyArray:

@@ -19,7 +19,15 @@ nc, xr = pytest.importorskip("netCDF4"), pytest.importorskip("xarray")
 HOURS = "hours since 2024-03-28"
 
 
-def fews(file, values=((2.3, 4), (5, 6), (7, 8)), form="NETCDF3_CLASSIC", kind="f4", time=None, **attributes):
+def fews(
+    file,
+    values=((2.3, 4), (5, 6), (7, 8)),
+    form="NETCDF3_CLASSIC",
+    kind="f4",
+    time=None,
+    fill=-999,
+    **attributes,
+):
     with nc.Dataset(file, "w", format=form) as data:
         for name, size in (("time", None), ("analysis_time", 1), ("stations", 2), ("chars", 4)):
             data.createDimension(name, size)
@@ -29,7 +37,7 @@ def fews(file, values=((2.3, 4), (5, 6), (7, 8)), form="NETCDF3_CLASSIC", kind="
         issue[:] = 0
         data.createVariable("time", "f8", ("time",)).setncatts({"units": HOURS} | (time or {}))
         data["time"][:] = [1, 2, 3]
-        data.createVariable("Q", kind, ("time", "stations"), fill_value=-999)[:] = values
+        data.createVariable("Q", kind, ("time", "stations"), fill_value=fill)[:] = values
         data["Q"].setncatts({"units": "m**3 s**-1", **attributes})
     return file
 
@@ -83,6 +91,23 @@ def test_packed_values_fill_values_and_an_offset_from_utc(tmp_path):
     file = fews(tmp_path / "a.nc", [[12, -999], [77, -999], [-11, -999]], kind="i2", time=time, **packing)
     ((label, issue, found),) = read(file, "NETCDF")
     assert (label.zone, issue, found) == (3600, at(1), [(at(1), 2.3), (at(2), None), (at(3), 0)])
+
+
+@pytest.mark.parametrize(
+    ("marks", "last"),
+    [
+        ({}, 7),
+        ({"missing_value": np.float32(7)}, None),
+        ({"valid_max": np.float32(6)}, None),
+        ({"valid_min": np.float32(7.5)}, None),
+        ({"valid_range": np.float32([0, 6])}, None),
+    ],
+)
+def test_other_marks_still_hold_beside_a_fill_value_of_nan(tmp_path, marks, last):
+    first = 8 if "valid_min" in marks else 2.3
+    file = fews(tmp_path / "a.nc", [[first, np.nan], [np.nan, np.nan], [7, np.nan]], fill=np.nan, **marks)
+    ((_, _, found),) = read(file, "NETCDF")
+    assert found == [(at(1), first), (at(2), None), (at(3), last)]
 
 
 def test_slices_and_skipped_stations_change_no_value(tmp_path, monkeypatch):
