@@ -65,13 +65,16 @@ def _block_starts(n: int) -> IntArray:
     return np.random.default_rng(_SEED).integers(n, size=(min(n, _MOST_BLOCKS), _RESAMPLES))
 
 
-def _resampled_means(column: FloatArray, length: int, blocks: int) -> FloatArray:
-    n = len(column)
-    if np.ptp(column) == 0:
-        return np.full(_RESAMPLES, column[0])
-    sums = np.cumsum(np.concatenate([[0.0], column, column[:length]]))
-    block_sums = sums[length : n + length] - sums[:n]
-    means: FloatArray = block_sums.take(_block_starts(n)[:blocks]).sum(axis=0) / (blocks * length)
+def _resampled_means(columns: FloatArray, length: int, blocks: int) -> FloatArray:
+    """A row for each resample. A constant column keeps its value exactly."""
+    n, means = len(columns), np.tile(columns[0].astype(np.float64), (_RESAMPLES, 1))
+    varies = np.flatnonzero(np.ptp(columns, axis=0) != 0)
+    block_sums = np.empty((n, len(varies)))
+    for place, column in enumerate(columns.T[varies]):
+        sums = np.cumsum(np.concatenate([[0.0], column, column[:length]]))
+        block_sums[:, place] = sums[length : n + length] - sums[:n]
+    drawn = block_sums.take(_block_starts(n)[:blocks], axis=0, mode="wrap")
+    means[:, varies] = drawn.sum(axis=0) / (blocks * length)
     return means
 
 
@@ -94,7 +97,7 @@ def bootstrap(
         return Estimate(value)
     length = block_length(n, memory)
     blocks = round(n / length)
-    found = statistic(np.column_stack([_resampled_means(column, length, blocks) for column in columns.T]))
+    found = statistic(_resampled_means(columns, length, blocks))
     low, high = np.quantile(np.append(found[~np.isnan(found)], value), [LEVEL / 2, 1 - LEVEL / 2])
     retained = (1 - length / n) * max(0.25, 1 - (memory - 1 / memory) / (2 * length)) * n / (blocks * length)
     widen = float(stdtrit(blocks - 1, 1 - LEVEL / 2) / ndtri(1 - LEVEL / 2)) / math.sqrt(retained)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import pairwise
 
 import numpy as np
@@ -52,6 +53,7 @@ def likely_cuts(values: FloatArray) -> list[int]:
     """
     n, shortest = len(values), _FEWEST_BETWEEN_CUTS
     cuts = [_best_split(values, 0, n, max(1, int(SHORTEST_SHARE * n)))[1]]
+    best_split = cache(partial(_best_split, values))  # a new cut changes only one part
     least, scored = 1e-12 * n * float(values.var()), []
     for _ in range(_MOST_CUTS):
         rest = _residuals(values, cuts)
@@ -61,7 +63,7 @@ def likely_cuts(values: FloatArray) -> list[int]:
         parts = [(a, b) for a, b in pairwise([0, *cuts, n]) if b - a >= 2 * shortest]
         if not parts:
             break
-        cuts = sorted([*cuts, max(_best_split(values, a, b, shortest) for a, b in parts)[1]])
+        cuts = sorted([*cuts, max(best_split(a, b, shortest) for a, b in parts)[1]])
     return min(scored)[1]
 
 
