@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from profound.analysis.floods import Crossing
-from profound.arrays import FloatArray, IntArray
+from profound.arrays import IntArray
 from profound.assessment.floods import Flood, Review, review
 from profound.assessment.stored import View, load_views
 from profound.clock import HOUR
@@ -18,7 +18,7 @@ from profound.control.plan import Event, RunPlan
 from profound.disk import write_whole
 from profound.messages import Language, Message, say
 from profound.report.names import unit_of
-from profound.report.pages import render, short, shorts
+from profound.report.pages import render, short, short_array, shorts
 from profound.report.thinning import line, thinned
 
 MOST_LINES, MOST_ROWS = 200, 12
@@ -90,12 +90,6 @@ def _spread(count: int, most: int) -> IntArray:
     return np.linspace(0, count - 1, min(count, most)).round().astype(np.int64)
 
 
-def _rounded(values: FloatArray) -> FloatArray:
-    """Five significant digits, for many values at once."""
-    scale = 10.0 ** np.clip(4 - np.floor(np.log10(np.maximum(np.abs(values), 1e-9))), 0, None)
-    return np.asarray(np.round(values * scale) / scale)
-
-
 def _chart(flood: Flood, points: int) -> dict[str, object]:
     """Forecasts are thinned evenly, but the highest and the lowest stay. Times are minutes."""
     lines, crests, drawn = flood.lines, flood.crests, []
@@ -104,7 +98,7 @@ def _chart(flood: Flood, points: int) -> dict[str, object]:
     if len(chosen) > most:
         extremes = np.searchsorted(lines.stop, [lines.value.argmax(), lines.value.argmin()], "right")
         chosen = np.union1d(_spread(len(chosen), most - 2), extremes)
-    values, steps = _rounded(lines.value), points // max(1, len(chosen))
+    values, steps = short_array(lines.value), points // max(1, len(chosen))
     for number in chosen.tolist():
         own, issue = slice(lines.start[number], lines.stop[number]), int(lines.issue[number]) // 60
         rows = thinned(values[own], steps)

@@ -21,7 +21,7 @@ from profound.messages import Language, say
 from profound.report.ensemble import ensemble_section
 from profound.report.floods import flood_section
 from profound.report.names import case_names, unit_of
-from profound.report.pages import short, shorts
+from profound.report.pages import listed, short, short_array, shorts
 from profound.report.thinning import line
 
 _POINTS_PER_PAGE, _POINTS_PER_LINE = 70_000, 5_000
@@ -151,28 +151,31 @@ def _series(view: View) -> list[dict[str, object]]:
 
 def _errors(view: View, measure: Measure, unit: str, language: Language) -> dict[str, object]:
     summary = summarise(view.plan, view.gauge, measure, view.pairs, view.opening)
-    leads, cases = map(range, summary.samples.sizes.shape)
     units = {"AbsAbw": f" [{unit}]", "ProAbw": " [%]", "QuadAbw": f" [({unit})²]", "Lag": " [h]"}
     return {
         "axis": say(f"measure.{measure.lower()}").text(language) + units.get(measure, " [–]"),
         "perfect": int(measure == "Quot"),
-        "samples": [[_sample(summary, lead, case) for lead in leads] for case in cases],
+        "samples": _samples(summary),
         "curves": list(map(_curves, summary.polynomials)),
     }
 
 
-def _sample(summary: Summary, lead: int, case: int) -> dict[str, object]:
-    """`lead` is a row of the summary. `a` holds the α of both tests."""
-    if not (count := summary.samples.sizes.item(lead, case)):
-        return {"n": 0}
+def _samples(summary: Summary) -> list[list[dict[str, object]]]:
+    """By case and lead. `a` holds the α of both tests."""
     moments, fit = summary.moments, summary.fit
-    alphas = fit.alpha_chi2.item(lead, case), fit.alpha_ks.item(lead, case)
-    return {
-        "n": count,
-        "p": shorts(summary.percentiles[lead, case].tolist()),
-        "m": shorts([moments.mean.item(lead, case), moments.deviation.item(lead, case)]),
-        "a": [None if math.isnan(alpha) else math.floor(alpha * 10) / 10 for alpha in alphas],
+    arrays = {
+        "p": short_array(summary.percentiles),
+        "m": short_array(np.stack([moments.mean, moments.deviation], axis=-1)),
+        "a": np.floor(np.stack([fit.alpha_chi2, fit.alpha_ks], axis=-1) * 10) / 10,
     }
+    tables = {key: listed(array) for key, array in arrays.items()}
+    return [
+        [
+            {"n": count} | {key: table[lead][case] for key, table in tables.items() if count}
+            for lead, count in enumerate(counts)
+        ]
+        for case, counts in enumerate(summary.samples.sizes.T.tolist())
+    ]
 
 
 def _curves(polynomials: Polynomials) -> dict[str, object] | None:

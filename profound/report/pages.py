@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Iterable
 from functools import cache
+from typing import Any
 
 import numpy as np
 import orjson
@@ -11,6 +12,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from profound.analysis.resampling import Estimate
+from profound.arrays import AnyArray, FloatArray
 from profound.clock import hours_text, time_text
 from profound.messages import Language, catalogue, say
 from profound.resources import resource_folder
@@ -36,14 +38,24 @@ def shorts(values: Iterable[float]) -> list[float | None]:
     numbers = np.fromiter(values, float)
     if len(numbers) < _MANY:
         return list(map(short, numbers.tolist()))
-    is_known = np.isfinite(numbers)
-    known = np.where(is_known, numbers, 0.0)
+    rounded: list[float | None] = listed(short_array(numbers))
+    return rounded
+
+
+def short_array(values: FloatArray) -> FloatArray:
+    """As `shorts`, with NaN where undefined. A page's data may hold such arrays, which spares long lists."""
+    is_known = np.isfinite(values)
+    known = np.where(is_known, values, 0.0)
     places = np.minimum(4 - np.floor(np.log10(np.where(known == 0, 1, np.abs(known)))), 22)
     up, down = 10.0 ** np.maximum(places, 0), 10.0 ** np.maximum(-places, 0)
-    rounded: list[float | None] = (np.rint(known * up / down) * down / up).tolist()
-    for index in np.flatnonzero(~is_known).tolist():
-        rounded[index] = None
-    return rounded
+    return np.where(is_known, np.rint(known * up / down) * down / up, np.nan)
+
+
+def listed(values: AnyArray) -> Any:
+    """As lists, nested like the array, with None for NaN."""
+    items = values.astype(object)
+    items[np.isnan(values)] = None
+    return items.tolist()
 
 
 def number(value: float, language: Language, decimals: int | None = None) -> str:
@@ -65,7 +77,7 @@ def _json(data: object) -> str:
     try:
         return orjson.dumps(data, option=orjson.OPT_SERIALIZE_NUMPY).decode()
     except orjson.JSONEncodeError:  # such as a file's name that is not valid Unicode
-        return json.dumps(data, allow_nan=False)
+        return json.dumps(data, allow_nan=False, default=listed)
 
 
 @cache

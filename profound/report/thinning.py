@@ -3,7 +3,7 @@
 import numpy as np
 
 from profound.arrays import FloatArray, IntArray, distinct, run_ends, run_starts
-from profound.report.pages import shorts
+from profound.report.pages import short_array
 
 _GAP = 3
 
@@ -28,7 +28,7 @@ def line(time: IntArray, values: FloatArray, most: int) -> dict[str, object]:
     rows, distances = thinned(values, most), np.diff(time)
     gaps = np.flatnonzero(distances > _GAP * np.median(distances)) + 1 if len(distances) else rows[:0]
     return {
-        "steps": np.diff(time[rows] // 60, prepend=0).tolist(),
-        "values": shorts(values[rows].tolist()),
+        "steps": np.diff(time[rows] // 60, prepend=0),
+        "values": short_array(values[rows]),
         "gaps": np.unique(np.searchsorted(rows, gaps)).tolist(),
     }

@@ -195,6 +195,8 @@ def test_chart_values_are_rounded_alike_one_by_one_and_at_once():
 @pytest.mark.parametrize("name", [HOSTILE, "Děčín\u2028", "K\udcf6ln"])
 def test_a_pages_data_comes_back_as_it_was(name):
     data = {"name": name, "values": [0.1, 1e-7, None, np.float64(2.5)], "span": (1, 2)}
+    data |= {"line": np.array([0.1, np.nan]), "steps": np.array([1, 2])}
     page = render("base", "en", data=data, remarks=[]).decode()
     found = json.loads(re.search(r'id="data"[^>]*>(.*?)</script>', page)[1])
+    assert found.pop("line") == [0.1, None] and found.pop("steps") == [1, 2]
     assert found == {"name": name, "values": [0.1, 1e-7, None, 2.5], "span": [1, 2]}
