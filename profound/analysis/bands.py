@@ -109,7 +109,8 @@ def fit_errors(
         own = pairs.at_lead(lead)
         errors = denoise(error_of(measure, own["observed"], own["forecast"]))
         known = own["usable"] & ~np.isnan(errors)
-        by_case = [errors[known], *(errors[known & in_case(own["class"], members)] for members in cases)]
+        errors, classes = errors[known], own["class"][known]
+        by_case = [errors, *(errors.compress(in_case(classes, members)) for members in cases)]
         if opening and (measure, lead, 0) in opening.rankings:
             by_case = [
                 np.append(e, opening.rankings[measure, lead, case].errors) for case, e in enumerate(by_case)
@@ -117,18 +118,20 @@ def fit_errors(
         if len(by_case[0]):
             ranked[lead] = list(map(np.sort, by_case))
     samples = Samples([errors for by_case in ranked.values() for errors in by_case], len(cases) + 1)
-    moments = moments_of(samples)
+    polynomials = []
     if method == "empirical":
         percentiles = empirical_percentiles(samples)
     else:
+        moments = moments_of(samples)
         percentiles = normal_percentiles(moments.mean, moments.deviation)
-    hours = [lead / HOUR for lead in ranked]
+        if method == "polynomial":
+            polynomials = fit_polynomials([lead / HOUR for lead in ranked], moments)
     return ErrorModel(
         measure,
         np.array(list(ranked), np.int64),
         samples.sizes.T,
         percentiles.swapaxes(0, 1),
-        fit_polynomials(hours, moments) if method == "polynomial" else [],
+        polynomials,
         plan.quantity == "Q",
     )
 

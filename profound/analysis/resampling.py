@@ -42,13 +42,22 @@ def _memory_of(values: bytes) -> float:
     n = len(series)
     if n < 4 or np.ptp(series) == 0:
         return 1.0
-    size = 2 * next_fast_len(n, real=True)
-    spectrum = rfft(series - series.mean(), size)
-    covariance = irfft(spectrum.real**2 + spectrum.imag**2, size)[: n // 2 * 2]
-    pairs = (covariance[::2] + covariance[1::2]) / covariance[0]
+    for lags in (max(2, n // 8), n):  # the first negative pair mostly comes early
+        covariance = _autocovariance(series, lags // 2 * 2)
+        pairs = (covariance[::2] + covariance[1::2]) / covariance[0]
+        if (pairs <= 0).any():
+            break
     first = min(float(covariance[1] / covariance[0]) + 3 / n, 0.999)
     positive = int(np.argmax(np.append(pairs, 0) <= 0))
     return max(1.0, 2 * float(pairs[:positive].sum()) - 1, (1 + first) / (1 - first))
+
+
+def _autocovariance(series: FloatArray, lags: int) -> FloatArray:
+    """Times n, from lag 0 on."""
+    size = next_fast_len(len(series) + lags, real=True)
+    spectrum = rfft(series - series.mean(), size)
+    covariance: FloatArray = irfft(spectrum.real**2 + spectrum.imag**2, size)[:lags]
+    return covariance
 
 
 def longest_memory(series: Iterable[FloatArray]) -> float:

@@ -60,9 +60,8 @@ def mean_losses(values: FloatArray) -> Losses:
 
 
 def threat_losses(cells: IntArray) -> Losses:
-    return Losses(
-        (cells == HIT).astype(float), np.isin(cells, (HIT, FALSE_ALARM, MISS)).astype(float), is_share=True
-    )
+    counts = (cells == HIT) | (cells == FALSE_ALARM) | (cells == MISS)
+    return Losses((cells == HIT).astype(float), counts.astype(float), is_share=True)
 
 
 def _has_few_episodes(*losses: Losses) -> bool:

@@ -1,7 +1,9 @@
 """The statistics of a pair table: by measure, lead and case (manual 2.3.3, 2.4), and its tables (2.5)."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -20,17 +22,23 @@ from profound.control.plan import Gauge, Measure, RunPlan, contingency_threshold
 @dataclass(frozen=True)
 class Summary:
     """Of one measure. `polynomials` has an item per case, if they were asked for, and `fitted` their mean and
-    deviation. All else is by the plan's leads and then by case. `means` has each mean by its name in the files."""
+    deviation. All else is by the plan's leads and then by case. What a report does not show is worked out on demand."""
 
     measure: Measure
     rankings: list[list[Ranking]]
     samples: Samples
-    means: dict[str, FloatArray]
+    skills: Callable[[], FloatArray]
     moments: Moments
     percentiles: FloatArray
     fit: Fit
     polynomials: list[Polynomials]
     fitted: tuple[FloatArray, FloatArray]
+
+    @cached_property
+    def means(self) -> dict[str, FloatArray]:
+        """Each by its name in the files."""
+        means = means_of(self.measure, self.samples)
+        return means | {"SkillScorePer": self.skills()} if self.measure == "QuadAbw" else means
 
     def polynomial_fit(self) -> Fit:
         return normal_fit(self.samples, *self.fitted)
@@ -100,10 +108,13 @@ def summarise(
     cases = case_classes(plan, gauge)
     rankings = [rankings_of(plan, gauge, measure, lead.seconds, pairs, opening) for lead in plan.leads]
     samples = Samples([ranking.errors for own in rankings for ranking in own], len(cases) + 1)
-    means, moments = means_of(measure, samples), moments_of(samples)
-    if measure == "QuadAbw":
-        skills = np.array([_skills(pairs.at_lead(lead.seconds), cases) for lead in plan.leads])
-        means["SkillScorePer"] = np.full_like(skills, np.nan) if opening else skills
+    moments = moments_of(samples)
+
+    def skills() -> FloatArray:
+        if opening:
+            return np.full(samples.sizes.shape, np.nan)
+        return np.array([_skills(pairs.at_lead(lead.seconds), cases) for lead in plan.leads])
+
     hours = [lead.seconds / HOUR for lead in plan.leads]
     polynomials = fit_polynomials(hours, moments) if plan.polynomials else []
     fitted = np.full((*samples.sizes.shape, 2), np.nan)
@@ -113,7 +124,7 @@ def summarise(
         measure,
         rankings,
         samples,
-        means,
+        skills,
         moments,
         empirical_percentiles(samples),
         normal_fit(samples, moments.mean, moments.deviation),

@@ -18,7 +18,6 @@ from profound.analysis.floods import (
 )
 from profound.analysis.pairing import event_numbers
 from profound.analysis.series import Measurements
-from profound.arrays import distinct
 from profound.assessment.stored import View
 from profound.control.plan import Event
 
@@ -83,6 +82,7 @@ def review(view: View, period: Event | None = None) -> Review:
             for threshold, found in every.items()
         }
         floods.append(Flood(begin, end, time, value, shown, own, forecast_crests(own, time, plan.below), met))
-    issues = distinct(view.pairs["issue"][view.pairs["usable"]])
-    is_partial = view.opening is not None or not np.isin(issues, forecasts.issue, assume_unique=True).all()
+    issues = view.pairs["issue"][view.pairs["usable"]]
+    is_archived = forecasts.issue.searchsorted(issues, "right") > forecasts.issue.searchsorted(issues)
+    is_partial = view.opening is not None or not is_archived.all()
     return Review(floods, every, is_partial)

@@ -2,6 +2,7 @@
 
 import csv
 import shutil
+from itertools import takewhile
 
 import numpy as np
 import pytest
@@ -133,3 +134,20 @@ def test_ensembles_are_compared_by_crps_also_with_a_single_value(tmp_path):
         run(tmp_path, "compare", first, second)
         assert [(r["A"], r["B"], r["Besser"]) for r in table(tmp_path) if r["Mass"] == "CRPS"] == expected
         assert (b"<p>The CRPS judges" in (tmp_path / "comparison.html").read_bytes()) == bool(expected)
+
+
+@pytest.mark.parametrize("n", [4, 5, 17, 200, 1001])
+@pytest.mark.parametrize("correlation", [0, 0.8, 0.999])
+def test_the_memory_is_geyers_sum_however_late_the_first_negative_pair(n, correlation):
+    series = ar1(np.random.default_rng(n), n, correlation)
+    centred = series - series.mean()
+    r = [centred[lag:] @ centred[: n - lag] / (centred @ centred) for lag in range(n)]
+    positive = takewhile(lambda pair: pair > 0, (r[k] + r[k + 1] for k in range(0, n - 1, 2)))
+    first = min(r[1] + 3 / n, 0.999)
+    assert memory_of(series) == pytest.approx(max(1, 2 * sum(positive) - 1, (1 + first) / (1 - first)))
+
+
+def test_the_memory_of_a_slow_wave_reaches_past_the_first_eighth():
+    # A square wave with noise: the correlation is a falling line, positive up to a third of the series.
+    series = np.repeat([1.0, -1.0], 600) + np.random.default_rng(1).normal(0, 0.5, 1200)
+    assert memory_of(series) == pytest.approx(400 * 1 / (1 + 0.25), rel=0.05)
