@@ -121,10 +121,9 @@ def _how_many(holds: BoolArray) -> IntArray:
 
 def _over_members(terms: FloatArray, sizes: IntArray) -> FloatArray:
     """The sum of each column, without the rows beyond its number of members."""
-    is_full = (sizes == len(terms)).all()
-    sums: FloatArray = (terms if is_full else np.where(np.arange(len(terms))[:, None] < sizes, terms, 0)).sum(
-        axis=0
-    )
+    if (sizes < len(terms)).any():
+        terms = np.where(np.arange(len(terms))[:, None] < sizes, terms, 0)
+    sums: FloatArray = terms.sum(axis=0)
     return sums
 
 

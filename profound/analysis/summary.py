@@ -21,8 +21,10 @@ from profound.control.plan import Gauge, Measure, RunPlan, contingency_threshold
 
 @dataclass(frozen=True)
 class Summary:
-    """Of one measure. `polynomials` has an item per case, if they were asked for, and `fitted` their mean and
-    deviation. All else is by the plan's leads and then by case. What a report does not show is worked out on demand."""
+    """Of one measure, by the plan's leads and then by case. What a report does not show is worked out on demand.
+
+    `polynomials` has an item per case, if they were asked for. `fitted` is the mean and deviation that they give.
+    """
 
     measure: Measure
     rankings: list[list[Ranking]]
