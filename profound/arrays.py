@@ -32,6 +32,12 @@ def ratio(numerator: ArrayLike, denominator: ArrayLike) -> FloatArray:
     return np.where(np.isfinite(result), result, np.nan)
 
 
+def how_many(holds: BoolArray, axis: int) -> IntArray:
+    """`np.count_nonzero` along an axis. Adding in 32 bits is faster."""
+    counts: IntArray = holds.sum(axis=axis, dtype=np.int32).astype(np.int64)
+    return counts
+
+
 def starts_of(lengths: IntArray) -> IntArray:
     """Where each of consecutive runs with these lengths starts."""
     return np.cumsum(lengths) - lengths

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from profound.analysis.cases import case_classes, case_numbers, in_case
+from profound.analysis.cases import case_classes, case_numbers, split_by_case
 from profound.analysis.distributions import (
     PROBABILITIES,
     empirical_percentiles,
@@ -109,8 +109,7 @@ def fit_errors(
         own = pairs.at_lead(lead)
         errors = denoise(error_of(measure, own["observed"], own["forecast"]))
         known = own["usable"] & ~np.isnan(errors)
-        errors, classes = errors[known], own["class"][known]
-        by_case = [errors, *(errors.compress(in_case(classes, members)) for members in cases)]
+        by_case = split_by_case(errors[known], own["class"][known], cases)
         if opening and (measure, lead, 0) in opening.rankings:
             by_case = [
                 np.append(e, opening.rankings[measure, lead, case].errors) for case, e in enumerate(by_case)

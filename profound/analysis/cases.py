@@ -3,7 +3,7 @@
 import numpy as np
 
 from profound.analysis.series import Forecasts, column
-from profound.arrays import NOISE, BoolArray, FloatArray, IntArray, denoise, starts_of
+from profound.arrays import NOISE, AnyArray, BoolArray, FloatArray, IntArray, denoise, how_many, starts_of
 from profound.control.plan import Gauge, RunPlan
 
 Cases = tuple[tuple[int, ...], ...]
@@ -31,6 +31,11 @@ def in_case(classes: IntArray, members: tuple[int, ...]) -> BoolArray:
     for member in members[1:]:
         found |= classes == member
     return found
+
+
+def split_by_case(values: AnyArray, classes: IntArray, cases: Cases) -> list[AnyArray]:
+    """`values` themselves for case 0, and a copy of each case's share. Their last axis follows `classes`."""
+    return [values, *(values.compress(in_case(classes, members), axis=-1) for members in cases)]
 
 
 def case_table(cases: Cases) -> BoolArray:
@@ -77,17 +82,12 @@ def new_directions(forecasts: Forecasts, grid: FloatArray, step: int, percentile
     if step > grid.shape[1]:
         return np.zeros(len(grid), np.int64)
     window, current = grid[:, :step], column(grid, step)[:, None]
-    last = step - 1 - _per_row(np.isnan(window))
+    last = step - 1 - how_many(np.isnan(window), axis=1)
     # Qakt is one of the window's values, so its rank decides how it lies to a percentile.
-    reaches_percentile = _per_row(window <= current + NOISE) - 1 >= denoise(last * percentile / 100)
-    up_to_median = _per_row(window < current - NOISE) <= last / 2
+    reaches_percentile = how_many(window <= current + NOISE, axis=1) - 1 >= denoise(last * percentile / 100)
+    up_to_median = how_many(window < current - NOISE, axis=1) <= last / 2
     has_risen = current[:, 0] >= forecasts.value[starts_of(forecasts.length)]
     directions = np.where(
         has_risen, np.where(reaches_percentile, RISING, MIXED), np.where(up_to_median, FALLING, MIXED)
     )
     return np.where(np.isnan(current[:, 0]), 0, directions)
-
-
-def _per_row(holds: BoolArray) -> IntArray:
-    counts: IntArray = holds.sum(axis=1, dtype=np.int32)
-    return counts

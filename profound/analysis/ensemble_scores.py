@@ -10,7 +10,7 @@ from profound.analysis.members import members_at
 from profound.analysis.pairs import Pairs
 from profound.analysis.probabilities import EventScores, event_scores
 from profound.analysis.series import Forecasts
-from profound.arrays import NOISE, BoolArray, FloatArray, IntArray, ratio
+from profound.arrays import NOISE, BoolArray, FloatArray, IntArray, how_many, ratio
 from profound.control.plan import Gauge, Lead, RunPlan
 
 RANGE = 0.05, 0.95
@@ -83,7 +83,7 @@ def _lead_scores(
     usual = _usual(sizes)
     low, high = _percentiles(ordered, sizes, np.array(RANGE))
     levels, is_event = event_thresholds(gauge), np.less if plan.below else np.greater_equal
-    votes = _how_many(is_event(ordered, np.array(levels)[:, None, None]))
+    votes = how_many(is_event(ordered, np.array(levels)[:, None, None]), axis=1)
     return LeadScores(
         lead.seconds,
         tuple(map(_case_scores, in_cases.sum(axis=1).tolist(), _means_by_case(terms, in_cases).tolist())),
@@ -110,13 +110,7 @@ def _ordered(members: FloatArray) -> tuple[FloatArray, IntArray]:
     NumPy adds a few long rows several times faster than many short ones.
     """
     ordered = np.sort(members, axis=1).T.copy()
-    return ordered, _how_many(~np.isnan(ordered))
-
-
-def _how_many(holds: BoolArray) -> IntArray:
-    """For each column, of one table or several."""
-    counts: IntArray = holds.sum(axis=-2, dtype=np.int32).astype(np.int64)
-    return counts
+    return ordered, how_many(~np.isnan(ordered), axis=0)
 
 
 def _over_members(terms: FloatArray, sizes: IntArray) -> FloatArray:
@@ -177,7 +171,7 @@ def _rank_shares(ordered: FloatArray, sizes: IntArray, observed: FloatArray, usu
     """
     if not len(sizes):
         return np.empty(0)
-    below, equal = _how_many(ordered < observed), _how_many(ordered == observed)
+    below, equal = how_many(ordered < observed, axis=0), how_many(ordered == observed, axis=0)
     is_plain = (sizes == usual) & (equal == 0)
     plain = np.bincount(below[is_plain], minlength=usual + 1)
     if is_plain.all():

@@ -7,7 +7,7 @@ import numpy as np
 
 from profound.analysis.deliveries import Issued
 from profound.analysis.series import Forecasts, joined
-from profound.arrays import FloatArray, IntArray, denoise, run_starts
+from profound.arrays import FloatArray, IntArray, denoise, how_many, run_starts
 from profound.control.plan import Lead, RunPlan, negative_is_missing, range_steps
 
 
@@ -63,8 +63,7 @@ def forecasts_of(issued: Issued, plan: RunPlan) -> Forecasts:
 
 
 def member_counts(members: FloatArray) -> IntArray:
-    counts: IntArray = members.shape[1] - np.isnan(members).sum(axis=1)
-    return counts
+    return how_many(~np.isnan(members), axis=1)
 
 
 def _side_by_side(issued: Issued, firsts: IntArray, step_seconds: int) -> tuple[IntArray, FloatArray]:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from profound.arrays import AnyArray, BoolArray, FloatArray, IntArray, run_starts, starts_of
+from profound.arrays import AnyArray, BoolArray, FloatArray, IntArray, ratio, run_starts, starts_of
 
 VALUES_PER_BUNDLE = 16_000  # with what is worked out from them, they fit a processor's cache
 
@@ -49,8 +49,7 @@ class Samples:
     def means(self) -> FloatArray:
         """NaN for an empty sample."""
         sums = np.array([np.add.reduce(sample) for sample in self.ranked]).reshape(self.sizes.shape)
-        means: FloatArray = sums / np.where(self.sizes > 0, self.sizes, np.nan)
-        return means
+        return ratio(sums, self.sizes)
 
     def bundles(self, wanted: BoolArray) -> Iterator[Bundle]:
         """The `wanted` samples, of which none may be empty."""

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from profound.analysis.cases import Cases, case_classes, in_case
+from profound.analysis.cases import Cases, case_classes, in_case, split_by_case
 from profound.analysis.contingency import table_of
 from profound.analysis.distributions import Moments, empirical_percentiles, moments_of
 from profound.analysis.goodness_of_fit import Fit, normal_fit
@@ -23,10 +23,11 @@ from profound.control.plan import Gauge, Measure, RunPlan, contingency_threshold
 class Summary:
     """Of one measure, by the plan's leads and then by case. What a report does not show is worked out on demand.
 
-    `polynomials` has an item per case, if they were asked for. `fitted` is the mean and deviation that they give.
+    `hours` are the leads. `polynomials` has an item per case, if they were asked for.
     """
 
     measure: Measure
+    hours: list[float]
     rankings: list[list[Ranking]]
     samples: Samples
     skills: Callable[[], FloatArray]
@@ -34,13 +35,20 @@ class Summary:
     percentiles: FloatArray
     fit: Fit
     polynomials: list[Polynomials]
-    fitted: tuple[FloatArray, FloatArray]
 
     @cached_property
     def means(self) -> dict[str, FloatArray]:
         """Each by its name in the files."""
         means = means_of(self.measure, self.samples)
         return means | {"SkillScorePer": self.skills()} if self.measure == "QuadAbw" else means
+
+    @cached_property
+    def fitted(self) -> tuple[FloatArray, FloatArray]:
+        """The mean and the deviation that the polynomials give, and NaN where they give none."""
+        found = np.full((*self.samples.sizes.shape, 2), np.nan)
+        for case, own in enumerate(self.polynomials):
+            found[:, case] = [own.at(lead) for lead in self.hours]
+        return found[..., 0], found[..., 1]
 
     def polynomial_fit(self) -> Fit:
         return normal_fit(self.samples, *self.fitted)
@@ -59,7 +67,7 @@ def rankings_of(
         members = (in_case(classes, case) for case in cases)
         rankings = [Ranking(errors, shifts), *(Ranking(errors[rows], shifts[rows]) for rows in members)]
     else:  # sorting values is so much faster than finding their order that each case sorts its own
-        samples = [errors, *(errors.compress(in_case(classes, case)) for case in cases)]
+        samples = split_by_case(errors, classes, cases)
         for sample in samples:
             sample.sort()
         rankings = list(map(Ranking, samples))
@@ -97,11 +105,8 @@ def means_of(measure: Measure, samples: Samples) -> dict[str, FloatArray]:
 def persistence_skill(squared: FloatArray, persistence: FloatArray) -> float:
     """1 - Σ(o-f)² / Σ(o-o at the issue time)². Best 1; 0 is no better than assuming no change."""
     known = ~np.isnan(persistence)
-    return _skill(float(squared[known].sum()), float(persistence[known].sum()))
-
-
-def _skill(squared: float, reference: float) -> float:
-    return 1 - squared / reference if round(reference, 18) > 0 else math.nan
+    reference = float(persistence[known].sum())
+    return 1 - float(squared[known].sum()) / reference if round(reference, 18) > 0 else math.nan
 
 
 def summarise(
@@ -118,29 +123,23 @@ def summarise(
         return np.array([_skills(pairs.at_lead(lead.seconds), cases) for lead in plan.leads])
 
     hours = [lead.seconds / HOUR for lead in plan.leads]
-    polynomials = fit_polynomials(hours, moments) if plan.polynomials else []
-    fitted = np.full((*samples.sizes.shape, 2), np.nan)
-    for case, own in enumerate(polynomials):
-        fitted[:, case] = [own.at(lead) for lead in hours]
     return Summary(
         measure,
+        hours,
         rankings,
         samples,
         skills,
         moments,
         empirical_percentiles(samples),
         normal_fit(samples, moments.mean, moments.deviation),
-        polynomials,
-        (fitted[..., 0], fitted[..., 1]),
+        fit_polynomials(hours, moments) if plan.polynomials else [],
     )
 
 
 def _skills(pairs: Pairs, cases: Cases) -> list[float]:
     """Of one lead's pairs, for case 0 and each case."""
-    known = ~np.isnan(pairs["persistence"])
-    both, classes = np.array([pairs["QuadAbw"][known], pairs["persistence"][known]]), pairs["class"][known]
-    chosen = [both, *(both.compress(in_case(classes, case), axis=1) for case in cases)]
-    return [_skill(*own.sum(axis=1).tolist()) for own in chosen]
+    both = np.array([pairs["QuadAbw"], pairs["persistence"]])
+    return [persistence_skill(*own) for own in split_by_case(both, pairs["class"], cases)]
 
 
 def contingency_tables(plan: RunPlan, gauge: Gauge, pairs: Pairs, opening: Opening | None = None) -> IntArray:
