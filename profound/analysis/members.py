@@ -13,7 +13,7 @@ from profound.control.plan import Lead, RunPlan, negative_is_missing, range_step
 
 @dataclass(frozen=True)
 class Condensed:
-    """What a run needs of a gauge's forecasts. `central` has all steps, but no members. `at_leads` has an
+    """What an evaluation needs of a gauge's forecasts. `central` has all steps, but no members. `at_leads` has an
     ensemble's members, but only at the steps that the plan's leads score."""
 
     central: Forecasts
@@ -101,6 +101,7 @@ def members_at(plan: RunPlan, forecasts: Forecasts, lead: Lead, issues: IntArray
 
     For maxima and minima each member gives its own extreme, if it has every step of the range.
     """
+    assert forecasts.members is not None or not plan.ensemble, "central values must not pass for members"
     members = forecasts.value[:, None] if forecasts.members is None else forecasts.members
     extreme = None
     for step in range_steps(lead, plan.step):

@@ -17,7 +17,7 @@ _Row = tuple[object, ...]
 
 
 def scored(views: Sequence[View]) -> Scored:
-    return [(v, scores) for v in views for scores in ensemble_scores(v.plan, v.gauge, v.forecasts, v.pairs)]
+    return [(v, scores) for v in views for scores in ensemble_scores(v.plan, v.gauge, v.at_leads, v.pairs)]
 
 
 def _frame(columns: str, rows: Iterable[_Row]) -> pd.DataFrame:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from profound.analysis.members import condensed
 from profound.analysis.pairing import make_pairs
 from profound.analysis.series import Reference
 from profound.api.frames import batches_of, has_zones, is_between_steps
@@ -78,7 +79,8 @@ def evaluate(plan: RunPlan, forecasts: pd.DataFrame, observations: pd.DataFrame)
         pairs = make_pairs(own, gauge, issued, measured)
         notes += screen(own, gauge, issued, measured, thinned=is_between_steps(batches[0], plan.step))
         notes += doubts(own, gauge, issued, measured, pairs)
-        views.append(View(own, "", pairs, None, reference, issued, measured))
+        kept = condensed(issued, own)
+        views.append(View(own, "", pairs, None, reference, kept.central, kept.at_leads, measured))
     warn_of(notes)
     if not any(view.pairs["usable"].any() for view in views):
         raise UserError(say("api.no_pairs"))

@@ -9,7 +9,7 @@ from profound.analysis.adaptive import FEWEST_PAIRS, History, adaptive_percentil
 from profound.analysis.bands import Bands, GaugeBands, Origin
 from profound.analysis.distributions import PROBABILITIES
 from profound.analysis.dressing import member_percentiles
-from profound.analysis.members import members_at
+from profound.analysis.members import Condensed, members_at
 from profound.analysis.pairs import Pairs
 from profound.analysis.regression import Scale
 from profound.analysis.series import Forecasts, Measurements
@@ -31,7 +31,7 @@ class _Anchor:
 
 
 def adaptive_bands(
-    view: View, rows: GaugeBands, forecasts: Forecasts, measurements: Measurements
+    view: View, rows: GaugeBands, forecasts: Condensed, measurements: Measurements
 ) -> GaugeBands:
     """`rows` are the empirical bands for values of these `forecasts`. They stay where the history is too short."""
     if not len(rows.issue):
@@ -80,18 +80,20 @@ def _anchor(
     lead: int,
     issue: IntArray,
     values: FloatArray,
-    forecasts: Forecasts,
+    forecasts: Condensed,
     measurements: Measurements,
     spacings: FloatArray,
 ) -> _Anchor:
     plan, known = view.plan, (measurements, spacings, pairs)
-    in_series = np.flatnonzero(np.isin(issue, forecasts.issue))
+    in_series = np.flatnonzero(np.isin(issue, forecasts.central.issue))
     members = (
-        _members(plan, view.forecasts, lead, pairs["issue"]),
-        _members(plan, forecasts, lead, issue[in_series]),
+        _members(plan, view.at_leads, lead, pairs["issue"]),
+        _members(plan, forecasts.at_leads, lead, issue[in_series]),
     )
     past = situations_of(pairs["issue"], pairs["forecast"], view.forecasts, *known, members[0], plan.step)
-    wanted = situations_of(issue[in_series], values[in_series], forecasts, *known, members[1], plan.step)
+    wanted = situations_of(
+        issue[in_series], values[in_series], forecasts.central, *known, members[1], plan.step
+    )
     none = np.zeros(len(issue), np.int64)
     found = _Anchor(values, np.ones((len(issue), len(PROBABILITIES))), np.ones(len(issue)), none, none.copy())
     for origin, with_members in product(

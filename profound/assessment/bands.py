@@ -21,6 +21,7 @@ from profound.analysis.bands import (
 )
 from profound.analysis.cases import case_classes, case_numbers
 from profound.analysis.dressing import each_member, pooled
+from profound.analysis.members import condensed
 from profound.analysis.pairing import classified
 from profound.analysis.series import Forecasts, Measurements, Reference, without_zeros
 from profound.arrays import AnyArray, IntArray
@@ -124,7 +125,7 @@ def gauge_bands(
 
     def bands_of(own: Forecasts) -> GaugeBands:
         found = _by_cases(plan, reference, model, leads, own, measurements)
-        return adaptive_bands(view, found, own, measurements) if is_adaptive else found
+        return adaptive_bands(view, found, condensed(own, plan), measurements) if is_adaptive else found
 
     if forecasts.members is not None and not plan.ensemble:
         notes.append(say("bands.dressed", gauge=gauge.name, count=forecasts.members.shape[1]))

@@ -63,7 +63,7 @@ def _usable(view: View) -> Pairs:
     crps = np.abs(pairs["observed"] - pairs["forecast"])
     for lead in view.plan.leads if view.plan.ensemble else ():
         own = pairs["lead"] == lead.seconds
-        members = members_at(view.plan, view.forecasts, lead, pairs["issue"][own])
+        members = members_at(view.plan, view.at_leads, lead, pairs["issue"][own])
         crps[own] = crps_of(members, pairs["observed"][own])
     return Pairs({**pairs.columns, "crps": crps})
 

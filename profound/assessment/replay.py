@@ -8,6 +8,7 @@ import numpy as np
 from profound.analysis.band_scores import Replay
 from profound.analysis.bands import GaugeBands, Method, job_measure
 from profound.analysis.cases import case_classes, case_numbers
+from profound.analysis.members import Condensed
 from profound.analysis.pairs import Pairs, pair_keys
 from profound.analysis.replay import near_zero_then, replayed_bands
 from profound.analysis.series import without_zeros
@@ -88,7 +89,7 @@ def _replay(view: View, rows: Pairs, request: Request, notes: list[Message]) -> 
     if method == "adaptive":
         if not request.measure and (measure := adaptive_measure(view)):
             found = _by_cases(view, rows, measure, "empirical", notes)
-        found = adaptive_bands(view, found, view.forecasts, view.measurements)
+        found = adaptive_bands(view, found, Condensed(view.forecasts, view.at_leads), view.measurements)
     elif method != "empirical":
         found = _by_cases(view, rows, request.measure, method, notes)
     return Replay(method, found, empirical, np.where(rows["usable"], rows["observed"], np.nan))

@@ -14,7 +14,7 @@ from profound.clock import time_text
 from profound.control.plan import ALL_TIME, Central, Gauge, RunPlan
 from profound.control.settings import differences
 from profound.evaluation.continuation import Continuation
-from profound.evaluation.derivation import derive, whole_forecasts
+from profound.evaluation.derivation import condensed_forecasts, derive
 from profound.evaluation.rewriting import as_evaluated
 from profound.messages import Message, UserError, say, warn
 from profound.result_files.names import balance_files
@@ -26,6 +26,8 @@ class View:
     """One gauge. `plan` has that gauge alone, the settings with which it was evaluated, and all its periods.
 
     The series are those of the whole archive, and are empty where only result files are left.
+    Of an ensemble, `forecasts` has the central values, and `at_leads` the members that the plan's leads score.
+    The other members stay on the `shelf`, which results from frames do not have.
     """
 
     plan: RunPlan
@@ -34,7 +36,9 @@ class View:
     opening: Opening | None
     reference: Reference
     forecasts: Forecasts
+    at_leads: Forecasts
     measurements: Measurements
+    shelf: Shelf | None = None
     since: int | None = None
 
     def pairs_of_all_times(self) -> Pairs:
@@ -51,15 +55,18 @@ class View:
 
 
 def _view(plan: RunPlan, shelf: Shelf) -> View:
-    found = derive(plan, shelf, whole_forecasts(plan, shelf))
+    forecasts = condensed_forecasts(plan, shelf)
+    found = derive(plan, shelf, forecasts.central)
     return View(
         found.plan,
         shelf.stem,
         found.pairs,
         found.opening,
         shelf.reference,
-        found.forecasts,
+        forecasts.central,
+        forecasts.at_leads,
         found.measurements,
+        shelf,
     )
 
 

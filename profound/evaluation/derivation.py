@@ -10,8 +10,8 @@ from profound.analysis.deliveries import Readings, overlaid
 from profound.analysis.members import Condensed, all_condensed, condensed, forecasts_of
 from profound.analysis.pairing import make_pairs
 from profound.analysis.pairs import Opening, Pairs
-from profound.analysis.series import Forecasts, Measurements, joined
-from profound.archive.shelf import Shelf
+from profound.analysis.series import Forecasts, Measurements
+from profound.archive.shelf import Shelf, months_of
 from profound.control.plan import RunPlan, events_of, negative_is_missing
 from profound.messages import UserError, say
 
@@ -39,9 +39,10 @@ def derive(plan: RunPlan, shelf: Shelf, forecasts: Forecasts) -> Derived:
     return Derived(plan, forecasts, measurements, pairs, opening and _within(plan, opening))
 
 
-def whole_forecasts(plan: RunPlan, shelf: Shelf) -> Forecasts:
-    """With an ensemble's members at every step."""
-    return joined(list(_by_month(plan, shelf)))
+def whole_forecast(plan: RunPlan, shelf: Shelf, issue: int) -> Forecasts:
+    """The one of this issue time, with an ensemble's members at every step."""
+    month = forecasts_of(shelf.forecasts(months_of(np.array([issue]))), plan)
+    return month.where(month.issue == issue)
 
 
 def condensed_forecasts(plan: RunPlan, shelf: Shelf) -> Condensed:

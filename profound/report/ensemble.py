@@ -12,10 +12,10 @@ from profound.analysis.ensemble_intervals import brier_interval, crps_intervals
 from profound.analysis.ensemble_scores import LeadScores, ensemble_scores, event_thresholds
 from profound.analysis.probabilities import EventScores
 from profound.analysis.resampling import Estimate, longest_memory
-from profound.analysis.series import Forecasts
 from profound.assessment.skill import Crest
 from profound.assessment.stored import View
 from profound.clock import time_text
+from profound.evaluation.derivation import whole_forecast
 from profound.messages import Message, say
 from profound.report.pages import shorts
 from profound.report.thinning import line, thinned
@@ -75,7 +75,7 @@ def ensemble_section(view: View, crests: Sequence[Crest]) -> dict[str, Any] | No
     """None for single-valued forecasts, and where no pair has its members in the archive."""
     if not view.plan.ensemble:
         return None
-    leads = ensemble_scores(view.plan, view.gauge, view.forecasts, view.pairs)
+    leads = ensemble_scores(view.plan, view.gauge, view.at_leads, view.pairs)
     if not any(one.cases[0].count for one in leads):
         return None
     rows = [
@@ -127,7 +127,8 @@ def _chosen(view: View, crests: Sequence[Crest]) -> dict[int, Message]:
 
 def _plume(view: View, number: int) -> dict[str, object]:
     """A long forecast keeps its crests and troughs, and a large ensemble its highest and lowest member."""
-    one: Forecasts = view.forecasts.where(np.arange(len(view.forecasts.issue)) == number)
+    assert view.shelf
+    one = whole_forecast(view.plan, view.shelf, int(view.forecasts.issue[number]))
     members = one.value[:, None] if one.members is None else one.members
     members = members[:, ~np.isnan(members).all(axis=0)]
     size = members.shape[1]

@@ -63,7 +63,7 @@ def _rows(view: View, language: Language) -> Iterator[tuple[str, Row]]:
 
 
 def _ensemble_rows(view: View) -> Iterator[tuple[str, Row]]:
-    for scores in ensemble_scores(view.plan, view.gauge, view.forecasts, view.pairs):
+    for scores in ensemble_scores(view.plan, view.gauge, view.at_leads, view.pairs):
         key = view.gauge.name, scores.lead / HOUR
         for case, crps in enumerate(crps_intervals(scores, case_classes(view.plan, view.gauge))):
             yield "ensemble", (*key, case, *vars(scores.cases[case]).values(), crps.low, crps.high)

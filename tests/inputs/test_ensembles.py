@@ -12,8 +12,9 @@ import pytest
 
 from profound import load_plan
 from profound.assessment.stored import load_views
-from profound.clock import to_datetime
+from profound.clock import to_datetime, to_seconds
 from profound.control.plan import Lead
+from profound.evaluation.derivation import whole_forecast
 from tests import texts
 from tests.jobs import at, control, formats, leads, make_job, refused, run, statistics, write
 from tests.texts import GERMAN, HOUR, cell
@@ -124,9 +125,12 @@ def test_every_format_gives_the_members_and_their_median(tmp_path, form):
     data = ensemble()
     run(job(tmp_path / "own", data, form), *MEDIAN)
     assert forecasts_in(tmp_path / "own") == pytest.approx(central(data, calculate.median))
-    members = view_of(tmp_path / "own").forecasts.members
-    assert [sorted(row[row >= 0].tolist()) for row in members] == [
-        present(own, n) for own in data.values() for n in range(1, 7)
+    view = view_of(tmp_path / "own")
+    for issue, own in data.items():
+        members = whole_forecast(view.plan, view.shelf, to_seconds(issue)).members
+        assert [sorted(row[row >= 0].tolist()) for row in members] == [present(own, n) for n in range(1, 7)]
+    assert [sorted(row[row >= 0].tolist()) for row in view.at_leads.members] == [
+        present(own, n) for own in data.values() for n in (1, 3, 6)
     ]
     run(job(tmp_path / "twin", {i: dict(reversed(own.items())) for i, own in data.items()}), *MEDIAN)
     assert statistics(tmp_path / "own") == statistics(tmp_path / "twin") != {}
