@@ -8,14 +8,14 @@ import numpy as np
 from profound.analysis.deliveries import Readings, overlaid
 from profound.analysis.old_pairs import times_used
 from profound.archive.entries import Entry, Holdings
-from profound.archive.shelf import Shelf
+from profound.archive.shelf import Shelf, months_of
 from profound.arrays import BoolArray, IntArray
 from profound.clock import Period, without
 from profound.control.plan import RunPlan
 from profound.evaluation.change import Change, Workplace, changing
 from profound.evaluation.derivation import known_readings
 from profound.evaluation.history import check_history
-from profound.evaluation.intake import contents_of, with_forecasts
+from profound.evaluation.intake import with_forecasts_of, with_readings_of
 from profound.evaluation.rewriting import as_evaluated, retire, rewriting_task
 from profound.evaluation.task import Task
 from profound.messages import Message, UserError, say, warn
@@ -105,9 +105,8 @@ def _joined(parts: Sequence[Shelf], stem: str, gauge: str) -> Shelf:
         )
         if clashes or own.quantity != held.quantity:
             raise UserError(say("store.cannot_join", gauge=gauge))
-        forecasts, readings = contents_of(part, shelf.reference, gauge)
-        shelf = with_forecasts(shelf, forecasts, own.quantity == "Q")[0]
-        shelf = shelf.with_readings(overlaid(shelf.readings(), readings))
+        shelf = with_forecasts_of(shelf, part, gauge)
+        shelf = with_readings_of(shelf, part, gauge)
         shelf = shelf.with_periods([*part.periods(), *shelf.periods()])
         if old := part.old_pairs():
             shelf = shelf.with_old_pairs(*old)
@@ -146,12 +145,20 @@ def _inside(times: IntArray, periods: Sequence[Period]) -> BoolArray:
     return found
 
 
+def _without_forecasts(shelf: Shelf, periods: Sequence[Period]) -> tuple[Shelf, IntArray]:
+    """And the issue times of those that are gone."""
+    issues = np.empty(0, np.int64)
+    for month in shelf.forecasts_by_month():
+        if (gone := _inside(month.issue, periods)).any():
+            shelf = shelf.with_forecasts(month.take(np.flatnonzero(~gone)), months_of(month.issue))
+            issues = np.append(issues, month.issue[gone])
+    return shelf, issues
+
+
 def _without(shelf: Shelf, what: Forgetting, gauge: str, notes: list[Message]) -> Shelf:
     old, periods, counts = shelf.old_pairs(), shelf.periods(), {"forecasts": 0, "measurements": 0}
     if "forecasts" in what.parts:
-        forecasts = shelf.forecasts()
-        gone = _inside(forecasts.issue, what.periods)
-        shelf, issues = shelf.with_forecasts(forecasts.take(np.flatnonzero(~gone))), forecasts.issue[gone]
+        shelf, issues = _without_forecasts(shelf, what.periods)
         if old:
             gone = _inside(old[0]["issue"], what.periods)
             shelf, issues = (

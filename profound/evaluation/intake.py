@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from profound.analysis.deliveries import (
+    NO_FORECASTS,
     Changes,
     Issued,
     Readings,
@@ -20,7 +21,7 @@ from profound.analysis.members import Condensed, all_condensed, condensed, forec
 from profound.analysis.series import Forecasts, Reference
 from profound.archive.entries import Manifest
 from profound.archive.shelf import Shelf, months_of, years_of
-from profound.arrays import denoise
+from profound.arrays import FloatArray, denoise
 from profound.clock import DAY, time_text
 from profound.control.plan import ROLES, STATEMENTS, RunPlan, negative_is_missing
 from profound.evaluation.derivation import known_readings
@@ -128,21 +129,38 @@ def _on_the_measurements_terms(shelf: Shelf, measurements: Held, gauge: str) -> 
     wanted = Reference(stated.unit or stored.unit, stored.zone if stated.zone is None else stated.zone)
     if wanted == stored:
         return shelf
-    return shelf.with_forecasts(contents_of(shelf, wanted, gauge)[0]).with_reference(wanted)
+    converted = shelf.with_forecasts(NO_FORECASTS).with_reference(wanted)
+    return with_forecasts_of(converted, shelf, gauge)
 
 
-def contents_of(shelf: Shelf, to: Reference, gauge: str) -> tuple[Issued, Readings]:
-    """All of a shelf's series, in another unit and on another clock."""
-    own, forecasts, readings = shelf.reference, shelf.forecasts(), shelf.readings()
+def _conversion(own: Reference, to: Reference, gauge: str) -> tuple[float, int]:
+    """The factor for values, and the seconds to add to times."""
     scale = factor(own.unit, to.unit)
     if scale is None:
         what = say("series.forecasts")
         raise UserError(say("series.units", gauge=gauge, what=what, source=own.unit, target=to.unit))
-    if scale != 1:
-        forecasts = replace(forecasts, value=denoise(forecasts.value * scale))
-        readings = replace(readings, value=denoise(readings.value * scale))
-    shift = 0 if own.zone is None or to.zone is None else to.zone - own.zone
-    return replace(forecasts, issue=forecasts.issue + shift), replace(readings, time=readings.time + shift)
+    return scale, 0 if own.zone is None or to.zone is None else to.zone - own.zone
+
+
+def _scaled(values: FloatArray, scale: float) -> FloatArray:
+    return values if scale == 1 else denoise(values * scale)
+
+
+def with_forecasts_of(shelf: Shelf, other: Shelf, gauge: str) -> Shelf:
+    """The other's forecasts count as delivered later. They take this shelf's unit and clock, month by month."""
+    scale, shift = _conversion(other.reference, shelf.reference, gauge)
+    for month in other.forecasts_by_month():
+        converted = replace(month, issue=month.issue + shift, value=_scaled(month.value, scale))
+        shelf, _ = with_forecasts(shelf, converted, shelf.holdings.quantity == "Q")
+    return shelf
+
+
+def with_readings_of(shelf: Shelf, other: Shelf, gauge: str) -> Shelf:
+    """As `with_forecasts_of`, for the measurements."""
+    scale, shift = _conversion(other.reference, shelf.reference, gauge)
+    readings = other.readings()
+    converted = Readings(readings.time + shift, _scaled(readings.value, scale))
+    return shelf.with_readings(overlaid(shelf.readings(), converted))
 
 
 def with_forecasts(shelf: Shelf, delivered: Issued, negative_is_missing: bool) -> tuple[Shelf, Changes]:

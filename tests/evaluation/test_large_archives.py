@@ -10,7 +10,8 @@ import pytest
 
 from profound import load_plan, load_results
 from profound.clock import to_seconds
-from tests.jobs import at, event, formats, make_job, run
+from profound.evaluation import processes
+from tests.jobs import at, event, formats, make_job, run, stamps
 
 ISSUES, MEMBERS, STEPS, HOURS_APART = 400, 50, 120, 96
 ALL_MEMBERS_BYTES = 8 * ISSUES * MEMBERS * STEPS
@@ -42,7 +43,8 @@ def evaluated(tmp_path_factory):
 
 
 @pytest.fixture
-def job(evaluated, tmp_path):
+def job(evaluated, tmp_path, monkeypatch):
+    monkeypatch.setattr(processes, "_LARGE_BLOCK_BYTES", 0)  # it is never touched, but would be counted
     return shutil.copytree(evaluated, tmp_path / "job")
 
 
@@ -62,3 +64,15 @@ def pair_count(job):
 def test_results_are_loaded_without_the_members_between_the_leads(job):
     assert pair_count(job) == 3 * ISSUES  # and the libraries are loaded
     assert peak_bytes(lambda: pair_count(job)) < ALL_MEMBERS_BYTES / 2
+
+
+def test_forget_holds_only_the_months_that_it_changes(job):
+    period = stamps(HOURS_APART * 5, HOURS_APART * 24)  # 20 issue times, in four months
+    assert peak_bytes(lambda: run(job, "forget", "--only", "forecasts", *period)) < ALL_MEMBERS_BYTES / 2
+    assert pair_count(job) == 3 * (ISSUES - 20)
+
+
+def test_rename_holds_no_more_than_the_new_files(job):
+    assert peak_bytes(lambda: run(job, "rename", "Oberau", "Neu")) < 1.5 * ALL_MEMBERS_BYTES
+    run(job, "rename", "Neu", "Oberau")
+    assert pair_count(job) == 3 * ISSUES

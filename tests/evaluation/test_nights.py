@@ -173,6 +173,20 @@ def test_rename_joins_a_gauge_that_has_gone_on_under_its_new_name(tmp_path):
     assert ranked(tmp_path, stem="Neu") == [1, 2, 7] and not results(tmp_path, "Oberau*")
 
 
+@pytest.mark.parametrize(("zone", "ahead"), [("UTC", -1), ("UTC+2", 1)])
+def test_rename_joins_forecasts_that_the_other_clock_moves_into_another_month(tmp_path, zone, ahead):
+    hours = range(94, 99)  # hour 96 is the first of April
+    measured = {at(hour + 1): 50 for hour in hours}
+    old = {"Oberau": {at(hour): [10] for hour in (94, 96)}}, {"Oberau": measured}
+    new = {"Neu": {at(hour + ahead): [1000 * (hour - 60)] for hour in hours[1:]}}, {}
+    run(make_job(tmp_path, *(texts.lila(side, zone="UTC+1") for side in old), **NIGHTLY), *stamps(0, 200))
+    settings = {**NIGHTLY, "gauges": (Gauge("Neu", (20.0, 30.0)),), "continuation": True}
+    later = (texts.lila(side, unit="l/s", zone=zone) for side in new)
+    run(make_job(tmp_path, *later, **settings), *stamps(0, 200))
+    run(tmp_path, "rename", "Oberau", "Neu")
+    assert ranked(tmp_path, stem="Neu") == [50 - 38, 50 - 37, 50 - 36, 50 - 35, 50 - 10]
+
+
 def test_forgetting_only_the_request_for_a_period_keeps_its_data(tmp_path):
     night(tmp_path, {0: [30], 5: [30], 9: [30]}, {1: 31, 6: 32, 10: 33}, *stamps(0, 23), first=True)
     assert "what to forget" in refused(tmp_path, "forget")
