@@ -7,7 +7,7 @@ from tempfile import TemporaryFile
 
 import numpy as np
 
-from profound.analysis.bands import GaugeBands
+from profound.analysis.bands import GaugeBands, Origin
 from profound.analysis.distributions import PROBABILITIES
 from profound.analysis.exceedance import exceedance, stated, warning_thresholds
 from profound.arrays import AnyArray
@@ -28,9 +28,18 @@ _MEANINGS = {
     "band": "percentiles of the uncertainty band",
     "case": "hydrological case",
     "count": "number of past errors behind the band",
+    "basis": "where the band comes from",
+    "basis_case": "case whose errors give the band; missing where the band is adaptive",
     "unprecedented": "1 where the forecast is higher than all in the archive",
     "exceedance": "probability of reaching the threshold",
     "exceedance_bound": "-1 where the probability is less than stated, 1 where it is more",
+}
+_BASIS = {
+    Origin.CASE: "case",
+    Origin.ADAPTIVE: "adaptive",
+    Origin.NO_MEASUREMENT: "adaptive_without_recent_measurement",
+    Origin.SHORT_HISTORY: "case_for_lack_of_pairs",
+    Origin.NO_SERIES: "case_for_lack_of_series",
 }
 
 
@@ -66,7 +75,8 @@ def write_band_netcdf(file: Path, found: Iterable[GaugeBands], thresholds: int) 
 
 def _add_variables(dataset: Dataset, unit: str, thresholds: int) -> None:
     add_axis(dataset, "percentile", np.rint(np.array(PROBABILITIES) * 100), units="percent")
-    layers = {"value": [], "band": ["percentile"], "case": [], "count": [], "unprecedented": []}
+    layers = {"value": [], "band": ["percentile"], "case": [], "count": []}
+    layers |= {"basis": [], "basis_case": [], "unprecedented": []}
     if thresholds:
         add_axis(dataset, "warning_level", np.arange(1, thresholds + 1))
         add_values(dataset, "threshold", ["station", "warning_level"], units=unit)
@@ -75,12 +85,18 @@ def _add_variables(dataset: Dataset, unit: str, thresholds: int) -> None:
         units = unit if name in ("value", "band") else "1"
         add_values(dataset, name, ["station", *layer, ISSUE, LEAD], long_name=_MEANINGS[name], units=units)
     dataset["value"].ancillary_variables = " ".join(list(layers)[1:])
+    dataset["basis"].flag_values = np.array(list(_BASIS), np.float64)
+    dataset["basis"].flag_meanings = " ".join(_BASIS.values())
 
 
 def _columns(one: GaugeBands, thresholds: int) -> Iterator[tuple[str, tuple[int, ...], AnyArray]]:
     """Each variable's name, the layer within it, and a value for each row of the bands."""
     bands = one.bands
     yield from (("value", (), one.value), ("case", (), one.case), ("count", (), bands.count))
+    origin = np.full(len(one.value), Origin.CASE) if bands.origin is None else bands.origin
+    is_adaptive = np.isin(origin, (Origin.ADAPTIVE, Origin.NO_MEASUREMENT))
+    yield "basis", (), origin
+    yield "basis_case", (), np.where(is_adaptive, np.nan, bands.basis)
     is_new = bands.is_unprecedented
     yield "unprecedented", (), np.zeros(len(one.value), bool) if is_new is None else is_new
     for number, values in enumerate(bands.percentiles.T):

@@ -13,6 +13,7 @@ from profound.formats.detection import detect_format
 from profound.formats.float32 import shortest
 from profound.inputs import spool
 from profound.messages import UserError
+from tests.assessment.test_bands import ramp
 from tests.jobs import at, control, leads, make_job, read, rows, run, statistics, write
 
 nc, xr = pytest.importorskip("netCDF4"), pytest.importorskip("xarray")
@@ -185,6 +186,27 @@ def test_bands_hold_the_numbers_of_the_csv_file(tmp_path, source):
         )
         expected = [float(last[f"P{round(percent):02}"]) for percent in own["percentile"].values]
         assert own["band"].fillna(-9999).values == pytest.approx(expected, abs=5.1e-4)
+
+
+@pytest.mark.parametrize("method", ["empirical", "adaptive"])
+def test_bands_name_the_basis_of_the_csv_file(tmp_path, method):
+    job = ramp(tmp_path)
+    texts = {
+        "case": "Fall {:.0f}",
+        "adaptive": "adaptiv",
+        "adaptive_without_recent_measurement": "adaptiv ohne aktuellen Messwert",
+        "case_for_lack_of_pairs": "Fall {:.0f} (zu wenige Wertepaare)",
+    }
+    for name in ("b.csv", "b.nc"):
+        run(job, "bands", "--replay", "--method", method, "--out", job / name)
+    head, *lines = rows(job / "b.csv")
+    expected = [line[head.index("Basis")].partition(" - ")[0] for line in lines]
+    with xr.open_dataset(job / "b.nc", decode_timedelta=True) as data:
+        meanings = dict(zip(data["basis"].flag_values, data["basis"].flag_meanings.split(), strict=True))
+        basis, case = (data[name].values[data["value"].notnull()] for name in ("basis", "basis_case"))
+    assert [texts[meanings[flag]].format(own) for flag, own in zip(basis, case, strict=True)] == expected
+    assert np.isnan(case).tolist() == [text.startswith("adaptiv") for text in expected]
+    assert len(set(expected)) > 1
 
 
 def test_every_sample_is_read_or_refused_for_its_reason(shared):
