@@ -14,22 +14,23 @@ from profound.control.plan import Lead, Source
 
 GAUGES, ISSUES, STEPS, MEMBERS = 10, 730, 120, 20
 ENSEMBLE_LEADS = (*LEADS, 96, 120)
+SMALL = {"measures": ("AbsAbw", "QuadAbw"), "polynomials": False}
 
 
-def write_ensemble(folder: Path) -> None:
+def write_ensemble(folder: Path, count: int = GAUGES, years: int = 1, members: int = MEMBERS) -> None:
     """`vhs.nc` and `mes.nc`."""
-    names, flows, _ = zip(*gauges(GAUGES, YEAR + STEPS), strict=True)
+    names, flows, _ = zip(*gauges(count, years * YEAR + STEPS), strict=True)
     flow, rng = np.array(flows), np.random.default_rng(0)
     time = np.datetime64("2023-01-01", "s") + np.arange(flow.shape[1]).astype("timedelta64[h]")
-    issue, step = np.arange(ISSUES) * 12, np.arange(1, STEPS + 1)
-    values = np.empty((GAUGES, MEMBERS, ISSUES, STEPS), np.float32)
+    issue, step = np.arange(years * ISSUES) * 12, np.arange(1, STEPS + 1)
+    values = np.empty((count, members, len(issue), STEPS), np.float32)
     for own, measured in zip(values, flow, strict=True):
         drift = rng.normal(0, 0.01, own.shape) + rng.normal(0, 0.01, own.shape[1:])
         own[:] = measured[issue[:, None] + step] * np.exp(np.cumsum(drift, axis=-1))
     station, unit = ("station", list(names), {"cf_role": "timeseries_id"}), {"units": "m3 s-1"}
     axes = {
         "station": station,
-        "member": ("member", np.arange(MEMBERS), {"standard_name": "realization"}),
+        "member": ("member", np.arange(members), {"standard_name": "realization"}),
         "issue": ("issue", time[issue], {"standard_name": "forecast_reference_time"}),
         "step": ("step", step, {"standard_name": "forecast_period", "units": "hours"}),
     }
@@ -38,11 +39,11 @@ def write_ensemble(folder: Path) -> None:
     xr.Dataset(measurements, {"station": station, "time": time}).to_netcdf(folder / "mes.nc")
 
 
-def _job(folder: Path, name: str, **changes: object) -> Path:
+def _job(folder: Path, name: str, count: int = GAUGES, **changes: object) -> Path:
     return write_job(
         folder,
         name,
-        GAUGES,
+        count,
         leads=tuple(Lead(float(hours)) for hours in ENSEMBLE_LEADS),
         forecasts=Source("vhs.nc", "NETCDF"),
         measurements=Source("mes.nc", "NETCDF"),
@@ -52,7 +53,7 @@ def _job(folder: Path, name: str, **changes: object) -> Path:
 
 def compare(folder: Path, rounds: int) -> None:
     write_ensemble(folder)
-    small = _job(folder, "small", measures=("AbsAbw", "QuadAbw"), polynomials=False)
+    small = _job(folder, "small", **SMALL)
     calls = {
         "two errors and ensemble / peer": (small,),
         "the same in one process / peer": (small, "--jobs", "1"),
@@ -71,10 +72,32 @@ def compare(folder: Path, rounds: int) -> None:
         _ratio(name, None, timings, peers, "together")
 
 
+def decade(folder: Path) -> None:
+    """Each command once, on one gauge with ten years of 50 members."""
+    write_ensemble(folder, count=1, years=10, members=50)
+    with xr.open_dataset(folder / "vhs.nc", decode_timedelta=False) as forecasts:
+        forecasts.isel(issue=[-1]).to_netcdf(folder / "today.nc")
+    job = _job(folder, "small", count=1, **SMALL)
+    commands = {
+        "run": ("--ensemble", "median"),
+        "report": ("report",),
+        "adaptive bands": ("bands", "today.nc", "--method", "adaptive", "--out", "bands.csv"),
+        "forget five days": ("forget", "2024030100", "2024030523"),
+        "rename": ("rename", "Pegel000", "Neu"),
+    }
+    for name, call in commands.items():
+        timing = ours(job, *call, fresh=False)
+        print(f"{name:<18} {timing.seconds:5.1f} s {timing.megabytes:6.0f} MB")
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--decade", action="store_true", help=decade.__doc__)
     options = parser.parse_args()
     compileall.compile_dir(Path(__file__).parents[1] / "profound", quiet=1)
     with TemporaryDirectory() as temporary:
-        compare(Path(temporary), options.rounds)
+        if options.decade:
+            decade(Path(temporary))
+        else:
+            compare(Path(temporary), options.rounds)
