@@ -67,3 +67,8 @@ def stamp_text(seconds: int) -> str:
 def hours_text(seconds: int) -> str:
     """A duration in hours with no needless decimals: `6`, `1.5`, `0.25`."""
     return f"{seconds / HOUR:.4f}".rstrip("0").rstrip(".")
+
+
+def clock_shift(source: int | None, target: int | None) -> int:
+    """The seconds to add to a time in the `source` zone. With either zone unknown, the clocks count as one."""
+    return 0 if source is None or target is None else target - source

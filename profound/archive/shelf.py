@@ -55,7 +55,7 @@ class Shelf:
         """With all its files in memory, for a machine that cannot reach the archive."""
         return replace(self, fetched={table.name: self.read(table) for table in self.holdings.tables()})
 
-    def forecasts(self, months: Collection[str] | None = None) -> Issued:
+    def forecasts(self, months: Collection[str]) -> Issued:
         chosen = _chosen(self.holdings.forecasts, months)
         return all_forecasts([tables.forecasts_from(self.read(table)) for table in chosen])
 

@@ -10,9 +10,10 @@ from profound.analysis.ensemble_scores import crps_of, event_thresholds
 from profound.analysis.members import members_at
 from profound.analysis.pairs import Pairs, common_rows
 from profound.analysis.scores import Comparison, Losses, difference, error_losses, mean_losses, threat_losses
-from profound.arrays import denoise
 from profound.assessment.stored import View, load_views
+from profound.clock import clock_shift
 from profound.control.plan import RunPlan, range_steps
+from profound.inputs.converting import scaled
 from profound.messages import Message, UserError, say, warn
 from profound.spelling import loose
 from profound.text.units import factor
@@ -74,13 +75,8 @@ def _like(view: View, other: View) -> Pairs:
     scale = factor(theirs.unit, own.unit)
     if _kind(view.plan) != _kind(other.plan) or scale is None:
         raise UserError(say("compare.unlike", gauge=name))
-    pairs, shift = (
-        _usable(other),
-        0 if own.zone is None or theirs.zone is None else own.zone - theirs.zone,
-    )
-    values = {
-        column: denoise(pairs[column] * scale) for column in ("forecast", "observed", "crps") if scale != 1
-    }
+    pairs, shift = _usable(other), clock_shift(theirs.zone, own.zone)
+    values = {column: scaled(pairs[column], scale) for column in ("forecast", "observed", "crps")}
     return Pairs({**pairs.columns, **values, "issue": pairs["issue"] + shift})
 
 

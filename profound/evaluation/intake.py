@@ -21,8 +21,7 @@ from profound.analysis.members import Condensed, all_condensed, condensed, forec
 from profound.analysis.series import Forecasts, Reference
 from profound.archive.entries import Manifest
 from profound.archive.shelf import Shelf, months_of, years_of
-from profound.arrays import FloatArray, denoise
-from profound.clock import DAY, time_text
+from profound.clock import DAY, clock_shift, time_text
 from profound.control.plan import ROLES, STATEMENTS, RunPlan, negative_is_missing
 from profound.evaluation.derivation import known_readings
 from profound.evaluation.missing_marks import forecasts_without_marks, marks_withdrawn, readings_without_marks
@@ -30,10 +29,10 @@ from profound.evaluation.writing import Writer
 from profound.formats.series import Held, merge
 from profound.inputs.assembly import delivery_of, reference_of
 from profound.inputs.clocks import flag_of
+from profound.inputs.converting import scaled, unit_factor
 from profound.inputs.identity import common_marks, differing_kinds, marks_text
 from profound.inputs.screening import screen
-from profound.messages import Message, UserError, say, warn
-from profound.text.units import factor
+from profound.messages import Message, say, warn
 
 _CONTEXT = 60 * DAY
 
@@ -135,22 +134,14 @@ def _on_the_measurements_terms(shelf: Shelf, measurements: Held, gauge: str) -> 
 
 def _conversion(own: Reference, to: Reference, gauge: str) -> tuple[float, int]:
     """The factor for values, and the seconds to add to times."""
-    scale = factor(own.unit, to.unit)
-    if scale is None:
-        what = say("series.forecasts")
-        raise UserError(say("series.units", gauge=gauge, what=what, source=own.unit, target=to.unit))
-    return scale, 0 if own.zone is None or to.zone is None else to.zone - own.zone
-
-
-def _scaled(values: FloatArray, scale: float) -> FloatArray:
-    return values if scale == 1 else denoise(values * scale)
+    return unit_factor(own.unit, to.unit, gauge, say("series.forecasts")), clock_shift(own.zone, to.zone)
 
 
 def with_forecasts_of(shelf: Shelf, other: Shelf, gauge: str) -> Shelf:
     """The other's forecasts count as delivered later. They take this shelf's unit and clock, month by month."""
     scale, shift = _conversion(other.reference, shelf.reference, gauge)
     for month in other.forecasts_by_month():
-        converted = replace(month, issue=month.issue + shift, value=_scaled(month.value, scale))
+        converted = replace(month, issue=month.issue + shift, value=scaled(month.value, scale))
         shelf, _ = with_forecasts(shelf, converted, shelf.holdings.quantity == "Q")
     return shelf
 
@@ -159,7 +150,7 @@ def with_readings_of(shelf: Shelf, other: Shelf, gauge: str) -> Shelf:
     """As `with_forecasts_of`, for the measurements."""
     scale, shift = _conversion(other.reference, shelf.reference, gauge)
     readings = other.readings()
-    converted = Readings(readings.time + shift, _scaled(readings.value, scale))
+    converted = Readings(readings.time + shift, scaled(readings.value, scale))
     return shelf.with_readings(overlaid(shelf.readings(), converted))
 
 

@@ -7,7 +7,7 @@ from html import escape
 
 import numpy as np
 
-from profound.clock import HOUR, to_datetime
+from profound.clock import HOUR, clock_shift, to_datetime
 from profound.formats.pixml import NAMESPACE, STEP_UNITS
 from profound.formats.rows import interval_of, parameter_of, value_rows
 from profound.formats.series import Hydrograph, Label
@@ -26,7 +26,7 @@ def pixml_lines(series: Iterable[Hydrograph], zone: int | None) -> Iterator[str]
     steps: dict[Label, int] = {}
     for one in series:
         label, traits = one.label, {key: value for key, value in one.label.traits if value != "-"}
-        shift = 0 if zone is None or label.zone is None else zone - label.zone
+        shift = clock_shift(label.zone, zone)
         one, step = replace(one, time=one.time + shift), interval_of(one)
         if given := re.fullmatch(r"([0-9]+)(d|h|min|s)", traits.get("timeStep", "")):
             step = int(given[1]) * STEP_UNITS[given[2]]

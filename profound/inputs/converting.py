@@ -37,17 +37,27 @@ def filled_labels(held: Held) -> list[int]:
     return found
 
 
+def unit_factor(source: str, target: str, gauge: str, what: Message) -> float:
+    """Units that cannot be converted are refused."""
+    scale = factor(source, target)
+    if scale is None:
+        raise UserError(say("series.units", gauge=gauge, what=what, source=source, target=target))
+    return scale
+
+
+def scaled(values: FloatArray, scale: float) -> FloatArray:
+    """Values that keep their unit keep all their digits too."""
+    return values if scale == 1 else denoise(values * scale)
+
+
 def conversion_to(to: Reference, held: Held, gauge: str, what: Message, notes: list[Message]) -> Conversion:
     """`what` names the series in messages."""
     found = Conversion(np.ones(len(held.labels)), np.zeros(len(held.labels), np.int64))
     for index in filled_labels(held):
         label = held.labels[index]
-        scale, units = factor(label.unit, to.unit), {"source": label.unit, "target": to.unit}
-        if scale is None:
-            raise UserError(say("series.units", gauge=gauge, what=what, **units))
-        if scale != 1:
+        if (scale := unit_factor(label.unit, to.unit, gauge, what)) != 1:
             found.scale[index] = scale
-            notes.append(say("series.converted", gauge=gauge, what=what, **units))
+            notes.append(say("series.converted", gauge=gauge, what=what, source=label.unit, target=to.unit))
         if label.zone is not None and to.zone is not None and label.zone != to.zone:
             found.shift[index] = to.zone - label.zone
             zones = {"source": zone_text(label.zone), "target": zone_text(to.zone)}

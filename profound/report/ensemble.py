@@ -129,8 +129,8 @@ def _plume(view: View, number: int) -> dict[str, object]:
     """A long forecast keeps its crests and troughs, and a large ensemble its highest and lowest member."""
     assert view.shelf
     one = whole_forecast(view.plan, view.shelf, int(view.forecasts.issue[number]))
-    members = one.value[:, None] if one.members is None else one.members
-    members = members[:, ~np.isnan(members).all(axis=0)]
+    assert one.members is not None
+    members = one.members[:, ~np.isnan(one.members).all(axis=0)]
     size = members.shape[1]
     places = np.linspace(0, size - 1, min(size, MOST_MEMBERS)).round().astype(int)
     members = members[:, np.argsort(np.nanmax(members, axis=0), kind="stable")[places]]
