@@ -10,7 +10,7 @@ import xarray as xr
 
 from benchmarks.speed import WITHOUT_DASK, YEAR, _ratio, ours, timed
 from benchmarks.workload import LEADS, THRESHOLDS, gauges, write_job
-from profound.control.plan import Lead, Source
+from profound.job.plan import Lead, Source
 
 GAUGES, ISSUES, STEPS, MEMBERS = 10, 730, 120, 20
 ENSEMBLE_LEADS = (*LEADS, 96, 120)

@@ -21,7 +21,7 @@ import psutil
 
 from benchmarks.workload import LEADS, START, THRESHOLDS, write_archive, write_job, write_small_files
 from profound.clock import HOUR
-from profound.control.plan import ALL_TIME, Event, Lead, Source
+from profound.job.plan import ALL_TIME, Event, Lead, Source
 
 YEAR = 8760
 # xarray and `scores` load Dask wherever they find it, which slows them. It is here only for our extra `cluster`.

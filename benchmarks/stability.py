@@ -11,9 +11,9 @@ from typing import get_args
 import numpy as np
 
 from benchmarks.series import ar1
-from profound.timeseries.drift import Detector, Preparation
-from profound.timeseries.segments import Segmenter
-from profound.timeseries.stability import Method, assess, segment
+from profound.methods.stability.drift import Detector, Preparation
+from profound.methods.stability.segments import Segmenter
+from profound.methods.stability.verdict import Method, assess, segment
 
 DAYS, BREAK, SHIFT = 365, 182, 1.5
 Finder = Callable[[np.ndarray], list[int]]

@@ -9,9 +9,9 @@ import numpy as np
 
 from benchmarks.series import ar1
 from profound import load_plan
-from profound.analysis.bands import coverage, default_measure
-from profound.analysis.scores import difference, error_losses, estimate
-from profound.assessment.stored import load_views
+from profound.archive.loader import load_views
+from profound.methods.bands.by_case import coverage, default_measure
+from profound.methods.scores.losses import difference, error_losses, estimate
 
 
 def called_different(n: int, correlation: float, factor: float, trials: int) -> dict[str, list[float]]:

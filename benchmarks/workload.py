@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from profound.clock import HOUR, to_datetime, to_seconds
-from profound.control.plan import MEASURES, Event, Gauge, Lead, RunPlan, Source
-from profound.control.template import control_text
-from profound.job_setup.proposal import EXAMPLE
-from profound.result_files.digits import decimal_column, side_by_side, squeeze, text_column, time_column
+from profound.commands.init import EXAMPLE
+from profound.io.results.digits import decimal_column, side_by_side, squeeze, text_column, time_column
+from profound.job.control.template import control_text
+from profound.job.plan import MEASURES, Event, Gauge, Lead, RunPlan, Source
 
 LEADS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 18, 24, 36, 48, 60, 72)
 THRESHOLDS = (40.0, 80.0, 140.0)

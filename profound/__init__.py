@@ -6,7 +6,7 @@ The names in `__all__` are the public API; docs/api.md shows them at work. All e
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from profound.control.plan import Event, Gauge, Lead, RunPlan, Source
+from profound.job.plan import Event, Gauge, Lead, RunPlan, Source
 from profound.messages import UserError
 from profound.version import VERSION
 

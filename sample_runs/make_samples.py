@@ -5,8 +5,6 @@ from datetime import datetime
 from pathlib import Path
 
 import numpy as np
-
-from profound.clock import HOUR, stamp_text, time_text, to_seconds
 from profound.control.plan import MEASURES, Event, Gauge, Lead, RunPlan, Source
 from profound.control.template import control_text
 from profound.formats.gmd_layout import load_layout
@@ -15,6 +13,8 @@ from profound.formats.lila import lila_block
 from profound.formats.series import Hydrograph, Label
 from profound.formats.wsv import wsv_lines
 from profound.job_setup.proposal import EXAMPLE
+
+from profound.clock import HOUR, stamp_text, time_text, to_seconds
 
 HERE = Path(__file__).parent
 START = to_seconds(datetime(2024, 1, 1))

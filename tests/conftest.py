@@ -4,7 +4,7 @@ from hypothesis import HealthCheck, settings
 from tests.jobs import SHARED
 from tests.windows import imposed
 
-OPERATIONAL = ("archive", "evaluation", "windows")
+OPERATIONAL = ("archive", "writing", "windows")
 
 settings.register_profile(
     "quick",

@@ -13,10 +13,10 @@ from pathlib import Path
 
 from profound.cli import main
 from profound.clock import to_datetime
-from profound.control.plan import Event, Gauge, Lead, RunPlan, Source
-from profound.control.template import control_text
-from profound.formats.readers import read_file
-from profound.formats.series import Reading, merge
+from profound.io.formats.batches import Reading, merge
+from profound.io.formats.readers import read_file
+from profound.job.control.template import control_text
+from profound.job.plan import Event, Gauge, Lead, RunPlan, Source
 from tests import texts
 from tests.texts import HOUR
 

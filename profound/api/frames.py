@@ -6,10 +6,10 @@ import pyarrow as pa
 
 from profound import limits
 from profound.arrays import FloatArray, IntArray, run_starts
-from profound.control.plan import Role, RunPlan, Source
-from profound.formats.series import Batch, Label, make_batch, merge
-from profound.inputs.clocks import as_stated, stated_for
-from profound.inputs.selection import has_role, select
+from profound.io.formats.batches import Batch, Label, make_batch, merge
+from profound.io.ingest.clocks import as_stated, stated_for
+from profound.io.ingest.selection import has_role, select
+from profound.job.plan import Role, RunPlan, Source
 from profound.messages import Message, UserError, say
 from profound.text.numbers import MISSING_NUMBERS, is_fill_value
 from profound.text.times import NO_TIME

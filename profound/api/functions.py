@@ -6,23 +6,23 @@ from pathlib import Path
 
 import pandas as pd
 
-from profound.analysis.members import condensed
-from profound.analysis.pairing import make_pairs
-from profound.analysis.series import Reference
 from profound.api.frames import batches_of, has_zones, is_between_steps
 from profound.api.plans import valid_plan
 from profound.api.results import Results, warn_of
-from profound.assessment.stored import View, load_views
-from profound.control.load import find_control_file, plan_of, read_document
-from profound.control.plan import ALL_TIME, RunPlan
-from profound.evaluation import pipeline
-from profound.evaluation.change import Workplace
-from profound.evaluation.doubts import doubts
-from profound.evaluation.runners import open_runner
-from profound.inputs.assembly import assemble
-from profound.inputs.screening import screen
+from profound.archive.loader import View, load_views
+from profound.commands.workers import open_runner
+from profound.commands.writing import pipeline
+from profound.commands.writing.change import Workplace
+from profound.io.ingest.assembly import assemble
+from profound.io.ingest.doubts import doubts
+from profound.io.ingest.screening import screen
+from profound.io.results.log import logged
+from profound.job.control.load import find_control_file, plan_of, read_document
+from profound.job.plan import ALL_TIME, RunPlan
 from profound.messages import Message, UserError, say
-from profound.result_files.log import logged
+from profound.methods.pairs.members import condensed
+from profound.methods.pairs.pairing import make_pairs
+from profound.methods.pairs.series import Reference
 
 __all__ = ["Results", "evaluate", "load_plan", "load_results", "run"]
 

@@ -8,9 +8,9 @@ from numbers import Real
 from pathlib import Path
 from typing import get_args
 
-from profound.control.checks import MOST_THRESHOLDS
-from profound.control.load import checked
-from profound.control.plan import (
+from profound.job.checks import MOST_THRESHOLDS
+from profound.job.control.load import checked
+from profound.job.plan import (
     FORMATS,
     MEASURES,
     STATEMENTS,

@@ -7,16 +7,16 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from profound.analysis.bands import Method
-from profound.analysis.cases import case_classes, case_numbers
-from profound.analysis.pairs import Cause
-from profound.api import ensembles
-from profound.api.bands import new_bands, replayed, request_of
-from profound.assessment.stored import View
-from profound.assessment.tables import TABLES, Statistics
+from profound.api import ensemble_frames as ensembles
+from profound.api.band_frames import new_bands, replayed, request_of
+from profound.archive.loader import View
 from profound.clock import HOUR
-from profound.control.plan import Measure, is_shifted
+from profound.job.plan import Measure, is_shifted
 from profound.messages import Message
+from profound.methods.bands.by_case import Method
+from profound.methods.pairs.cases import case_classes, case_numbers
+from profound.methods.pairs.table import Cause
+from profound.report.tidy_tables import TABLES, Statistics
 
 
 def warn_of(notes: list[Message]) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from profound.control.plan import Quantity, RunPlan
+from profound.job.plan import Quantity, RunPlan
 
 
 class Table(NamedTuple):

@@ -8,8 +8,8 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from profound.archive.entries import Carried, Entry, Evaluated, Holdings, Manifest, State, Table
-from profound.archive.format_1 import manifest_of_format_1
-from profound.control.plan import Event, Gauge, Lead, RunPlan
+from profound.archive.legacy.format_1 import manifest_of_format_1
+from profound.job.plan import Event, Gauge, Lead, RunPlan
 from profound.messages import Place, UserError, say
 from profound.version import VERSION
 

@@ -28,8 +28,8 @@ from profound.archive.staging import (
     relative,
 )
 from profound.archive.states import tidy
-from profound.control.plan import RunPlan
 from profound.disk import check_replaceable, delete, discard, move, patiently, system_fault, write_file
+from profound.job.plan import RunPlan
 from profound.messages import BusyError, Message, UserError, say, warn
 from profound.paths import resolve
 

@@ -5,8 +5,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from profound.archive.entries import Manifest, State
+from profound.archive.gauge_archive import GAUGE_FOLDER
 from profound.archive.manifest import read_manifest, read_manifest_file
-from profound.archive.shelf import GAUGE_FOLDER
 from profound.disk import discard
 from profound.messages import UserError
 

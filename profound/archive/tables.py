@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
-from profound.analysis.deliveries import Issued, Readings
 from profound.archive.parquet import parquet_bytes, parquet_columns, timestamps
 from profound.arrays import run_starts
 from profound.clock import Period
+from profound.methods.pairs.deliveries import Issued, Readings
 from profound.text.arrow import slices, to_arrow
 
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from profound.cli.call import Call
 from profound.cli.changing import at_work, tell_of
-from profound.control.plan import ROLES, RunPlan
-from profound.evaluation.pipeline import add
-from profound.inputs.loading import named_source
-from profound.inputs.sources import delivered_roles
+from profound.commands.writing.pipeline import add
+from profound.io.ingest.inputs import named_source
+from profound.io.ingest.sources import delivered_roles
+from profound.job.plan import ROLES, RunPlan
 
 
 def execute(call: Call) -> None:

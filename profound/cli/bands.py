@@ -4,22 +4,22 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from profound.analysis.band_scores import Judgement, judge
-from profound.analysis.bands import GaugeBands
-from profound.assessment.bands import Request, bands_for
-from profound.assessment.replay import replays
-from profound.assessment.stored import load_views
+from profound.archive.loader import load_views
 from profound.cli.call import Call
 from profound.cli.streams import begin_csv
 from profound.cli.terminal import print_table
-from profound.control.plan import RunPlan
+from profound.commands.bands import Request, bands_for
 from profound.disk import write_whole
-from profound.inputs.loading import named_source
+from profound.io.ingest.inputs import named_source
+from profound.io.results.band_text import band_csv, threshold_count, write_bands
+from profound.job.plan import RunPlan
 from profound.messages import Message, UserError, say
+from profound.methods.bands.by_case import GaugeBands
+from profound.methods.bands.judgement import Judgement, judge
+from profound.methods.bands.replay import replays
 from profound.paths import output_file
 from profound.report.replay import facts, replay_page, rule, tables, verdict
 from profound.report.single import bands_page
-from profound.result_files.bands import band_csv, threshold_count, write_bands
 
 _PAGES = (".html", ".htm")
 

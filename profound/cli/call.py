@@ -11,13 +11,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from profound.cli.streams import make_room_for
-from profound.control.plan import STATEMENTS, RunPlan
+from profound.job.plan import STATEMENTS, RunPlan
 from profound.messages import Language, Message, UserError, say
 from profound.paths import resolve
 from profound.spelling import closest, loose
 
 if TYPE_CHECKING:
-    from profound.control.entries import Document
+    from profound.job.control.entries import Document
 
 _FLAGS = {
     "members": "--member",
@@ -64,7 +64,7 @@ class Call:
         return path
 
     def document(self, path: Path | None = None) -> "Document":
-        from profound.control.load import find_control_file, read_document
+        from profound.job.control.load import find_control_file, read_document
 
         document = read_document(find_control_file(path or self.control_file))
         if not self.language_is_fixed:
@@ -79,7 +79,7 @@ class Call:
 
     def plan(self, notes: list[Message] | None = None, document: "Document | None" = None) -> "RunPlan":
         """The job's plan, with the flags that this command has."""
-        from profound.control.load import checked, plan_of
+        from profound.job.control.load import checked, plan_of
 
         plan, warnings = plan_of(document or self.document())
         make_room_for(gauge.name for gauge in plan.gauges)

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING
 from profound.cli.call import Call
 from profound.cli.terminal import number, print_table, progress_bar
 from profound.clock import hours_text
-from profound.control.plan import RunPlan
-from profound.evaluation.processes import loading_modules
-from profound.evaluation.runners import open_runner
+from profound.commands.workers import open_runner
+from profound.io.results.log import logged
+from profound.job.plan import RunPlan
 from profound.messages import Message
-from profound.result_files.log import logged
+from profound.parallel.processes import loading_modules
 
 if TYPE_CHECKING:
-    from profound.evaluation.change import Workplace
-    from profound.evaluation.headlines import Headline
+    from profound.commands.writing.change import Workplace
+    from profound.commands.writing.headlines import Headline
 
 _MOST_ROWS = 40
 
@@ -35,8 +35,8 @@ def at_work(
             reads_archive = options["command"] != "add" and (plan.continuation or options["command"] != "run")
             with open_runner(plan, options.get("jobs"), options.get("scheduler"), reads_archive) as runner:
                 with loading_modules():  # only now, so that the workers load at the same time
-                    import_module("profound.evaluation.gauge")
-                    from profound.evaluation.change import Workplace
+                    import_module("profound.commands.writing.gauge")
+                    from profound.commands.writing.change import Workplace
                 with progress_bar(call) as progress:
                     yield plan, Workplace(notes, runner, progress)
     finally:

@@ -2,21 +2,21 @@
 
 from dataclasses import replace
 
+from profound.archive.continuation import Continuation
 from profound.archive.entries import Manifest
 from profound.archive.manifest import STORE, read_manifest
+from profound.archive.merging import remembering
 from profound.archive.publishing import is_interrupted, statistics_folder
 from profound.cli.call import Call
 from profound.cli.terminal import print_table
 from profound.clock import span_text
-from profound.control.checks import overlap_warnings
-from profound.control.load import with_call_events
-from profound.control.plan import ALL_TIME, RunPlan
-from profound.evaluation.continuation import Continuation
-from profound.evaluation.intake import remembering
-from profound.job_setup.ensembles import also_as_ensemble
-from profound.job_setup.inspection import Findings, inspect
+from profound.commands.check import Findings, inspect
+from profound.commands.ensemble_guess import also_as_ensemble
+from profound.io.results.hydrographs import check_size
+from profound.job.checks import overlap_warnings
+from profound.job.control.load import with_call_events
+from profound.job.plan import ALL_TIME, RunPlan
 from profound.messages import Message, UserError, say
-from profound.result_files.hydrographs import check_size
 
 
 def execute(call: Call) -> None:

@@ -3,15 +3,15 @@
 import math
 from pathlib import Path
 
-from profound.analysis.scores import Comparison
-from profound.assessment.comparison import compare_jobs
 from profound.cli.call import Call
 from profound.cli.terminal import number, print_table
 from profound.clock import hours_text
+from profound.commands.compare import compare_jobs
 from profound.disk import write_whole
+from profound.io.results.comparison import comparison_csv
+from profound.methods.scores.losses import Comparison
 from profound.paths import resolve
 from profound.report.single import comparison_page, score_name
-from profound.result_files.comparison import comparison_csv
 from profound.text.files import encode_lines
 
 

@@ -5,10 +5,10 @@ from pathlib import Path
 from profound.cli.call import Call
 from profound.cli.terminal import progress_bar
 from profound.clock import hours_to_seconds, is_whole_minutes
-from profound.control.plan import Role
-from profound.formats.detection import format_of
-from profound.formats.series import Reading
-from profound.job_setup.conversion import ENDINGS, Conversion, convert
+from profound.commands.convert import ENDINGS, Conversion, convert
+from profound.io.formats.batches import Reading
+from profound.io.formats.detection import format_of
+from profound.job.plan import Role
 from profound.messages import UserError, say
 from profound.paths import input_files, output_file
 

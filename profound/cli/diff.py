@@ -4,7 +4,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from profound.cli.call import Call
-from profound.job_setup.differences import Verdict, compare_folder
+from profound.commands.diff import Verdict, compare_folder
 from profound.paths import resolve
 
 _DIFFERENT = 2

@@ -6,8 +6,8 @@ import sys
 from profound.cli.call import Call
 from profound.cli.streams import begin_csv
 from profound.clock import time_text
-from profound.control.template import events_block
-from profound.job_setup.periods import Search, find_events
+from profound.commands.events import Search, find_events
+from profound.job.control.template import events_block
 from profound.messages import UserError, say
 from profound.text.cells import as_cell
 

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from profound.cli.call import Call
-from profound.control.load import checked, find_control_file
-from profound.control.template import control_text
+from profound.commands.ensemble_guess import also_as_ensemble
+from profound.commands.init import EXAMPLE, propose, source_for
 from profound.disk import write_whole
-from profound.job_setup.ensembles import also_as_ensemble
-from profound.job_setup.proposal import EXAMPLE, propose, source_for
+from profound.job.control.load import checked, find_control_file
+from profound.job.control.template import control_text
 from profound.messages import Message, Place, UserError, say
 from profound.text.files import encode_lines
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from profound.cli.arguments import Option, Parser, at_least, between, one_of
 from profound.cli.call import Call
-from profound.control.plan import FORMATS
+from profound.job.plan import FORMATS
 from profound.messages import LANGUAGES, UserError, say
 from profound.paths import resolve
 from profound.spelling import closest

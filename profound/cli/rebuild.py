@@ -2,14 +2,14 @@
 
 from profound.cli.call import Call
 from profound.cli.changing import at_work, print_headlines, tell_of
-from profound.control.load import with_call_events
+from profound.job.control.load import with_call_events
 from profound.paths import resolve
 
 
 def execute(call: Call) -> None:
     options, dates = call.options, call.options.dates
     with at_work(call, lambda plan: with_call_events(plan, dates) if dates else plan) as (plan, workplace):
-        from profound.evaluation.rebuilding import rebuild
+        from profound.commands.writing.rebuilding import rebuild
 
         headlines = rebuild(
             plan, workplace, without_history=options.without_history, without_tables=options.without_tables

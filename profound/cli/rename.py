@@ -2,7 +2,7 @@
 
 from profound.cli.call import Call
 from profound.cli.changing import at_work
-from profound.evaluation.corrections import rename
+from profound.commands.writing.corrections import rename
 
 
 def execute(call: Call) -> None:

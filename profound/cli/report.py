@@ -4,10 +4,10 @@ from pathlib import Path
 
 from profound.cli.call import Call
 from profound.cli.terminal import progress_bar
-from profound.control.load import call_events
-from profound.control.plan import Event, RunPlan
-from profound.evaluation.processes import loading_modules, local_workers
-from profound.evaluation.runners import job_count
+from profound.commands.workers import job_count
+from profound.job.control.load import call_events
+from profound.job.plan import Event, RunPlan
+from profound.parallel.processes import loading_modules, local_workers
 from profound.paths import resolve
 
 
@@ -47,7 +47,7 @@ def _write_event_page(call: Call, plan: RunPlan, period: Event, folder: Path) ->
 
 
 def _write_workbook(call: Call, plan: RunPlan, file: Path) -> None:
-    from profound.assessment.stored import load_views
+    from profound.archive.loader import load_views
     from profound.report.workbook import write_workbook
 
     with call.noting() as notes:

@@ -2,14 +2,14 @@
 
 from profound.cli.call import Call
 from profound.cli.changing import at_work, print_headlines
-from profound.control.load import with_call_events
+from profound.job.control.load import with_call_events
 from profound.paths import resolve
 
 
 def execute(call: Call) -> None:
     options = call.options
     with at_work(call, lambda plan: with_call_events(plan, options.dates)) as (plan, workplace):
-        from profound.evaluation.pipeline import run
+        from profound.commands.writing.pipeline import run
 
         headlines = run(plan, workplace, without_tables=options.without_tables)
     print_headlines(call, headlines)

@@ -6,7 +6,13 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from profound.assessment.stability import (
+from profound.archive.loader import load_views
+from profound.cli.call import Call
+from profound.clock import HOUR, to_datetime
+from profound.messages import Message, UserError, say, warn
+from profound.methods.stability.drift import Preparation
+from profound.methods.stability.noise import segment_means
+from profound.methods.stability.series import (
     Segmenting,
     Series,
     error_series,
@@ -15,15 +21,9 @@ from profound.assessment.stability import (
     segments_of,
     without_season,
 )
-from profound.assessment.stored import load_views
-from profound.cli.call import Call
-from profound.clock import HOUR, to_datetime
-from profound.messages import Message, UserError, say, warn
+from profound.methods.stability.verdict import FEWEST_VALUES, Assessment, Method, assess
 from profound.paths import input_files
 from profound.report.stability import changes_text, day_text, moment, series_name, verdict_text
-from profound.timeseries.drift import Preparation
-from profound.timeseries.noise import segment_means
-from profound.timeseries.stability import FEWEST_VALUES, Assessment, Method, assess
 
 _BELONGS_TO = {
     "normalise": "detector",

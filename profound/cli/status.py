@@ -7,17 +7,17 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from profound.archive.completeness import Extent, extents_of
+from profound.archive.continuation import finished_text
 from profound.archive.entries import Entry, Manifest, State, Table
+from profound.archive.gauge_archive import Shelf
 from profound.archive.manifest import MANIFEST, STORE, read_manifest
 from profound.archive.publishing import is_interrupted, statistics_folder
-from profound.archive.shelf import Shelf
 from profound.cli.call import Call
 from profound.cli.terminal import print_table
 from profound.clock import Period, merged, span_text, to_datetime, to_seconds
-from profound.control.plan import RunPlan
-from profound.control.settings import as_written, settings_of
-from profound.evaluation.completeness import Extent, extents_of
-from profound.evaluation.continuation import finished_text
+from profound.job.fixed_settings import as_written, settings_of
+from profound.job.plan import RunPlan
 from profound.messages import UserError, say
 from profound.text.times import zone_text
 

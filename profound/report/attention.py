@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
-from profound.analysis.bands import FEWEST_ERRORS
 from profound.clock import DAY, hours_text
 from profound.messages import Language, Message, say
+from profound.methods.bands.by_case import FEWEST_ERRORS
 from profound.report.completeness import Completeness
 from profound.report.gauge import Facts
 from profound.report.pages import exact, number

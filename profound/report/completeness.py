@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from profound.analysis.pairs import Pairs
 from profound.arrays import IntArray
 from profound.clock import DAY
+from profound.methods.pairs.table import Pairs
 
 
 @dataclass(frozen=True)

@@ -7,15 +7,15 @@ import pickle
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from profound.assessment.stability import error_series
-from profound.assessment.stored import Source, load_view
+from profound.archive.loader import Source, load_view
 from profound.disk import write_file
 from profound.messages import Language, Message
+from profound.methods.stability.series import error_series
+from profound.methods.stability.verdict import Method, Trial, conclude, trial_of
 from profound.report.completeness import Completeness, completeness_of
 from profound.report.gauge import Facts, facts_of, page_values
 from profound.report.pages import render
 from profound.report.stability import chart_data
-from profound.timeseries.stability import Method, Trial, conclude, trial_of
 
 
 @dataclass(frozen=True)

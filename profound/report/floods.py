@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from profound.analysis.floods import Crossing
+from profound.archive.loader import View, load_views
 from profound.arrays import IntArray
-from profound.assessment.floods import Flood, Review, review
-from profound.assessment.stored import View, load_views
 from profound.clock import HOUR
-from profound.control.plan import Event, RunPlan
 from profound.disk import write_whole
+from profound.job.plan import Event, RunPlan
 from profound.messages import Language, Message, say
+from profound.methods.floods.crossings import Crossing
+from profound.methods.floods.review import Flood, Review, review
 from profound.report.names import unit_of
 from profound.report.pages import render, short, short_array, shorts
 from profound.report.thinning import line, thinned

@@ -7,17 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from profound.analysis.bands import FEWEST_ERRORS, Coverage, coverage, default_measure, left_out_periods
-from profound.analysis.contingency import scores_of
-from profound.analysis.distributions import normal_percentiles
-from profound.analysis.pairs import Cause
-from profound.analysis.polynomials import Polynomials
-from profound.analysis.summary import Summary, contingency_tables, summarise
-from profound.assessment.skill import Skill, crests, measured_rows, skill_by_lead, worst_forecasts
-from profound.assessment.stored import View
+from profound.archive.loader import View
 from profound.clock import HOUR
-from profound.control.plan import Measure, contingency_thresholds
+from profound.job.plan import Measure, contingency_thresholds
 from profound.messages import Language, say
+from profound.methods.bands.by_case import (
+    FEWEST_ERRORS,
+    Coverage,
+    coverage,
+    default_measure,
+    left_out_periods,
+)
+from profound.methods.distributions.percentiles import normal_percentiles
+from profound.methods.distributions.polynomials import Polynomials
+from profound.methods.pairs.table import Cause
+from profound.methods.scores.by_lead import Skill, crests, measured_rows, skill_by_lead, worst_forecasts
+from profound.methods.scores.contingency import scores_of
+from profound.methods.scores.summary import Summary, contingency_tables, summarise
 from profound.report.ensemble import ensemble_section
 from profound.report.floods import flood_section
 from profound.report.names import case_names, unit_of

@@ -2,10 +2,10 @@
 
 from itertools import product
 
-from profound.analysis.cases import case_classes
-from profound.assessment.stored import View
-from profound.control.plan import RunPlan
+from profound.archive.loader import View
+from profound.job.plan import RunPlan
 from profound.messages import Language, say
+from profound.methods.pairs.cases import case_classes
 from profound.report.pages import exact
 from profound.text.units import shown_unit
 

@@ -5,11 +5,11 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from profound.analysis.bands import FEWEST_ERRORS, Coverage
-from profound.analysis.pairs import Cause
-from profound.assessment.skill import Skill
 from profound.clock import DAY
 from profound.messages import Language, say
+from profound.methods.bands.by_case import FEWEST_ERRORS, Coverage
+from profound.methods.pairs.table import Cause
+from profound.methods.scores.by_lead import Skill
 from profound.report.attention import needing_attention
 from profound.report.completeness import Completeness, monthly_percentages
 from profound.report.gauge import Facts, skill_data

@@ -11,10 +11,10 @@ import orjson
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from profound.analysis.resampling import Estimate
 from profound.arrays import AnyArray, FloatArray
 from profound.clock import hours_text, time_text
 from profound.messages import Language, catalogue, say
+from profound.methods.scores.resampling import Estimate
 from profound.resources import resource_folder
 from profound.version import VERSION
 

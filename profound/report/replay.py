@@ -4,13 +4,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from profound.analysis.band_scores import FEWEST_JUDGED, LEAST_PROMISE, PROMISE, Group, Judgement
-from profound.analysis.bands import FEWEST_ERRORS, Origin
-from profound.analysis.distributions import PROBABILITIES
 from profound.clock import HOUR, hours_text, time_text
+from profound.io.results.band_text import PERCENTILE_NAMES
 from profound.messages import Language, Message, say
+from profound.methods.bands.by_case import FEWEST_ERRORS, Origin
+from profound.methods.bands.judgement import FEWEST_JUDGED, LEAST_PROMISE, PROMISE, Group, Judgement
+from profound.methods.distributions.percentiles import PROBABILITIES
 from profound.report.pages import exact, number, render, shorts
-from profound.result_files.bands import PERCENTILE_NAMES
 from profound.text.units import shown_unit
 
 _CLASSES = ("< 5 %", "5-20 %", "25-45 %", "50-75 %", "80-95 %", "> 95 %")

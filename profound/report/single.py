@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from profound.analysis.bands import GaugeBands, Method, Origin
-from profound.analysis.exceedance import exceedance, warning_thresholds
-from profound.analysis.scores import Comparison
 from profound.clock import HOUR, time_text
+from profound.io.results.band_text import forecast_rows
 from profound.messages import Language, say
+from profound.methods.bands.by_case import GaugeBands, Method, Origin
+from profound.methods.bands.exceedance import exceedance, warning_thresholds
+from profound.methods.scores.losses import Comparison
 from profound.report.names import case_names
 from profound.report.pages import exact, render, shorts
-from profound.result_files.bands import forecast_rows
 from profound.text.units import shown_unit
 
 MOST_FORECASTS = 200

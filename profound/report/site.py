@@ -7,15 +7,15 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from urllib.parse import quote, unquote
 
-from profound.assessment.stored import sources
-from profound.control.plan import RunPlan
+from profound.archive.loader import sources
 from profound.disk import delete, patiently, write_whole
-from profound.evaluation.processes import Spread
+from profound.job.plan import RunPlan
 from profound.messages import Language, Message, warn
+from profound.methods.stability.verdict import LEVEL, Method, joint_p_values
+from profound.parallel.processes import Spread
 from profound.report.drafts import Draft, Setting, draft_page, finish_page
 from profound.report.overview import overview_values
 from profound.report.pages import PLOTLY_FILE, plotly_code, render
-from profound.timeseries.stability import LEVEL, Method, joint_p_values
 
 INDEX = "index.html"
 _OUR_MARK = b"<footer>ProFoUnD "

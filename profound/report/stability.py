@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from profound.assessment.stability import Series
 from profound.clock import hours_text, time_text
 from profound.messages import Language, Message, say
+from profound.methods.stability.noise import segment_means
+from profound.methods.stability.series import Series
+from profound.methods.stability.verdict import FEWEST_VALUES, Assessment
 from profound.report.pages import number, shorts
 from profound.report.thinning import line
-from profound.timeseries.noise import segment_means
-from profound.timeseries.stability import FEWEST_VALUES, Assessment
 
 _POINTS_PER_PAGE = 20_000
 

@@ -13,7 +13,7 @@ import pytest
 from filelock import FileLock
 
 from profound.archive import publishing, staging
-from profound.control.plan import Gauge
+from profound.job.plan import Gauge
 from tests.jobs import ROOT, cli, control, leads, make_job, refused, results, run, stamps, synthetic, write
 
 PLAN = {

@@ -10,11 +10,11 @@ import pandas as pd
 import pytest
 
 import profound
-from profound.analysis.deliveries import Issued, merge_forecasts
 from profound.archive.tables import forecast_bytes, forecasts_from
-from profound.control.template import control_text
+from profound.job.control.template import control_text
+from profound.methods.pairs.deliveries import Issued, merge_forecasts
 from tests import texts
-from tests.evaluation.continued import EVENTS, STORE, balance
+from tests.commands.writing.continued import EVENTS, STORE, balance
 from tests.jobs import ROOT, at, copy_job, ranked, refused, results, run, stamps, text_of, write
 
 

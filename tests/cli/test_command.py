@@ -12,8 +12,8 @@ import pytest
 
 from profound import load_plan
 from profound.cli.parser import COMMANDS
-from profound.control.plan import Gauge, Source
-from profound.control.template import control_text
+from profound.job.control.template import control_text
+from profound.job.plan import Gauge, Source
 from profound.messages import LANGUAGES
 from tests.jobs import (
     ROOT,

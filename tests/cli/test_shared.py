@@ -11,7 +11,7 @@ from datetime import datetime
 import pytest
 
 from profound import Source, load_plan
-from profound.control.template import control_text
+from profound.job.control.template import control_text
 from tests.jobs import copy_job, read, rows, run, text_of, write
 
 JOBS = (

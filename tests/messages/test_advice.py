@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from profound.control.plan import Gauge, Lead
+from profound.job.plan import Gauge, Lead
 from tests import texts
 from tests.jobs import at, cli, control, formats, make_job, refused, run, stamps, synthetic, text_of, write
 

@@ -6,7 +6,7 @@ import string
 import numpy as np
 import pytest
 
-from profound.control.keywords import BLOCKS, KEYWORDS, words
+from profound.job.control.keywords import BLOCKS, KEYWORDS, words
 from profound.messages import LANGUAGES, PLURAL, catalogue, say
 from tests.jobs import ROOT
 

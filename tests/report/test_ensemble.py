@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from profound.report.ensemble import MOST_MEMBERS, MOST_STEPS
-from tests.inputs.test_ensembles import MEDIAN, csv
+from tests.io.ingest.test_ensembles import MEDIAN, csv
 from tests.jobs import at, event, formats, leads, make_job, run
 from tests.report.test_report import page  # noqa: F401
 

@@ -3,11 +3,11 @@
 import pytest
 
 from profound import load_plan
-from profound.assessment.floods import review
-from profound.assessment.skill import worst_forecasts
-from profound.assessment.stored import load_views
+from profound.archive.loader import load_views
 from profound.clock import HOUR, to_seconds
-from profound.control.plan import Gauge
+from profound.job.plan import Gauge
+from profound.methods.floods.review import review
+from profound.methods.scores.by_lead import worst_forecasts
 from profound.report.floods import MOST_LINES, flood_section
 from tests.jobs import at, event, make_job, refused, run, stamps, synthetic
 from tests.report.test_report import HOSTILE, page  # noqa: F401

@@ -6,10 +6,10 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from profound.analysis.pairs import Pairs
-from profound.archive.shelf import Shelf
+from profound.archive.gauge_archive import Shelf
 from profound.clock import DAY
-from profound.control.plan import Gauge
+from profound.job.plan import Gauge
+from profound.methods.pairs.table import Pairs
 from profound.report.completeness import completeness_of, monthly_percentages
 from tests.jobs import event, leads, make_job, run, synthetic
 from tests.report.test_report import page  # noqa: F401

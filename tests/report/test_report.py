@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 
 from benchmarks import workload
 from profound import load_plan
-from profound.analysis.bands import interval_scores
-from profound.assessment.stored import load_views
-from profound.control.plan import MEASURES, Gauge
+from profound.archive.loader import load_views
+from profound.job.plan import MEASURES, Gauge
+from profound.methods.bands.by_case import interval_scores
 from profound.report.names import case_names
 from profound.report.pages import render, shorts
 from profound.report.thinning import thinned

@@ -8,11 +8,11 @@ import openpyxl
 import pytest
 
 from profound import load_plan
-from profound.assessment.stored import load_views
+from profound.archive.loader import load_views
 from profound.messages import UserError
 from profound.report import workbook
 from tests import texts
-from tests.assessment.test_compare import ensemble_job
+from tests.commands.test_compare import ensemble_job
 from tests.jobs import at, leads, make_job, refused, run
 
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from profound.formats.numbered import read_numbered
+from profound.io.formats.csv.numbered import read_numbered
 from profound.messages import Place, UserError
 from profound.text import files
 from profound.text.arrow import strings

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from profound import disk
-from profound.control.plan import Gauge, Source
+from profound.job.plan import Gauge, Source
 from tests.jobs import ROOT, control, leads, make_job, refused, results, run, stamps, synthetic, write
 
 PLAN = {

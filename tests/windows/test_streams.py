@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from profound.cli import main
-from profound.control.plan import Gauge
+from profound.job.plan import Gauge
 from tests.jobs import COMMAND, make_job, results, run
 
 CODE_PAGE = {"PYTHONIOENCODING": "cp1252"}

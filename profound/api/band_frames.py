@@ -1,0 +1,103 @@
+"""Bands for frames of new forecasts, and replayed bands, as frames."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import get_args
+
+import numpy as np
+import pandas as pd
+
+from profound.api.frames import batches_of, has_zones
+from profound.archive.loader import View
+from profound.clock import HOUR
+from profound.commands.bands import Request, gauge_bands, with_any_band
+from profound.io.formats.batches import merge
+from profound.io.results.band_text import PERCENTILE_NAMES
+from profound.job.plan import Measure
+from profound.messages import Message, UserError, say
+from profound.methods.bands.by_case import BAND_MEASURES, GaugeBands, Method, Origin
+from profound.methods.bands.exceedance import exceedance, stated, warning_thresholds
+from profound.methods.bands.replay import replays
+
+
+def request_of(method: Method, measure: Measure | None, *, has_observations: bool = False) -> Request:
+    for name, found, allowed in (
+        ("method", method, get_args(Method)),
+        ("measure", "ProAbw" if measure is None else measure, BAND_MEASURES),
+    ):
+        if found not in allowed:
+            raise UserError(say("api.argument", name=name, found=repr(found), allowed=allowed))
+    return Request(measure, method, None, has_observations)
+
+
+def new_bands(
+    views: Sequence[View],
+    forecasts: pd.DataFrame,
+    observations: pd.DataFrame | None,
+    request: Request,
+    with_thresholds: bool,
+    notes: list[Message],
+) -> pd.DataFrame:
+    plan = replace(
+        views[0].plan, gauges=tuple(view.gauge for view in views), forecasts=None, measurements=None
+    )
+    is_zoned = has_zones(plan, forecasts, observations)
+    reading: list[Message] = []
+    issued = batches_of(forecasts, plan, "forecast", reading)
+    views = [view for view in views if len(issued[view.gauge.name].time)]
+    notes += [note for note in reading if not views or note.key != "series.no_forecast"]
+    if not views:
+        raise UserError(say("api.no_forecasts"))
+    if is_zoned and any(view.reference.zone is None for view in views):
+        raise UserError(say("api.results_zone"))
+    plan = replace(plan, gauges=tuple(view.gauge for view in views))
+    measured = {} if observations is None else batches_of(observations, plan, "measurement", notes)
+    found: list[GaugeBands] = []
+    for view in views:
+        name = view.gauge.name
+        found += gauge_bands(view, issued[name], measured.get(name, merge([])), request, notes)
+    return _joined([_frame(one, with_thresholds) for one in with_any_band(found)])
+
+
+def replayed(
+    views: Sequence[View], request: Request, with_thresholds: bool, notes: list[Message]
+) -> pd.DataFrame:
+    return _joined(
+        [
+            _frame(one.rows, with_thresholds).assign(observed=one.observed)
+            for one in replays(views, request, notes)
+        ]
+    )
+
+
+def _joined(frames: list[pd.DataFrame]) -> pd.DataFrame:
+    """In the order of the gauge with the most thresholds."""
+    columns = max((frame.columns for frame in frames), key=len)
+    joined = pd.concat(frames, ignore_index=True)[columns]
+    return joined.fillna({name: "" for name in columns if name.startswith("bound_")})
+
+
+def _frame(one: GaugeBands, with_thresholds: bool) -> pd.DataFrame:
+    bands = one.bands
+    origin = np.zeros(len(one.issue), np.int64) if bands.origin is None else bands.origin
+    columns: dict[str, object] = {
+        "station": one.gauge.name,
+        "issue_time": one.issue.astype("datetime64[s]"),
+        "valid_time": (one.issue + one.lead).astype("datetime64[s]"),
+        "lead_hours": one.lead / HOUR,
+        "case": one.case.astype(np.int64),
+        "forecast": one.value,
+        **dict(zip(map(str.lower, PERCENTILE_NAMES), bands.percentiles.T, strict=True)),
+        "n": bands.count,
+        "basis": np.array([known.name.lower() for known in Origin])[origin],
+        "basis_case": bands.basis.astype(np.int64),
+        "unprecedented": False if bands.is_unprecedented is None else bands.is_unprecedented,
+    }
+    for number, threshold in enumerate(warning_thresholds(one.gauge) if with_thresholds else (), 1):
+        sign, probability = stated(exceedance(bands.percentiles, threshold))
+        columns |= {
+            f"threshold_{number}": threshold,
+            f"bound_{number}": sign,
+            f"exceedance_{number}": probability,
+        }
+    return pd.DataFrame(columns)

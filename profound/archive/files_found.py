@@ -1,0 +1,93 @@
+"""Holds the rank and contingency files in the statistics folder against those that the archive gave.
+
+The manual tells users to redo an event by restoring a copy of these files, and Excel saves them again.
+"""
+
+import zlib
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from profound.archive.derivation import condensed_forecasts, derive
+from profound.archive.entries import Entry, Evaluated
+from profound.archive.gauge_archive import Shelf
+from profound.archive.legacy.contingency_file import read_tables
+from profound.archive.legacy.opening_files import read_ranks
+from profound.arrays import FloatArray
+from profound.io.results.names import contingency_file, rank_file
+from profound.io.results.reading import HALF_DIGIT
+from profound.job.plan import RunPlan
+from profound.messages import UserError
+from profound.methods.pairs.table import Ranking
+from profound.methods.scores.summary import contingency_tables, rankings_of
+
+Numbers = list[FloatArray]
+"""What a file holds: the errors of each case, or the counts of each lead."""
+
+
+@dataclass(frozen=True)
+class Found:
+    """The numbers of each file that is there and can be read."""
+
+    numbers: Mapping[str, Numbers]
+
+    def agreeing(self, store: Path, stem: str, evaluated: Evaluated) -> set[str]:
+        expected = _numbers_of(evaluated.plan, Shelf(store, stem, evaluated.basis))
+        return {name for name, found in self.numbers.items() if _agree(found, expected[name])}
+
+    def is_filled(self, name: str) -> bool:
+        return any(part.any() for part in self.numbers[name])
+
+
+def checksums_in(folder: Path, entry: Entry) -> dict[str, int]:
+    """Of those of the gauge's files that are there."""
+    names = entry.evaluated.checksums if entry.evaluated else ()
+    return {name: zlib.crc32((folder / name).read_bytes()) for name in names if (folder / name).is_file()}
+
+
+def changed_files(checksums: Mapping[str, int], entry: Entry) -> list[str]:
+    return [
+        name
+        for name, found in checksums.items()
+        if entry.evaluated and found != entry.evaluated.checksums.get(name)
+    ]
+
+
+def read_found(folder: Path, plan: RunPlan, stem: str) -> Found:
+    (gauge,), numbers = plan.gauges, {}
+    for measure in plan.measures:
+        for name in (rank_file(stem, measure, lead.seconds) for lead in plan.leads):
+            with suppress(UserError, FileNotFoundError):
+                numbers[name] = _errors(read_ranks(folder / name, plan, gauge, measure))
+    if plan.categorical:
+        with suppress(UserError, FileNotFoundError):
+            tables = read_tables(folder / contingency_file(stem), plan, gauge)
+            numbers[contingency_file(stem)] = [tables[lead].astype(float) for lead in sorted(tables)]
+    return Found(numbers)
+
+
+def _errors(rankings: list[Ranking]) -> Numbers:
+    return [ranking.errors for ranking in rankings]
+
+
+def _numbers_of(plan: RunPlan, shelf: Shelf) -> dict[str, Numbers]:
+    (gauge,), derived = plan.gauges, derive(plan, shelf, condensed_forecasts(plan, shelf).central)
+    tables = contingency_tables(plan, gauge, derived.pairs, derived.opening).astype(float)
+    by_lead = list(tables[np.argsort([lead.seconds for lead in plan.leads])])
+    return {contingency_file(shelf.stem): by_lead} | {
+        rank_file(shelf.stem, measure, lead.seconds): _errors(
+            rankings_of(plan, gauge, measure, lead.seconds, derived.pairs, derived.opening)
+        )
+        for measure in plan.measures
+        for lead in plan.leads
+    }
+
+
+def _agree(found: Numbers, expected: Numbers) -> bool:
+    return all(
+        one.shape == other.shape and np.allclose(one, other, 1e-9, HALF_DIGIT * 1.02)
+        for one, other in zip(found, expected, strict=True)
+    )

@@ -1,0 +1,156 @@
+"""One gauge's part of the archive: loading its series, and filing changed ones.
+
+Nothing here writes. A changed shelf carries its new files, and publishing puts them in place.
+"""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from hashlib import sha256
+from pathlib import Path
+
+import numpy as np
+
+from profound.archive import tables
+from profound.archive.entries import Carried, Holdings, Table
+from profound.archive.legacy import tables as old_tables
+from profound.archive.legacy.old_pairs import periods_of
+from profound.archive.manifest import damaged, read_manifest
+from profound.arrays import IntArray, run_starts
+from profound.clock import DAY, Period
+from profound.job.plan import RunPlan
+from profound.messages import UserError, say
+from profound.methods.pairs.deliveries import NO_READINGS, Issued, Readings, all_forecasts, overlaid
+from profound.methods.pairs.series import Reference
+from profound.methods.pairs.table import Opening, Pairs
+
+GAUGE_FOLDER = "gauge-"
+
+
+@dataclass(frozen=True)
+class Shelf:
+    """Files that are not yet in `store` are `unsaved`, or `staged` elsewhere. `fetched` were read in advance."""
+
+    store: Path
+    stem: str
+    holdings: Holdings
+    unsaved: Mapping[str, bytes] = field(default_factory=dict)
+    staged: Mapping[str, Path] = field(default_factory=dict)
+    fetched: Mapping[str, bytes] = field(default_factory=dict)
+
+    @property
+    def reference(self) -> Reference:
+        return Reference(self.holdings.unit, self.holdings.zone)
+
+    def read(self, table: Table) -> bytes:
+        if data := self.unsaved.get(table.name) or self.fetched.get(table.name):
+            return data
+        file = self.staged.get(table.name, self.store) / table.name
+        data = file.read_bytes() if file.is_file() else b""
+        if sha256(data).hexdigest() != table.sha256:
+            if table not in read_manifest(self.store).tables():
+                raise UserError(say("store.replaced", store=self.store))
+            raise damaged(file)
+        return data
+
+    def portable(self) -> "Shelf":
+        """With all its files in memory, for a machine that cannot reach the archive."""
+        return replace(self, fetched={table.name: self.read(table) for table in self.holdings.tables()})
+
+    def forecasts(self, months: Collection[str]) -> Issued:
+        chosen = _chosen(self.holdings.forecasts, months)
+        return all_forecasts([tables.forecasts_from(self.read(table)) for table in chosen])
+
+    def forecasts_by_month(self) -> Iterator[Issued]:
+        """An archive without forecasts gives one empty part."""
+        return (self.forecasts([month]) for month in self.holdings.forecasts or [""])
+
+    def readings(self, years: Collection[str] | None = None) -> Readings:
+        chosen = _chosen(self.holdings.measurements, years)
+        return overlaid(NO_READINGS, *(tables.readings_from(self.read(table)) for table in chosen))
+
+    def periods(self) -> list[Period]:
+        """All that were asked for. Where two overlap, the one listed first holds."""
+        if self.holdings.periods:
+            return tables.periods_from(self.read(self.holdings.periods))
+        old = self.old_pairs()
+        return list(dict.fromkeys(periods_of(*old))) if old else []
+
+    def old_pairs(self) -> tuple[Pairs, RunPlan] | None:
+        carried = self.holdings.old_pairs
+        return (old_tables.pairs_from(self.read(carried.table)), carried.plan) if carried else None
+
+    def opening(self) -> Opening | None:
+        carried = self.holdings.opening
+        return old_tables.opening_from(self.read(carried.table), carried.plan.windows) if carried else None
+
+    def with_forecasts(self, forecasts: Issued, months: Collection[str] | None = None) -> "Shelf":
+        """`forecasts` take the place of those months, or of all."""
+        shelf, filed = self, _without(self.holdings.forecasts, months)
+        for month, index in _parts(forecasts.issue, "M"):
+            data = tables.forecast_bytes(forecasts.take(index))
+            shelf, filed[month] = shelf._filed(f"forecasts-{month}", data)
+        return replace(shelf, holdings=replace(self.holdings, forecasts=dict(sorted(filed.items()))))
+
+    def with_readings(self, readings: Readings, years: Collection[str] | None = None) -> "Shelf":
+        shelf, filed = self, _without(self.holdings.measurements, years)
+        for year, index in _parts(readings.time, "Y"):
+            data = tables.reading_bytes(Readings(readings.time[index], readings.value[index]))
+            shelf, filed[year] = shelf._filed(f"measurements-{year}", data)
+        return replace(shelf, holdings=replace(self.holdings, measurements=dict(sorted(filed.items()))))
+
+    def with_periods(self, periods: Sequence[Period]) -> "Shelf":
+        shelf, table = self._filed("periods", tables.period_bytes(list(dict.fromkeys(periods))))
+        return replace(shelf, holdings=replace(self.holdings, periods=table))
+
+    def with_old_pairs(self, pairs: Pairs, plan: RunPlan) -> "Shelf":
+        shelf, table = self._filed("pairs", old_tables.pair_bytes(pairs))
+        return replace(shelf, holdings=replace(self.holdings, old_pairs=Carried(table, plan)))
+
+    def with_opening(self, opening: Opening, plan: RunPlan) -> "Shelf":
+        shelf, table = self._filed("opening", old_tables.opening_bytes(opening))
+        return replace(shelf, holdings=replace(self.holdings, opening=Carried(table, plan)))
+
+    def with_reference(self, reference: Reference) -> "Shelf":
+        return replace(self, holdings=replace(self.holdings, unit=reference.unit, zone=reference.zone))
+
+    def new_files(self, months: Collection[str] | None = None) -> dict[str, bytes]:
+        """All that are unsaved, or only the forecasts of some months."""
+        chosen = self.holdings.tables() if months is None else _chosen(self.holdings.forecasts, months)
+        return {table.name: self.unsaved[table.name] for table in chosen if table.name in self.unsaved}
+
+    def with_staged(self, names: Collection[str], folder: Path) -> "Shelf":
+        unsaved = {name: data for name, data in self.unsaved.items() if name not in names}
+        return replace(self, unsaved=unsaved, staged={**self.staged, **dict.fromkeys(names, folder)})
+
+    def _filed(self, kind: str, data: bytes) -> tuple["Shelf", Table]:
+        """Windows drops the dots and blanks that end a folder's name."""
+        checksum = sha256(data).hexdigest()
+        table = Table(f"{GAUGE_FOLDER}{self.stem.rstrip('. ')}/{kind}.{checksum[:10]}.parquet", checksum)
+        if table in self.holdings.tables():
+            return self, table
+        return replace(self, unsaved={**self.unsaved, table.name: data}), table
+
+
+def _chosen(filed: Mapping[str, Table], parts: Collection[str] | None) -> list[Table]:
+    return [table for part, table in filed.items() if parts is None or part in parts]
+
+
+def _without(filed: Mapping[str, Table], parts: Collection[str] | None) -> dict[str, Table]:
+    return {part: table for part, table in filed.items() if parts is not None and part not in parts}
+
+
+def _parts(times: IntArray, unit: str) -> Iterator[tuple[str, IntArray]]:
+    """Each month (`M`) or year (`Y`) of rising times, with its rows."""
+    days = run_starts(times // DAY)  # the calendar is slow, so it is asked once for each day
+    calendar = times[days].astype("datetime64[s]").astype(f"datetime64[{unit}]")
+    firsts = run_starts(calendar)
+    for first, index in zip(firsts, np.split(np.arange(len(times)), days[firsts[1:]]), strict=False):
+        yield str(calendar[first]), index
+
+
+def months_of(times: IntArray) -> set[str]:
+    return {month for month, _ in _parts(times, "M")}
+
+
+def years_of(times: IntArray) -> set[str]:
+    return {year for year, _ in _parts(times, "Y")}

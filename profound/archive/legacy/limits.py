@@ -1,0 +1,99 @@
+"""What pairs of format 1 and an opening balance cannot do, since they hold no series."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from profound.archive.gauge_archive import Shelf
+from profound.job.fixed_settings import keyword_of, keywords_in, settings_of
+from profound.job.plan import RunPlan
+from profound.messages import Message, UserError, say, warn
+from profound.methods.pairs.rhythm import usual_spacing
+from profound.methods.pairs.table import Opening, Pairs
+
+_PAIRING = (
+    "evaluation",
+    "step_hours",
+    "keep_zeros",
+    "keep_negative",
+    "ensemble",
+    "windows",
+    "range_starts",
+    "window_hours",
+)
+_DIRECTIONS = ("case_method", "direction_percentile")
+_CASES = (*_DIRECTIONS, "thresholds", "merged_ranges", "blfu_cases")
+_TABLES = ("event_thresholds", "below", "strict")
+_BY_LEAD = ("range_starts", "window_hours")
+
+
+def _changed(then: RunPlan, now: RunPlan, names: tuple[str, ...]) -> list[str]:
+    """Of these settings, the ones that have an effect now and had another value then."""
+    before, after = (settings_of(plan, plan.gauges[0]) for plan in (then, now))
+    common = set(before["leads"]) & set(after["leads"])
+    for side in (before, after):
+        for name in (name for name in _BY_LEAD if side[name]):
+            side[name] = [v for lead, v in zip(side["leads"], side[name], strict=True) if lead in common]
+    return [name for name in names if after[name] is not None and after[name] != before[name]]
+
+
+def _beyond_old_pairs(then: RunPlan, now: RunPlan) -> list[str]:
+    names: tuple[str, ...] = (*_PAIRING, "lag_window" if "Lag" in then.measures else "")
+    names += _DIRECTIONS * (now.case_method != "blfu") + _TABLES * now.windows
+    added = [m for m in now.measures if m not in then.measures and (now.windows or m == "Lag")]
+    return [*_changed(then, now, tuple(filter(None, names))), *added]
+
+
+def _beyond_opening(then: RunPlan, now: RunPlan, opening: Opening) -> list[str]:
+    names = _PAIRING + _CASES * bool(then.measures) + _TABLES * bool(opening.tables)
+    return _changed(then, now, names + ("lag_window",) * ("Lag" in then.measures))
+
+
+def check_history(plan: RunPlan, shelf: Shelf) -> list[Message]:
+    """Refuse settings that the gauge's history cannot follow, and warn of results that it has no part in."""
+    gauge, holdings, notes = plan.gauges[0].name, shelf.holdings, []
+    for kind, carried in (("old_pairs", holdings.old_pairs), ("opening", holdings.opening)):
+        if carried is None:
+            continue
+        then, history = carried.plan, say(f"store.history_{kind}")
+        known = {lead.seconds for lead in then.leads}
+        lacking = [f"{lead.hours:g} h" for lead in plan.leads if lead.seconds not in known]
+        if opening := kind == "opening" and shelf.opening():
+            beyond = _beyond_opening(then, plan, opening)
+            lacking += [measure for measure in plan.measures if measure not in then.measures]
+            lacking += [keyword_of("categorical", plan.language)] * (plan.categorical and not opening.tables)
+        else:
+            beyond = _beyond_old_pairs(then, plan)
+        if beyond:
+            settings = list(dict.fromkeys(word for name in beyond for word in keywords_in(name, then, plan)))
+            raise UserError(say("store.history_unfit", gauge=gauge, history=history, settings=settings))
+        if lacking:
+            notes.append(warn("store.history_lacks", gauge=gauge, history=history, results=lacking))
+    return notes
+
+
+def opening_notes(plan: RunPlan, opening: Opening, asked: Pairs) -> Iterator[Message]:
+    """`asked` are the pairs of the call's periods."""
+    gauge = plan.gauges[0].name
+    if count := _overlap(plan, opening, asked.usable()):
+        yield warn("store.overlap", gauge=gauge, count=count)
+    if "QuadAbw" in plan.measures:
+        yield warn("store.no_skill", gauge=gauge)
+    if plan.categorical and not opening.tables:
+        yield say("store.no_tables", gauge=gauge)
+
+
+def _overlap(plan: RunPlan, opening: Opening, pairs: Pairs) -> int:
+    """How many forecasts have a pair that the opening balance holds too.
+
+    Its protocol lists a forecast if any lead fell in an event. So an event lasted at least until the
+    shortest lead of the last forecast in a row, and had begun by the longest lead of the very first.
+    """
+    listed, leads = opening.issues, [lead.seconds for lead in plan.leads]
+    pairs = pairs.take(np.isin(pairs["issue"], listed))
+    if not len(pairs):
+        return 0
+    last_in_a_row = listed[np.append(np.diff(listed) > 1.5 * usual_spacing(listed, plan.step), True)]
+    covered_until = last_in_a_row[np.searchsorted(last_in_a_row, pairs["issue"])] + min(leads)
+    covered_from = min(listed[0] + max(leads), listed[-1] + min(leads))
+    return len(np.unique(pairs["issue"][(pairs.valid >= covered_from) & (pairs.valid <= covered_until)]))

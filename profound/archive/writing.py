@@ -1,0 +1,48 @@
+"""Stages a gauge's files on a thread, which waits for the disk while the next ones are made."""
+
+from collections import deque
+from collections.abc import Collection, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from profound.archive.gauge_archive import Shelf
+from profound.archive.publishing import Kind, Staging
+
+_BYTES_WAITING = 4_000_000
+_SMALL_BYTES = 100_000  # such a file is written in less time than the threads take to pass it on
+
+
+@dataclass(frozen=True)
+class Writer:
+    staging: Staging
+    _thread: ThreadPoolExecutor
+    _waiting: deque[tuple[Future[None], int]] = field(default_factory=deque)
+
+    def write(self, kind: Kind, name: str, data: bytes) -> None:
+        if len(data) < _SMALL_BYTES and not self.staging.is_durable(kind):
+            self.staging.write(kind, name, data)
+            return
+        self.wait(_BYTES_WAITING)
+        self._waiting.append((self._thread.submit(self.staging.write, kind, name, data), len(data)))
+
+    def write_months(self, shelf: Shelf, months: Collection[str]) -> Shelf:
+        """Takes these months' new forecasts out of memory. They can be read again after `wait`."""
+        files = shelf.new_files(months)
+        for name, data in files.items():
+            self.write("store", name, data)
+        return shelf.with_staged(files, self.staging.folders["store"])
+
+    def wait(self, bytes_left: int = -1) -> None:
+        """Until no more than that is still to be written, or all is. Raises what a write raised."""
+        waiting = self._waiting
+        while waiting and (waiting[0][0].done() or sum(size for _, size in waiting) > bytes_left):
+            waiting.popleft()[0].result()
+
+
+@contextmanager
+def open_writer(staging: Staging) -> Iterator[Writer]:
+    with ThreadPoolExecutor(1) as thread:
+        writer = Writer(staging, thread)
+        yield writer
+        writer.wait()

@@ -1,0 +1,123 @@
+"""Two jobs' forecasts against each other, on the pairs that both have."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from profound.archive.loader import View, load_views
+from profound.clock import clock_shift
+from profound.io.ingest.converting import scaled
+from profound.job.plan import RunPlan, range_steps
+from profound.messages import Message, UserError, say, warn
+from profound.methods.ensemble.scores import crps_of, event_thresholds
+from profound.methods.pairs.members import members_at
+from profound.methods.pairs.table import Pairs, common_rows
+from profound.methods.scores.contingency import Around, cells_of
+from profound.methods.scores.losses import (
+    Comparison,
+    Losses,
+    difference,
+    error_losses,
+    mean_losses,
+    threat_losses,
+)
+from profound.spelling import loose
+from profound.text.units import factor
+
+
+def compare_jobs(
+    first: RunPlan, second: RunPlan, since: int | None, notes: list[Message]
+) -> list[Comparison]:
+    others = {loose(gauge.name): gauge for gauge in second.gauges} | {
+        gauge.name: gauge for gauge in second.gauges
+    }
+    twins = {
+        gauge.name: twin
+        for gauge in first.gauges
+        if (twin := others.get(gauge.name) or others.get(loose(gauge.name)))
+    }
+    alone = [g.name for g in first.gauges if g.name not in twins] + [
+        g.name for g in second.gauges if g not in twins.values()
+    ]
+    if alone:
+        notes.append(warn("compare.alone", names=alone))
+    found: list[Comparison] = []
+    shared = replace(first, gauges=tuple(gauge for gauge in first.gauges if gauge.name in twins))
+    for view in load_views(shared, notes, since) if twins else ():
+        try:
+            (other,) = load_views(replace(second, gauges=(twins[view.gauge.name],)), notes)
+        except UserError as error:
+            if error.messages[0].key != "view.nothing" or len(twins) == 1:
+                raise
+            continue
+        found += _compare_gauge(view, other, notes)
+    if not found:
+        raise UserError(say("compare.nothing"))
+    return found
+
+
+def _kind(plan: RunPlan) -> tuple[str, str, int]:
+    return (
+        plan.quantity,
+        plan.evaluation,
+        len(range_steps(plan.leads[0], plan.step)) * plan.step * (plan.evaluation != "standard"),
+    )
+
+
+def _usable(view: View) -> Pairs:
+    """With each pair's CRPS: the absolute error of a single value, and NaN where members are not archived."""
+    pairs = view.pairs.usable()
+    crps = np.abs(pairs["observed"] - pairs["forecast"])
+    for lead in view.plan.leads if view.plan.ensemble else ():
+        own = pairs["lead"] == lead.seconds
+        members = members_at(view.plan, view.at_leads, lead, pairs["issue"][own])
+        crps[own] = crps_of(members, pairs["observed"][own])
+    return Pairs({**pairs.columns, "crps": crps})
+
+
+def _like(view: View, other: View) -> Pairs:
+    """The other job's usable pairs, in this job's unit and on its clock."""
+    own, theirs, name = view.reference, other.reference, view.gauge.name
+    scale = factor(theirs.unit, own.unit)
+    if _kind(view.plan) != _kind(other.plan) or scale is None:
+        raise UserError(say("compare.unlike", gauge=name))
+    pairs, shift = _usable(other), clock_shift(theirs.zone, own.zone)
+    values = {column: scaled(pairs[column], scale) for column in ("forecast", "observed", "crps")}
+    return Pairs({**pairs.columns, **values, "issue": pairs["issue"] + shift})
+
+
+def _compare_gauge(view: View, twin: View, notes: list[Message]) -> Iterator[Comparison]:
+    both = _usable(view), _like(view, twin)
+    first, second = (pairs.take(rows) for pairs, rows in zip(both, common_rows(*both), strict=True))
+    name, unit = view.gauge.name, view.reference.unit
+    if not len(first):
+        notes.append(warn("compare.no_pairs", gauge=name))
+    if differing := int((~np.isclose(first["observed"], second["observed"], rtol=1e-6)).sum()):
+        notes.append(warn("compare.measurements", gauge=name, count=differing))
+    for lead in np.unique(first["lead"]).tolist():
+        sides = first.at_lead(lead), second.at_lead(lead)
+        errors = sides[0]["observed"] - sides[0]["forecast"], sides[1]["observed"] - sides[1]["forecast"]
+        if view.plan.ensemble or twin.plan.ensemble:
+            known = ~np.isnan(sides[0]["crps"] + sides[1]["crps"])
+            losses = [mean_losses(side["crps"][known]) for side in sides]
+            found = difference(losses[0], losses[1], (errors[0][known], errors[1][known]))
+            yield Comparison(name, unit, lead, "CRPS", None, int(known.sum()), found)
+        one, other = map(error_losses, errors)
+        for score in one:
+            yield Comparison(
+                name, unit, lead, score, None, len(sides[0]), difference(one[score], other[score], errors)
+            )
+        for threshold in event_thresholds(view.gauge):
+            threats = [_threat(view.plan, side, sides[0], threshold) for side in sides]
+            yield Comparison(
+                name, unit, lead, "TS", threshold, len(sides[0]), difference(threats[0], threats[1], errors)
+            )
+
+
+def _threat(plan: RunPlan, pairs: Pairs, first: Pairs, threshold: float) -> Losses:
+    """By the first job's definitions for both models, and with no tolerable window."""
+    forecast, observed = (Around(pairs[name], pairs[name], pairs[name]) for name in ("forecast", "observed"))
+    return threat_losses(
+        cells_of(forecast, observed, first["at_issue"] if plan.strict else None, threshold, plan.below)
+    )

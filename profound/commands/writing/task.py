@@ -1,0 +1,54 @@
+"""The work on one gauge as it is handed to a process, and what comes back."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from profound.archive.entries import Evaluated, Holdings
+from profound.archive.gauge_archive import Shelf
+from profound.archive.publishing import Kind, Staging
+from profound.commands.writing.headlines import Headline
+from profound.io.formats.batches import Held, in_memory
+from profound.io.formats.gmd.layout import Layout
+from profound.job.plan import Event, RunPlan
+from profound.messages import Message
+
+File = tuple[Kind, str, bytes]
+
+
+@dataclass(frozen=True)
+class Task:
+    """`plan` has this one gauge, and the events of its latest run. `delivery` has its forecasts and its
+    measurements as they were read. `writes` says how far the work goes: each level includes those before.
+
+    `hydrographs` and `crests` (by file name) are the events that get such files. With no `staging`, the
+    files are handed back.
+    """
+
+    plan: RunPlan
+    shelf: Shelf
+    writes: Literal["archive", "protocols", "results"] = "results"
+    delivery: tuple[Held, Held] | None = None
+    hydrographs: tuple[Event, ...] = ()
+    crests: Mapping[str, Event] = field(default_factory=dict)
+    row_start: bytes = b""
+    layout: Layout | None = None
+    staging: Staging | None = None
+
+    def for_another_machine(self) -> "Task":
+        delivery = (in_memory(self.delivery[0]), in_memory(self.delivery[1])) if self.delivery else None
+        return replace(self, shelf=self.shelf.portable(), delivery=delivery, staging=None)
+
+
+@dataclass
+class Outcome:
+    """`evaluated` is None unless results were written."""
+
+    gauge: str
+    stem: str
+    holdings: Holdings
+    evaluated: Evaluated | None = None
+    notes: list[Message] = field(default_factory=list)
+    headlines: list[Headline] = field(default_factory=list)
+    protocols: dict[str, bytes] = field(default_factory=dict)
+    files: list[File] = field(default_factory=list)

@@ -1,1 +1,0 @@
-"""A module per file format. Every reader yields the batches of `series.py`."""

@@ -1,0 +1,1 @@
+"""Reads and writes each file format. Every reader yields the batches of `batches.py`."""

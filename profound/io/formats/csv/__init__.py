@@ -1,0 +1,1 @@
+"""Reads and writes tables: CSV files, and through them workbooks, Parquet and JSON."""

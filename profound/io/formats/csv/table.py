@@ -1,0 +1,223 @@
+"""Reads and writes CSV files: forecasts and measurements, long and wide."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+
+from profound.arrays import IntArray, expand, run_starts
+from profound.clock import HOUR, to_datetime
+from profound.io.formats.batches import Batch, Hydrograph, Label, Reading, make_batch
+from profound.io.formats.csv.columns import Table, cells_of
+from profound.io.formats.csv.header import find_table
+from profound.io.formats.csv.labels import row_labels
+from profound.io.formats.csv.titles import RULE, title_of
+from profound.io.formats.rows import exact_time, value_rows
+from profound.messages import Place, UserError, say, warn
+from profound.text.cells import Cells, as_cell, split_cells
+from profound.text.files import Chunk, look_ahead
+from profound.text.tables import table_chunks
+from profound.text.times import NO_TIME, NO_ZONE, FileTimes, parse_time
+from profound.text.zones import Zone, named_zone
+
+_NO_CLOCK = "--:--"
+_LONGEST_LEAD_HOURS = 1e6
+
+
+def read_csv(file: Path, reading: Reading) -> Iterator[Batch]:
+    chunks = table_chunks(file, reading.advance)
+    first = next(chunks, None)
+    if first is None or not first.data.strip():
+        return
+    table = find_table(first, reading)
+    if reading.role == "forecast" and not table.is_forecast:
+        reading.note_once(warn("csv.no_issue").at(first.place(table.first_row - 1)))
+    body = first.data.split(b"\n", table.first_row)[-1]
+    first = replace(first, data=body, first_line=first.first_line + table.first_row)
+    work = partial(_read_chunk, table=table, times=FileTimes(file), reading=reading)
+    has_zone: set[bool] = set()
+    for batch in look_ahead(work, (chunk for chunk in chain([first], chunks) if chunk.data)):
+        has_zone.update(label.zone is not None for label in batch.labels)
+        if len(has_zone) > 1:
+            raise UserError(say("csv.some_zones").at(Place(file)))
+        yield batch
+
+
+def _read_chunk(chunk: Chunk, table: Table, times: FileTimes, reading: Reading) -> Batch:
+    cells = split_cells(chunk, table.separator)
+    leading = "issue" if "issue" in table.columns else "time"
+    if leading == "issue" and not table.has_row_per_forecast and table.columns["issue"] < min(table.values):
+        cells = cells.with_repeats(table.columns["issue"] + 1)
+    everything = np.arange(len(cells.first))
+    time, zone = _times(cells, everything, table, leading, times)
+    rows = np.flatnonzero(time != NO_TIME)
+    if len(rows) < len(time):
+        _check_skipped(cells, np.flatnonzero(time == NO_TIME), table, leading)
+        time, zone = time[rows], zone[rows]
+    _check_widths(cells, rows, table, reading)
+    if table.has_row_per_forecast:
+        return _wide_forecasts(cells, rows, table, time, zone, reading)
+    if leading == "issue":
+        issue, time, zone = _valid_times(cells, rows, table, time, zone, times)
+    else:
+        issue = _stated_issue(table, zone)
+    label, labels = row_labels(cells, rows, table, zone, reading)
+    columns, starts = np.array(list(table.values), np.int64), run_starts(label, issue)
+    count = len(columns)
+    return make_batch(
+        labels,
+        np.tile(time, count) if count > 1 else time,
+        cells.numbers((columns[:, None] + cells.first[rows]).ravel()),
+        label=(np.arange(count)[:, None] * (len(labels) // count) + label[starts]).ravel(),
+        issue=np.tile(issue[starts], count),
+        record=np.repeat(np.arange(count), len(starts)),
+        line=np.tile(rows[starts] + chunk.first_line, count),
+        length=np.tile(np.diff(starts, append=len(rows)), count),
+    )
+
+
+def _stated_issue(table: Table, zone: IntArray) -> IntArray:
+    """The issue time of the whole table, on each row's clock."""
+    offset = table.zones.get("issue", Zone()).offset
+    if table.issue == NO_TIME or offset is None:
+        return np.full(len(zone), table.issue)
+    return table.issue + np.where(zone == NO_ZONE, 0, zone - offset)
+
+
+def _times(
+    cells: Cells, rows: IntArray, table: Table, role: str, times: FileTimes
+) -> tuple[IntArray, IntArray]:
+    """A time's own zone comes first, then that of a column of zones, then that of heading or title."""
+    seconds, zones = _written_times(cells, rows, table, role, times)
+    if "zone" in table.columns:
+        codes, texts = cells.distinct(cells.column(rows, table.columns["zone"]))
+        offsets = [(named_zone(text) or Zone()).offset for text in texts]
+        stated = np.array([NO_ZONE if offset is None else offset for offset in offsets], np.int64)
+        zones = np.where(zones == NO_ZONE, stated[codes], zones)
+    if (offset := table.zones.get(role, Zone()).offset) is not None:
+        zones = np.where(zones == NO_ZONE, offset, zones)
+    return seconds, zones
+
+
+def _written_times(
+    cells: Cells, rows: IntArray, table: Table, role: str, times: FileTimes
+) -> tuple[IntArray, IntArray]:
+    codes, texts = cells.distinct_in(rows, table.columns[role])
+    seconds, zones = times.column(texts)
+    if role != "time" or "clock" not in table.columns:
+        is_one_zone = len(zones) and (zones == zones[0]).all()
+        return seconds.take(codes), np.full(len(codes), zones[0]) if is_one_zone else zones.take(codes)
+    clock_codes, clocks = cells.distinct(cells.column(rows, table.columns["clock"]))
+    clocks = ["00:00" if text == _NO_CLOCK else text for text in clocks]
+    parsed = np.array([parse_time(f"01.01.1970 {text}") for text in clocks], np.int64).reshape(-1, 2)[
+        clock_codes
+    ]
+    day, clock = seconds[codes], parsed[:, 0]
+    return np.where((day == NO_TIME) | (clock == NO_TIME), NO_TIME, day + clock), parsed[:, 1]
+
+
+def _bad_time(cells: Cells, line: int, table: Table, role: str) -> UserError:
+    place = cells.place(line)
+    row = cells_of(place.text, table.separator)
+    numbers = [table.columns[key] for key in (role, "clock") if key in table.columns]
+    return UserError(say("input.time", found=" ".join(row[n] for n in numbers if n < len(row))).at(place))
+
+
+def _check_skipped(cells: Cells, lines: IntArray, table: Table, role: str) -> None:
+    """A line without a time must be empty, a comment, or a header or title again, as in joined files."""
+    lines = cells.overfull(lines, 0)
+    for line, text in zip(lines.tolist(), cells.line_texts(lines), strict=True):
+        row = cells_of(text, table.separator)
+        if tuple(row) == table.header or text.strip() in table.around or RULE.fullmatch(text.strip()):
+            continue
+        key, entries = title_of(text)
+        if table.titles.get(key, entries) != entries:
+            raise UserError(say("csv.second_title").at(cells.place(line)))
+        is_comment = text.startswith("#") and not text.startswith("####")
+        if not is_comment and any(cell.strip(";,") for cell in row):
+            raise _bad_time(cells, line, table, role)
+
+
+def _check_widths(cells: Cells, rows: IntArray, table: Table, reading: Reading) -> None:
+    needed = max([*table.columns.values(), *table.values]) + 1
+    wrong = rows[cells.count[rows] < needed]
+    if table.header:
+        wrong = np.union1d(wrong, cells.overfull(rows, len(table.header)))
+    if len(wrong):
+        place = cells.place(wrong[0])
+        found = len(cells_of(place.text, table.separator))
+        raise UserError(say("csv.row_width", found=found, expected=len(table.header) or needed).at(place))
+    if cells.chunk.is_open and len(rows) and rows[-1] == len(cells.first) - 1:
+        place = cells.place(rows[-1])
+        if cells.count[rows[-1]] < cells.count[rows].min(initial=2**30, where=rows < rows[-1]) < 2**30 and (
+            not table.leads and table.header
+        ):
+            raise UserError(say("input.cut").at(place))
+        if place.text.count('"') % 2:
+            raise UserError(say("input.cut").at(place))
+        if cells.count[rows[-1]] <= (len(table.header) or 2**30) and not place.text.endswith('"'):
+            reading.notes.append(warn("input.open_end").at(place))
+
+
+def _valid_times(
+    cells: Cells, rows: IntArray, table: Table, issue: IntArray, zone: IntArray, times: FileTimes
+) -> tuple[IntArray, IntArray, IntArray]:
+    """Issue and valid times, both on the clock of the valid time, and that clock's zone."""
+    if "time" not in table.columns:
+        hours = cells.numbers(cells.first[rows] + table.columns["lead"])
+        if len(bad := np.flatnonzero(~(np.abs(hours) < _LONGEST_LEAD_HOURS))):
+            raise UserError(say("csv.lead").at(cells.place(rows[bad[0]])))
+        return issue, issue + np.rint(hours * HOUR / 60).astype(np.int64) * 60, zone
+    time, valid_zone = _times(cells, rows, table, "time", times)
+    if len(bad := np.flatnonzero(time == NO_TIME)):
+        raise _bad_time(cells, int(rows[bad[0]]), table, "time")
+    if (valid_zone == zone).all():
+        return issue, time, zone
+    if len(bad := np.flatnonzero((valid_zone == NO_ZONE) != (zone == NO_ZONE))):
+        raise UserError(say("csv.some_zones").at(cells.place(rows[bad[0]])))
+    return issue + valid_zone - zone, time, valid_zone
+
+
+def _wide_forecasts(
+    cells: Cells, rows: IntArray, table: Table, issue: IntArray, zone: IntArray, reading: Reading
+) -> Batch:
+    if table.leads:
+        lengths = np.searchsorted(list(table.leads), cells.count[rows])
+        position = expand(np.zeros_like(lengths), lengths)
+        column, lead = np.array(list(table.leads))[position], np.array(list(table.leads.values()))[position]
+    else:
+        lengths = cells.count[rows] - 2
+        column = expand(np.full(len(rows), 2), lengths)
+        lead = (column - 1) * reading.step
+    value = cells.numbers(np.repeat(cells.first[rows], lengths) + column)
+    label, labels = row_labels(cells, rows, table, zone, reading)
+    line = rows + cells.chunk.first_line
+    time = np.repeat(issue, lengths) + lead
+    return make_batch(labels, time, value, label=label, issue=issue, record=line, line=line, length=lengths)
+
+
+def csv_lines(series: Iterable[Hydrograph], labels: Sequence[Label]) -> Iterator[str]:
+    """The long shape. Further columns appear only where a series needs them."""
+    extras = {"Einheit": "unit", "Datenart": "quantity", "Parameter": "parameter", "Member": "member"}
+    extras = {head: name for head, name in extras.items() if any(getattr(label, name) for label in labels)}
+    if len({label.quantity for label in labels}) < 2:
+        extras.pop("Datenart", None)
+    is_forecast = any("vhs" in label.origin for label in labels)
+    yield ";".join(["Pegel", *["VZP"] * is_forecast, "Datum", "Wert", *extras])
+    for one in series:
+        spell = _zoned(one.label.zone)
+        start = "".join(
+            f"{cell};" for cell in [as_cell(one.label.name), *([spell(one.issue)] if is_forecast else [])]
+        )
+        end = "".join(f";{as_cell(getattr(one.label, name))}" for name in extras.values())
+        yield from (start + line for line in value_rows([one], spell, "-9999", end=end))
+
+
+def _zoned(zone: int | None) -> Callable[[int], str]:
+    if zone is None:
+        return exact_time
+    offset = f"{'-' if zone < 0 else '+'}{abs(zone) // HOUR:02}:{abs(zone) % HOUR // 60:02}"
+    return lambda seconds: to_datetime(seconds).isoformat() + offset

@@ -1,0 +1,210 @@
+"""Reads GMD, as `gmd_layout.py` describes it."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from profound import limits
+from profound.arrays import expand
+from profound.clock import hours_to_seconds, time_text
+from profound.io.formats.batches import Batch, Label, Reading, make_batch
+from profound.io.formats.gmd.layout import (
+    DEFAULT_LAYOUT,
+    FORECAST_MARKS,
+    MARK_AT,
+    NO_ISSUE_COMMENT,
+    Layout,
+    load_layout,
+)
+from profound.job.control.keywords import switch_fields
+from profound.messages import Place, UserError, say, warn
+from profound.text.arrow import slices
+from profound.text.files import read_chunks
+from profound.text.numbers import is_number, to_numbers
+from profound.text.times import NO_TIME, parse_time, seconds_of
+
+_VALUES_PER_BATCH = 200_000
+_Line = tuple[int, str]
+
+
+@dataclass(frozen=True)
+class _Block:
+    label: Label
+    issue: int
+    comment: str
+    start: int
+    step: int
+    count: int
+    line: int
+    cards: list[_Line]
+
+
+def read_gmd(file: Path, reading: Reading) -> Iterator[Batch]:
+    layout = load_layout(reading.folder)
+    try:
+        blocks: list[_Block] = []
+        size = 0
+        for block in _blocks(file, layout, reading):
+            blocks.append(block)
+            size += block.count + 1
+            if size > _VALUES_PER_BATCH:
+                yield _batch(file, blocks, layout)
+                blocks, size = [], 0
+        yield _batch(file, blocks, layout)
+    except UserError as error:
+        raise UserError(*error.messages, say("gmd.assumed", default=str(DEFAULT_LAYOUT))) from None
+
+
+def _lines(file: Path, reading: Reading) -> Iterator[_Line]:
+    for chunk in read_chunks(file, reading.advance):
+        numbered = enumerate(map(str.rstrip, chunk.lines()), chunk.first_line)
+        yield from [line for line in numbered if line[1].strip(";")]
+
+
+def _blocks(file: Path, layout: Layout, reading: Reading) -> Iterator[_Block]:
+    lines = _lines(file, reading)
+    line = next(lines, None)
+    while line:
+        if line[1].startswith(layout.comment_mark):
+            line = next(lines, None)
+            continue
+        head = [line, *islice(lines, layout.cards - 1)]
+        fields = header_fields(head, layout, file)
+        start, step, count = header_numbers(fields, head, layout, file)
+        comments: list[_Line] = []
+        while (line := next(lines, None)) and line[1].startswith(layout.comment_mark):
+            comments.append(line)
+            if len(comments) > limits.HEADER_BYTES // 80:
+                raise UserError(say("input.long_header", limit=limits.HEADER_BYTES).at(Place(file, *head[0])))
+        cards = []
+        if count and line:
+            cards = [line, *islice(lines, (count - 1) // layout.per_card)]
+            line = next(lines, None)
+        _check_cards(cards, count, head[0], layout, file)
+        stated, comment = _comments(comments, layout, file)
+        label, issue = _identity(fields, stated, start - step, layout, reading)
+        if stated not in (NO_TIME, issue) and reading.role == "forecast":
+            times = {"stated": time_text(stated), "used": time_text(issue)}
+            switch = switch_fields("issue_from_comment", reading.language)
+            reading.note_once(warn("gmd.comment_ignored", **times, **switch).at(Place(file, *head[0])))
+        yield _Block(label, issue, comment, start, step, count, head[0][0], cards)
+
+
+def header_fields(head: list[_Line], layout: Layout, file: Path) -> dict[str, str]:
+    if len(head) < layout.cards:
+        raise UserError(say("input.cut").at(Place(file, *head[-1])))
+    cards = [unicodedata.normalize("NFC", text) for _, text in head]
+    return {name: cards[card][columns] for name, (card, columns) in layout.fields.items()}
+
+
+def header_numbers(
+    fields: dict[str, str], head: list[_Line], layout: Layout, file: Path
+) -> tuple[int, int, int]:
+    """The time of the first value, the step in seconds, and the number of values."""
+
+    def fault(name: str) -> UserError:
+        card, columns = layout.fields[name]
+        message = say("gmd.field", name=name, first=columns.start + 1, last=columns.stop, found=fields[name])
+        return UserError(message.at(Place(file, *head[card])))
+
+    numbers = {}
+    for name in ("year", "month", "day", "hour", "minute", "count"):
+        text = fields.get(name, "0").strip()
+        if not (text.isascii() and text.isdigit()):
+            raise fault(name)
+        numbers[name] = int(text)
+    count = numbers.pop("count")
+    hours = float(fields["step_hours"].replace(",", ".")) if is_number(fields["step_hours"].strip()) else 0
+    if not 1 / 120 < hours < 1e5 or abs(hours * 60 - round(hours * 60)) > 0.31:  # 0.17 h is 10 minutes
+        raise fault("step_hours")
+    if count > limits.ROWS_PER_HYDROGRAPH:
+        raise UserError(say("input.rows", limit=limits.ROWS_PER_HYDROGRAPH).at(Place(file, *head[0])))
+    start = seconds_of(**numbers)
+    if start == NO_TIME:
+        raise UserError(
+            say("input.time", found=" ".join(map(str, numbers.values()))).at(Place(file, *head[0]))
+        )
+    return start, hours_to_seconds(hours), count
+
+
+def _check_cards(cards: list[_Line], count: int, head: _Line, layout: Layout, file: Path) -> None:
+    """Values are right-aligned, so a card's length reveals a cut or a wrong count."""
+    for index, card in enumerate(cards):
+        values = min(layout.per_card, count - index * layout.per_card)
+        if len(card[1]) != values * layout.width:
+            message = say("gmd.card", values=values, width=layout.width, found=len(card[1]))
+            raise UserError(message.at(Place(file, *card), Place(file, *head)))
+    if len(cards) * layout.per_card < count:
+        message = say("gmd.short_block", count=count, found=len(cards) * layout.per_card)
+        raise UserError(message.at(Place(file, *(cards or [head])[-1]), Place(file, *head)))
+
+
+def _comments(comments: list[_Line], layout: Layout, file: Path) -> tuple[int, str]:
+    issue, others = NO_TIME, []
+    for number, text in comments:
+        if layout.issue_word.lower() not in text.lower():
+            others.append(text.removeprefix(layout.comment_mark).strip())
+            continue
+        found = text[layout.issue_columns].strip()
+        issue = parse_time(found)[0] if re.fullmatch(r"\d\d?\.\d\d?\.\d{4} +\d\d?:\d\d", found) else NO_TIME
+        if issue == NO_TIME or text[layout.issue_columns.stop :][:1].isdigit():
+            columns = {"first": layout.issue_columns.start + 1, "last": layout.issue_columns.stop}
+            message = say("gmd.field", name=layout.issue_word, found=found, **columns)
+            raise UserError(message.at(Place(file, number, text)))
+    return issue, " ".join(others)
+
+
+def _identity(
+    fields: dict[str, str], stated: int, before: int, layout: Layout, reading: Reading
+) -> tuple[Label, int]:
+    """Manual 3.2: the issue time is the comment's, or else one step before the first value."""
+    full = fields["name"]
+    mark = full[MARK_AT : MARK_AT + 3].lower()
+    mark = mark if mark in FORECAST_MARKS else ""
+    if reading.role == "measurement" and mark and (mark == "s+v" or stated == NO_TIME):
+        origin, issue = "vhs", before if stated == NO_TIME else stated  # no part of it is measured
+    elif reading.role == "measurement" or (reading.role is None and not mark and stated == NO_TIME):
+        origin, issue = "mes" if stated == NO_TIME else "mes+vhs", stated
+    elif reading.issue_from_comment is False:
+        origin, issue = "vhs", before
+    elif stated == NO_TIME:
+        origin, issue = NO_ISSUE_COMMENT if reading.issue_from_comment else "vhs", before
+    else:
+        origin, issue = "vhs", stated
+    code = fields["quantity"].strip()
+    known = [quantity for quantity, spelt in layout.quantities.items() if spelt.lower() == code.lower()]
+    name = (full[:MARK_AT] if mark else full).strip()
+    quantity = known[0] if known else f"({code})"
+    label = Label(name, origin, quantity, code=fields["code"].strip(), alias=full.strip(), mark=mark)
+    return label._replace(is_counted=True), issue
+
+
+def _batch(file: Path, blocks: list[_Block], layout: Layout) -> Batch:
+    cards = [card for block in blocks for card in block.cards]
+    data = "".join([text for _, text in cards]).encode("ascii", "replace")
+
+    def place_of(index: int) -> Place:
+        ends = np.cumsum([len(text) for _, text in cards])
+        return Place(file, *cards[np.searchsorted(ends, index * layout.width, "right")])
+
+    value = to_numbers(slices(data, np.arange(0, len(data) + 1, layout.width)), place_of)
+    value[value < 0] = np.nan
+    start, step, count = np.array([(b.start, b.step, b.count) for b in blocks], np.int64).reshape(-1, 3).T
+    time = np.repeat(start, count) + expand(np.zeros_like(count), count) * np.repeat(step, count)
+    lines = [block.line for block in blocks]
+    return make_batch(
+        [block.label for block in blocks],
+        time,
+        value,
+        [block.comment for block in blocks],
+        issue=[block.issue for block in blocks],
+        comment=np.arange(len(blocks)),
+        record=lines,
+        line=lines,
+        length=count,
+    )

@@ -1,0 +1,182 @@
+"""Reads NetCDF series at stations, a slice at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+
+from profound import limits
+from profound.arrays import AnyArray, IntArray
+from profound.io.formats.batches import Batch, Label, Reading, make_batch
+from profound.io.formats.float32 import as_double
+from profound.io.formats.netcdf.file import Variable, attribute, opened, refusal
+from profound.io.formats.netcdf.layout import Layout, layouts_in
+from profound.io.formats.netcdf.values import needs_mask, seconds_in, texts_in, times_in, values_of
+from profound.text.times import NO_TIME
+from profound.text.units import quantity_of, usual_unit
+
+TRAITS = ("ensemble",)
+SOURCE = "ProFoUnD"
+_VALUES_PER_SLICE = 250_000
+_SERIES_PER_SLICE = 5_000
+
+
+@dataclass(frozen=True)
+class _Times:
+    """`valid` has a row per issue time and a column per step. Measurements have `NO_TIME` as `issue`."""
+
+    issue: IntArray
+    valid: IntArray
+    zone: int | None
+    origin: str
+
+    @cached_property
+    def repeats(self) -> bool:
+        return len(np.unique(self.issue)) < len(self.issue)
+
+
+def read_netcdf(file: Path, reading: Reading) -> Iterator[Batch]:
+    with opened(file) as dataset:
+        layouts = layouts_in(file, dataset)
+        _refuse_without_issue(file, layouts, reading)
+        share = file.stat().st_size / max(1, sum(int(layout.values.size) for layout in layouts))
+        is_ours = attribute(dataset, "source").startswith(SOURCE)
+        for record, layout in enumerate(layouts):
+            if not layout.values.size or _is_by_lead(layout):
+                continue
+            layout.values.set_auto_mask(needs_mask(layout.values))
+            times = _times(file, layout, reading)
+            label = _label(layout.values, times, is_ours)
+            stations, members = _stations(file, layout, label), _members(file, layout)
+            is_wanted = [x.is_unnamed or reading.is_wanted(x.name, x.code) for x in stations]
+            for line, part in enumerate(_slices(layout, np.flatnonzero(is_wanted))):
+                labels = [x._replace(member=name) for x in stations[part[0]] for name in members[part[1]]]
+                batch = _batch(file, layout, part, labels, times)
+                batch.pieces["record"] += record * limits.ROWS_PER_HYDROGRAPH
+                batch.pieces["line"] = line
+                if reading.advance:
+                    reading.advance(int(len(batch.value) * share))
+                yield batch if reading.keeps_float32 else replace(batch, value=as_double(batch.value))
+
+
+def _is_by_lead(layout: Layout) -> bool:
+    return layout.issue is None and layout.size(layout.member_axis) > 1
+
+
+def _refuse_without_issue(file: Path, layouts: list[Layout], reading: Reading) -> None:
+    lacking = [x for x in layouts if _is_by_lead(x) or (x.issue is None and reading.role == "forecast")]
+    if len(lacking) == len(layouts):
+        raise refusal(file, "no_issue", name=lacking[0].values.name)
+
+
+def _arranged(held: AnyArray, dimensions: tuple[str, ...], axes: tuple[str, ...]) -> AnyArray:
+    """With a dimension for each of `axes`, in their order. All other dimensions have one item."""
+    order = [dimensions.index(axis) for axis in axes if axis in dimensions]
+    shape = [held.shape[dimensions.index(axis)] if axis in dimensions else 1 for axis in axes]
+    return held.transpose(order + [n for n in range(held.ndim) if n not in order]).reshape(shape)
+
+
+def _times(file: Path, layout: Layout, reading: Reading) -> _Times:
+    axes = layout.issue_axis, layout.step_axis
+    issue, zone = np.full((1, 1), NO_TIME), None
+    if layout.issue is not None:
+        held, zone = times_in(file, layout.issue)
+        issue = _arranged(held, layout.issue.dimensions, axes)
+    is_measured = layout.issue is None
+    if layout.valid is not None:
+        held, zone = times_in(file, layout.valid)
+        valid = _arranged(held, layout.valid.dimensions, axes)
+    else:
+        assert layout.lead is not None
+        lead = _arranged(seconds_in(file, layout.lead), layout.lead.dimensions, axes)
+        # STF gives its measurements a lead dimension too.
+        is_measured = lead.size == 1 and (not lead.any() or layout.values.name.endswith("_obs"))
+        is_measured &= attribute(layout.values, "origin") != "vhs"
+        valid = issue if is_measured else issue + lead
+    # A reanalysis states the start of each day's run, and has one value from each.
+    is_measured |= not layout.step_axis and not layout.member_axis and reading.role != "forecast"
+    valid = np.broadcast_to(valid + (zone or 0), tuple(map(layout.size, axes)))
+    if is_measured:
+        return _Times(np.full(len(valid), NO_TIME), valid, zone, "mes")
+    return _Times(issue[:, 0] + (zone or 0), valid, zone, "vhs")
+
+
+def _label(values: Variable, times: _Times, is_ours: bool) -> Label:
+    unit = usual_unit(attribute(values, "units"))
+    parameter = attribute(values, "parameter") if is_ours else values.name
+    quantity = (
+        attribute(values, "quantity") * is_ours
+        or quantity_of(unit, parameter)
+        or quantity_of(unit, attribute(values, "standard_name"))
+    )
+    traits = tuple((kind, value) for kind in TRAITS if (value := attribute(values, kind)))
+    return Label("", times.origin, quantity, unit, times.zone, parameter=parameter, traits=traits)
+
+
+def _stations(file: Path, layout: Layout, label: Label) -> list[Label]:
+    count = layout.size(layout.station_axis)
+    codes, names = (
+        texts if one is not None and len(texts := texts_in(one)) == count else [""] * count
+        for one in (layout.code, layout.name)
+    )
+    if count == 1 and not codes[0] and not names[0]:
+        return [label._replace(name=file.stem, is_unnamed=True)]
+    _refuse_twins(file, layout.station_axis, [f"{c} {n}".strip() for c, n in zip(codes, names, strict=True)])
+    return [label._replace(name=name or code, code=code) for code, name in zip(codes, names, strict=True)]
+
+
+def _members(file: Path, layout: Layout) -> list[str]:
+    count = layout.size(layout.member_axis)
+    if layout.member is None:
+        return [str(number) for number in range(count)] if count > 1 else [""]
+    names = texts_in(layout.member)
+    if len(names) != count:
+        raise refusal(file, "axes", name=layout.values.name, axes=[layout.member_axis])
+    _refuse_twins(file, layout.member.name, names)
+    return names
+
+
+def _refuse_twins(file: Path, axis: str, names: list[str]) -> None:
+    seen = set()
+    for name in names:
+        if name in seen:
+            raise refusal(file, "twins", axis=axis, name=name)
+        seen.add(name)
+
+
+def _slices(layout: Layout, stations: IntArray) -> Iterator[tuple[slice, ...]]:
+    """Of stations, members, issue times and steps: whole hydrographs, and else what lies together on disk."""
+    dimensions, sizes = layout.values.dimensions, list(map(layout.size, layout.axes))
+    inner_first = sorted(range(3), key=lambda n: -dimensions.index(layout.axes[n]) if layout.axes[n] else 0)
+    widths, values, series = [1] * 4, _VALUES_PER_SLICE, _SERIES_PER_SLICE
+    for n in (3, *inner_first):
+        widths[n] = min(sizes[n], values, series if n < 2 else values)
+        values, series = values // widths[n], series // (widths[n] if n < 2 else 1)
+    groups = np.split(stations, np.flatnonzero(np.diff(stations // widths[0])) + 1)
+    ranges = [[slice(int(group[0]), int(group[-1]) + 1) for group in groups if len(group)]]
+    ranges += [[slice(at, at + widths[n]) for at in range(0, sizes[n], widths[n])] for n in (1, 2, 3)]
+    return product(*ranges)
+
+
+def _batch(file: Path, layout: Layout, part: tuple[slice, ...], labels: list[Label], times: _Times) -> Batch:
+    """A hydrograph with no value at all is only a hole in the file's array, and is left out."""
+    variable, where = layout.values, dict(zip(layout.axes, part, strict=True))
+    held = variable[tuple(where.get(axis, slice(None)) for axis in variable.dimensions)]
+    valid = times.valid[part[2], part[3]]
+    values = values_of(file, variable, _arranged(held, variable.dimensions, layout.axes))
+    values = values.reshape(-1, valid.shape[1])
+    rows = np.flatnonzero(~np.isnan(values).all(axis=1))
+    has_versions = bool(layout.step_axis) and times.origin == "vhs" and times.repeats
+    label, issue = np.divmod(rows, len(valid))
+    return make_batch(
+        labels,
+        valid.take(issue, axis=0).ravel(),
+        (values if len(rows) == len(values) else values[rows]).ravel(),
+        label=label,
+        issue=times.issue[part[2]][issue],
+        record=(issue + part[2].start) * has_versions,
+        length=np.full(len(rows), valid.shape[1]),
+    )

@@ -1,0 +1,61 @@
+"""Picks the reader for a format. A command loads only the readers that it uses."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from pkgutil import resolve_name
+
+from profound import limits
+from profound.io.formats.batches import Batch, Reading
+from profound.job.plan import Format
+from profound.messages import Place, UserError, say, warn
+
+_READERS: dict[Format, str] = {
+    "LILA": "profound.io.formats.lila.blocks:read_lila",
+    "GMD": "profound.io.formats.gmd.reader:read_gmd",
+    "CSV": "profound.io.formats.csv.table:read_csv",
+    "WSV": "profound.io.formats.wsv:read_wsv",
+    "ZRXP": "profound.io.formats.zrxp:read_zrxp",
+    "PI-XML": "profound.io.formats.pixml.reader:read_pixml",
+    "NETCDF": "profound.io.formats.netcdf.reader:read_netcdf",
+}
+
+
+def read_file(file: Path, form: Format, reading: Reading) -> Iterator[Batch]:
+    """Where the file is refused and looks like another format, the message says which."""
+    read: Callable[[Path, Reading], Iterator[Batch]] = resolve_name(_READERS[form])
+    empty, rows = True, Counter[tuple[object, ...]]()
+    try:
+        for batch in read(file, reading):
+            empty = empty and not len(batch.pieces)
+            _count_rows(file, batch, rows)
+            yield batch
+    except UserError as error:
+        _refuse_other_format(file, form, reading, error)
+        raise
+    if empty:
+        _refuse_other_format(file, form, reading, UserError())
+        reading.notes.append(warn("input.empty").at(Place(file)))
+
+
+def _count_rows(file: Path, batch: Batch, rows: Counter[tuple[object, ...]]) -> None:
+    """Only long pieces are counted, since an archive has millions of short ones."""
+    for piece in batch.pieces[batch.pieces["length"] > limits.ROWS_PER_HYDROGRAPH // 5000]:
+        hydrograph = batch.labels[piece["label"]], piece["issue"], piece["record"]
+        rows[hydrograph] += piece["length"]
+        if rows[hydrograph] > limits.ROWS_PER_HYDROGRAPH:
+            message = say("input.rows", limit=limits.ROWS_PER_HYDROGRAPH)
+            raise UserError(message.at(Place(file, int(piece["line"]))))
+
+
+def _refuse_other_format(file: Path, form: Format, reading: Reading, error: UserError) -> None:
+    from profound.io.formats.detection import detect_format
+
+    seems = None
+    with suppress(UserError):
+        seems = detect_format(file, reading.folder)
+    if seems not in (None, form):
+        raise UserError(
+            say("input.other_format", seems=seems, stated=form).at(Place(file)), *error.messages[:1]
+        )

@@ -1,0 +1,46 @@
+"""What the formats share: rows of times and values, and the parts of a label."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from profound.clock import time_text
+from profound.io.formats.batches import Hydrograph, Label
+from profound.text.numbers import number_texts
+from profound.text.times import time_texts
+
+_ROWS_AT_ONCE = 50_000
+
+
+def exact_time(seconds: int) -> str:
+    return time_text(seconds) + (f":{seconds % 60:02}" if seconds % 60 else "")
+
+
+def value_rows(
+    series: Sequence[Hydrograph],
+    spell: Callable[[int], str],
+    missing: str,
+    between: str = ";",
+    end: str = ";",
+) -> Iterator[str]:
+    """A line per time, for series that share their times."""
+    for start in range(0, len(series[0].time), _ROWS_AT_ONCE):
+        rows = slice(start, start + _ROWS_AT_ONCE)
+        columns = [
+            time_texts(series[0].time[rows], spell),
+            *(number_texts(one.value[rows], missing) for one in series),
+        ]
+        yield from [line + end for line in map(between.join, zip(*columns, strict=True))]
+
+
+def interval_of(series: Hydrograph) -> int:
+    return int(np.gcd.reduce(series.time - series.time[0]))
+
+
+def parameter_of(label: Label) -> str:
+    return label.parameter or label.quantity
+
+
+def stated(traits: Mapping[str, str]) -> tuple[tuple[str, str], ...]:
+    """A label's traits, without those that the file leaves out."""
+    return tuple((key, value) for key, value in traits.items() if value)

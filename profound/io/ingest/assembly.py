@@ -1,0 +1,90 @@
+"""Makes one gauge's batches into a delivery: series on one clock and in one unit."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from profound.io.formats.batches import Held, Label
+from profound.io.ingest.accounts import Account
+from profound.io.ingest.clocks import flag_of
+from profound.io.ingest.converting import conversion_to, filled_labels
+from profound.io.ingest.incoming import Side
+from profound.io.ingest.values import forecasts_in, readings_in
+from profound.job.plan import Gauge, Role, RunPlan, negative_is_missing
+from profound.messages import Message, say, warn
+from profound.methods.pairs.deliveries import Issued, Readings
+from profound.methods.pairs.members import forecasts_of
+from profound.methods.pairs.series import Forecasts, Measurements, Reference, joined
+from profound.text.times import zone_text
+from profound.text.units import measures
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """All that the inputs hold for one gauge. `forecasts` come in one or more portions of whole months, oldest
+    first. They can be gone through once, and only then are the notes on the delivery complete."""
+
+    forecasts: Iterator[Issued]
+    readings: Readings
+    reference: Reference
+
+
+def reference_of(forecasts: Held, measurements: Held, stored: Reference) -> Reference:
+    """What is stored, else what the measurements have. Of several offsets the smallest is standard time."""
+    sides = [_labels_with_rows(measurements), _labels_with_rows(forecasts)]
+    zones = [min(found) for side in sides if (found := [x.zone for x in side if x.zone is not None])]
+    units = [label.unit for side in sides for label in side if label.unit]
+    return Reference(
+        stored.unit or next(iter(units), ""), next(iter(zones), None) if stored.zone is None else stored.zone
+    )
+
+
+def _labels_with_rows(held: Held) -> list[Label]:
+    return [held.labels[index] for index in filled_labels(held)]
+
+
+def delivery_of(
+    plan: RunPlan,
+    gauge: Gauge,
+    forecasts: Held,
+    measurements: Held,
+    stored: Reference,
+    notes: list[Message],
+) -> Delivery:
+    reference = reference_of(forecasts, measurements, stored)
+    if (
+        reference.unit
+        and measures(reference.unit) != plan.quantity
+        and not reference.unit.startswith(("m+", "m ü"))
+    ):
+        notes.append(warn("series.odd_unit", gauge=gauge.name, unit=reference.unit, quantity=plan.quantity))
+    issued = _side("forecast", forecasts, gauge, reference, notes)
+    measured = _side("measurement", measurements, gauge, reference, notes)
+    on_readings: list[Message] = []
+
+    def portions() -> Iterator[Issued]:
+        yield from forecasts_in(issued, plan, notes)
+        notes.extend(on_readings)
+
+    return Delivery(portions(), readings_in(measured, plan, on_readings), reference)
+
+
+def _side(role: Role, held: Held, gauge: Gauge, reference: Reference, notes: list[Message]) -> Side:
+    account = Account(gauge.name, say(f"series.{role}s"))
+    if reference.zone is not None and any(label.zone is None for label in _labels_with_rows(held)):
+        fields = {"what": account.what, "zone": zone_text(reference.zone), "flag": flag_of(role, "zone")}
+        notes.append(warn("clock.one_side", gauge=gauge.name, **fields))
+    return Side(held, conversion_to(reference, held, gauge.name, account.what, notes), account)
+
+
+def assemble(
+    plan: RunPlan,
+    gauge: Gauge,
+    forecasts: Held,
+    measurements: Held,
+    stored: Reference,
+    notes: list[Message],
+) -> tuple[Forecasts, Measurements, Reference]:
+    """The series that the plan would evaluate if this delivery were the only one."""
+    found = delivery_of(plan, gauge, forecasts, measurements, stored, notes)
+    issued = joined([forecasts_of(portion, plan) for portion in found.forecasts])
+    return issued, found.readings.present(negative_is_missing(plan)), found.reference

@@ -1,0 +1,69 @@
+"""Brings a gauge's series onto one clock and into one unit."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from profound.arrays import FloatArray, IntArray, denoise
+from profound.io.formats.batches import Batch, Held
+from profound.messages import Message, UserError, say
+from profound.methods.pairs.series import Reference
+from profound.text.times import NO_TIME, zone_text
+from profound.text.units import factor
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """For each label, the factor of its values and the seconds to add to its times."""
+
+    scale: FloatArray
+    shift: IntArray
+
+    def of(self, batch: Batch) -> Batch:
+        time, value, pieces = batch.time, batch.value, batch.pieces
+        scale, shift = self.scale[pieces["label"]], self.shift[pieces["label"]]
+        if (scale != 1).any():
+            scale = np.repeat(scale, pieces["length"])
+            value = np.where(scale == 1, value, denoise(value * scale))
+        if shift.any():
+            time, pieces = time + np.repeat(shift, pieces["length"]), pieces.copy()
+            pieces["issue"] += (pieces["issue"] != NO_TIME) * shift
+        return replace(batch, pieces=pieces, time=time, value=value)
+
+
+def filled_labels(held: Held) -> list[int]:
+    """The numbers of the labels that have rows."""
+    found: list[int] = np.unique(held.pieces["label"][held.pieces["length"] > 0]).tolist()
+    return found
+
+
+def unit_factor(source: str, target: str, gauge: str, what: Message) -> float:
+    """Units that cannot be converted are refused."""
+    scale = factor(source, target)
+    if scale is None:
+        raise UserError(say("series.units", gauge=gauge, what=what, source=source, target=target))
+    return scale
+
+
+def scaled(values: FloatArray, scale: float) -> FloatArray:
+    """Values that keep their unit keep all their digits too."""
+    return values if scale == 1 else denoise(values * scale)
+
+
+def conversion_to(to: Reference, held: Held, gauge: str, what: Message, notes: list[Message]) -> Conversion:
+    """`what` names the series in messages."""
+    found = Conversion(np.ones(len(held.labels)), np.zeros(len(held.labels), np.int64))
+    for index in filled_labels(held):
+        label = held.labels[index]
+        if (scale := unit_factor(label.unit, to.unit, gauge, what)) != 1:
+            found.scale[index] = scale
+            notes.append(say("series.converted", gauge=gauge, what=what, source=label.unit, target=to.unit))
+        if label.zone is not None and to.zone is not None and label.zone != to.zone:
+            found.shift[index] = to.zone - label.zone
+            zones = {"source": zone_text(label.zone), "target": zone_text(to.zone)}
+            notes.append(say("series.converted", gauge=gauge, what=what, **zones))
+    return found
+
+
+def converted(batch: Batch, to: Reference, gauge: str, what: Message, notes: list[Message]) -> Batch:
+    return conversion_to(to, batch, gauge, what, notes).of(batch)

@@ -1,0 +1,60 @@
+"""What tells two series apart, and how `--pick` chooses among them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+
+from profound.io.formats.batches import Label
+from profound.spelling import loose
+
+Marks = Mapping[str, str]
+
+
+def marks_of(label: Label) -> dict[str, str]:
+    """Each kind of mark with its value. One that the series leaves out fits any other."""
+    stated = {"id": label.code, "parameter": label.parameter or "-", "member": label.member or "-"}
+    return {kind: value for kind, value in (stated | dict(label.traits)).items() if value}
+
+
+def common_marks(labels: Iterable[Label]) -> dict[str, str]:
+    """Of labels that are one series."""
+    return {kind: value for label in labels for kind, value in marks_of(label).items() if value != "-"}
+
+
+def differing_kinds(marks: Iterable[Marks]) -> list[str]:
+    values = defaultdict(set)
+    for own in marks:
+        for kind, value in own.items():
+            values[kind].add(loose(value))
+    return [kind for kind, found in values.items() if len(found) > 1]
+
+
+def marks_text(marks: Marks, kinds: Iterable[str]) -> str:
+    return " ".join(f"{kind}={marks[kind]}" for kind in kinds if kind in marks)
+
+
+def kinds_picked(label: Label, pick: str) -> list[str]:
+    """The kinds of mark that a pick names by their value, or as `kind=value`."""
+    return [
+        kind
+        for kind, value in marks_of(label).items()
+        if loose(pick) in (loose(value), loose(f"{kind}={value}"))
+    ]
+
+
+def has_word(text: str, word: str) -> bool:
+    return bool(word.strip() and re.search(rf"(?<![^\W_]){re.escape(loose(word))}(?![^\W_])", loose(text)))
+
+
+def fitting(labels: Sequence[Label], pick: str) -> list[Label]:
+    """Those with a mark that the pick names whole; failing that, with a mark that has it as a word."""
+    return [label for label in labels if kinds_picked(label, pick)] or [
+        label for label in labels if any(has_word(value, pick) for value in marks_of(label).values())
+    ]
+
+
+def picked_from(labels: list[Label], picks: Sequence[str]) -> list[Label]:
+    """Each pick in turn narrows the choice, unless it fits none."""
+    for pick in picks:
+        labels = fitting(labels, pick) or labels
+    return labels

@@ -1,0 +1,49 @@
+"""The files of a job's two inputs."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from profound.job.control.keywords import spelt
+from profound.job.plan import ROLES, Role, RunPlan, Source
+from profound.messages import Message, UserError, say, warn
+from profound.paths import input_files, is_open_ended
+
+
+def source_of(plan: RunPlan, role: Role) -> Source:
+    source = plan.forecasts if role == "forecast" else plan.measurements
+    if source is None:
+        raise UserError(say("series.no_source", keyword=spelt(f"{role}_path", plan.language)))
+    return source
+
+
+def files_of(plan: RunPlan, role: Role) -> list[Path]:
+    source = source_of(plan, role)
+    return input_files(plan.folder, source.path, stem=source.format == "WSV")
+
+
+def input_size(plan: RunPlan, roles: Iterable[Role] = ROLES) -> int:
+    """Of the files that are there."""
+    size = 0
+    for role in roles:
+        with suppress(UserError):
+            size += sum(file.stat().st_size for file in files_of(plan, role))
+    return size
+
+
+def delivered_roles(plan: RunPlan, notes: list[Message]) -> list[Role]:
+    """The inputs that have files. A continued evaluation goes on without one of them, and without both
+    if they are folders or patterns. Two named files that are absent point to a fault in the set-up."""
+    absent: dict[Role, UserError] = {}
+    for role in ROLES:
+        try:
+            files_of(plan, role)
+        except UserError as error:
+            if not plan.continuation or error.messages[0].key != "path.no_input":
+                raise
+            absent[role] = error
+    paths = [source_of(plan, role).path for role in absent]
+    if len(absent) == len(ROLES) and not any(is_open_ended(plan.folder, path) for path in paths):
+        raise absent["forecast"]
+    notes += [warn("series.not_delivered", path=path) for path in paths]
+    return [role for role in ROLES if role not in absent]

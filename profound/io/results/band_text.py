@@ -1,0 +1,138 @@
+"""Uncertainty bands as CSV and as LILA."""
+
+import codecs
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from profound.arrays import ByteArray, FloatArray, IntArray, run_starts
+from profound.clock import hours_text
+from profound.disk import whole_file, write_file
+from profound.io.formats.batches import Hydrograph, Label
+from profound.io.formats.lila.blocks import lila_block
+from profound.io.results.band_netcdf import write_band_netcdf
+from profound.io.results.digits import (
+    MISSING,
+    decimal_column,
+    integer_column,
+    side_by_side,
+    squeeze,
+    text_column,
+    time_column,
+)
+from profound.job.plan import Gauge
+from profound.methods.bands.by_case import Bands, GaugeBands, Origin
+from profound.methods.bands.exceedance import exceedance, stated, warning_thresholds
+from profound.methods.distributions.percentiles import PROBABILITIES
+from profound.text.cells import as_cell
+from profound.text.files import encoding_for
+
+PERCENTILE_NAMES = [f"P{round(probability * 100):02}" for probability in PROBABILITIES]
+_DECIMALS = 3
+_BASIS = {
+    Origin.CASE: "Fall {}",
+    Origin.ADAPTIVE: "adaptiv",
+    Origin.NO_MEASUREMENT: "adaptiv ohne aktuellen Messwert",
+    Origin.SHORT_HISTORY: "Fall {} (zu wenige Wertepaare)",
+    Origin.NO_SERIES: "Fall {} (keine Ganglinien im Archiv)",
+}
+_UNPRECEDENTED = " - hoeher als alles im Archiv"
+
+
+def threshold_count(gauges: Iterable[Gauge]) -> int:
+    return max(len(warning_thresholds(gauge)) for gauge in gauges)
+
+
+def write_bands(file: Path, found: Iterable[GaugeBands], gauges: Sequence[Gauge], thresholds: int) -> None:
+    """As LILA, NetCDF or CSV, by the file's ending, and a gauge at a time. The `gauges` decide the encoding."""
+    if file.suffix.lower() == ".nc":
+        write_band_netcdf(file, found, thresholds)
+        return
+    is_lila = file.suffix.lower() == ".lila"
+    has_mark = encoding_for(gauge.name for gauge in gauges) == "utf-8-sig"
+    encoding = "utf-8" if has_mark else "cp1252"
+    blocks = (os.linesep.join([*band_lila([one]), ""]).encode(encoding, "replace") for one in found)
+    with whole_file(file) as temporary:
+        write_file(temporary, codecs.BOM_UTF8 * has_mark)
+        for part in blocks if is_lila else band_csv(found, thresholds, encoding, os.linesep):
+            write_file(temporary, part, append=True)
+
+
+def band_csv(gauges: Iterable[GaugeBands], thresholds: int, encoding: str, newline: str) -> Iterator[bytes]:
+    """The head, and then each gauge's lines. There are further columns for so many `thresholds`."""
+    heads = ["Pegel", "VZP", "Datum", "VHS-Tiefe", "Fall", "Wert", *PERCENTILE_NAMES, "N", "Basis"]
+    heads += [f"{head}{n + 1}" for n in range(thresholds) for head in ("Schwelle", "Zeichen", "Wahrsch")]
+    yield (";".join(heads) + newline).encode()
+    for one in (one for one in gauges if len(one.issue)):
+        leads, lead = np.unique(one.lead, return_inverse=True)
+        columns = [
+            time_column(one.issue),
+            time_column(one.issue + one.lead),
+            text_column(list(map(hours_text, leads.tolist())))[lead],
+            integer_column(one.case),
+            *map(_number_column, [one.value, *one.bands.percentiles.T]),
+            integer_column(one.bands.count),
+            _basis_column(one.bands),
+            *_exceedance_columns(one, thresholds),
+        ]
+        cells = [part for column in columns for part in (b";", column)]
+        yield squeeze(side_by_side([as_cell(one.gauge.name).encode(encoding), *cells, newline.encode()]))
+
+
+def _number_column(values: FloatArray) -> ByteArray:
+    """As "%.3f" prints them: where 1000 x a value seems to end in a half, what the product lost decides."""
+    values = np.where(np.isfinite(values), values, MISSING)
+    scaled, split = values * 10**_DECIMALS, values * (2**27 + 1)
+    head = split - (split - values)
+    lost = (head * 10**_DECIMALS - scaled) + (values - head) * 10**_DECIMALS
+    is_half = scaled - np.floor(scaled) == 0.5
+    return decimal_column(np.rint(scaled + is_half * np.sign(lost) / 4) / 10**_DECIMALS, _DECIMALS)
+
+
+def _basis_column(bands: Bands) -> ByteArray:
+    kinds: IntArray = bands.basis.astype(np.int64) * len(Origin) + (
+        0 if bands.origin is None else bands.origin
+    )
+    kinds, kind = np.unique(
+        2 * kinds + (0 if bands.is_unprecedented is None else bands.is_unprecedented), return_inverse=True
+    )
+    texts = []
+    for number in kinds.tolist():
+        case, origin = divmod(number // 2, len(Origin))
+        texts.append(_BASIS[Origin(origin)].format(case) + _UNPRECEDENTED * (number % 2))
+    return text_column(texts)[kind]
+
+
+def _exceedance_columns(one: GaugeBands, count: int) -> Iterator[ByteArray | bytes]:
+    """A gauge with fewer thresholds than others leaves the last cells empty."""
+    thresholds = warning_thresholds(one.gauge)[:count]
+    for threshold in thresholds:
+        sign, probability = stated(exceedance(one.bands.percentiles, threshold))
+        yield f"{threshold:.10g}".encode()
+        yield sign.astype("S1").view(np.uint8)[:, None]
+        yield decimal_column(np.nan_to_num(probability, nan=MISSING), 2)
+    yield from [b""] * (3 * (count - len(thresholds)))
+
+
+def forecast_rows(one: GaugeBands) -> list[slice]:
+    starts = run_starts(one.issue).tolist()
+    return list(map(slice, starts, [*starts[1:], None]))
+
+
+def band_lila(gauges: Sequence[GaugeBands]) -> Iterator[str]:
+    """A block per forecast, with a column for its value and for each percentile."""
+    for one in gauges:
+        plan = one.plan
+        label = Label(one.gauge.name, "vhs", plan.quantity, one.reference.unit, one.reference.zone)
+        for rows in forecast_rows(one):
+            issue = int(one.issue[rows][0])
+            time, columns = (
+                issue + np.append(0, one.lead[rows]),
+                [one.value[rows], *one.bands.percentiles[rows].T.round(_DECIMALS)],
+            )
+            named = zip(["Wert", *PERCENTILE_NAMES], columns, strict=True)
+            yield from lila_block(
+                [Hydrograph(label, time, np.append(np.nan, v), issue, name) for name, v in named], plan.step
+            )

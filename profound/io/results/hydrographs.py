@@ -1,0 +1,111 @@
+"""The hydrograph files of a gauge and event (manual 2.1), in LILA, GMD and HMZ."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from profound import limits
+from profound.arrays import FloatArray, IntArray
+from profound.clock import hours_text, time_text
+from profound.io.formats.batches import Hydrograph, Label
+from profound.io.formats.gmd.layout import Layout
+from profound.io.formats.gmd.writer import gmd_block
+from profound.io.formats.lila.blocks import lila_block
+from profound.io.formats.rows import value_rows
+from profound.io.results.headings import row
+from profound.io.results.names import hydrograph_file, period_text
+from profound.io.results.ranks import DECIMALS_OF_CASES
+from profound.job.plan import Event, Gauge, RunPlan
+from profound.messages import UserError, say
+from profound.methods.pairs.cases import case_classes, case_numbers
+from profound.methods.pairs.errors import error_unit
+from profound.methods.pairs.pairing import observed_values
+from profound.methods.pairs.series import Measurements, Reference, without_zeros
+from profound.methods.pairs.table import Pairs
+from profound.text.cells import as_cell
+from profound.text.files import encode_lines
+
+
+def check_size(plan: RunPlan) -> None:
+    for event in plan.events if plan.hydrograph_formats else ():
+        begin, end = event.seconds
+        if (end - begin) // plan.step >= limits.ROWS_PER_HYDROGRAPH:
+            raise UserError(
+                say("run.long_hydrograph", event=period_text(event), limit=limits.ROWS_PER_HYDROGRAPH)
+            )
+
+
+def hydrograph_files(
+    plan: RunPlan,
+    gauge: Gauge,
+    stem: str,
+    pairs: Pairs,
+    measurements: Measurements,
+    reference: Reference,
+    layout: Layout | None,
+) -> Iterator[tuple[str, bytes]]:
+    for event in dict.fromkeys(plan.events if plan.hydrograph_formats else ()):
+        series = _series(plan, gauge, event, pairs, measurements, reference)
+        if "LILA" in plan.hydrograph_formats:
+            yield hydrograph_file(stem, event, "LILA"), encode_lines(lila_block(series, plan.step))
+        if "HMZ" in plan.hydrograph_formats:
+            head = row("Datum", *(as_cell(one.comment) for one in series))
+            yield (
+                hydrograph_file(stem, event, "HMZ"),
+                encode_lines([head, *value_rows(series, time_text, "-9999")]),
+            )
+        if "GMD" in plan.hydrograph_formats and layout:
+            code = gauge.code or gauge.name.upper()
+            blocks = (
+                gmd_block(
+                    replace(one, label=one.label._replace(name=one.comment, code=code), comment=gauge.name),
+                    layout,
+                    plan.step,
+                )
+                for one in series
+                if not one.comment.startswith("Fall")
+            )
+            yield (
+                hydrograph_file(stem, event, "GMD"),
+                encode_lines(line for block in blocks for line in block),
+            )
+
+
+def _series(
+    plan: RunPlan, gauge: Gauge, event: Event, pairs: Pairs, measurements: Measurements, reference: Reference
+) -> list[Hydrograph]:
+    begin, end = event.seconds
+    leads = {f"{hours_text(lead.seconds)}h": pairs.valid_in(lead.seconds, begin, end) for lead in plan.leads}
+    time = np.unique(
+        np.concatenate([np.arange(begin, end + 1, plan.step), *(own.valid for own in leads.values())])
+    )
+    label = Label(gauge.name, "vhs", plan.quantity, reference.unit, reference.zone, gauge.code)
+
+    def series(name: str, unit: str, valid: IntArray, values: FloatArray) -> Hydrograph:
+        spread = np.full(len(time), np.nan)
+        spread[np.searchsorted(time, valid)] = values
+        return Hydrograph(label._replace(unit=unit), time, spread, comment=name)
+
+    # The extreme of a range that holds an unusable zero is stored as 0, which is no value to draw.
+    zeros = plan.keep_zeros or plan.evaluation == "standard"
+    measured = without_zeros(observed_values(plan, plan.leads[0], measurements, time), zeros)
+    found = [Hydrograph(label._replace(origin="mes"), time, measured, comment="Messung")]
+    for name, own in leads.items():
+        found.append(series(f"VHS {name}", reference.unit, own.valid, without_zeros(own["forecast"], zeros)))
+    for measure in plan.measures if plan.hydrograph_errors else ():
+        unit = error_unit(measure, reference.unit)
+        for name, own in leads.items():
+            found.append(series(f"{measure} {name}", unit, own.valid, own[measure].round(DECIMALS_OF_CASES)))
+    for name, own in leads.items() if plan.hydrograph_cases else ():
+        cases = case_numbers(own["class"], case_classes(plan, gauge))
+        has_value = ~np.isnan(without_zeros(own["forecast"], plan.keep_zeros))
+        found.append(
+            series(
+                f"Fall {name}",
+                "",
+                own.valid,
+                np.where(has_value & ((cases > 0) | own["usable"]), cases, np.nan),
+            )
+        )
+    return found

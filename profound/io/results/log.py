@@ -1,0 +1,84 @@
+"""`profound.log`: version, settings, inputs, and what became of each gauge's pairs."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+from traceback import format_exc
+
+from profound.clock import time_text
+from profound.disk import system_fault, write_whole
+from profound.job.control.keywords import choice_spelt, spelt
+from profound.job.fixed_settings import as_written
+from profound.job.plan import RunPlan
+from profound.messages import BusyError, Language, Message, UserError, say, warn
+from profound.text.files import encode_lines
+from profound.version import VERSION
+
+LOG = "profound.log"
+
+
+def settings_notes(plan: RunPlan) -> list[Message]:
+    language = plan.language
+    own = {
+        spelt(key, language) for key in ("thresholds", "event_thresholds", "low_threshold", "high_threshold")
+    }
+    by_gauge = {gauge.name: as_written(replace(plan, gauges=(gauge,)), language) for gauge in plan.gauges}
+    lines = [(name, value) for name, value in by_gauge[plan.gauges[0].name].items() if name not in own]
+    for key in ("issue_from_comment", "continuation", "crests", "hydrograph_errors", "hydrograph_cases"):
+        lines.append(
+            (spelt(key, language), choice_spelt("switch", "yes" if getattr(plan, key) else "no", language))
+        )
+    lines += [
+        (spelt("hydrograph_folder", language), f"{plan.hydrograph_folder} ({form})")
+        for form in plan.hydrograph_formats
+    ]
+    lines += [("--member", member) for member in plan.members] + [
+        ("--parameter", name) for name in plan.parameters
+    ]
+    lines += [("--pick", pick) for pick in plan.picks] + [
+        ("--missing", f"{v:g}") for v in plan.missing_values
+    ]
+    for gauge, texts in by_gauge.items():
+        lines += [(f"{name} ({gauge})", value) for name, value in texts.items() if name in own]
+    notes = [say("log.settings"), *(say("log.setting", name=name, value=value) for name, value in lines)]
+    return notes + [
+        say("log.event", begin=time_text(e.seconds[0]), end=time_text(e.seconds[1])) for e in plan.events
+    ]
+
+
+def note_text(note: Message, language: Language) -> str:
+    return (f"{say('log.warning').text(language)} " if note.is_warning else "") + note.text(language)
+
+
+@contextmanager
+def logged(folder: Path, language: Language) -> Iterator[list[Message]]:
+    """Collects notes, and writes them and any fault to the log. A run that found the folder busy
+    leaves the log to the run that is working there."""
+    notes = [say("log.start", version=VERSION, time=f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S}")]
+    try:
+        try:
+            yield notes
+        except OSError as error:
+            raise UserError(system_fault(error)) from error
+    except BusyError:
+        raise
+    except UserError as error:
+        _write(folder, notes, language, [say("log.failed").text(language), error.text(language)])
+        raise
+    except KeyboardInterrupt:
+        _write(folder, notes, language, [say("cli.interrupted").text(language)])
+        raise
+    except Exception:
+        _write(folder, notes, language, [say("log.failed").text(language), format_exc()])
+        raise
+    _write(folder, notes, language, [])
+
+
+def _write(folder: Path, notes: list[Message], language: Language, end: Sequence[str]) -> None:
+    text = "\n".join([*(note_text(note, language) for note in notes), *end])
+    try:
+        write_whole(folder / LOG, encode_lines(text.encode(errors="replace").decode().split("\n")))
+    except OSError as error:
+        notes.append(warn("log.not_written", cause=system_fault(error)))

@@ -1,0 +1,109 @@
+"""The names of result files (manual 3.3)."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from hashlib import sha256
+from typing import get_args
+
+from profound.clock import HOUR, hours_text, stamp_text
+from profound.job.plan import MEASURES, Event, HydrographFormat, RunPlan
+
+PRESENT_PROTOCOL = "protokoll-vorhandene-vhs.csv"
+MISSING_PROTOCOL = "protokoll-fehlende-wertepaare.csv"
+PROTOCOLS = (PRESENT_PROTOCOL, MISSING_PROTOCOL)
+_FURTHER_MEANS = {"AbsAbw": ("BetAbw",), "QuadAbw": ("RMSE", "SkillScorePer"), "Lag": ("BetLag",)}
+_UNSAFE = re.compile(r'[<>:"/\\|?*\x00-\x1f\x7f]')
+_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com[0-9¹²³]|lpt[0-9¹²³]) *\.")
+_LONGEST_STEM_BYTES = 100
+
+
+def file_stems(names: Iterable[str], stored: Mapping[str, str]) -> dict[str, str]:
+    """For each gauge a stem that is safe on every system and its own, also where case does not count.
+
+    Stored gauges keep their stems. Of the others, a name that is safe as it stands has first claim.
+    """
+    stems = dict(stored)
+    taken = {stem.casefold() for stem in stems.values()}
+    for name in sorted(set(names) - set(stems), key=lambda name: (_safe(name) != name, name)):
+        stem = _safe(name)
+        while stem.casefold() in taken:
+            stem = f"{_safe(name)}-{sha256((name + stem).encode()).hexdigest()[:6]}"
+        stems[name] = stem
+        taken.add(stem.casefold())
+    return stems
+
+
+def _safe(name: str) -> str:
+    stem = _UNSAFE.sub("_", unicodedata.normalize("NFC", name))
+    stem = stem.encode(errors="replace")[:_LONGEST_STEM_BYTES].decode(errors="ignore")
+    return f"_{stem}" if not stem or stem.startswith(".") or _DEVICE.match(stem) else stem
+
+
+def rank_file(stem: str, measure: str, lead: int) -> str:
+    whole, _, fraction = hours_text(lead).partition(".")
+    return f"{stem}_Rang_{measure}_{int(whole):03}{'.' * bool(fraction)}{fraction}h.csv"
+
+
+def stem_of_rank_file(name: str) -> str | None:
+    match = re.fullmatch(rf"(.+)_Rang_(?:{'|'.join(MEASURES)})_[0-9]{{3,}}(?:\.[0-9]+)?h\.csv", name)
+    return match[1] if match else None
+
+
+def contingency_file(stem: str) -> str:
+    return f"{stem}KategorischeFehler.csv"
+
+
+def balance_files(plan: RunPlan, stem: str) -> list[str]:
+    """The files from which the original continues an evaluation."""
+    ranks = [rank_file(stem, measure, lead.seconds) for measure in plan.measures for lead in plan.leads]
+    return ranks + [contingency_file(stem)] * plan.categorical
+
+
+def measure_file(stem: str, kind: str, name: str) -> str:
+    return f"{stem}_{kind}_{name}.csv"
+
+
+def ensemble_files(stem: str) -> list[str]:
+    kinds = ("CRPS", "Ranghistogramm", "Brier", "Zuverlaessigkeit", "ROC")
+    return [measure_file(stem, "Ensemble", kind) for kind in kinds]
+
+
+def statistics_files(plan: RunPlan, stem: str) -> list[str]:
+    """All of a gauge's files that cover the whole evaluation."""
+    kinds = ["Mittel", "Momente", "Percentile", "Tests"] + ["Polynome"] * plan.polynomials
+    means = [mean for measure in plan.measures for mean in _FURTHER_MEANS.get(measure, ())]
+    return [
+        *balance_files(plan, stem),
+        *(measure_file(stem, kind, measure) for measure in plan.measures for kind in kinds),
+        *(measure_file(stem, "Mittel", mean) for mean in means),
+        *(ensemble_files(stem) if plan.ensemble else ()),
+    ]
+
+
+def crest_file(stem: str, event: Event | None) -> str:
+    return f"{stem}_ScheitelAbw{f'_{period_text(event)}' if event else ''}.csv"
+
+
+def crest_files(plan: RunPlan, stem: str) -> dict[str, Event]:
+    """The event of each. Only a run with several events puts them into the names."""
+    events = plan.events if plan.crests else ()
+    return {crest_file(stem, event if len(events) > 1 else None): event for event in events}
+
+
+def hydrograph_file(stem: str, event: Event, form: HydrographFormat) -> str:
+    return f"{stem}_{period_text(event)}.{form.lower()}"
+
+
+def hydrograph_names(stem: str, events: Iterable[Event]) -> list[str]:
+    """In every format."""
+    return [hydrograph_file(stem, event, form) for event in events for form in get_args(HydrographFormat)]
+
+
+def period_text(event: Event) -> str:
+    return "-".join(map(stamp_text, event.seconds))
+
+
+def lead_label(seconds: int) -> str:
+    """`6.0`, `0.25`: a lead as the tables print it."""
+    return f"{seconds // HOUR}.0" if seconds % HOUR == 0 else hours_text(seconds)

@@ -1,0 +1,129 @@
+"""The settings that a continued evaluation must keep (manual 3.1.2), and their names in the control file."""
+
+from typing import Any
+
+from profound.clock import HOUR, hours_to_seconds
+from profound.job.control.keywords import MEASURE_KEYS, choice_spelt, spelt
+from profound.job.plan import MEASURES, Gauge, RunPlan, contingency_thresholds, range_steps
+from profound.messages import Message, say
+
+Settings = dict[str, Any]
+
+_KEYWORD_OF = {
+    "step_hours": "step",
+    "range_starts": "ranges",
+    "below": "event_definition",
+    "strict": "hit_definition",
+}
+_KEYWORD_OF |= {"blfu_cases": "classes"}
+_FLAGS = {
+    "keep_zeros": "--keep-zeros",
+    "keep_negative": "--keep-negative",
+    "ensemble": "--ensemble",
+    "lag_window": "--lag-window",
+}
+_CHOICES = {"below": ("above", "below"), "strict": ("standard", "strict")}
+_BLFU_THRESHOLDS = ("low_threshold", "high_threshold")
+_AS_IN_PLAN = ("quantity", "evaluation", "case_method", "windows", "polynomials", "categorical", "keep_zeros")
+
+
+def settings_of(plan: RunPlan, gauge: Gauge) -> Settings:
+    """A setting that has no effect in this plan is None, so that changing it is allowed."""
+    leads = sorted(plan.leads, key=lambda lead: lead.seconds)
+    blfu, extremes = plan.case_method == "blfu", plan.evaluation != "standard"
+    return {name: getattr(plan, name) for name in _AS_IN_PLAN} | {
+        "keep_negative": plan.keep_negative if plan.quantity == "Q" else None,
+        "ensemble": plan.ensemble,
+        "step_hours": plan.step / HOUR,
+        "thresholds": list(map(float, gauge.thresholds)),
+        "leads": [lead.seconds / HOUR for lead in leads],
+        "range_starts": [range_steps(lead, plan.step)[0] * plan.step / HOUR for lead in leads]
+        if extremes
+        else None,
+        "window_hours": [hours_to_seconds(lead.window) / HOUR for lead in leads] if plan.windows else None,
+        "measures": [measure for measure in MEASURES if measure in plan.measures],
+        "lag_window": plan.lag_window if "Lag" in plan.measures else None,
+        "event_thresholds": list(map(float, contingency_thresholds(plan, gauge))) or None,
+        "below": plan.below if plan.categorical else None,
+        "strict": plan.strict if plan.categorical else None,
+        "direction_percentile": plan.direction_percentile if plan.case_method == "iksms" else None,
+        "merged_ranges": None if blfu else sorted(plan.merged_ranges),
+        "blfu_cases": [sorted(case) for case in plan.blfu_cases] if blfu else None,
+    }
+
+
+def keyword_of(name: str, language: str) -> str:
+    """The keyword or flag of a setting. Each measure has its own."""
+    keys = _KEYWORD_OF | {str(measure): key for measure, key in MEASURE_KEYS.items()}
+    return _FLAGS.get(name) or spelt(keys.get(name, name), language)
+
+
+def keywords_in(name: str, *plans: RunPlan) -> list[str]:
+    """The lines that give a setting in the last plan's control file, which may lack the setting's own keyword.
+
+    The plans have one gauge each. Any before the last are its earlier versions.
+    """
+    now = plans[-1]
+    if name == "event_thresholds" and not any(plan.gauges[0].event_thresholds for plan in plans):
+        name = "thresholds"
+    if name == "thresholds" and now.case_method == "blfu":
+        return [spelt(key, now.language) for key in _BLFU_THRESHOLDS]
+    return [keyword_of("ranges" if name == "leads" and now.evaluation != "standard" else name, now.language)]
+
+
+def described(settings: Settings, language: str) -> dict[str, str]:
+    """Keyword or flag, to its value in the words of the control file."""
+    texts: dict[str, str] = {}
+    for name, value in settings.items():
+        if name == "measures":
+            texts |= {
+                spelt(key, language): _value_text(name, m in value, language)
+                for m, key in MEASURE_KEYS.items()
+            }
+        elif name == "range_starts" and value:
+            ranges = (f"{first:g}-{last:g}" for first, last in zip(value, settings["leads"], strict=True))
+            texts[spelt("ranges", language)] = " ".join(ranges)
+        elif value is not None and not (name == "leads" and settings["range_starts"]):
+            texts[keyword_of(name, language)] = _value_text(name, value, language)
+    return texts
+
+
+def _value_text(name: str, value: Any, language: str) -> str:
+    if name in _CHOICES:
+        return choice_spelt(_KEYWORD_OF[name], _CHOICES[name][value], language)
+    if isinstance(value, bool):
+        return choice_spelt("switch", "yes" if value else "no", language)
+    if isinstance(value, str):
+        return value if name in _FLAGS else choice_spelt(name, value, language)
+    if isinstance(value, list):
+        return (" / " if name == "blfu_cases" else " ").join(
+            _value_text("", item, language) for item in value
+        ) or "-"
+    return f"{value:.15g}"
+
+
+def as_written(plan: RunPlan, language: str, *others: RunPlan) -> dict[str, str]:
+    """As `described`, with thresholds under the keywords that the control file has for them.
+
+    The plans have one gauge each. The keywords also suit the `others`, with which this one is compared.
+    """
+    gauge, plans = plan.gauges[0], (plan, *others)
+    texts = described(settings_of(plan, gauge), language)
+    if not any(one.gauges[0].event_thresholds for one in plans):
+        texts.pop(spelt("event_thresholds", language), None)
+    if all(one.case_method == "blfu" for one in plans):
+        del texts[spelt("thresholds", language)]
+        for key, value in zip(_BLFU_THRESHOLDS, gauge.thresholds, strict=True):
+            texts[spelt(key, language)] = _value_text(key, value, language)
+    return texts
+
+
+def differences(stored: RunPlan, now: RunPlan, key: str = "store.changed") -> list[Message]:
+    """Between two plans of one gauge each."""
+    before, after = as_written(stored, now.language, now), as_written(now, now.language, stored)
+    gauge = now.gauges[0].name
+    return [
+        say(key, gauge=gauge, setting=name, stored=before.get(name, "-"), now=after.get(name, "-"))
+        for name in {**before, **after}
+        if before.get(name) != after.get(name)
+    ]

@@ -1,1 +1,0 @@
-"""Setting up a job and switching over: check, init, convert, diff and events."""

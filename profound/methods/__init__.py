@@ -1,0 +1,1 @@
+"""The methods, on arrays. Nothing here sees a file or a language."""

@@ -1,0 +1,1 @@
+"""Uncertainty bands: for new forecasts, replayed, and judged."""

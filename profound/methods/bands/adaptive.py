@@ -1,0 +1,163 @@
+"""Percentiles for one lead that follow the situation, and learn from their own record.
+
+A forecast's band depends only on the pairs that were verified by its issue time, so a replay gives the
+very band that it would have got then. docs/adaptive.md has the method.
+"""
+
+import math
+from dataclasses import dataclass, fields
+from itertools import pairwise
+from statistics import NormalDist
+
+import numpy as np
+
+from profound.arrays import BoolArray, FloatArray, IntArray
+from profound.methods.bands.regression import Candidates, Scale, candidates_for
+from profound.methods.bands.situations import Situations
+from profound.methods.distributions.percentiles import PROBABILITIES
+
+FEWEST_PAIRS = 30
+_GROWTH, _MOST_FITTED = 1.1, 3000
+_RECORD = 1000
+_PREFERENCE = 12
+_TAIL, _GAIN, _MOST_STRETCH = 0.05, 0.3, 1.0
+_MEDIAN = len(PROBABILITIES) // 2
+_TAIL_SHARES = np.array([(NormalDist().inv_cdf(p) / NormalDist().inv_cdf(_TAIL)) ** 2 for p in PROBABILITIES])
+
+
+@dataclass(frozen=True)
+class History:
+    """A lead's verified forecasts, oldest first."""
+
+    lead: int
+    situations: Situations
+    observed: FloatArray
+    is_logarithmic: bool
+
+    def verified_by(self, times: IntArray) -> IntArray:
+        return np.searchsorted(self.situations.issue + self.lead, times, "right")
+
+
+def adaptive_percentiles(history: History, wanted: Situations) -> tuple[FloatArray, FloatArray]:
+    """For forecasts by rising issue time that each have `FEWEST_PAIRS` behind them: the percentiles, and
+    the offset of the scale on which they were found.
+
+    The record that weighs and corrects the candidates is that of the last 1,000 to 2,000 pairs.
+    """
+    known, known_then = (history.verified_by(side.issue) for side in (wanted, history.situations))
+    starts = np.maximum(
+        np.maximum(known // _RECORD - 1, 0) * _RECORD, np.searchsorted(known_then, FEWEST_PAIRS)
+    )
+    past = slice(int(starts.min()), int(max(starts.min(), known.max())))
+    both, counts = _joined(history.situations.take(past), wanted), np.append(known_then[past], known)
+    all_candidates = _candidates(history, both, counts)
+    percentiles = np.empty((len(wanted), len(PROBABILITIES)))
+    for start in np.unique(starts).tolist():
+        own = np.flatnonzero(starts == start)
+        record = np.arange(start, known[own].max())
+        rows = np.append(record - past.start, past.stop - past.start + own)
+        candidates = Candidates(*(column[rows] for column in vars(all_candidates).values()))
+        # For each row, how many rows of the record had been verified when it was issued.
+        behind = np.maximum(counts[rows] - start, 0)
+        lateness, overlap = np.sqrt(1 + both.delay[rows] / history.lead), record + 1 - known_then[record]
+        bands = _bands(
+            candidates, history.observed[record], behind, lateness, overlap, history.is_logarithmic
+        )
+        percentiles[own] = bands[len(record) :]
+    return percentiles, all_candidates.offset[-len(wanted) :]
+
+
+def _bands(
+    candidates: Candidates,
+    observed: FloatArray,
+    behind: IntArray,
+    lateness: FloatArray,
+    overlap: IntArray,
+    is_logarithmic: bool,
+) -> FloatArray:
+    """The first rows are the record: they have been `observed`, each with `overlap` forecasts still open."""
+    scale = Scale(is_logarithmic, candidates.offset[:, None])
+    truth = Scale(is_logarithmic, candidates.offset[: len(observed)]).onto(observed)
+    bands = _around_median(_blended(candidates, scale, observed, behind), lateness[:, None])
+    bands = _corrected(bands, truth, candidates.is_high, behind, overlap)
+    return scale.back(np.minimum(bands, np.maximum(candidates.ceiling, bands[:, _MEDIAN])[:, None]))
+
+
+def _joined(first: Situations, second: Situations) -> Situations:
+    return Situations(
+        *(np.concatenate([getattr(first, f.name), getattr(second, f.name)]) for f in fields(first))
+    )
+
+
+def _candidates(history: History, now: Situations, known: IntArray) -> Candidates:
+    """Each row by the last fit before it. There is a new fit whenever the pairs have grown by a tenth."""
+    sizes = [FEWEST_PAIRS]
+    while sizes[-1] <= known.max():
+        sizes.append(max(sizes[-1] + 10, int(sizes[-1] * _GROWTH)))
+    parts, order = [], []
+    for size, next_size in pairwise(sizes):
+        if len(rows := np.flatnonzero((known >= size) & (known < next_size))):
+            fitted = slice(max(0, size - _MOST_FITTED), size)
+            together = _joined(history.situations.take(fitted), now.take(rows))
+            parts.append(candidates_for(together, history.observed[fitted], history.is_logarithmic))
+            order.append(rows)
+    back = np.argsort(np.concatenate(order))
+    return Candidates(
+        *(np.concatenate([getattr(part, f.name) for part in parts])[back] for f in fields(Candidates))
+    )
+
+
+def _blended(candidates: Candidates, scale: Scale, observed: FloatArray, behind: IntArray) -> FloatArray:
+    """The mean of the candidates, with weights that fall steeply with each one's pinball loss so far."""
+    count = len(observed)
+    values = np.stack([scale.back(one)[:count] for one in candidates.percentiles.swapaxes(0, 1)], axis=1)
+    miss = observed[:, None, None] - values
+    losses = np.maximum(PROBABILITIES * miss, (PROBABILITIES - 1) * miss).mean(axis=2)
+    if scale.is_logarithmic:  # or a single flood would decide
+        losses /= np.sqrt(observed + candidates.offset[:count])[:, None]
+    so_far = np.cumsum(np.vstack([np.full(losses.shape[1], 1e-12), losses]), axis=0)[behind]
+    weights = (so_far.min(axis=1, keepdims=True) / so_far) ** _PREFERENCE
+    weights /= weights.sum(axis=1, keepdims=True)
+    blend: FloatArray = (weights[:, :, None] * candidates.percentiles).sum(axis=1)
+    return blend
+
+
+def _around_median(bands: FloatArray, factors: FloatArray) -> FloatArray:
+    median = bands[:, _MEDIAN, None]
+    return np.sort(median + (bands - median) * factors, axis=1)
+
+
+def _corrected(
+    bands: FloatArray, truth: FloatArray, is_high: BoolArray, behind: IntArray, overlap: IntArray
+) -> FloatArray:
+    """Stretches or shrinks each tail until it is missed as often as it should be. The inner percentiles
+    move less than the outer ones."""
+    judged, tails = bands[: len(truth)], []
+    for end in (0, -1):
+        reach = judged[:, end] - judged[:, _MEDIAN] + (1e-12 if end else -1e-12)
+        needed = np.log(np.maximum((truth - judged[:, _MEDIAN]) / reach, 1e-9))
+        tails.append(_stretches(needed, is_high, behind, _GAIN / np.sqrt(overlap))[:, None])
+    return _around_median(bands, np.exp(np.where(PROBABILITIES < 0.5, *tails) * _TAIL_SHARES))
+
+
+def _stretches(needed: FloatArray, is_high: BoolArray, behind: IntArray, gains: FloatArray) -> FloatArray:
+    """The logarithm of a tail's factor, for each row (adaptive conformal inference, Gibbs and Candès 2021).
+
+    A miss widens the tail and a hit narrows it a little, so that it rests where 5 % are missed. High water
+    has a further term, which only widens. Each step depends on the last, so this is a loop.
+    """
+    overall, extra = [0.0], [0.0]
+    stretch = high_stretch = 0.0
+    for need, high, then, gain in zip(
+        needed.tolist(), is_high.tolist(), behind.tolist(), gains.tolist(), strict=False
+    ):
+        change = gain * ((need > overall[then] + high * extra[then]) - _TAIL)
+        stretch += change
+        if abs(stretch) > _MOST_STRETCH:
+            stretch = math.copysign(_MOST_STRETCH, stretch)
+        if high:
+            high_stretch = min(max(high_stretch + change, 0.0), _MOST_STRETCH)
+        overall.append(stretch)
+        extra.append(high_stretch)
+    stretches: FloatArray = np.array(overall)[behind] + is_high * np.array(extra)[behind]
+    return stretches

@@ -1,0 +1,241 @@
+"""Turns error percentiles into a range for the coming measurement (manual 2.3.1), and checks such ranges."""
+
+import math
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from typing import Literal
+
+import numpy as np
+
+from profound.arrays import BoolArray, FloatArray, IntArray, denoise
+from profound.clock import HOUR
+from profound.job.plan import Gauge, Measure, RunPlan
+from profound.methods.distributions.percentiles import (
+    PROBABILITIES,
+    empirical_percentiles,
+    moments_of,
+    normal_percentiles,
+)
+from profound.methods.distributions.polynomials import Polynomials, fit_polynomials
+from profound.methods.distributions.samples import Samples
+from profound.methods.pairs.cases import case_classes, case_numbers, split_by_case
+from profound.methods.pairs.errors import error_of
+from profound.methods.pairs.series import Reference
+from profound.methods.pairs.table import Opening, Pairs
+
+Method = Literal["empirical", "normal", "polynomial", "adaptive"]
+BAND_MEASURES: tuple[Measure, ...] = ("ProAbw", "LnQuot", "Quot", "AbsAbw")
+FEWEST_ERRORS = 30
+FOLDS = 5
+
+
+@dataclass(frozen=True)
+class ErrorModel:
+    """`counts` and `percentiles` are indexed by case and by the `leads` (seconds) that have errors."""
+
+    measure: Measure
+    leads: IntArray
+    counts: IntArray
+    percentiles: FloatArray
+    polynomials: list[Polynomials]
+    never_negative: bool
+
+
+class Origin(IntEnum):
+    """Where a row's band comes from. With the last two, `adaptive` has fallen back on a case's errors."""
+
+    CASE = 0
+    ADAPTIVE = 1
+    NO_MEASUREMENT = 2  # adaptive, but with no recent measurement to go by
+    SHORT_HISTORY = 3
+    NO_SERIES = 4  # there is only an opening balance, or pairs of format 1
+
+
+@dataclass(frozen=True)
+class Bands:
+    """A row per forecast value. `basis` is the case whose errors were used, and `count` their number.
+
+    Only `adaptive` gives each row's `origin`, and says if it `is_unprecedented`: above all earlier values.
+    """
+
+    percentiles: FloatArray
+    basis: IntArray
+    count: IntArray
+    origin: IntArray | None = None
+    is_unprecedented: BoolArray | None = None
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """The share of measurements inside the 5-95 % band, and the band's mean interval score."""
+
+    count: int
+    share: float = math.nan
+    score: float = math.nan
+
+
+def job_measure(plan: RunPlan) -> Measure:
+    return next((measure for measure in BAND_MEASURES if measure in plan.measures), "ProAbw")
+
+
+def default_measure(plan: RunPlan, pairs: Pairs, coming: FloatArray | None = None) -> Measure:
+    """The job's, except for levels near gauge zero. `coming` are the values that are to get bands."""
+    measure = job_measure(plan)
+    if measure == "AbsAbw" or plan.quantity != "W":
+        return measure
+    least = math.inf if coming is None else float(np.nanmin(coming, initial=math.inf))
+    forecast, observed = (pairs[name][pairs["usable"]] for name in ("forecast", "observed"))
+    return "AbsAbw" if is_near_zero(forecast, observed, least) else measure
+
+
+def is_near_zero(forecast: FloatArray, observed: FloatArray, least: float) -> bool:
+    """Gauge zero is an arbitrary height, so a level's error does not shrink towards it as a relative one does.
+
+    Near is within twice the large errors at low water; for the `least` coming, also under half the low levels.
+    """
+    if not len(observed):
+        return least <= 0
+    low, quartile = np.quantile(observed, [0.01, 0.25]).tolist()
+    error = float(np.quantile(np.abs(observed - forecast)[observed <= quartile], 0.9))
+    return bool(min(low, least) <= 2 * error or least < low / 2)
+
+
+def fit_errors(
+    plan: RunPlan, gauge: Gauge, pairs: Pairs, opening: Opening | None, measure: Measure, method: Method
+) -> ErrorModel:
+    """From the pairs' own values, so that no tolerated shift narrows the errors."""
+    cases, ranked = case_classes(plan, gauge), {}
+    for lead in sorted(lead.seconds for lead in plan.leads):
+        own = pairs.at_lead(lead)
+        errors = denoise(error_of(measure, own["observed"], own["forecast"]))
+        known = own["usable"] & ~np.isnan(errors)
+        by_case = split_by_case(errors[known], own["class"][known], cases)
+        if opening and (measure, lead, 0) in opening.rankings:
+            by_case = [
+                np.append(e, opening.rankings[measure, lead, case].errors) for case, e in enumerate(by_case)
+            ]
+        if len(by_case[0]):
+            ranked[lead] = list(map(np.sort, by_case))
+    samples = Samples([errors for by_case in ranked.values() for errors in by_case], len(cases) + 1)
+    polynomials = []
+    if method == "empirical":
+        percentiles = empirical_percentiles(samples)
+    else:
+        moments = moments_of(samples)
+        percentiles = normal_percentiles(moments.mean, moments.deviation)
+        if method == "polynomial":
+            polynomials = fit_polynomials([lead / HOUR for lead in ranked], moments)
+    return ErrorModel(
+        measure,
+        np.array(list(ranked), np.int64),
+        samples.sizes.T,
+        percentiles.swapaxes(0, 1),
+        polynomials,
+        plan.quantity == "Q",
+    )
+
+
+def _errors_at(model: ErrorModel, lead: int) -> tuple[FloatArray, IntArray]:
+    """For each case the error's percentiles and count: between evaluated leads, or at the nearest."""
+    position = float(np.interp(lead, model.leads, np.arange(len(model.leads))))
+    below, above = math.floor(position), math.ceil(position)
+    counts = np.minimum(model.counts[:, below], model.counts[:, above])
+    if model.polynomials:
+        held = (
+            min(max(lead / HOUR, min(f.used, default=0)), max(f.used, default=0)) for f in model.polynomials
+        )
+        fitted = (polynomials.at(hours) for polynomials, hours in zip(model.polynomials, held, strict=True))
+        return np.array([normal_percentiles(*moments) for moments in fitted]), counts
+    low, high = model.percentiles[:, below], model.percentiles[:, above]
+    return low + (position - below) * (high - low), counts
+
+
+def _measurements(measure: Measure, forecast: FloatArray, errors: FloatArray) -> FloatArray:
+    """Each error's equation solved for the measurement. A relative error says nothing about a zero."""
+    if measure == "AbsAbw":
+        return forecast + errors
+    forecast = np.where(forecast == 0, np.nan, forecast)
+    if measure == "ProAbw":
+        return forecast + np.abs(forecast) * errors / 100
+    return forecast * (errors if measure == "Quot" else np.exp(errors))
+
+
+def band_values(
+    measure: Measure, forecast: FloatArray, errors: FloatArray, never_negative: bool
+) -> FloatArray:
+    """The measurement's percentiles, from a row of the error's for each forecast value."""
+    values = _measurements(measure, forecast[:, None], errors)
+    if measure in ("Quot", "LnQuot"):  # a factor on a negative level reverses the order
+        values = np.where(forecast[:, None] < 0, values[:, ::-1], values)
+    return np.maximum(values, 0) if never_negative else values
+
+
+def bands_at(model: ErrorModel, lead: int, forecast: FloatArray, case: IntArray) -> Bands:
+    """A case with too few errors falls back to case 0."""
+    if not len(model.leads):
+        none = np.zeros(len(case), np.int64)
+        return Bands(np.full((len(case), len(PROBABILITIES)), np.nan), none, none)
+    errors, counts = _errors_at(model, lead)
+    basis = np.where(((counts >= FEWEST_ERRORS) & ~np.isnan(errors).any(axis=1))[case], case, 0)
+    return Bands(
+        band_values(model.measure, forecast, errors[basis], model.never_negative), basis, counts[basis]
+    )
+
+
+def interval_scores(low: FloatArray, high: FloatArray, observed: FloatArray) -> FloatArray:
+    """The 90 % band's width plus 20 times the distance by which it misses. Smaller is better."""
+    missed: FloatArray = np.maximum(low - observed, 0) + np.maximum(observed - high, 0)
+    return high - low + 20 * missed
+
+
+def coverage(
+    plan: RunPlan, gauge: Gauge, trials: list[tuple[Pairs, Pairs]], measure: Measure, method: Method
+) -> list[Coverage]:
+    """For each of the plan's leads, over trials that each fit on some pairs and are tried on others."""
+    found: dict[int, list[FloatArray]] = {lead.seconds: [np.empty((0, 3))] for lead in plan.leads}
+    cases = case_classes(plan, gauge)
+    for fitted, tried in trials:
+        model = fit_errors(plan, gauge, fitted, None, measure, method)
+        if len(model.leads):  # only the band's ends count here
+            model = replace(model, percentiles=model.percentiles[..., [0, -1]])
+        usable = tried if tried["usable"].all() else tried.usable()
+        for lead, parts in found.items():
+            own = usable.at_lead(lead)
+            bands = bands_at(model, lead, own["forecast"], case_numbers(own["class"], cases))
+            parts.append(np.column_stack([bands.percentiles[:, [0, -1]], own["observed"]]))
+    results = []
+    for rows in map(np.concatenate, found.values()):
+        low, high, observed = rows[~np.isnan(rows).any(axis=1)].T
+        inside = (denoise(observed - low) >= 0) & (denoise(high - observed) >= 0)
+        means = (float(inside.mean()), float(interval_scores(low, high, observed).mean())) if len(low) else ()
+        results.append(Coverage(len(low), *means))
+    return results
+
+
+def left_out_periods(pairs: Pairs) -> list[tuple[Pairs, Pairs]]:
+    """Five successive periods with equally many pairs, each with the other four to fit on."""
+    pairs = Pairs(
+        {name: pairs[name] for name in ("issue", "lead", "forecast", "observed", "class", "usable")}
+    ).usable()
+    if not len(pairs):
+        return []
+    fold = np.searchsorted(np.quantile(pairs.valid, np.arange(1, FOLDS) / FOLDS), pairs.valid)
+    return [(pairs.take(fold != number), pairs.take(fold == number)) for number in range(FOLDS)]
+
+
+@dataclass(frozen=True)
+class GaugeBands:
+    """A row for each value of each forecast, by issue time and lead. `plan` has this one gauge."""
+
+    plan: RunPlan
+    reference: Reference
+    measure: Measure
+    issue: IntArray
+    lead: IntArray
+    case: IntArray
+    value: FloatArray
+    bands: Bands
+
+    @property
+    def gauge(self) -> Gauge:
+        return self.plan.gauges[0]

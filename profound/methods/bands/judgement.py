@@ -1,0 +1,183 @@
+"""Judges replayed bands by the measurements that followed, beside the `empirical` bands of the same rows."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from profound.arrays import NOISE, BoolArray, FloatArray, IntArray, ratio
+from profound.methods.bands.by_case import FEWEST_ERRORS, GaugeBands, Method, Origin
+from profound.methods.bands.exceedance import exceedance, warning_thresholds
+from profound.methods.distributions.percentiles import PROBABILITIES
+
+FEWEST_JUDGED = 100  # at a lead
+PROMISE = (0.85, 0.95)  # the share inside the 5-95 % band that counts as kept, at each lead
+LEAST_PROMISE = 0.80  # at high flows, and in each period
+PERIODS = 8
+# The classes of stated probability: under 5 %, 5-20 %, 25-45 %, 50-75 %, 80-95 % and over 95 %.
+CLASS_EDGES = (0.04, 0.22, 0.47, 0.77, 0.96)
+Verdict = Literal[
+    "too_few", "holds", "fails", "better", "only_method", "no_gain", "only_empirical", "neither"
+]
+
+
+@dataclass(frozen=True)
+class Replay:
+    """`observed` is NaN where a row has no usable measurement."""
+
+    method: Method
+    rows: GaugeBands
+    empirical: GaugeBands
+    observed: FloatArray
+
+
+@dataclass(frozen=True)
+class Score:
+    """Means over some rows: the share inside the 5-95 % band, its width, and the pinball loss."""
+
+    inside: float
+    width: float
+    loss: float
+
+
+@dataclass(frozen=True)
+class Group:
+    count: int
+    method: Score
+    empirical: Score
+
+    @property
+    def loss_ratio(self) -> float:
+        return float(ratio(self.method.loss, self.empirical.loss))
+
+
+@dataclass(frozen=True)
+class Reliability:
+    """For one threshold: Brier scores, and by class the count, the mean probability and the share reached."""
+
+    threshold: float
+    reached: int
+    brier: float
+    empirical_brier: float
+    counts: list[int]
+    stated: list[float]
+    observed: list[float]
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """`leads` and `high` are by lead, and `periods` by first and last issue time. `origins` counts all rows."""
+
+    gauge: str
+    unit: str
+    method: Method
+    rows: int
+    overall: Group
+    overall_high: Group
+    leads: dict[int, Group]
+    high: dict[int, Group]
+    periods: dict[tuple[int, int], Group]
+    under: list[float]
+    empirical_under: list[float]
+    thresholds: list[Reliability]
+    origins: dict[Origin, int]
+    unprecedented: int
+
+    def breaches(self, *, of_empirical: bool = False) -> list[float]:
+        """The shares inside the band that break its promise, the furthest from 90 % first."""
+        ranges = [(group, *PROMISE) for group in self.leads.values() if group.count >= FEWEST_JUDGED]
+        ranges += [(group, LEAST_PROMISE, 1.0) for group in (self.overall_high, *self.periods.values())]
+        shares = (((g.empirical if of_empirical else g.method).inside, low, high) for g, low, high in ranges)
+        broken = [share for share, low, high in shares if not low <= share <= high]
+        return sorted(broken, key=lambda share: -abs(share - 0.9))
+
+    @property
+    def verdict(self) -> Verdict:
+        if all(group.count < FEWEST_JUDGED for group in self.leads.values()):
+            return "too_few"
+        holds = not self.breaches()
+        if self.method == "empirical":
+            return "holds" if holds else "fails"
+        if self.breaches(of_empirical=True):
+            return "only_method" if holds else "neither"
+        if not holds:
+            return "only_empirical"
+        return "better" if round(self.overall.loss_ratio, 2) < 1 else "no_gain"
+
+
+def pinball_losses(percentiles: FloatArray, observed: FloatArray) -> FloatArray:
+    """The mean over the percentiles of p x the miss above one, or (1 - p) x the miss below. Best is 0."""
+    miss = observed[:, None] - percentiles
+    losses: FloatArray = np.maximum(PROBABILITIES * miss, (PROBABILITIES - 1) * miss).mean(axis=1)
+    return losses
+
+
+def _row_scores(percentiles: FloatArray, observed: FloatArray) -> FloatArray:
+    low, high = percentiles[:, 0], percentiles[:, -1]
+    inside = (observed >= low - NOISE) & (observed <= high + NOISE)
+    return np.array([inside, high - low, pinball_losses(percentiles, observed)])
+
+
+def _shares_under(percentiles: FloatArray, observed: FloatArray) -> list[float]:
+    """A measurement equal to a percentile counts half."""
+    gap = percentiles - observed[:, None]
+    return list(ratio((gap > NOISE).sum(axis=0) + (gap >= -NOISE).sum(axis=0), 2 * len(gap)).tolist())
+
+
+def _reliability(own: FloatArray, yardstick: FloatArray, observed: FloatArray, level: float) -> Reliability:
+    reached, stated = observed >= level - NOISE, exceedance(own, level)
+    brier, empirical = (
+        float(ratio(np.square(found - reached).sum(), len(reached)))
+        for found in (stated, exceedance(yardstick, level))
+    )
+    classes = np.searchsorted(CLASS_EDGES, stated)
+    counts = np.bincount(classes, minlength=len(CLASS_EDGES) + 1)
+    means = [
+        ratio(np.bincount(classes, values, len(counts)), counts).tolist() for values in (stated, reached)
+    ]
+    return Reliability(level, int(reached.sum()), brier, empirical, counts.tolist(), *means)
+
+
+def judge(replay: Replay, *, with_thresholds: bool = False) -> Judgement:
+    """On the rows that have a measurement and both bands, once `empirical` has enough errors to go by."""
+    rows, bands, empirical = replay.rows, replay.rows.bands, replay.empirical.bands
+    judged = np.isfinite(replay.observed + bands.percentiles.sum(axis=1) + empirical.percentiles.sum(axis=1))
+    judged &= empirical.count >= FEWEST_ERRORS
+    own, yardstick, observed = (
+        bands.percentiles[judged],
+        empirical.percentiles[judged],
+        replay.observed[judged],
+    )
+    issue, lead, value = rows.issue[judged], rows.lead[judged], rows.value[judged]
+    scores = _row_scores(own, observed), _row_scores(yardstick, observed)
+
+    def group(chosen: BoolArray | IntArray) -> Group:
+        count = len(observed[chosen])
+        means = (found[:, chosen].mean(axis=1).tolist() if count else [math.nan] * 3 for found in scores)
+        return Group(count, *(Score(*mean) for mean in means))
+
+    at_lead = {seconds: lead == seconds for seconds in np.unique(lead).tolist()}
+    is_high = np.zeros(len(lead), bool)
+    for chosen in at_lead.values():
+        is_high |= chosen & (value >= np.quantile(value[chosen], 0.9))
+    issues = np.unique(issue)
+    parts = np.array_split(issues, min(max(len(issues) // FEWEST_ERRORS, 1), PERIODS))
+    spans = [(int(part[0]), int(part[-1])) for part in parts if len(part)]
+    levels = warning_thresholds(rows.gauge) if with_thresholds and len(observed) else ()
+    return Judgement(
+        rows.gauge.name,
+        rows.reference.unit,
+        replay.method,
+        len(rows.issue),
+        group(np.arange(len(lead))),
+        group(is_high),
+        {seconds: group(chosen) for seconds, chosen in at_lead.items()},
+        {seconds: group(chosen & is_high) for seconds, chosen in at_lead.items()},
+        {(first, last): group((issue >= first) & (issue <= last)) for first, last in spans},
+        _shares_under(own, observed),
+        _shares_under(yardstick, observed),
+        [_reliability(own, yardstick, observed, level) for level in levels],
+        {} if bands.origin is None else {origin: int((bands.origin == origin).sum()) for origin in Origin},
+        0 if bands.is_unprecedented is None else int(bands.is_unprecedented.sum()),
+    )

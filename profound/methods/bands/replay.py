@@ -1,0 +1,95 @@
+"""The bands that each archived forecast would have got at its issue time."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from profound.archive.loader import View
+from profound.arrays import FloatArray, IntArray, starts_of
+from profound.commands.bands import Request, adaptive_measure
+from profound.job.plan import Measure
+from profound.messages import Message, UserError, say, warn
+from profound.methods.bands.across_leads import adaptive_bands
+from profound.methods.bands.by_case import GaugeBands, Method, job_measure
+from profound.methods.bands.by_case_replay import near_zero_then, replayed_bands
+from profound.methods.bands.judgement import Replay
+from profound.methods.pairs.cases import case_classes, case_numbers
+from profound.methods.pairs.members import Condensed
+from profound.methods.pairs.series import without_zeros
+from profound.methods.pairs.table import Pairs, pair_keys
+
+_COLUMNS = ("issue", "lead", "forecast", "observed", "class", "usable")
+
+
+def replays(views: Iterable[View], request: Request, notes: list[Message]) -> Iterator[Replay]:
+    """One gauge at a time. An opening balance is left out, since nothing tells when its errors were known."""
+    found = False
+    for view in views:
+        if view.opening:
+            notes[:] = [note for note in notes if note.key != "view.opening"]
+            notes.append(warn("replay.opening", gauge=view.gauge.name))
+        rows = _archived_rows(view, request.since)
+        if not len(rows):
+            notes.append(warn("replay.no_rows", gauge=view.gauge.name))
+            continue
+        if view.plan.evaluation != "standard":
+            notes.append(warn("bands.ranges", gauge=view.gauge.name))
+        found = True
+        yield _replay(replace(view, opening=None), rows, request, notes)
+    if not found:
+        raise UserError(say("replay.nothing" if request.since is None else "replay.nothing_since"))
+
+
+def _archived_rows(view: View, since: int | None) -> Pairs:
+    """By issue time and lead: each forecast value at the job's leads, and those that only pairs hold."""
+    plan, tables = view.plan, (view.pairs_of_all_times(), view.pairs)
+    rows = Pairs({name: np.concatenate([table[name] for table in tables]) for name in _COLUMNS})
+    rows = rows.take(~np.isnan(rows["forecast"]))
+    if since is not None:
+        rows = rows.take(rows["issue"] >= since)
+    _, first = np.unique(pair_keys(rows["issue"], rows["lead"], np.unique(rows["lead"])), return_index=True)
+    rows = rows.take(first[np.argsort(rows["issue"][first], kind="stable")])
+    return Pairs({**rows.columns, "case": case_numbers(rows["class"], case_classes(plan, view.gauge))})
+
+
+def _least_values(view: View, rows: Pairs, issues: IntArray) -> FloatArray:
+    """Of each forecast, over all its steps."""
+    forecasts, keep_zeros, least = view.forecasts, view.plan.keep_zeros, np.full(len(issues), np.inf)
+    np.fmin.at(least, np.searchsorted(issues, rows["issue"]), without_zeros(rows["forecast"], keep_zeros))
+    if len(forecasts.issue):
+        whole = np.fmin.reduceat(without_zeros(forecasts.value, keep_zeros), starts_of(forecasts.length))
+        _, here, there = np.intersect1d(issues, forecasts.issue, return_indices=True)
+        least[here] = np.fmin(least[here], whole[there])
+    return least
+
+
+def _by_cases(
+    view: View, rows: Pairs, measure: Measure | None, method: Method, notes: list[Message]
+) -> GaugeBands:
+    plan, is_absolute = view.plan, np.zeros(len(rows), bool)
+    if not measure and plan.quantity == "W":
+        issues, number = np.unique(rows["issue"], return_inverse=True)
+        is_absolute = near_zero_then(plan, view.pairs, issues, _least_values(view, rows, issues))[number]
+    measure = measure or job_measure(plan)
+    if is_absolute.any():
+        notes.append(warn("bands.near_zero", gauge=view.gauge.name, measure=measure))
+    bands = replayed_bands(plan, view.pairs, rows, is_absolute, measure, method)
+    latest = "AbsAbw" if is_absolute[-1] else measure
+    return GaugeBands(
+        plan, view.reference, latest, rows["issue"], rows["lead"], rows["case"], rows["forecast"], bands
+    )
+
+
+def _replay(view: View, rows: Pairs, request: Request, notes: list[Message]) -> Replay:
+    method = request.method
+    found = empirical = _by_cases(
+        view, rows, request.measure, "empirical", notes if method == "empirical" else []
+    )
+    if method == "adaptive":
+        if not request.measure and (measure := adaptive_measure(view)):
+            found = _by_cases(view, rows, measure, "empirical", notes)
+        found = adaptive_bands(view, found, Condensed(view.forecasts, view.at_leads), view.measurements)
+    elif method != "empirical":
+        found = _by_cases(view, rows, request.measure, method, notes)
+    return Replay(method, found, empirical, np.where(rows["usable"], rows["observed"], np.nan))

@@ -1,0 +1,1 @@
+"""The scores and percentiles of an ensemble's members."""

@@ -1,0 +1,1 @@
+"""Finds floods and other events in the measurements, and reviews how they were forecast."""

@@ -1,0 +1,1 @@
+"""How good the forecasts were: means, contingency tables, crests, skill and intervals."""

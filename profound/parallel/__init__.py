@@ -1,0 +1,1 @@
+"""Runs a function for each gauge: in this process, in further ones, or on Dask."""

@@ -1,0 +1,84 @@
+"""Runs the gauges' tasks on Dask distributed. The workers need no access to the job's files."""
+
+import logging
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, suppress
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from profound.messages import UserError, say
+from profound.parallel.processes import Runner, in_order
+from profound.version import VERSION
+
+if TYPE_CHECKING:
+    from profound.commands.writing.task import Outcome, Task
+
+CONNECT_SECONDS = 5
+WORKER_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class _Remote:
+    client: Any
+    future: Any
+    address: str
+
+    def result(self) -> "Outcome":
+        """Dask repeats a lost task on another worker. It would wait for ever if there is none."""
+        seen = time.monotonic()
+        while not self.future.done():
+            with suppress(TimeoutError):
+                self.future.exception(timeout=1)
+            if not self.future.done() and self.client.nthreads():
+                seen = time.monotonic()
+            if time.monotonic() - seen > WORKER_SECONDS:
+                raise UserError(say("run.no_workers", address=self.address, seconds=WORKER_SECONDS))
+        outcome: Outcome = self.future.result()
+        return outcome
+
+
+def _evaluate(task: "Task", version: str) -> "Outcome":
+    from profound.commands.writing.gauge import evaluate_gauge
+
+    if version != VERSION:
+        raise UserError(say("run.worker_version", worker=VERSION, own=version))
+    return evaluate_gauge(task)
+
+
+@contextmanager
+def cluster_runner(address: str) -> Iterator[Runner]:
+    try:
+        import dask
+        import distributed
+    except ImportError as error:
+        raise UserError(say("run.needs_extra", what="--scheduler", extra="cluster")) from error
+    quiet = {"distributed.admin.large-graph-warning-threshold": "100GB"}
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+    with dask.config.set({"distributed.comm.timeouts.connect": f"{CONNECT_SECONDS}s", **quiet}):
+        try:
+            client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, RuntimeError) as error:
+            raise UserError(say("run.no_scheduler", address=address, reason=str(error))) from error
+
+        def submit(task: "Task") -> _Remote:
+            return _Remote(
+                client, client.submit(_evaluate, task.for_another_machine(), VERSION, pure=False), address
+            )
+
+        lost = (
+            distributed.KilledWorker,
+            distributed.CancelledError,
+            distributed.comm.CommClosedError,
+            ImportError,
+        )
+        try:
+            yield lambda tasks: nullcontext(
+                in_order(submit, tasks, 2 * max(2, sum(client.nthreads().values())))
+            )
+        except Exception as error:
+            if isinstance(error, lost) or (client.status != "running" and not isinstance(error, UserError)):
+                raise UserError(say("run.cluster_failed", address=address, reason=str(error))) from error
+            raise
+        finally:
+            client.close()

@@ -1,0 +1,183 @@
+"""Runs the gauges' tasks in this process, and in further ones on this machine.
+
+This module loads no NumPy, so that workers can start loading while this process still does.
+"""
+
+import gc
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from importlib import import_module
+from multiprocessing.connection import wait
+from queue import SimpleQueue
+from typing import TYPE_CHECKING, Protocol, TypeVar
+
+from profound.messages import UserError, say
+
+if TYPE_CHECKING:
+    from profound.commands.writing.task import Outcome, Task
+
+Runner = Callable[[Iterable["Task"]], AbstractContextManager[Iterator["Outcome"]]]
+"""Gives the tasks' outcomes in order. Once its context is left, no task is at work any more."""
+
+_MOST_ON_WINDOWS = 61
+_LARGE_BLOCK_BYTES = 16_000_000
+
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+_Result_co = TypeVar("_Result_co", covariant=True)
+
+
+class Pending(Protocol[_Result_co]):
+    def result(self) -> _Result_co: ...
+
+
+class Spread(Protocol):
+    """Like `map`, over several processes. `work` must be a function at the top of a module."""
+
+    def __call__(self, work: Callable[[_Item], _Result], tasks: Iterable[_Item], /) -> Iterator[_Result]: ...
+
+
+def in_order(
+    submit: Callable[[_Item], Pending[_Result]], tasks: Iterable[_Item], at_once: int
+) -> Iterator[_Result]:
+    """Outcomes in the order of the tasks, of which only a few are in memory at a time."""
+    pending: deque[Pending[_Result]] = deque()
+    for task in tasks:
+        pending.append(submit(task))
+        if len(pending) > at_once:
+            yield pending.popleft().result()
+    while pending:
+        yield pending.popleft().result()
+
+
+def _evaluate(task: "Task") -> "Outcome":
+    from profound.commands.writing.gauge import evaluate_gauge
+
+    return evaluate_gauge(task)
+
+
+def _reuse_memory() -> None:
+    """Once it has freed a large block, glibc reuses the memory of arrays instead of asking the system
+    for fresh pages each time. Elsewhere this does nothing."""
+    bytes(_LARGE_BLOCK_BYTES)
+
+
+def _start_worker(module: str) -> None:
+    """Ctrl-C is for the main process to handle. If that is killed, its workers end too."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def end_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            wait([parent.sentinel])
+            os._exit(1)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
+    _reuse_memory()
+    with loading_modules():
+        import_module(module)
+
+
+@contextmanager
+def loading_modules() -> Iterator[None]:
+    """Modules live as long as the process, so the garbage collector need never look at them."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """A process started meanwhile inherits this, and so prints no traceback while it loads."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
+@contextmanager
+def _shared(pool: ProcessPoolExecutor, jobs: int, stop: Callable[[], None]) -> Iterator[Spread]:
+    """A thread for each job hands its task to a free place: a worker, or one thread of this process.
+    That is always the same thread, since each would keep the memory that it has once used."""
+    here, free = ThreadPoolExecutor(1), SimpleQueue[Executor]()
+    for place in (*[pool] * (jobs - 1), here):
+        free.put(place)
+
+    def do(work: Callable[[_Item], _Result], task: _Item) -> _Result:
+        place = free.get()
+        try:
+            return place.submit(work, task).result()
+        finally:
+            free.put(place)
+
+    def spread(work: Callable[[_Item], _Result], tasks: Iterable[_Item]) -> Iterator[_Result]:
+        return in_order(lambda task: threads.submit(do, work, task), tasks, jobs)
+
+    threads = ThreadPoolExecutor(jobs)
+    try:
+        yield spread
+    except BrokenProcessPool as error:
+        raise UserError(say("run.worker_died")) from error
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)
+        stop()
+        threads.shutdown()
+        here.shutdown()
+
+
+@contextmanager
+def local_runner(jobs: int) -> Iterator[Runner]:
+    with local_workers(jobs, "profound.commands.writing.gauge") as at_work:
+
+        @contextmanager
+        def runner(tasks: Iterable["Task"]) -> Iterator[Iterator["Outcome"]]:
+            with at_work() as spread:
+                yield spread(_evaluate, tasks)
+
+        yield runner
+
+
+def _in_turn(work: Callable[[_Item], _Result], tasks: Iterable[_Item]) -> Iterator[_Result]:
+    return map(work, tasks)
+
+
+@contextmanager
+def local_workers(jobs: int, module: str) -> Iterator[Callable[[], AbstractContextManager[Spread]]]:
+    """Workers start at once, in the way that Windows starts them, and load `module`.
+
+    They can be set to work once, and end when that inner context is left.
+    """
+    _reuse_memory()
+    if jobs < 2:
+        yield lambda: nullcontext(_in_turn)
+        return
+    jobs = min(jobs, _MOST_ON_WINDOWS)
+    others = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(jobs - 1, multiprocessing.get_context("spawn"), _start_worker, (module,))
+
+    def stop() -> None:
+        for worker in set(multiprocessing.active_children()) - others:
+            worker.terminate()
+        pool.shutdown()
+
+    try:
+        with _deaf_to_ctrl_c():
+            for _ in range(jobs - 1):
+                pool.submit(os.getpid)
+        yield lambda: _shared(pool, jobs, stop)
+    finally:
+        stop()
