@@ -8,16 +8,17 @@ import numpy as np
 import pandas as pd
 
 from profound.api.frames import batches_of, has_zones
-from profound.archive.loader import View
 from profound.clock import HOUR
-from profound.commands.bands import Request, gauge_bands, with_any_band
+from profound.commands.bands import gauge_bands, with_any_band
 from profound.io.formats.batches import merge
 from profound.io.results.band_text import PERCENTILE_NAMES
 from profound.job.plan import Measure
 from profound.messages import Message, UserError, say
 from profound.methods.bands.by_case import BAND_MEASURES, GaugeBands, Method, Origin
 from profound.methods.bands.exceedance import exceedance, stated, warning_thresholds
+from profound.methods.bands.new_forecasts import Request
 from profound.methods.bands.replay import replays
+from profound.methods.pairs.gauge_data import View
 
 
 def request_of(method: Method, measure: Measure | None, *, has_observations: bool = False) -> Request:

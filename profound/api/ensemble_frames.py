@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import pandas as pd
 
-from profound.archive.loader import View
 from profound.arrays import AnyArray
 from profound.clock import HOUR
 from profound.methods.ensemble.intervals import brier_interval, crps_intervals
 from profound.methods.ensemble.probabilities import EventScores
 from profound.methods.ensemble.scores import LeadScores, ensemble_scores
 from profound.methods.pairs.cases import case_classes
+from profound.methods.pairs.gauge_data import View
 
 Scored = Sequence[tuple[View, LeadScores]]
 _Row = tuple[object, ...]

@@ -9,9 +9,9 @@ import pandas as pd
 from profound.api.frames import batches_of, has_zones, is_between_steps
 from profound.api.plans import valid_plan
 from profound.api.results import Results, warn_of
-from profound.archive.loader import View, load_views
+from profound.archive.loader import load_views
+from profound.commands.run import run as run_job
 from profound.commands.workers import open_runner
-from profound.commands.writing import pipeline
 from profound.commands.writing.change import Workplace
 from profound.io.ingest.assembly import assemble
 from profound.io.ingest.doubts import doubts
@@ -20,6 +20,7 @@ from profound.io.results.log import logged
 from profound.job.control.load import find_control_file, plan_of, read_document
 from profound.job.plan import ALL_TIME, RunPlan
 from profound.messages import Message, UserError, say
+from profound.methods.pairs.gauge_data import View
 from profound.methods.pairs.members import condensed
 from profound.methods.pairs.pairing import make_pairs
 from profound.methods.pairs.series import Reference
@@ -43,7 +44,7 @@ def run(plan: RunPlan, *, jobs: int = 1) -> None:
     if not plan.events:
         raise UserError(say("api.no_events"))
     with logged(plan.folder, plan.language) as notes, open_runner(plan, jobs, None) as runner:
-        pipeline.run(plan, Workplace(notes, runner))
+        run_job(plan, Workplace(notes, runner))
     warn_of(notes)
 
 

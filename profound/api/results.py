@@ -9,12 +9,12 @@ import pandas as pd
 
 from profound.api import ensemble_frames as ensembles
 from profound.api.band_frames import new_bands, replayed, request_of
-from profound.archive.loader import View
 from profound.clock import HOUR
 from profound.job.plan import Measure, is_shifted
 from profound.messages import Message
 from profound.methods.bands.by_case import Method
 from profound.methods.pairs.cases import case_classes, case_numbers
+from profound.methods.pairs.gauge_data import View
 from profound.methods.pairs.table import Cause
 from profound.report.tidy_tables import TABLES, Statistics
 

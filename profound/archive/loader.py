@@ -11,47 +11,13 @@ from profound.archive.legacy.opening_files import read_opening, read_protocols
 from profound.archive.manifest import STORE, read_manifest
 from profound.archive.publishing import statistics_folder
 from profound.clock import time_text
-from profound.commands.writing.rewriting import as_evaluated
 from profound.io.results.names import balance_files
 from profound.job.fixed_settings import differences
-from profound.job.plan import ALL_TIME, Central, Gauge, RunPlan
+from profound.job.plan import Central, RunPlan
+from profound.job.resolver import as_evaluated
 from profound.messages import Message, UserError, say, warn
-from profound.methods.pairs.pairing import make_pairs
-from profound.methods.pairs.series import Forecasts, Measurements, Reference
-from profound.methods.pairs.table import Opening, Pairs
-
-
-@dataclass(frozen=True)
-class View:
-    """One gauge. `plan` has that gauge alone, the settings with which it was evaluated, and all its periods.
-
-    The series are those of the whole archive, and are empty where only result files are left.
-    Of an ensemble, `forecasts` has the central values, and `at_leads` the members that the plan's leads score.
-    The other members stay on the `shelf`, which results from frames do not have.
-    """
-
-    plan: RunPlan
-    stem: str
-    pairs: Pairs
-    opening: Opening | None
-    reference: Reference
-    forecasts: Forecasts
-    at_leads: Forecasts
-    measurements: Measurements
-    shelf: Shelf | None = None
-    since: int | None = None
-
-    def pairs_of_all_times(self) -> Pairs:
-        """From the series alone, also outside the periods, and without errors or contingency cells."""
-        plan = replace(self.plan, events=(ALL_TIME,), measures=(), categorical=False, windows=False)
-        forecasts = (
-            self.forecasts if self.since is None else self.forecasts.where(self.forecasts.issue >= self.since)
-        )
-        return make_pairs(plan, self.gauge, forecasts, self.measurements)
-
-    @property
-    def gauge(self) -> Gauge:
-        return self.plan.gauges[0]
+from profound.methods.pairs.gauge_data import View
+from profound.methods.pairs.table import Opening
 
 
 def _view(plan: RunPlan, shelf: Shelf) -> View:

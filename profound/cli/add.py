@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from profound.cli.call import Call
 from profound.cli.changing import at_work, tell_of
-from profound.commands.writing.pipeline import add
+from profound.commands.add import add
 from profound.io.ingest.inputs import named_source
 from profound.io.ingest.sources import delivered_roles
 from profound.job.plan import ROLES, RunPlan

@@ -8,7 +8,7 @@ from profound.archive.loader import load_views
 from profound.cli.call import Call
 from profound.cli.streams import begin_csv
 from profound.cli.terminal import print_table
-from profound.commands.bands import Request, bands_for
+from profound.commands.bands import bands_for
 from profound.disk import write_whole
 from profound.io.ingest.inputs import named_source
 from profound.io.results.band_text import band_csv, threshold_count, write_bands
@@ -16,6 +16,7 @@ from profound.job.plan import RunPlan
 from profound.messages import Message, UserError, say
 from profound.methods.bands.by_case import GaugeBands
 from profound.methods.bands.judgement import Judgement, judge
+from profound.methods.bands.new_forecasts import Request
 from profound.methods.bands.replay import replays
 from profound.paths import output_file
 from profound.report.replay import facts, replay_page, rule, tables, verdict

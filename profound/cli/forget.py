@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from profound.cli.call import Call
 from profound.cli.changing import at_work, tell_of
-from profound.commands.writing.corrections import Forgetting, forget
+from profound.commands.forget import Forgetting, forget
 from profound.job.control.load import call_events
 from profound.messages import UserError, say
 

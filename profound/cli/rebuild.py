@@ -9,7 +9,7 @@ from profound.paths import resolve
 def execute(call: Call) -> None:
     options, dates = call.options, call.options.dates
     with at_work(call, lambda plan: with_call_events(plan, dates) if dates else plan) as (plan, workplace):
-        from profound.commands.writing.rebuilding import rebuild
+        from profound.commands.rebuild import rebuild
 
         headlines = rebuild(
             plan, workplace, without_history=options.without_history, without_tables=options.without_tables

@@ -2,7 +2,7 @@
 
 from profound.cli.call import Call
 from profound.cli.changing import at_work
-from profound.commands.writing.corrections import rename
+from profound.commands.rename import rename
 
 
 def execute(call: Call) -> None:

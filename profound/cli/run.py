@@ -9,7 +9,7 @@ from profound.paths import resolve
 def execute(call: Call) -> None:
     options = call.options
     with at_work(call, lambda plan: with_call_events(plan, options.dates)) as (plan, workplace):
-        from profound.commands.writing.pipeline import run
+        from profound.commands.run import run
 
         headlines = run(plan, workplace, without_tables=options.without_tables)
     print_headlines(call, headlines)

@@ -9,6 +9,7 @@ from typing import Any
 from profound.archive.loader import load_views
 from profound.cli.call import Call
 from profound.clock import HOUR, to_datetime
+from profound.commands.stability import file_series
 from profound.messages import Message, UserError, say, warn
 from profound.methods.stability.drift import Preparation
 from profound.methods.stability.noise import segment_means
@@ -16,7 +17,6 @@ from profound.methods.stability.series import (
     Segmenting,
     Series,
     error_series,
-    file_series,
     merged_segments,
     segments_of,
     without_season,

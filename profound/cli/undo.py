@@ -2,7 +2,7 @@
 
 from profound.cli.call import Call
 from profound.cli.changing import at_work, tell_of
-from profound.commands.writing.rebuilding import undo
+from profound.commands.undo import undo
 
 
 def execute(call: Call) -> None:

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from profound.archive.loader import View, load_views
+from profound.archive.loader import load_views
 from profound.clock import clock_shift
 from profound.io.ingest.converting import scaled
 from profound.job.plan import RunPlan, range_steps
 from profound.messages import Message, UserError, say, warn
 from profound.methods.ensemble.scores import crps_of, event_thresholds
+from profound.methods.pairs.gauge_data import View
 from profound.methods.pairs.members import members_at
 from profound.methods.pairs.table import Pairs, common_rows
 from profound.methods.scores.contingency import Around, cells_of

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from profound.archive.derivation import whole_forecast
-from profound.archive.loader import View
 from profound.clock import time_text
 from profound.messages import Message, say
 from profound.methods.bands.by_case import FEWEST_ERRORS
 from profound.methods.ensemble.intervals import brier_interval, crps_intervals
 from profound.methods.ensemble.probabilities import EventScores
 from profound.methods.ensemble.scores import LeadScores, ensemble_scores, event_thresholds
+from profound.methods.pairs.gauge_data import View
 from profound.methods.scores.by_lead import Crest
 from profound.methods.scores.resampling import Estimate, longest_memory
 from profound.report.pages import shorts

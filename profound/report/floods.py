@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from profound.archive.loader import View, load_views
+from profound.archive.loader import load_views
 from profound.arrays import IntArray
 from profound.clock import HOUR
 from profound.disk import write_whole
@@ -17,6 +17,7 @@ from profound.job.plan import Event, RunPlan
 from profound.messages import Language, Message, say
 from profound.methods.floods.crossings import Crossing
 from profound.methods.floods.review import Flood, Review, review
+from profound.methods.pairs.gauge_data import View
 from profound.report.names import unit_of
 from profound.report.pages import render, short, short_array, shorts
 from profound.report.thinning import line, thinned

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from profound.archive.loader import View
 from profound.clock import HOUR
 from profound.job.plan import Measure, contingency_thresholds
 from profound.messages import Language, say
@@ -20,6 +19,7 @@ from profound.methods.bands.by_case import (
 )
 from profound.methods.distributions.percentiles import normal_percentiles
 from profound.methods.distributions.polynomials import Polynomials
+from profound.methods.pairs.gauge_data import View
 from profound.methods.pairs.table import Cause
 from profound.methods.scores.by_lead import Skill, crests, measured_rows, skill_by_lead, worst_forecasts
 from profound.methods.scores.contingency import scores_of

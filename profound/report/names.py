@@ -2,10 +2,10 @@
 
 from itertools import product
 
-from profound.archive.loader import View
 from profound.job.plan import RunPlan
 from profound.messages import Language, say
 from profound.methods.pairs.cases import case_classes
+from profound.methods.pairs.gauge_data import View
 from profound.report.pages import exact
 from profound.text.units import shown_unit
 

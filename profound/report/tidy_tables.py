@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from profound.archive.loader import View
 from profound.clock import HOUR, to_datetime
 from profound.job.plan import contingency_thresholds
 from profound.methods.distributions.percentiles import PROBABILITIES, normal_percentiles
+from profound.methods.pairs.gauge_data import View
 from profound.methods.scores.by_lead import crests, skill_by_lead
 from profound.methods.scores.contingency import scores_of
 from profound.methods.scores.summary import Summary, contingency_tables, summarise

@@ -10,13 +10,13 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from profound.archive.loader import View
 from profound.clock import HOUR
 from profound.disk import whole_file
 from profound.messages import Language, UserError, say
 from profound.methods.ensemble.intervals import brier_interval, crps_intervals
 from profound.methods.ensemble.scores import ensemble_scores
 from profound.methods.pairs.cases import case_classes
+from profound.methods.pairs.gauge_data import View
 from profound.report.names import case_names, unit_of
 from profound.report.tidy_tables import TABLES, Row, Statistics
 

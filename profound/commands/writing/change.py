@@ -138,3 +138,9 @@ def changing(job: RunPlan, workplace: Workplace) -> Iterator[Change]:
             named = tuple(gauge.name for gauge in job.gauges if gauge.name in manifest.gauges)
             manifest = replace(manifest, listed=named)
         yield Change(job, workplace, publication, manifest)
+
+
+def unnamed_gauges(change: Change) -> list[Entry]:
+    """Those with results that the control file does not name. They keep their rows in the protocols."""
+    named = {gauge.name for gauge in change.job.gauges}
+    return [entry for entry in change.manifest.gauges.values() if entry.evaluated and entry.name not in named]

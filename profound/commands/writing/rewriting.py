@@ -10,16 +10,8 @@ from profound.commands.writing.change import Change
 from profound.commands.writing.task import Task
 from profound.io.results.hydrographs import check_size
 from profound.io.results.names import crest_file, crest_files, hydrograph_names, statistics_files
-from profound.job.plan import STATEMENTS, Event, RunPlan, events_of
+from profound.job.plan import Event, RunPlan, events_of
 from profound.messages import warn
-
-
-def as_evaluated(job: RunPlan, evaluated: RunPlan) -> RunPlan:
-    """A stored plan, with the job's inputs, paths, language and hydrographs."""
-    own = ("folder", "forecasts", "measurements", "statistics_folder", "hydrograph_folder", "language")
-    drawn = ("hydrograph_formats", "hydrograph_errors", "hydrograph_cases")
-    read = ("issue_from_comment", "members", "parameters", "picks", "missing_values", *STATEMENTS)
-    return replace(evaluated, **{name: getattr(job, name) for name in (*own, *drawn, *read)})
 
 
 def rewriting_task(

@@ -5,7 +5,6 @@ from itertools import product
 
 import numpy as np
 
-from profound.archive.loader import View
 from profound.arrays import BoolArray, FloatArray, IntArray, run_starts, starts_of
 from profound.job.plan import RunPlan, negative_is_missing
 from profound.methods.bands.adaptive import FEWEST_PAIRS, History, adaptive_percentiles
@@ -14,6 +13,7 @@ from profound.methods.bands.regression import Scale
 from profound.methods.bands.situations import Situations, situations_of, spacings_of
 from profound.methods.distributions.percentiles import PROBABILITIES
 from profound.methods.ensemble.dressing import member_percentiles
+from profound.methods.pairs.gauge_data import View
 from profound.methods.pairs.members import Condensed, members_at
 from profound.methods.pairs.series import Forecasts, Measurements
 from profound.methods.pairs.table import Pairs

@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from profound.archive.loader import View
 from profound.arrays import FloatArray, IntArray, starts_of
-from profound.commands.bands import Request, adaptive_measure
 from profound.job.plan import Measure
 from profound.messages import Message, UserError, say, warn
 from profound.methods.bands.across_leads import adaptive_bands
 from profound.methods.bands.by_case import GaugeBands, Method, job_measure
 from profound.methods.bands.by_case_replay import near_zero_then, replayed_bands
 from profound.methods.bands.judgement import Replay
+from profound.methods.bands.new_forecasts import Request, adaptive_measure
 from profound.methods.pairs.cases import case_classes, case_numbers
+from profound.methods.pairs.gauge_data import View
 from profound.methods.pairs.members import Condensed
 from profound.methods.pairs.series import without_zeros
 from profound.methods.pairs.table import Pairs, pair_keys

@@ -5,7 +5,6 @@ from itertools import islice
 
 import numpy as np
 
-from profound.archive.loader import View
 from profound.job.plan import Event
 from profound.methods.bands.exceedance import warning_thresholds
 from profound.methods.floods.crossings import (
@@ -18,6 +17,7 @@ from profound.methods.floods.crossings import (
     hydrographs,
     peaks,
 )
+from profound.methods.pairs.gauge_data import View
 from profound.methods.pairs.pairing import event_numbers
 from profound.methods.pairs.series import Measurements
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from profound.archive.loader import View
 from profound.arrays import IntArray, run_starts
 from profound.clock import DAY
 from profound.job.plan import contingency_thresholds
 from profound.methods.floods.crossings import peaks
+from profound.methods.pairs.gauge_data import View
 from profound.methods.pairs.table import Pairs
 from profound.methods.scores.efficiency import kge_2012, nse
 from profound.methods.scores.losses import error_losses, estimate, threat_losses

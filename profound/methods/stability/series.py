@@ -3,26 +3,18 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
-from pathlib import Path
 
 import numpy as np
 
 from profound import limits
-from profound.archive.loader import View
 from profound.arrays import FloatArray, IntArray
 from profound.clock import DAY
-from profound.io.formats.batches import Reading, merge
-from profound.io.formats.csv.numbered import read_numbered
-from profound.io.formats.readers import read_file
-from profound.io.ingest.assembly import reference_of
-from profound.io.ingest.converting import converted
-from profound.io.ingest.hydrographs import in_reading_order, last_values
 from profound.job.plan import Measure
-from profound.messages import Message, Place, UserError, say, warn
+from profound.messages import Message, UserError, say, warn
 from profound.methods.bands.by_case import default_measure, job_measure
 from profound.methods.floods.peaks import usual_step
 from profound.methods.pairs.errors import error_of, error_unit
-from profound.methods.pairs.series import Reference
+from profound.methods.pairs.gauge_data import View
 from profound.methods.stability.seasons import bin_means, on_grid, seasonal_part
 from profound.methods.stability.segments import Segmenter, box_cox, with_shortest
 from profound.methods.stability.verdict import segment
@@ -74,26 +66,6 @@ def error_series(
             yield Series(
                 view.gauge.name, *bin_means(own["issue"][known], values, DAY), unit, lead, kind, measure
             )
-
-
-def file_series(file: Path, notes: list[Message]) -> list[Series]:
-    """A series for each column or station of a CSV file, oldest first."""
-    if numbered := read_numbered(file):
-        position, steps, values = numbered
-        return [Series(file.name, position, values, steps=steps)]
-    batch = in_reading_order(merge(list(read_file(file, "CSV", Reading("measurement", notes=notes)))))
-    if not len(batch.time) or any(label.origin != "mes" for label in batch.labels):
-        raise UserError(say("stability.no_series").at(Place(file)))
-    found, names = [], np.array([label.name for label in batch.labels], dtype=object)[batch.pieces["label"]]
-    for name in dict.fromkeys(names):
-        own = batch.take(np.flatnonzero(names == name))
-        reference = reference_of(own, own, Reference())
-        own = converted(own, reference, name, say("series.measurements"), notes)
-        time, values, twice = last_values(own.time, own.value)
-        if twice:
-            notes.append(warn("series.measurements_replaced", gauge=name, count=twice))
-        found.append(Series(name, time, values, shown_unit(reference.unit)))
-    return found
 
 
 def without_season(series: Series, period: int, notes: list[Message]) -> Series:

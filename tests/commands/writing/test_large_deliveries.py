@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from profound.archive.entries import Holdings
 from profound.archive.gauge_archive import Shelf
-from profound.commands.writing import pipeline
+from profound.commands import run as run_command
 from profound.commands.writing.task import Task
 from profound.io.formats.batches import Label, in_memory, make_batch
 from profound.io.ingest import portions, spool
@@ -191,7 +191,7 @@ def test_no_temporary_file_is_left_and_a_killed_runs_goes_with_the_next(tmp_path
         raise UserError(say("run.no_pairs"))
 
     with monkeypatch.context() as patch:
-        patch.setattr(pipeline, "_run_tasks", fail)
+        patch.setattr(run_command, "_run_tasks", fail)
         refused(job)
     assert len(seen) == 2 and not list(temporary.iterdir())
     of_another_job = temporary / f"{spool.claim_prefix(Path('elsewhere'))}x"

@@ -1,0 +1,40 @@
+"""`profound add`: takes the inputs into the archive, and writes no results."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+
+from profound.archive.continuation import Continuation
+from profound.archive.entries import Entry
+from profound.archive.merging import remembering
+from profound.commands.writing.change import Workplace, changing
+from profound.commands.writing.inputs import _read
+from profound.commands.writing.task import Task
+from profound.io.ingest.inputs import batches_of
+from profound.job.control.keywords import switch_fields
+from profound.job.plan import Role, RunPlan
+from profound.messages import warn
+
+
+def add(plan: RunPlan, roles: Sequence[Role], workplace: Workplace) -> None:
+    """Always adds to the archive, whatever the control file says of continuing."""
+    if not plan.continuation:
+        workplace.notes.append(warn("store.add_then_anew", **switch_fields("continuation", plan.language)))
+    with changing(plan, workplace) as change, ExitStack() as stack:
+        stored = change.manifest.gauges
+        earlier = Continuation(plan, change.publication.statistics, change.manifest, change.notes)
+        earlier.check_quantity()
+        plan = remembering(plan, change.manifest)
+        inputs = _read(plan, roles, change, stack)
+        gauges = [gauge for gauge in plan.gauges if any(one.labels[gauge.name] for one in inputs.values())]
+        tasks = (
+            Task(
+                replace(plan, gauges=(gauge,)), earlier.archived(gauge), "archive", batches_of(inputs, gauge)
+            )
+            for gauge in gauges
+        )
+        entries = dict(stored)
+        for outcome in change.work(tasks, len(gauges)):
+            evaluated = stored[outcome.gauge].evaluated if outcome.gauge in stored else None
+            entries[outcome.gauge] = Entry(outcome.gauge, outcome.stem, True, outcome.holdings, evaluated)
+        change.commit("add", entries)
