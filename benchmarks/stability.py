@@ -13,24 +13,24 @@ import numpy as np
 from benchmarks.series import ar1
 from profound.methods.stability.drift import Detector, Preparation
 from profound.methods.stability.segments import Segmenter
-from profound.methods.stability.verdict import Method, assess, segment
+from profound.methods.stability.verdict import Checks, assess, segment
 
 DAYS, BREAK, SHIFT = 365, 182, 1.5
 Finder = Callable[[np.ndarray], list[int]]
 
 
 def by_test(values: np.ndarray, independent: bool = False) -> list[int]:
-    (found,) = assess([values], Method(independent))
+    (found,) = assess([values], Checks(independent))
     return (found.cuts or [0]) if found.changed else []
 
 
 def by_monitor(values: np.ndarray) -> list[int]:
-    (found,) = assess([values], Method(history=120))
+    (found,) = assess([values], Checks(history=120))
     return [found.alarm] if found.alarm else []
 
 
 def by_detector(values: np.ndarray, detector: Detector, how: Preparation | None = None) -> list[int]:
-    return assess([values], Method(detector=detector, preparation=how))[0].drift
+    return assess([values], Checks(detector=detector, preparation=how))[0].drift
 
 
 def trial(

@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks.series import ar1
 from profound import load_plan
-from profound.archive.loader import load_views
+from profound.archive.loader import load_gauges
 from profound.methods.bands.by_case import coverage, default_measure
 from profound.methods.scores.losses import difference, error_losses, estimate
 
@@ -66,7 +66,7 @@ def main() -> None:
             )
     for job in sys.argv[1:]:
         plan = load_plan(job)
-        for view in load_views(plan, []):
+        for view in load_gauges(plan, []):
             periods = sorted(event.seconds for event in view.plan.events)
             events = [view.pairs.take((view.pairs.valid >= a) & (view.pairs.valid <= b)) for a, b in periods]
             for fitted, tried in ((0, 1), (1, 0)):

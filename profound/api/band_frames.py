@@ -16,57 +16,57 @@ from profound.job.plan import Measure
 from profound.messages import Message, UserError, say
 from profound.methods.bands.by_case import BAND_MEASURES, GaugeBands, Method, Origin
 from profound.methods.bands.exceedance import exceedance, stated, warning_thresholds
-from profound.methods.bands.new_forecasts import Request
+from profound.methods.bands.new_forecasts import BandRequest
 from profound.methods.bands.replay import replays
-from profound.methods.pairs.gauge_data import View
+from profound.methods.pairs.gauge_data import GaugeData
 
 
-def request_of(method: Method, measure: Measure | None, *, has_observations: bool = False) -> Request:
+def request_of(method: Method, measure: Measure | None, *, has_observations: bool = False) -> BandRequest:
     for name, found, allowed in (
         ("method", method, get_args(Method)),
         ("measure", "ProAbw" if measure is None else measure, BAND_MEASURES),
     ):
         if found not in allowed:
             raise UserError(say("api.argument", name=name, found=repr(found), allowed=allowed))
-    return Request(measure, method, None, has_observations)
+    return BandRequest(measure, method, None, has_observations)
 
 
 def new_bands(
-    views: Sequence[View],
+    loaded: Sequence[GaugeData],
     forecasts: pd.DataFrame,
     observations: pd.DataFrame | None,
-    request: Request,
+    request: BandRequest,
     with_thresholds: bool,
     notes: list[Message],
 ) -> pd.DataFrame:
     plan = replace(
-        views[0].plan, gauges=tuple(view.gauge for view in views), forecasts=None, measurements=None
+        loaded[0].plan, gauges=tuple(data.gauge for data in loaded), forecasts=None, measurements=None
     )
     is_zoned = has_zones(plan, forecasts, observations)
     reading: list[Message] = []
     issued = batches_of(forecasts, plan, "forecast", reading)
-    views = [view for view in views if len(issued[view.gauge.name].time)]
-    notes += [note for note in reading if not views or note.key != "series.no_forecast"]
-    if not views:
+    loaded = [data for data in loaded if len(issued[data.gauge.name].time)]
+    notes += [note for note in reading if not loaded or note.key != "series.no_forecast"]
+    if not loaded:
         raise UserError(say("api.no_forecasts"))
-    if is_zoned and any(view.reference.zone is None for view in views):
+    if is_zoned and any(data.reference.zone is None for data in loaded):
         raise UserError(say("api.results_zone"))
-    plan = replace(plan, gauges=tuple(view.gauge for view in views))
+    plan = replace(plan, gauges=tuple(data.gauge for data in loaded))
     measured = {} if observations is None else batches_of(observations, plan, "measurement", notes)
     found: list[GaugeBands] = []
-    for view in views:
-        name = view.gauge.name
-        found += gauge_bands(view, issued[name], measured.get(name, merge([])), request, notes)
+    for data in loaded:
+        name = data.gauge.name
+        found += gauge_bands(data, issued[name], measured.get(name, merge([])), request, notes)
     return _joined([_frame(one, with_thresholds) for one in with_any_band(found)])
 
 
 def replayed(
-    views: Sequence[View], request: Request, with_thresholds: bool, notes: list[Message]
+    loaded: Sequence[GaugeData], request: BandRequest, with_thresholds: bool, notes: list[Message]
 ) -> pd.DataFrame:
     return _joined(
         [
             _frame(one.rows, with_thresholds).assign(observed=one.observed)
-            for one in replays(views, request, notes)
+            for one in replays(loaded, request, notes)
         ]
     )
 

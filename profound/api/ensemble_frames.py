@@ -10,28 +10,28 @@ from profound.methods.ensemble.intervals import brier_interval, crps_intervals
 from profound.methods.ensemble.probabilities import EventScores
 from profound.methods.ensemble.scores import LeadScores, ensemble_scores
 from profound.methods.pairs.cases import case_classes
-from profound.methods.pairs.gauge_data import View
+from profound.methods.pairs.gauge_data import GaugeData
 
-Scored = Sequence[tuple[View, LeadScores]]
+Scored = Sequence[tuple[GaugeData, LeadScores]]
 _Row = tuple[object, ...]
 
 
-def scored(views: Sequence[View]) -> Scored:
-    return [(v, scores) for v in views for scores in ensemble_scores(v.plan, v.gauge, v.at_leads, v.pairs)]
+def scored(loaded: Sequence[GaugeData]) -> Scored:
+    return [(v, scores) for v in loaded for scores in ensemble_scores(v.plan, v.gauge, v.at_leads, v.pairs)]
 
 
 def _frame(columns: str, rows: Iterable[_Row]) -> pd.DataFrame:
     return pd.DataFrame(list(rows), columns=["station", "lead_hours", *columns.split()])
 
 
-def _key(view: View, scores: LeadScores) -> _Row:
-    return view.gauge.name, scores.lead / HOUR
+def _key(data: GaugeData, scores: LeadScores) -> _Row:
+    return data.gauge.name, scores.lead / HOUR
 
 
 def _events(leads: Scored) -> Iterator[tuple[_Row, LeadScores, EventScores]]:
-    for view, scores in leads:
+    for data, scores in leads:
         for event in scores.thresholds:
-            yield (*_key(view, scores), float(event.threshold)), scores, event
+            yield (*_key(data, scores), float(event.threshold)), scores, event
 
 
 def _bins(key: _Row, *columns: AnyArray) -> Iterator[_Row]:
@@ -40,15 +40,15 @@ def _bins(key: _Row, *columns: AnyArray) -> Iterator[_Row]:
 
 def crps_frame(leads: Scored) -> pd.DataFrame:
     rows = (
-        (*_key(view, scores), case, *vars(scores.cases[case]).values(), crps.low, crps.high)
-        for view, scores in leads
-        for case, crps in enumerate(crps_intervals(scores, case_classes(view.plan, view.gauge)))
+        (*_key(data, scores), case, *vars(scores.cases[case]).values(), crps.low, crps.high)
+        for data, scores in leads
+        for case, crps in enumerate(crps_intervals(scores, case_classes(data.plan, data.gauge)))
     )
     return _frame("case n crps crps_fair crps_skill spread rmse_of_mean crps_low crps_high", rows)
 
 
 def rank_frame(leads: Scored) -> pd.DataFrame:
-    rows = (row for view, scores in leads for row in _bins(_key(view, scores), scores.ranks))
+    rows = (row for data, scores in leads for row in _bins(_key(data, scores), scores.ranks))
     return _frame("bin share", rows)
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from profound.api.frames import batches_of, has_zones, is_between_steps
 from profound.api.plans import valid_plan
 from profound.api.results import Results, warn_of
-from profound.archive.loader import load_views
+from profound.archive.loader import load_gauges
 from profound.commands.run import run as run_job
 from profound.commands.workers import open_runner
 from profound.commands.writing.change import Workplace
@@ -20,7 +20,7 @@ from profound.io.results.log import logged
 from profound.job.control.load import find_control_file, plan_of, read_document
 from profound.job.plan import ALL_TIME, RunPlan
 from profound.messages import Message, UserError, say
-from profound.methods.pairs.gauge_data import View
+from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.members import condensed
 from profound.methods.pairs.pairing import make_pairs
 from profound.methods.pairs.series import Reference
@@ -51,7 +51,7 @@ def run(plan: RunPlan, *, jobs: int = 1) -> None:
 def load_results(plan: RunPlan) -> Results:
     """What is stored for the plan's gauges. It is all held in memory, so name fewer to load less."""
     notes: list[Message] = []
-    results = Results(list(load_views(valid_plan(plan, in_utc=False), notes)))
+    results = Results(list(load_gauges(valid_plan(plan, in_utc=False), notes)))
     warn_of(notes)
     return results
 
@@ -73,7 +73,7 @@ def evaluate(plan: RunPlan, forecasts: pd.DataFrame, observations: pd.DataFrame)
         batches_of(forecasts, plan, "forecast", notes),
         batches_of(observations, plan, "measurement", notes),
     )
-    views, clock = [], Reference(zone=0 if in_utc else None)
+    loaded, clock = [], Reference(zone=0 if in_utc else None)
     for gauge in plan.gauges:
         own, batches = replace(plan, gauges=(gauge,)), [side[gauge.name] for side in sides]
         issued, measured, reference = assemble(own, gauge, batches[0], batches[1], clock, notes)
@@ -81,8 +81,8 @@ def evaluate(plan: RunPlan, forecasts: pd.DataFrame, observations: pd.DataFrame)
         notes += screen(own, gauge, issued, measured, thinned=is_between_steps(batches[0], plan.step))
         notes += doubts(own, gauge, issued, measured, pairs)
         kept = condensed(issued, own)
-        views.append(View(own, "", pairs, None, reference, kept.central, kept.at_leads, measured))
+        loaded.append(GaugeData(own, "", pairs, None, reference, kept.central, kept.at_leads, measured))
     warn_of(notes)
-    if not any(view.pairs["usable"].any() for view in views):
+    if not any(data.pairs["usable"].any() for data in loaded):
         raise UserError(say("api.no_pairs"))
-    return Results(views)
+    return Results(loaded)

@@ -14,7 +14,7 @@ from profound.job.plan import Measure, is_shifted
 from profound.messages import Message
 from profound.methods.bands.by_case import Method
 from profound.methods.pairs.cases import case_classes, case_numbers
-from profound.methods.pairs.gauge_data import View
+from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.table import Cause
 from profound.report.tidy_tables import TABLES, Statistics
 
@@ -27,13 +27,13 @@ def warn_of(notes: list[Message]) -> None:
 class Results:
     """What `evaluate` and `load_results` return. An undefined value is NaN; case 0 holds all errors."""
 
-    def __init__(self, views: Sequence[View]) -> None:
-        self._views = views
-        self._statistics = list(map(Statistics, views))
+    def __init__(self, loaded: Sequence[GaugeData]) -> None:
+        self._gauges = loaded
+        self._statistics = list(map(Statistics, loaded))
 
     def pairs(self) -> pd.DataFrame:
         """A row per station, lead and issue time, usable or not, with a column for each measure."""
-        return pd.concat(list(map(_pairs, self._views)), ignore_index=True)
+        return pd.concat(list(map(_pairs, self._gauges)), ignore_index=True)
 
     def means(self) -> pd.DataFrame:
         """`statistic` is named as in the files: AbsAbw, BetAbw, RMSE, SkillScorePer and so on."""
@@ -100,7 +100,7 @@ class Results:
         notes: list[Message] = []
         request = request_of(method, measure, has_observations=observations is not None)
         try:
-            return new_bands(self._views, forecasts, observations, request, exceedance, notes)
+            return new_bands(self._gauges, forecasts, observations, request, exceedance, notes)
         finally:
             warn_of(notes)
 
@@ -110,13 +110,13 @@ class Results:
         """The bands that each stored forecast would have got at its issue time, and what was `observed`."""
         notes: list[Message] = []
         try:
-            return replayed(self._views, request_of(method, measure), exceedance, notes)
+            return replayed(self._gauges, request_of(method, measure), exceedance, notes)
         finally:
             warn_of(notes)
 
     @cached_property
     def _scored(self) -> ensembles.Scored:
-        return ensembles.scored(self._views)
+        return ensembles.scored(self._gauges)
 
     def _frame(self, name: str) -> pd.DataFrame:
         table = TABLES[name]
@@ -124,19 +124,19 @@ class Results:
         return pd.DataFrame(rows, columns=table.columns.split())
 
 
-def _pairs(view: View) -> pd.DataFrame:
-    pairs, plan = view.pairs, view.plan
+def _pairs(data: GaugeData) -> pd.DataFrame:
+    pairs, plan = data.pairs, data.plan
     errors = [*plan.measures, *(f"{measure}_shift" for measure in plan.measures if is_shifted(plan, measure))]
     return pd.DataFrame(
         {
-            "station": view.gauge.name,
+            "station": data.gauge.name,
             "issue_time": pairs["issue"].astype("datetime64[s]"),
             "valid_time": pairs.valid.astype("datetime64[s]"),
             "lead_hours": pairs["lead"] / HOUR,
             "forecast": pairs["forecast"],
             "observed": pairs["observed"],
             "observed_at_issue": pairs["at_issue"],
-            "case": case_numbers(pairs["class"], case_classes(plan, view.gauge)).astype(np.int64),
+            "case": case_numbers(pairs["class"], case_classes(plan, data.gauge)).astype(np.int64),
             "usable": pairs["usable"],
             "cause": np.array(["" if cause == Cause.NONE else cause.name.lower() for cause in Cause])[
                 pairs["cause"]

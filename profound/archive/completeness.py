@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from profound.archive.derivation import Derived, known_readings
-from profound.archive.gauge_archive import Shelf
+from profound.archive.gauge_archive import GaugeArchive
 from profound.arrays import IntArray, distinct
 from profound.clock import Period, merged, span_text
 from profound.job.plan import Lead, RunPlan, negative_is_missing
@@ -55,12 +55,12 @@ def _without_forecasts(periods: Sequence[Period], lead: Lead, derived: Derived) 
     return empty_periods(distinct(np.append(paired, reaching + lead.seconds)), periods, step)
 
 
-def extents_of(shelf: Shelf, plan: RunPlan) -> tuple[Extent, Extent]:
+def extents_of(archive: GaugeArchive, plan: RunPlan) -> tuple[Extent, Extent]:
     """Of the forecasts' issue times and of the measurements. Gaps count within the periods asked for."""
-    old, periods = shelf.old_pairs(), merged(shelf.periods(), plan.step)
-    issues = [month.issue for month in shelf.forecasts_by_month()]
+    old, periods = archive.old_pairs(), merged(archive.periods(), plan.step)
+    issues = [month.issue for month in archive.forecasts_by_month()]
     issued = distinct(np.concatenate([*issues, old[0]["issue"]] if old else issues))
-    measured = known_readings(shelf.readings(), old).present(negative_is_missing(plan)).time
+    measured = known_readings(archive.readings(), old).present(negative_is_missing(plan)).time
 
     def extent(times: IntArray) -> Extent:
         span = (int(times[0]), int(times[-1])) if len(times) else None

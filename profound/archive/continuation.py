@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
-from profound.archive.entries import Entry, Holdings, Manifest, State
-from profound.archive.files_found import Found, changed_files, checksums_in, read_found
-from profound.archive.gauge_archive import Shelf
+from profound.archive.entries import GaugeEntry, Holdings, Manifest, State
+from profound.archive.files_found import FilesFound, changed_files, checksums_in, read_found
+from profound.archive.gauge_archive import GaugeArchive
 from profound.archive.legacy.opening_files import Protocols, read_opening, read_protocols
 from profound.archive.manifest import STORE
 from profound.archive.publishing import STORE_WINS
@@ -34,7 +34,7 @@ _MOST_FAULTS = 20
 class Start:
     """`aside` are files that the archive cannot write again. `gives_up` says that a continued evaluation ends."""
 
-    shelf: Shelf
+    archive: GaugeArchive
     aside: tuple[Path, ...] = ()
     gives_up: bool = False
 
@@ -80,13 +80,16 @@ class Continuation:
                 say("store.no_results", gauge=self.plan.gauges[0].name, folder=self.folder, keyword=keyword)
             )
 
-    def archived(self, gauge: Gauge) -> Shelf:
+    def archived(self, gauge: Gauge) -> GaugeArchive:
         entry = self.manifest.gauges.get(gauge.name)
-        return self._shelf(gauge, entry.holdings if entry else Holdings(self.plan.quantity))
+        return self._archive(gauge, entry.holdings if entry else Holdings(self.plan.quantity))
 
     def fresh_start(self, gauge: Gauge) -> Start:
         """`Fortschreiben: nein`. Running the same job again is no loss, and needs no word."""
-        entry, empty = self.manifest.gauges.get(gauge.name), self._shelf(gauge, Holdings(self.plan.quantity))
+        entry, empty = (
+            self.manifest.gauges.get(gauge.name),
+            self._archive(gauge, Holdings(self.plan.quantity)),
+        )
         if entry and (entry.continued or self._leaves_periods_out(entry)):
             switch = switch_fields("continuation", self.plan.language)
             self.notes.append(warn("store.started_anew", gauge=gauge.name, **switch))
@@ -111,7 +114,7 @@ class Continuation:
             self.notes.append(warn("store.joins", gauge=gauge.name))
         return Start(archived)
 
-    def _reconciled(self, gauge: Gauge, entry: Entry) -> Start:
+    def _reconciled(self, gauge: Gauge, entry: GaugeEntry) -> Start:
         """docs/operation.md lists what follows if the files are not those that the archive wrote."""
         assert entry.evaluated
         archived, store = self.archived(gauge), self.folder / STORE
@@ -127,16 +130,18 @@ class Continuation:
             if restored := self._restored(gauge, checksums, found):
                 state, earlier = restored
                 self.notes.append(warn("store.returned", gauge=gauge.name, time=finished_text(state)))
-                return Start(self._shelf(gauge, earlier.holdings))
+                return Start(self._archive(gauge, earlier.holdings))
             is_whole = len(found.numbers) == len(balance_files(self.plan, entry.stem))
             if is_whole and not any(map(found.is_filled, agreeing)):
                 self.notes.append(warn("store.files_win", gauge=gauge.name, file=odd[0]))
-                empty = self._shelf(gauge, Holdings(self.plan.quantity))
+                empty = self._archive(gauge, Holdings(self.plan.quantity))
                 return Start(self._with_opening(empty, gauge), tuple(odd), gives_up=True)
         self.notes.append(warn("store.archive_wins", gauge=gauge.name, files=odd))
         return Start(archived, tuple(odd))
 
-    def _restored(self, gauge: Gauge, checksums: dict[str, int], found: Found) -> tuple[State, Entry] | None:
+    def _restored(
+        self, gauge: Gauge, checksums: dict[str, int], found: FilesFound
+    ) -> tuple[State, GaugeEntry] | None:
         """The latest kept state that gave these files, as they are or saved again."""
         candidates = list(self._earlier_entries(gauge))
         for state, entry in candidates:
@@ -150,7 +155,7 @@ class Continuation:
                     return state, entry
         return None
 
-    def _earlier_entries(self, gauge: Gauge) -> Iterator[tuple[State, Entry]]:
+    def _earlier_entries(self, gauge: Gauge) -> Iterator[tuple[State, GaugeEntry]]:
         for state, manifest in self._earlier:
             entry = manifest.gauges.get(gauge.name)
             is_alike = entry and entry.evaluated and not differences(entry.evaluated.plan, self._own(gauge))
@@ -168,10 +173,10 @@ class Continuation:
     def _own(self, gauge: Gauge) -> RunPlan:
         return replace(self.plan, gauges=(gauge,))
 
-    def _shelf(self, gauge: Gauge, holdings: Holdings) -> Shelf:
-        return Shelf(self.folder / STORE, self.stems[gauge.name], holdings)
+    def _archive(self, gauge: Gauge, holdings: Holdings) -> GaugeArchive:
+        return GaugeArchive(self.folder / STORE, self.stems[gauge.name], holdings)
 
-    def _leaves_periods_out(self, entry: Entry) -> bool:
+    def _leaves_periods_out(self, entry: GaugeEntry) -> bool:
         asked = merged((event.seconds for event in self.plan.events), self.plan.step)
         earlier = [event.seconds for event in entry.evaluated.plan.events] if entry.evaluated else []
         return merged([*asked, *earlier], self.plan.step) != asked
@@ -181,16 +186,16 @@ class Continuation:
             (self.folder / name).is_file() for name in balance_files(self.plan, self.stems[gauge.name])
         )
 
-    def _with_opening(self, shelf: Shelf, gauge: Gauge) -> Shelf:
+    def _with_opening(self, archive: GaugeArchive, gauge: Gauge) -> GaugeArchive:
         plan = replace(
             self._own(gauge), events=(), categorical=self.plan.categorical and not self.without_tables
         )
-        opening = read_opening(plan, gauge, self.folder, shelf.stem, self._protocols)
+        opening = read_opening(plan, gauge, self.folder, archive.stem, self._protocols)
         if not len(opening.issues) and any(len(ranking.errors) for ranking in opening.rankings.values()):
             self.notes.append(warn("store.no_protocol", gauge=gauge.name, file=PRESENT_PROTOCOL))
         if plan.categorical != self.plan.categorical:
             self.notes.append(warn("store.no_tables", gauge=gauge.name))
-        return shelf.with_opening(opening, plan)
+        return archive.with_opening(opening, plan)
 
     @cached_property
     def _protocols(self) -> Protocols:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from profound.archive.gauge_archive import Shelf, months_of
+from profound.archive.gauge_archive import GaugeArchive, months_of
 from profound.archive.legacy import old_pairs
 from profound.job.plan import RunPlan, events_of, negative_is_missing
 from profound.messages import UserError, say
@@ -13,7 +13,7 @@ from profound.methods.pairs.deliveries import Readings, overlaid
 from profound.methods.pairs.members import Condensed, all_condensed, condensed, forecasts_of
 from profound.methods.pairs.pairing import make_pairs
 from profound.methods.pairs.series import Forecasts, Measurements
-from profound.methods.pairs.table import Opening, Pairs
+from profound.methods.pairs.table import OpeningBalance, Pairs
 
 
 @dataclass(frozen=True)
@@ -24,40 +24,40 @@ class Derived:
     forecasts: Forecasts
     measurements: Measurements
     pairs: Pairs
-    opening: Opening | None
+    opening: OpeningBalance | None
 
 
-def derive(plan: RunPlan, shelf: Shelf, forecasts: Forecasts) -> Derived:
-    """`plan` has this one gauge, and `forecasts` are all of its shelf."""
-    plan = replace(plan, events=events_of(shelf.periods()))
-    measurements = archived_measurements(plan, shelf)
+def derive(plan: RunPlan, archive: GaugeArchive, forecasts: Forecasts) -> Derived:
+    """`plan` has this one gauge, and `forecasts` are all of its archive."""
+    plan = replace(plan, events=events_of(archive.periods()))
+    measurements = archived_measurements(plan, archive)
     pairs = make_pairs(plan, plan.gauges[0], forecasts, measurements)
-    if old := shelf.old_pairs():
-        carried = old_pairs.updated(plan, old[1], old[0], shelf.readings(), measurements)
+    if old := archive.old_pairs():
+        carried = old_pairs.updated(plan, old[1], old[0], archive.readings(), measurements)
         pairs = old_pairs.combined(plan, carried, pairs)
-    opening = shelf.opening()
+    opening = archive.opening()
     return Derived(plan, forecasts, measurements, pairs, opening and _within(plan, opening))
 
 
-def whole_forecast(plan: RunPlan, shelf: Shelf, issue: int) -> Forecasts:
+def whole_forecast(plan: RunPlan, archive: GaugeArchive, issue: int) -> Forecasts:
     """The one of this issue time, with an ensemble's members at every step."""
-    month = forecasts_of(shelf.forecasts(months_of(np.array([issue]))), plan)
+    month = forecasts_of(archive.forecasts(months_of(np.array([issue]))), plan)
     return month.where(month.issue == issue)
 
 
-def condensed_forecasts(plan: RunPlan, shelf: Shelf) -> Condensed:
-    return all_condensed(condensed(month, plan) for month in _by_month(plan, shelf))
+def condensed_forecasts(plan: RunPlan, archive: GaugeArchive) -> Condensed:
+    return all_condensed(condensed(month, plan) for month in _by_month(plan, archive))
 
 
-def _by_month(plan: RunPlan, shelf: Shelf) -> Iterator[Forecasts]:
-    for issued in shelf.forecasts_by_month():
+def _by_month(plan: RunPlan, archive: GaugeArchive) -> Iterator[Forecasts]:
+    for issued in archive.forecasts_by_month():
         if not plan.ensemble and (issued.member != "").any():
             raise UserError(say("series.archived_ensemble", gauge=plan.gauges[0].name))
         yield forecasts_of(issued, plan)
 
 
-def archived_measurements(plan: RunPlan, shelf: Shelf) -> Measurements:
-    return known_readings(shelf.readings(), shelf.old_pairs()).present(negative_is_missing(plan))
+def archived_measurements(plan: RunPlan, archive: GaugeArchive) -> Measurements:
+    return known_readings(archive.readings(), archive.old_pairs()).present(negative_is_missing(plan))
 
 
 def known_readings(readings: Readings, old: tuple[Pairs, RunPlan] | None) -> Readings:
@@ -65,7 +65,7 @@ def known_readings(readings: Readings, old: tuple[Pairs, RunPlan] | None) -> Rea
     return overlaid(old_pairs.readings_in(*old), readings) if old else readings
 
 
-def _within(plan: RunPlan, opening: Opening) -> Opening:
+def _within(plan: RunPlan, opening: OpeningBalance) -> OpeningBalance:
     """What the plan does not ask for stays in the archive, unused."""
     wanted = np.isin(opening.missing[:, 1], [lead.seconds for lead in plan.leads])
     return replace(

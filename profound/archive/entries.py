@@ -7,7 +7,7 @@ from typing import NamedTuple
 from profound.job.plan import Quantity, RunPlan
 
 
-class Table(NamedTuple):
+class StoredFile(NamedTuple):
     """A Parquet file, by its path in the archive. The name follows the content, so a file never changes."""
 
     name: str
@@ -15,10 +15,10 @@ class Table(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Carried:
+class OldHistory:
     """History that holds no series, and the plan with which it was evaluated."""
 
-    table: Table
+    table: StoredFile
     plan: RunPlan
 
 
@@ -33,15 +33,15 @@ class Holdings:
     quantity: Quantity
     unit: str = ""
     zone: int | None = None
-    forecasts: Mapping[str, Table] = field(default_factory=dict)
-    measurements: Mapping[str, Table] = field(default_factory=dict)
-    periods: Table | None = None
-    old_pairs: Carried | None = None
-    opening: Carried | None = None
+    forecasts: Mapping[str, StoredFile] = field(default_factory=dict)
+    measurements: Mapping[str, StoredFile] = field(default_factory=dict)
+    periods: StoredFile | None = None
+    old_pairs: OldHistory | None = None
+    opening: OldHistory | None = None
     stated: Mapping[str, str] = field(default_factory=dict)
     marks: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
-    def tables(self) -> list[Table]:
+    def tables(self) -> list[StoredFile]:
         carried = [history.table for history in (self.old_pairs, self.opening) if history]
         return [
             *self.forecasts.values(),
@@ -67,7 +67,7 @@ class Evaluated:
 
 
 @dataclass(frozen=True)
-class Entry:
+class GaugeEntry:
     """`stem` starts the names of the gauge's files. `continued` says that it has had several deliveries."""
 
     name: str
@@ -99,13 +99,13 @@ class State:
 class Manifest:
     """`listed` are the gauges in the protocols, in order. `earlier` are the kept states, oldest first."""
 
-    gauges: Mapping[str, Entry] = field(default_factory=dict)
+    gauges: Mapping[str, GaugeEntry] = field(default_factory=dict)
     listed: tuple[str, ...] = ()
     state: State = State()
     earlier: tuple[State, ...] = ()
     format_version: int = 2
 
-    def tables(self) -> Iterator[Table]:
+    def tables(self) -> Iterator[StoredFile]:
         for entry in self.gauges.values():
             yield from entry.holdings.tables()
             if entry.evaluated and entry.evaluated.basis is not entry.holdings:

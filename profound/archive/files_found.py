@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from profound.archive.derivation import condensed_forecasts, derive
-from profound.archive.entries import Entry, Evaluated
-from profound.archive.gauge_archive import Shelf
+from profound.archive.entries import Evaluated, GaugeEntry
+from profound.archive.gauge_archive import GaugeArchive
 from profound.archive.legacy.contingency_file import read_tables
 from profound.archive.legacy.opening_files import read_ranks
 from profound.arrays import FloatArray
@@ -29,26 +29,26 @@ Numbers = list[FloatArray]
 
 
 @dataclass(frozen=True)
-class Found:
+class FilesFound:
     """The numbers of each file that is there and can be read."""
 
     numbers: Mapping[str, Numbers]
 
     def agreeing(self, store: Path, stem: str, evaluated: Evaluated) -> set[str]:
-        expected = _numbers_of(evaluated.plan, Shelf(store, stem, evaluated.basis))
+        expected = _numbers_of(evaluated.plan, GaugeArchive(store, stem, evaluated.basis))
         return {name for name, found in self.numbers.items() if _agree(found, expected[name])}
 
     def is_filled(self, name: str) -> bool:
         return any(part.any() for part in self.numbers[name])
 
 
-def checksums_in(folder: Path, entry: Entry) -> dict[str, int]:
+def checksums_in(folder: Path, entry: GaugeEntry) -> dict[str, int]:
     """Of those of the gauge's files that are there."""
     names = entry.evaluated.checksums if entry.evaluated else ()
     return {name: zlib.crc32((folder / name).read_bytes()) for name in names if (folder / name).is_file()}
 
 
-def changed_files(checksums: Mapping[str, int], entry: Entry) -> list[str]:
+def changed_files(checksums: Mapping[str, int], entry: GaugeEntry) -> list[str]:
     return [
         name
         for name, found in checksums.items()
@@ -56,7 +56,7 @@ def changed_files(checksums: Mapping[str, int], entry: Entry) -> list[str]:
     ]
 
 
-def read_found(folder: Path, plan: RunPlan, stem: str) -> Found:
+def read_found(folder: Path, plan: RunPlan, stem: str) -> FilesFound:
     (gauge,), numbers = plan.gauges, {}
     for measure in plan.measures:
         for name in (rank_file(stem, measure, lead.seconds) for lead in plan.leads):
@@ -66,19 +66,19 @@ def read_found(folder: Path, plan: RunPlan, stem: str) -> Found:
         with suppress(UserError, FileNotFoundError):
             tables = read_tables(folder / contingency_file(stem), plan, gauge)
             numbers[contingency_file(stem)] = [tables[lead].astype(float) for lead in sorted(tables)]
-    return Found(numbers)
+    return FilesFound(numbers)
 
 
 def _errors(rankings: list[Ranking]) -> Numbers:
     return [ranking.errors for ranking in rankings]
 
 
-def _numbers_of(plan: RunPlan, shelf: Shelf) -> dict[str, Numbers]:
-    (gauge,), derived = plan.gauges, derive(plan, shelf, condensed_forecasts(plan, shelf).central)
+def _numbers_of(plan: RunPlan, archive: GaugeArchive) -> dict[str, Numbers]:
+    (gauge,), derived = plan.gauges, derive(plan, archive, condensed_forecasts(plan, archive).central)
     tables = contingency_tables(plan, gauge, derived.pairs, derived.opening).astype(float)
     by_lead = list(tables[np.argsort([lead.seconds for lead in plan.leads])])
-    return {contingency_file(shelf.stem): by_lead} | {
-        rank_file(shelf.stem, measure, lead.seconds): _errors(
+    return {contingency_file(archive.stem): by_lead} | {
+        rank_file(archive.stem, measure, lead.seconds): _errors(
             rankings_of(plan, gauge, measure, lead.seconds, derived.pairs, derived.opening)
         )
         for measure in plan.measures

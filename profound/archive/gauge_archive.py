@@ -1,6 +1,6 @@
 """One gauge's part of the archive: loading its series, and filing changed ones.
 
-Nothing here writes. A changed shelf carries its new files, and publishing puts them in place.
+Nothing here writes. A changed archive carries its new files, and publishing puts them in place.
 """
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from profound.archive import tables
-from profound.archive.entries import Carried, Holdings, Table
+from profound.archive.entries import Holdings, OldHistory, StoredFile
 from profound.archive.legacy import tables as old_tables
 from profound.archive.legacy.old_pairs import periods_of
 from profound.archive.manifest import damaged, read_manifest
@@ -21,13 +21,13 @@ from profound.job.plan import RunPlan
 from profound.messages import UserError, say
 from profound.methods.pairs.deliveries import NO_READINGS, Issued, Readings, all_forecasts, overlaid
 from profound.methods.pairs.series import Reference
-from profound.methods.pairs.table import Opening, Pairs
+from profound.methods.pairs.table import OpeningBalance, Pairs
 
 GAUGE_FOLDER = "gauge-"
 
 
 @dataclass(frozen=True)
-class Shelf:
+class GaugeArchive:
     """Files that are not yet in `store` are `unsaved`, or `staged` elsewhere. `fetched` were read in advance."""
 
     store: Path
@@ -41,7 +41,7 @@ class Shelf:
     def reference(self) -> Reference:
         return Reference(self.holdings.unit, self.holdings.zone)
 
-    def read(self, table: Table) -> bytes:
+    def read(self, table: StoredFile) -> bytes:
         if data := self.unsaved.get(table.name) or self.fetched.get(table.name):
             return data
         file = self.staged.get(table.name, self.store) / table.name
@@ -52,7 +52,7 @@ class Shelf:
             raise damaged(file)
         return data
 
-    def portable(self) -> "Shelf":
+    def portable(self) -> "GaugeArchive":
         """With all its files in memory, for a machine that cannot reach the archive."""
         return replace(self, fetched={table.name: self.read(table) for table in self.holdings.tables()})
 
@@ -79,38 +79,38 @@ class Shelf:
         carried = self.holdings.old_pairs
         return (old_tables.pairs_from(self.read(carried.table)), carried.plan) if carried else None
 
-    def opening(self) -> Opening | None:
+    def opening(self) -> OpeningBalance | None:
         carried = self.holdings.opening
         return old_tables.opening_from(self.read(carried.table), carried.plan.windows) if carried else None
 
-    def with_forecasts(self, forecasts: Issued, months: Collection[str] | None = None) -> "Shelf":
+    def with_forecasts(self, forecasts: Issued, months: Collection[str] | None = None) -> "GaugeArchive":
         """`forecasts` take the place of those months, or of all."""
-        shelf, filed = self, _without(self.holdings.forecasts, months)
+        archive, filed = self, _without(self.holdings.forecasts, months)
         for month, index in _parts(forecasts.issue, "M"):
             data = tables.forecast_bytes(forecasts.take(index))
-            shelf, filed[month] = shelf._filed(f"forecasts-{month}", data)
-        return replace(shelf, holdings=replace(self.holdings, forecasts=dict(sorted(filed.items()))))
+            archive, filed[month] = archive._filed(f"forecasts-{month}", data)
+        return replace(archive, holdings=replace(self.holdings, forecasts=dict(sorted(filed.items()))))
 
-    def with_readings(self, readings: Readings, years: Collection[str] | None = None) -> "Shelf":
-        shelf, filed = self, _without(self.holdings.measurements, years)
+    def with_readings(self, readings: Readings, years: Collection[str] | None = None) -> "GaugeArchive":
+        archive, filed = self, _without(self.holdings.measurements, years)
         for year, index in _parts(readings.time, "Y"):
             data = tables.reading_bytes(Readings(readings.time[index], readings.value[index]))
-            shelf, filed[year] = shelf._filed(f"measurements-{year}", data)
-        return replace(shelf, holdings=replace(self.holdings, measurements=dict(sorted(filed.items()))))
+            archive, filed[year] = archive._filed(f"measurements-{year}", data)
+        return replace(archive, holdings=replace(self.holdings, measurements=dict(sorted(filed.items()))))
 
-    def with_periods(self, periods: Sequence[Period]) -> "Shelf":
-        shelf, table = self._filed("periods", tables.period_bytes(list(dict.fromkeys(periods))))
-        return replace(shelf, holdings=replace(self.holdings, periods=table))
+    def with_periods(self, periods: Sequence[Period]) -> "GaugeArchive":
+        archive, table = self._filed("periods", tables.period_bytes(list(dict.fromkeys(periods))))
+        return replace(archive, holdings=replace(self.holdings, periods=table))
 
-    def with_old_pairs(self, pairs: Pairs, plan: RunPlan) -> "Shelf":
-        shelf, table = self._filed("pairs", old_tables.pair_bytes(pairs))
-        return replace(shelf, holdings=replace(self.holdings, old_pairs=Carried(table, plan)))
+    def with_old_pairs(self, pairs: Pairs, plan: RunPlan) -> "GaugeArchive":
+        archive, table = self._filed("pairs", old_tables.pair_bytes(pairs))
+        return replace(archive, holdings=replace(self.holdings, old_pairs=OldHistory(table, plan)))
 
-    def with_opening(self, opening: Opening, plan: RunPlan) -> "Shelf":
-        shelf, table = self._filed("opening", old_tables.opening_bytes(opening))
-        return replace(shelf, holdings=replace(self.holdings, opening=Carried(table, plan)))
+    def with_opening(self, opening: OpeningBalance, plan: RunPlan) -> "GaugeArchive":
+        archive, table = self._filed("opening", old_tables.opening_bytes(opening))
+        return replace(archive, holdings=replace(self.holdings, opening=OldHistory(table, plan)))
 
-    def with_reference(self, reference: Reference) -> "Shelf":
+    def with_reference(self, reference: Reference) -> "GaugeArchive":
         return replace(self, holdings=replace(self.holdings, unit=reference.unit, zone=reference.zone))
 
     def new_files(self, months: Collection[str] | None = None) -> dict[str, bytes]:
@@ -118,24 +118,24 @@ class Shelf:
         chosen = self.holdings.tables() if months is None else _chosen(self.holdings.forecasts, months)
         return {table.name: self.unsaved[table.name] for table in chosen if table.name in self.unsaved}
 
-    def with_staged(self, names: Collection[str], folder: Path) -> "Shelf":
+    def with_staged(self, names: Collection[str], folder: Path) -> "GaugeArchive":
         unsaved = {name: data for name, data in self.unsaved.items() if name not in names}
         return replace(self, unsaved=unsaved, staged={**self.staged, **dict.fromkeys(names, folder)})
 
-    def _filed(self, kind: str, data: bytes) -> tuple["Shelf", Table]:
+    def _filed(self, kind: str, data: bytes) -> tuple["GaugeArchive", StoredFile]:
         """Windows drops the dots and blanks that end a folder's name."""
         checksum = sha256(data).hexdigest()
-        table = Table(f"{GAUGE_FOLDER}{self.stem.rstrip('. ')}/{kind}.{checksum[:10]}.parquet", checksum)
+        table = StoredFile(f"{GAUGE_FOLDER}{self.stem.rstrip('. ')}/{kind}.{checksum[:10]}.parquet", checksum)
         if table in self.holdings.tables():
             return self, table
         return replace(self, unsaved={**self.unsaved, table.name: data}), table
 
 
-def _chosen(filed: Mapping[str, Table], parts: Collection[str] | None) -> list[Table]:
+def _chosen(filed: Mapping[str, StoredFile], parts: Collection[str] | None) -> list[StoredFile]:
     return [table for part, table in filed.items() if parts is None or part in parts]
 
 
-def _without(filed: Mapping[str, Table], parts: Collection[str] | None) -> dict[str, Table]:
+def _without(filed: Mapping[str, StoredFile], parts: Collection[str] | None) -> dict[str, StoredFile]:
     return {part: table for part, table in filed.items() if parts is not None and part not in parts}
 
 

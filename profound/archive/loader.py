@@ -6,7 +6,7 @@ from functools import cache
 
 from profound.archive.continuation import Continuation
 from profound.archive.derivation import condensed_forecasts, derive
-from profound.archive.gauge_archive import Shelf
+from profound.archive.gauge_archive import GaugeArchive
 from profound.archive.legacy.opening_files import read_opening, read_protocols
 from profound.archive.manifest import STORE, read_manifest
 from profound.archive.publishing import statistics_folder
@@ -16,23 +16,23 @@ from profound.job.fixed_settings import differences
 from profound.job.plan import Central, RunPlan
 from profound.job.resolver import as_evaluated
 from profound.messages import Message, UserError, say, warn
-from profound.methods.pairs.gauge_data import View
-from profound.methods.pairs.table import Opening
+from profound.methods.pairs.gauge_data import GaugeData
+from profound.methods.pairs.table import OpeningBalance
 
 
-def _view(plan: RunPlan, shelf: Shelf) -> View:
-    forecasts = condensed_forecasts(plan, shelf)
-    found = derive(plan, shelf, forecasts.central)
-    return View(
+def _view(plan: RunPlan, archive: GaugeArchive) -> GaugeData:
+    forecasts = condensed_forecasts(plan, archive)
+    found = derive(plan, archive, forecasts.central)
+    return GaugeData(
         found.plan,
-        shelf.stem,
+        archive.stem,
         found.pairs,
         found.opening,
-        shelf.reference,
+        archive.reference,
         forecasts.central,
         forecasts.at_leads,
         found.measurements,
-        shelf,
+        archive,
     )
 
 
@@ -52,26 +52,28 @@ def _stored_plan(job: RunPlan, stored: RunPlan, notes: list[Message]) -> RunPlan
 
 
 @dataclass(frozen=True)
-class Source:
+class StoredGauge:
     """What a process needs to load one gauge. `opening` is from result files, where there is no archive."""
 
     plan: RunPlan
-    shelf: Shelf
-    opening: Opening | None = None
+    archive: GaugeArchive
+    opening: OpeningBalance | None = None
 
 
-def sources(plan: RunPlan, notes: list[Message]) -> Iterator[Source]:
+def sources(plan: RunPlan, notes: list[Message]) -> Iterator[StoredGauge]:
     """Of the gauges that have results. Refused if none has any."""
     folder = statistics_folder(plan)
     manifest = read_manifest(folder / STORE)
     earlier, protocols, found = Continuation(plan, folder, manifest, notes), cache(read_protocols), False
     for gauge in plan.gauges:
-        own, shelf = replace(plan, gauges=(gauge,)), earlier.archived(gauge)
-        entry, files = manifest.gauges.get(gauge.name), balance_files(plan, shelf.stem)
+        own, archive = replace(plan, gauges=(gauge,)), earlier.archived(gauge)
+        entry, files = manifest.gauges.get(gauge.name), balance_files(plan, archive.stem)
         if entry and entry.evaluated:
-            yield Source(_stored_plan(own, entry.evaluated.plan, notes), shelf)
+            yield StoredGauge(_stored_plan(own, entry.evaluated.plan, notes), archive)
         elif files and all((folder / name).is_file() for name in files):
-            yield Source(own, shelf, read_opening(plan, gauge, folder, shelf.stem, protocols(plan.folder)))
+            yield StoredGauge(
+                own, archive, read_opening(plan, gauge, folder, archive.stem, protocols(plan.folder))
+            )
         else:
             notes.append(warn("view.no_results", gauge=gauge.name))
             continue
@@ -80,27 +82,27 @@ def sources(plan: RunPlan, notes: list[Message]) -> Iterator[Source]:
         raise UserError(say("view.nothing", folder=folder))
 
 
-def load_view(source: Source, notes: list[Message], since: int | None = None) -> View:
+def load_gauge(source: StoredGauge, notes: list[Message], since: int | None = None) -> GaugeData:
     """With `since`, only the pairs issued from then on."""
-    view = _view(source.plan, source.shelf)
+    data = _view(source.plan, source.archive)
     if source.opening:
-        view = replace(view, opening=source.opening)
-    if view.opening:
+        data = replace(data, opening=source.opening)
+    if data.opening:
         notes.append(
-            warn("view.opening" if since is None else "view.opening_left_out", gauge=view.gauge.name)
+            warn("view.opening" if since is None else "view.opening_left_out", gauge=data.gauge.name)
         )
-    return view if since is None else _since(view, since, notes)
+    return data if since is None else _since(data, since, notes)
 
 
-def load_views(plan: RunPlan, notes: list[Message], since: int | None = None) -> Iterator[View]:
-    return (load_view(source, notes, since) for source in sources(plan, notes))
+def load_gauges(plan: RunPlan, notes: list[Message], since: int | None = None) -> Iterator[GaugeData]:
+    return (load_gauge(source, notes, since) for source in sources(plan, notes))
 
 
-def _since(view: View, since: int, notes: list[Message]) -> View:
-    pairs = view.pairs.take(view.pairs["issue"] >= since)
+def _since(data: GaugeData, since: int, notes: list[Message]) -> GaugeData:
+    pairs = data.pairs.take(data.pairs["issue"] >= since)
     if not pairs["usable"].any():
-        notes.append(warn("view.none_since", gauge=view.gauge.name, time=time_text(since)))
-    return replace(view, pairs=pairs, opening=None, since=since)
+        notes.append(warn("view.none_since", gauge=data.gauge.name, time=time_text(since)))
+    return replace(data, pairs=pairs, opening=None, since=since)
 
 
 def stored_centre(plan: RunPlan) -> Central | None:

@@ -7,7 +7,7 @@ from hashlib import sha256
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from profound.archive.entries import Carried, Entry, Evaluated, Holdings, Manifest, State, Table
+from profound.archive.entries import Evaluated, GaugeEntry, Holdings, Manifest, OldHistory, State, StoredFile
 from profound.archive.legacy.format_1 import manifest_of_format_1
 from profound.job.plan import Event, Gauge, Lead, RunPlan
 from profound.messages import Place, UserError, say
@@ -54,7 +54,7 @@ def manifest_bytes(manifest: Manifest) -> bytes:
     return json.dumps(content | {"checksum": _checksum(content)}).encode()
 
 
-def _entry_json(entry: Entry) -> Json:
+def _entry_json(entry: GaugeEntry) -> Json:
     content = vars(entry) | {"holdings": _holdings_json(entry.holdings)}
     if evaluated := entry.evaluated:
         basis = None if evaluated.basis == entry.holdings else _holdings_json(evaluated.basis)
@@ -120,21 +120,23 @@ def _state(content: Json) -> State:
     return replace(State(**content), events=tuple(map(tuple, content["events"])))
 
 
-def _entry(content: Json) -> Entry:
+def _entry(content: Json) -> GaugeEntry:
     holdings, evaluated = _holdings(content["holdings"]), content["evaluated"]
     if evaluated:
         basis = _holdings(evaluated["basis"]) if evaluated["basis"] else holdings
         evaluated = Evaluated(**evaluated | {"plan": _plan(evaluated["plan"]), "basis": basis})
-    return replace(Entry(**content), holdings=holdings, evaluated=evaluated)
+    return replace(GaugeEntry(**content), holdings=holdings, evaluated=evaluated)
 
 
 def _holdings(content: Json) -> Holdings:
     found = dict(content)
     for kind in ("forecasts", "measurements"):
-        found[kind] = {part: Table(*table) for part, table in content[kind].items()}
-    found["periods"] = content["periods"] and Table(*content["periods"])
+        found[kind] = {part: StoredFile(*table) for part, table in content[kind].items()}
+    found["periods"] = content["periods"] and StoredFile(*content["periods"])
     for kind in ("old_pairs", "opening"):
-        found[kind] = content[kind] and Carried(Table(*content[kind]["table"]), _plan(content[kind]["plan"]))
+        found[kind] = content[kind] and OldHistory(
+            StoredFile(*content[kind]["table"]), _plan(content[kind]["plan"])
+        )
     return Holdings(**found)
 
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from profound.archive.derivation import known_readings
 from profound.archive.entries import Manifest
-from profound.archive.gauge_archive import Shelf, months_of, years_of
+from profound.archive.gauge_archive import GaugeArchive, months_of, years_of
 from profound.archive.missing_marks import forecasts_without_marks, marks_withdrawn, readings_without_marks
 from profound.archive.writing import Writer
 from profound.clock import DAY, clock_shift, time_text
-from profound.io.formats.batches import Held, merge
+from profound.io.formats.batches import BatchSource, merge
 from profound.io.ingest.assembly import delivery_of, reference_of
 from profound.io.ingest.clocks import flag_of
 from profound.io.ingest.converting import scaled, unit_factor
@@ -47,60 +47,70 @@ def remembering(plan: RunPlan, manifest: Manifest) -> RunPlan:
 
 
 @dataclass(frozen=True)
-class Intake:
-    """If the shelf has no forecasts but the delivered ones, `forecasts` spares reading them back."""
+class Merged:
+    """If the archive has no forecasts but the delivered ones, `forecasts` spares reading them back."""
 
-    shelf: Shelf
+    archive: GaugeArchive
     forecasts: Condensed | None = None
 
 
 def take_in(
-    shelf: Shelf, plan: RunPlan, held: tuple[Held, Held], notes: list[Message], writer: Writer | None = None
-) -> Intake:
+    archive: GaugeArchive,
+    plan: RunPlan,
+    delivered: tuple[BatchSource, BatchSource],
+    notes: list[Message],
+    writer: Writer | None = None,
+) -> Merged:
     """With a `writer`, the forecasts' files are staged as they are made."""
-    (gauge,), negative, had_forecasts = plan.gauges, negative_is_missing(plan), bool(shelf.holdings.forecasts)
-    shelf = _with_sources(shelf, plan, held, notes)
-    shelf = _on_the_measurements_terms(shelf, held[1], gauge.name)
-    delivery = delivery_of(plan, gauge, *held, shelf.reference, notes)
-    shelf, marks = readings_without_marks(
-        shelf.with_reference(delivery.reference), plan, years_of(delivery.readings.time)
+    (gauge,), negative, had_forecasts = (
+        plan.gauges,
+        negative_is_missing(plan),
+        bool(archive.holdings.forecasts),
+    )
+    archive = _with_sources(archive, plan, delivered, notes)
+    archive = _on_the_measurements_terms(archive, delivered[1], gauge.name)
+    delivery = delivery_of(plan, gauge, *delivered, archive.reference, notes)
+    archive, marks = readings_without_marks(
+        archive.with_reference(delivery.reference), plan, years_of(delivery.readings.time)
     )
     portions, changes, thinned = [], [], False
     for issued in delivery.forecasts:
         months = months_of(issued.issue)
-        shelf, count = forecasts_without_marks(shelf, plan, months)
-        shelf, changed = with_forecasts(shelf, issued, negative)
+        archive, count = forecasts_without_marks(archive, plan, months)
+        archive, changed = with_forecasts(archive, issued, negative)
         if writer:
-            shelf = writer.write_months(shelf, months)
+            archive = writer.write_months(archive, months)
         marks += count
         changes.append(changed)
         portions.append(condensed(forecasts_of(issued, plan), plan))
         thinned |= issued.at_whole_steps(plan.step) is not issued
     forecasts = all_condensed(portions)
-    shelf, measurements = _with_measurements(shelf, delivery.readings, negative)
+    archive, measurements = _with_measurements(archive, delivery.readings, negative)
     notes += marks_withdrawn(gauge.name, marks)
     notes += _notes(gauge.name, all_changes(changes), measurements)
-    notes += _screened(shelf, plan, forecasts.central, delivery.readings, thinned)
+    notes += _screened(archive, plan, forecasts.central, delivery.readings, thinned)
     if writer and had_forecasts:
         writer.wait()  # they will be read back
-    return Intake(shelf, None if had_forecasts else forecasts)
+    return Merged(archive, None if had_forecasts else forecasts)
 
 
 def _screened(
-    shelf: Shelf, plan: RunPlan, forecasts: Forecasts, readings: Readings, thinned: bool
+    archive: GaugeArchive, plan: RunPlan, forecasts: Forecasts, readings: Readings, thinned: bool
 ) -> list[Message]:
     """With the archive's recent measurements around it. The last of those can be judged only now."""
     negative, times = negative_is_missing(plan), readings.time
     if not len(times):
         return screen(plan, plan.gauges[0], forecasts, readings.present(negative), thinned=thinned)
-    context = shelf.readings(years_of(np.append(times[0] - _CONTEXT, times))).present(negative)
+    context = archive.readings(years_of(np.append(times[0] - _CONTEXT, times))).present(negative)
     first = min(context.time[context.time < times[0]][-1:], default=times[0])
     return screen(plan, plan.gauges[0], forecasts, context, (int(first), int(times[-1])), thinned=thinned)
 
 
-def _with_sources(shelf: Shelf, plan: RunPlan, delivered: tuple[Held, Held], notes: list[Message]) -> Shelf:
+def _with_sources(
+    archive: GaugeArchive, plan: RunPlan, delivered: tuple[BatchSource, BatchSource], notes: list[Message]
+) -> GaugeArchive:
     """Notes where tonight's series, or what the call says of them, are not those of the earlier nights."""
-    held, gauge = shelf.holdings, plan.gauges[0].name
+    held, gauge = archive.holdings, plan.gauges[0].name
     marks, stated = (
         dict(held.marks),
         {name: getattr(plan, name) for name in STATEMENTS if getattr(plan, name)},
@@ -117,19 +127,19 @@ def _with_sources(shelf: Shelf, plan: RunPlan, delivered: tuple[Held, Held], not
             name = flag.strip("-").replace("-", "_")
             if has_data and stated.get(name) not in (None, held.stated.get(name)):
                 notes.append(warn("clock.from_now_on", gauge=gauge, flag=flag))
-    return replace(shelf, holdings=replace(held, marks=marks, stated={**held.stated, **stated}))
+    return replace(archive, holdings=replace(held, marks=marks, stated={**held.stated, **stated}))
 
 
-def _on_the_measurements_terms(shelf: Shelf, measurements: Held, gauge: str) -> Shelf:
+def _on_the_measurements_terms(archive: GaugeArchive, measurements: BatchSource, gauge: str) -> GaugeArchive:
     """The first measurements decide the clock and the unit, also if forecasts came before them."""
-    if shelf.holdings.measurements or shelf.holdings.old_pairs:
-        return shelf
-    stated, stored = reference_of(merge([]), measurements, Reference()), shelf.reference
+    if archive.holdings.measurements or archive.holdings.old_pairs:
+        return archive
+    stated, stored = reference_of(merge([]), measurements, Reference()), archive.reference
     wanted = Reference(stated.unit or stored.unit, stored.zone if stated.zone is None else stated.zone)
     if wanted == stored:
-        return shelf
-    converted = shelf.with_forecasts(NO_FORECASTS).with_reference(wanted)
-    return with_forecasts_of(converted, shelf, gauge)
+        return archive
+    converted = archive.with_forecasts(NO_FORECASTS).with_reference(wanted)
+    return with_forecasts_of(converted, archive, gauge)
 
 
 def _conversion(own: Reference, to: Reference, gauge: str) -> tuple[float, int]:
@@ -137,39 +147,43 @@ def _conversion(own: Reference, to: Reference, gauge: str) -> tuple[float, int]:
     return unit_factor(own.unit, to.unit, gauge, say("series.forecasts")), clock_shift(own.zone, to.zone)
 
 
-def with_forecasts_of(shelf: Shelf, other: Shelf, gauge: str) -> Shelf:
-    """The other's forecasts count as delivered later. They take this shelf's unit and clock, month by month."""
-    scale, shift = _conversion(other.reference, shelf.reference, gauge)
+def with_forecasts_of(archive: GaugeArchive, other: GaugeArchive, gauge: str) -> GaugeArchive:
+    """The other's forecasts count as delivered later. They take this archive's unit and clock, month by month."""
+    scale, shift = _conversion(other.reference, archive.reference, gauge)
     for month in other.forecasts_by_month():
         converted = replace(month, issue=month.issue + shift, value=scaled(month.value, scale))
-        shelf, _ = with_forecasts(shelf, converted, shelf.holdings.quantity == "Q")
-    return shelf
+        archive, _ = with_forecasts(archive, converted, archive.holdings.quantity == "Q")
+    return archive
 
 
-def with_readings_of(shelf: Shelf, other: Shelf, gauge: str) -> Shelf:
+def with_readings_of(archive: GaugeArchive, other: GaugeArchive, gauge: str) -> GaugeArchive:
     """As `with_forecasts_of`, for the measurements."""
-    scale, shift = _conversion(other.reference, shelf.reference, gauge)
+    scale, shift = _conversion(other.reference, archive.reference, gauge)
     readings = other.readings()
     converted = Readings(readings.time + shift, scaled(readings.value, scale))
-    return shelf.with_readings(overlaid(shelf.readings(), converted))
+    return archive.with_readings(overlaid(archive.readings(), converted))
 
 
-def with_forecasts(shelf: Shelf, delivered: Issued, negative_is_missing: bool) -> tuple[Shelf, Changes]:
+def with_forecasts(
+    archive: GaugeArchive, delivered: Issued, negative_is_missing: bool
+) -> tuple[GaugeArchive, Changes]:
     months = months_of(delivered.issue)
-    merged, changes = merge_forecasts(shelf.forecasts(months), delivered, negative_is_missing)
-    return shelf.with_forecasts(merged, months), changes
+    merged, changes = merge_forecasts(archive.forecasts(months), delivered, negative_is_missing)
+    return archive.with_forecasts(merged, months), changes
 
 
-def _with_measurements(shelf: Shelf, delivered: Readings, negative_is_missing: bool) -> tuple[Shelf, Changes]:
+def _with_measurements(
+    archive: GaugeArchive, delivered: Readings, negative_is_missing: bool
+) -> tuple[GaugeArchive, Changes]:
     told, padding = without_padding(delivered, negative_is_missing)
     years = years_of(overlaid(padding, told).time)
-    stored = shelf.readings(years)
-    before = known_readings(stored, shelf.old_pairs() if years else None)
+    stored = archive.readings(years)
+    before = known_readings(stored, archive.old_pairs() if years else None)
     merged = overlaid(stored, told, padding.where(~np.isin(padding.time, before.time)))
     changes = changes_between(
         *(side.present(negative_is_missing) for side in (before, overlaid(before, merged)))
     )
-    return shelf.with_readings(merged, years), changes
+    return archive.with_readings(merged, years), changes
 
 
 def _notes(gauge: str, forecasts: Changes, measurements: Changes) -> Iterator[Message]:

@@ -5,36 +5,42 @@ from dataclasses import replace
 
 import numpy as np
 
-from profound.archive.gauge_archive import Shelf
+from profound.archive.gauge_archive import GaugeArchive
 from profound.job.plan import RunPlan
 from profound.messages import Message, warn
 
 
-def without_marks(shelf: Shelf, plan: RunPlan, notes: list[Message]) -> Shelf:
+def without_marks(archive: GaugeArchive, plan: RunPlan, notes: list[Message]) -> GaugeArchive:
     """Withdraws all archived values that `--missing` names."""
-    shelf, in_forecasts = forecasts_without_marks(shelf, plan, set(shelf.holdings.forecasts))
-    shelf, in_readings = readings_without_marks(shelf, plan, set(shelf.holdings.measurements))
+    archive, in_forecasts = forecasts_without_marks(archive, plan, set(archive.holdings.forecasts))
+    archive, in_readings = readings_without_marks(archive, plan, set(archive.holdings.measurements))
     notes += marks_withdrawn(plan.gauges[0].name, in_forecasts + in_readings)
-    return shelf
+    return archive
 
 
-def forecasts_without_marks(shelf: Shelf, plan: RunPlan, months: Collection[str]) -> tuple[Shelf, int]:
+def forecasts_without_marks(
+    archive: GaugeArchive, plan: RunPlan, months: Collection[str]
+) -> tuple[GaugeArchive, int]:
     count = 0
     for month in months if plan.missing_values else ():
-        forecasts = shelf.forecasts([month])
+        forecasts = archive.forecasts([month])
         if (is_mark := np.isin(forecasts.value, plan.missing_values)).any():
-            shelf = shelf.with_forecasts(forecasts.with_rows(~is_mark), [month])
+            archive = archive.with_forecasts(forecasts.with_rows(~is_mark), [month])
             count += int(is_mark.sum())
-    return shelf, count
+    return archive, count
 
 
-def readings_without_marks(shelf: Shelf, plan: RunPlan, years: Collection[str]) -> tuple[Shelf, int]:
+def readings_without_marks(
+    archive: GaugeArchive, plan: RunPlan, years: Collection[str]
+) -> tuple[GaugeArchive, int]:
     if not plan.missing_values:
-        return shelf, 0
-    readings = shelf.readings(years)
+        return archive, 0
+    readings = archive.readings(years)
     if (is_mark := np.isin(readings.value, plan.missing_values)).any():
-        shelf = shelf.with_readings(replace(readings, value=np.where(is_mark, np.nan, readings.value)), years)
-    return shelf, int(is_mark.sum())
+        archive = archive.with_readings(
+            replace(readings, value=np.where(is_mark, np.nan, readings.value)), years
+        )
+    return archive, int(is_mark.sum())
 
 
 def marks_withdrawn(gauge: str, count: int) -> list[Message]:

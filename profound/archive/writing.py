@@ -6,7 +6,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from profound.archive.gauge_archive import Shelf
+from profound.archive.gauge_archive import GaugeArchive
 from profound.archive.publishing import Kind, Staging
 
 _BYTES_WAITING = 4_000_000
@@ -26,12 +26,12 @@ class Writer:
         self.wait(_BYTES_WAITING)
         self._waiting.append((self._thread.submit(self.staging.write, kind, name, data), len(data)))
 
-    def write_months(self, shelf: Shelf, months: Collection[str]) -> Shelf:
+    def write_months(self, archive: GaugeArchive, months: Collection[str]) -> GaugeArchive:
         """Takes these months' new forecasts out of memory. They can be read again after `wait`."""
-        files = shelf.new_files(months)
+        files = archive.new_files(months)
         for name, data in files.items():
             self.write("store", name, data)
-        return shelf.with_staged(files, self.staging.folders["store"])
+        return archive.with_staged(files, self.staging.folders["store"])
 
     def wait(self, bytes_left: int = -1) -> None:
         """Until no more than that is still to be written, or all is. Raises what a write raised."""

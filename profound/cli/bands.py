@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from profound.archive.loader import load_views
+from profound.archive.loader import load_gauges
 from profound.cli.call import Call
 from profound.cli.streams import begin_csv
 from profound.cli.terminal import print_table
@@ -16,7 +16,7 @@ from profound.job.plan import RunPlan
 from profound.messages import Message, UserError, say
 from profound.methods.bands.by_case import GaugeBands
 from profound.methods.bands.judgement import Judgement, judge
-from profound.methods.bands.new_forecasts import Request
+from profound.methods.bands.new_forecasts import BandRequest
 from profound.methods.bands.replay import replays
 from profound.paths import output_file
 from profound.report.replay import facts, replay_page, rule, tables, verdict
@@ -42,11 +42,11 @@ def execute(call: Call) -> None:
         raise UserError(say("replay.observations"))
     if options.exceedance and Path(options.out or "").suffix.lower() == ".lila":
         raise UserError(say("bands.lila_exceedance"))
-    request = Request(options.measure, options.method, call.since(), bool(options.observations))
+    request = BandRequest(options.measure, options.method, call.since(), bool(options.observations))
     (_replay if options.replay else _new_forecasts)(call, job, request)
 
 
-def _new_forecasts(call: Call, job: RunPlan, request: Request) -> None:
+def _new_forecasts(call: Call, job: RunPlan, request: BandRequest) -> None:
     options = call.options
     measurements = (
         named_source(options.observations, job.measurements) if options.observations else job.measurements
@@ -72,13 +72,13 @@ def _new_forecasts(call: Call, job: RunPlan, request: Request) -> None:
     call.tell("cli.written", file=file)
 
 
-def _replay(call: Call, job: RunPlan, request: Request) -> None:
+def _replay(call: Call, job: RunPlan, request: BandRequest) -> None:
     options, plan = call.options, call.with_gauges(job)
     file = output_file(options.out, _inputs(job)) if options.out else None
     judgements: list[Judgement] = []
 
     def judged(notes: list[Message]) -> Iterator[GaugeBands]:
-        for replay in replays(load_views(plan, notes, request.since), request, notes):
+        for replay in replays(load_gauges(plan, notes, request.since), request, notes):
             judgements.append(judge(replay, with_thresholds=options.exceedance))
             yield replay.rows
 
@@ -86,7 +86,7 @@ def _replay(call: Call, job: RunPlan, request: Request) -> None:
         if file and file.suffix.lower() not in _PAGES:
             thresholds = 0
             if options.exceedance:  # those of the archive, which may differ from the control file's
-                thresholds = threshold_count(view.gauge for view in load_views(plan, []))
+                thresholds = threshold_count(data.gauge for data in load_gauges(plan, []))
             write_bands(file, judged(notes), plan.gauges, thresholds)
         else:
             for _ in judged(notes):

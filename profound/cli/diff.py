@@ -4,7 +4,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from profound.cli.call import Call
-from profound.commands.diff import Verdict, compare_folder
+from profound.commands.diff import FileVerdict, compare_folder
 from profound.paths import resolve
 
 _DIFFERENT = 2
@@ -23,7 +23,7 @@ def execute(call: Call) -> int:
     return _DIFFERENT if wrong else 0
 
 
-def _explain(call: Call, verdict: Verdict) -> None:
+def _explain(call: Call, verdict: FileVerdict) -> None:
     print(
         call.text(
             "diff.differs" if verdict.ours else "diff.only_theirs",

@@ -47,9 +47,9 @@ def _write_event_page(call: Call, plan: RunPlan, period: Event, folder: Path) ->
 
 
 def _write_workbook(call: Call, plan: RunPlan, file: Path) -> None:
-    from profound.archive.loader import load_views
+    from profound.archive.loader import load_gauges
     from profound.report.workbook import write_workbook
 
     with call.noting() as notes:
-        write_workbook(file, load_views(plan, notes, call.since()), call.language)
+        write_workbook(file, load_gauges(plan, notes, call.since()), call.language)
     call.tell("cli.written", file=file)

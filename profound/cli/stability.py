@@ -6,7 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from profound.archive.loader import load_views
+from profound.archive.loader import load_gauges
 from profound.cli.call import Call
 from profound.clock import HOUR, to_datetime
 from profound.commands.stability import file_series
@@ -21,7 +21,7 @@ from profound.methods.stability.series import (
     segments_of,
     without_season,
 )
-from profound.methods.stability.verdict import FEWEST_VALUES, Assessment, Method, assess
+from profound.methods.stability.verdict import FEWEST_VALUES, Checks, Stability, assess
 from profound.paths import input_files
 from profound.report.stability import changes_text, day_text, moment, series_name, verdict_text
 
@@ -50,7 +50,7 @@ def execute(call: Call) -> None:
         series = _series(call, notes)
     how = Preparation(options.normalise or "running", options.smooth, options.embed)
     found = assess(
-        [one.values for one in series], Method(options.independent, options.history, options.detector, how)
+        [one.values for one in series], Checks(options.independent, options.history, options.detector, how)
     )
     cuts: list[list[int]] = [[] for _ in series]
     merged, shortest = {}, options.min_length or _SHORTEST
@@ -77,8 +77,8 @@ def _series(call: Call, notes: list[Message]) -> list[Series]:
     else:
         series = [
             one
-            for view in load_views(call.with_gauges(call.plan()), notes)
-            for one in error_series(view, options.measure, notes)
+            for data in load_gauges(call.with_gauges(call.plan()), notes)
+            for one in error_series(data, options.measure, notes)
         ]
     if options.history and all(len(one.values) <= options.history for one in series):
         notes.append(warn("stability.long_history", history=options.history))
@@ -88,7 +88,7 @@ def _series(call: Call, notes: list[Message]) -> list[Series]:
 def _lines(
     call: Call,
     series: list[Series],
-    found: list[Assessment | None],
+    found: list[Stability | None],
     cuts: list[list[int]],
     merged: dict[str, list[int]],
 ) -> Iterator[str]:
@@ -144,7 +144,7 @@ def _whole(facts: list[dict[str, Any]], merged: dict[str, list[int]]) -> dict[st
     )
 
 
-def _facts(call: Call, series: Series, found: Assessment | None, segments: list[int]) -> dict[str, Any]:
+def _facts(call: Call, series: Series, found: Stability | None, segments: list[int]) -> dict[str, Any]:
     def partition(cuts: list[int]) -> dict[str, Any]:
         starts = [
             series.steps[cut] if series.steps else to_datetime(series.time[cut]).isoformat() for cut in cuts

@@ -9,8 +9,8 @@ from typing import Any
 
 from profound.archive.completeness import Extent, extents_of
 from profound.archive.continuation import finished_text
-from profound.archive.entries import Entry, Manifest, State, Table
-from profound.archive.gauge_archive import Shelf
+from profound.archive.entries import GaugeEntry, Manifest, State, StoredFile
+from profound.archive.gauge_archive import GaugeArchive
 from profound.archive.manifest import MANIFEST, STORE, read_manifest
 from profound.archive.publishing import is_interrupted, statistics_folder
 from profound.cli.call import Call
@@ -26,7 +26,7 @@ _MOST_PERIODS, _MOST_GAPS = 12, 5
 
 @dataclass(frozen=True)
 class _Gauge:
-    entry: Entry
+    entry: GaugeEntry
     periods: list[Period]
     forecasts: Extent
     measurements: Extent
@@ -64,11 +64,14 @@ def execute(call: Call) -> None:
     _print_states(call, manifest)
 
 
-def _looked_at(store: Path, entry: Entry, job: RunPlan) -> _Gauge:
+def _looked_at(store: Path, entry: GaugeEntry, job: RunPlan) -> _Gauge:
     """This reads, and so checks, every file of the gauge."""
-    shelf, plan = Shelf(store, entry.stem, entry.holdings), entry.evaluated.plan if entry.evaluated else job
-    shelf.opening()
-    return _Gauge(entry, merged(shelf.periods(), plan.step), *extents_of(shelf, plan))
+    archive, plan = (
+        GaugeArchive(store, entry.stem, entry.holdings),
+        entry.evaluated.plan if entry.evaluated else job,
+    )
+    archive.opening()
+    return _Gauge(entry, merged(archive.periods(), plan.step), *extents_of(archive, plan))
 
 
 def _last_run(manifest: Manifest) -> State:
@@ -161,7 +164,7 @@ def _gauge_facts(gauge: _Gauge, format_version: int) -> dict[str, Any]:
     entry, holdings = gauge.entry, gauge.entry.holdings
     plan = entry.evaluated.plan if entry.evaluated else None
 
-    def series(extent: Extent, tables: Mapping[str, Table]) -> dict[str, Any]:
+    def series(extent: Extent, tables: Mapping[str, StoredFile]) -> dict[str, Any]:
         span = _iso([extent.span])[0] if extent.span else None
         return {
             "count": extent.count,

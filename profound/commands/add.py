@@ -5,11 +5,11 @@ from contextlib import ExitStack
 from dataclasses import replace
 
 from profound.archive.continuation import Continuation
-from profound.archive.entries import Entry
+from profound.archive.entries import GaugeEntry
 from profound.archive.merging import remembering
 from profound.commands.writing.change import Workplace, changing
 from profound.commands.writing.inputs import _read
-from profound.commands.writing.task import Task
+from profound.commands.writing.task import GaugeTask
 from profound.io.ingest.inputs import batches_of
 from profound.job.control.keywords import switch_fields
 from profound.job.plan import Role, RunPlan
@@ -28,13 +28,13 @@ def add(plan: RunPlan, roles: Sequence[Role], workplace: Workplace) -> None:
         inputs = _read(plan, roles, change, stack)
         gauges = [gauge for gauge in plan.gauges if any(one.labels[gauge.name] for one in inputs.values())]
         tasks = (
-            Task(
+            GaugeTask(
                 replace(plan, gauges=(gauge,)), earlier.archived(gauge), "archive", batches_of(inputs, gauge)
             )
             for gauge in gauges
         )
         entries = dict(stored)
-        for outcome in change.work(tasks, len(gauges)):
-            evaluated = stored[outcome.gauge].evaluated if outcome.gauge in stored else None
-            entries[outcome.gauge] = Entry(outcome.gauge, outcome.stem, True, outcome.holdings, evaluated)
+        for result in change.work(tasks, len(gauges)):
+            evaluated = stored[result.gauge].evaluated if result.gauge in stored else None
+            entries[result.gauge] = GaugeEntry(result.gauge, result.stem, True, result.holdings, evaluated)
         change.commit("add", entries)

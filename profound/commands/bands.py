@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from profound.archive.loader import load_views, stored_centre
+from profound.archive.loader import load_gauges, stored_centre
 from profound.clock import HOUR
-from profound.io.formats.batches import Held, merge
+from profound.io.formats.batches import BatchSource, merge
 from profound.io.ingest.assembly import assemble
 from profound.io.ingest.inputs import Input, open_input
 from profound.job.plan import Lead, RunPlan
@@ -21,7 +21,7 @@ from profound.methods.bands.by_case import (
     job_measure,
 )
 from profound.methods.bands.new_forecasts import (
-    Request,
+    BandRequest,
     _by_cases,
     _doubts,
     _dressed,
@@ -29,12 +29,12 @@ from profound.methods.bands.new_forecasts import (
     adaptive_measure,
 )
 from profound.methods.ensemble.dressing import each_member
-from profound.methods.pairs.gauge_data import View
+from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.members import condensed
 from profound.methods.pairs.series import Forecasts, without_zeros
 
 
-def bands_for(plan: RunPlan, request: Request, notes: list[Message]) -> list[GaugeBands]:
+def bands_for(plan: RunPlan, request: BandRequest, notes: list[Message]) -> list[GaugeBands]:
     """`plan` is the job's, with the new forecasts as its input."""
     reading: list[Message] = []
     request = replace(request, ensemble=plan.ensemble)
@@ -47,11 +47,11 @@ def bands_for(plan: RunPlan, request: Request, notes: list[Message]) -> list[Gau
             raise UserError(say("bands.no_forecasts"))
         found: list[GaugeBands] = []
         measured, asked = None, False
-        for view in load_views(plan, notes, request.since):
-            if (view.plan.case_method == "blfu" or request.method == "adaptive") and not asked:
+        for data in load_gauges(plan, notes, request.since):
+            if (data.plan.case_method == "blfu" or request.method == "adaptive") and not asked:
                 measured, asked = _measurements(stack, plan, request, notes), True
-            batches = forecasts.of(view.gauge), measured.of(view.gauge) if measured else merge([])
-            found += gauge_bands(view, *batches, request, notes)
+            batches = forecasts.of(data.gauge), measured.of(data.gauge) if measured else merge([])
+            found += gauge_bands(data, *batches, request, notes)
     return with_any_band(found)
 
 
@@ -61,7 +61,9 @@ def with_any_band(found: list[GaugeBands]) -> list[GaugeBands]:
     return found
 
 
-def _measurements(stack: ExitStack, plan: RunPlan, request: Request, notes: list[Message]) -> Input | None:
+def _measurements(
+    stack: ExitStack, plan: RunPlan, request: BandRequest, notes: list[Message]
+) -> Input | None:
     """Without the job's own measurement file, the archive's measurements serve alone."""
     try:
         return stack.enter_context(open_input(plan, "measurement", notes))
@@ -72,18 +74,18 @@ def _measurements(stack: ExitStack, plan: RunPlan, request: Request, notes: list
 
 
 def gauge_bands(
-    view: View, issued: Held, measured: Held, request: Request, notes: list[Message]
+    data: GaugeData, issued: BatchSource, measured: BatchSource, request: BandRequest, notes: list[Message]
 ) -> Iterator[GaugeBands]:
     """Nothing, if the forecasts have no value on the job's steps."""
-    plan, gauge, opening, is_adaptive = view.plan, view.gauge, view.opening, request.method == "adaptive"
+    plan, gauge, opening, is_adaptive = data.plan, data.gauge, data.opening, request.method == "adaptive"
     reading = replace(plan, ensemble=request.ensemble or plan.ensemble)
-    forecasts, measurements, reference = assemble(reading, gauge, issued, measured, view.reference, notes)
+    forecasts, measurements, reference = assemble(reading, gauge, issued, measured, data.reference, notes)
     if plan.ensemble and reading.ensemble != plan.ensemble:
         raise UserError(say("bands.other_centre", gauge=gauge.name, centre=plan.ensemble))
     if is_adaptive or not request.observations_named:
-        measurements = view.measurements.updated(measurements)
-    chosen = request.measure or (adaptive_measure(view) if is_adaptive else None)
-    measure = chosen or default_measure(plan, view.pairs, without_zeros(forecasts.value, plan.keep_zeros))
+        measurements = data.measurements.updated(measurements)
+    chosen = request.measure or (adaptive_measure(data) if is_adaptive else None)
+    measure = chosen or default_measure(plan, data.pairs, without_zeros(forecasts.value, plan.keep_zeros))
     if not chosen and measure != job_measure(plan):
         notes.append(warn("bands.near_zero", gauge=gauge.name, measure=job_measure(plan)))
     if opening and (plan.windows or measure not in plan.measures):
@@ -93,7 +95,7 @@ def gauge_bands(
         notes.append(warn("bands.no_values", gauge=gauge.name))
         return
     model = fit_errors(
-        plan, gauge, view.pairs, opening, measure, "empirical" if is_adaptive else request.method
+        plan, gauge, data.pairs, opening, measure, "empirical" if is_adaptive else request.method
     )
     leads = [Lead(step * plan.step / HOUR) for step in np.unique(forecasts.step).tolist()]
     if plan.evaluation != "standard":
@@ -106,7 +108,7 @@ def gauge_bands(
 
     def bands_of(own: Forecasts) -> GaugeBands:
         found = _by_cases(plan, reference, model, leads, own, measurements)
-        return adaptive_bands(view, found, condensed(own, plan), measurements) if is_adaptive else found
+        return adaptive_bands(data, found, condensed(own, plan), measurements) if is_adaptive else found
 
     if forecasts.members is not None and not plan.ensemble:
         notes.append(say("bands.dressed", gauge=gauge.name, count=forecasts.members.shape[1]))

@@ -32,7 +32,7 @@ def inspect(plan: RunPlan, earlier: Continuation, notes: list[Message]) -> list[
     """If the job continues, of the archive as the inputs would leave it."""
     plain = replace(plan, measures=(), categorical=False, windows=False)
     found = []
-    start = (lambda gauge: earlier.continued_start(gauge).shelf) if plan.continuation else None
+    start = (lambda gauge: earlier.continued_start(gauge).archive) if plan.continuation else None
     for gauge, forecasts, measurements in series_with_inputs(
         plan, delivered_roles(plan, notes), start, notes
     ):

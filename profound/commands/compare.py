@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from profound.archive.loader import load_views
+from profound.archive.loader import load_gauges
 from profound.clock import clock_shift
 from profound.io.ingest.converting import scaled
 from profound.job.plan import RunPlan, range_steps
 from profound.messages import Message, UserError, say, warn
 from profound.methods.ensemble.scores import crps_of, event_thresholds
-from profound.methods.pairs.gauge_data import View
+from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.members import members_at
 from profound.methods.pairs.table import Pairs, common_rows
 from profound.methods.scores.contingency import Around, cells_of
@@ -45,14 +45,14 @@ def compare_jobs(
         notes.append(warn("compare.alone", names=alone))
     found: list[Comparison] = []
     shared = replace(first, gauges=tuple(gauge for gauge in first.gauges if gauge.name in twins))
-    for view in load_views(shared, notes, since) if twins else ():
+    for data in load_gauges(shared, notes, since) if twins else ():
         try:
-            (other,) = load_views(replace(second, gauges=(twins[view.gauge.name],)), notes)
+            (other,) = load_gauges(replace(second, gauges=(twins[data.gauge.name],)), notes)
         except UserError as error:
             if error.messages[0].key != "view.nothing" or len(twins) == 1:
                 raise
             continue
-        found += _compare_gauge(view, other, notes)
+        found += _compare_gauge(data, other, notes)
     if not found:
         raise UserError(say("compare.nothing"))
     return found
@@ -66,32 +66,32 @@ def _kind(plan: RunPlan) -> tuple[str, str, int]:
     )
 
 
-def _usable(view: View) -> Pairs:
+def _usable(data: GaugeData) -> Pairs:
     """With each pair's CRPS: the absolute error of a single value, and NaN where members are not archived."""
-    pairs = view.pairs.usable()
+    pairs = data.pairs.usable()
     crps = np.abs(pairs["observed"] - pairs["forecast"])
-    for lead in view.plan.leads if view.plan.ensemble else ():
+    for lead in data.plan.leads if data.plan.ensemble else ():
         own = pairs["lead"] == lead.seconds
-        members = members_at(view.plan, view.at_leads, lead, pairs["issue"][own])
+        members = members_at(data.plan, data.at_leads, lead, pairs["issue"][own])
         crps[own] = crps_of(members, pairs["observed"][own])
     return Pairs({**pairs.columns, "crps": crps})
 
 
-def _like(view: View, other: View) -> Pairs:
+def _like(data: GaugeData, other: GaugeData) -> Pairs:
     """The other job's usable pairs, in this job's unit and on its clock."""
-    own, theirs, name = view.reference, other.reference, view.gauge.name
+    own, theirs, name = data.reference, other.reference, data.gauge.name
     scale = factor(theirs.unit, own.unit)
-    if _kind(view.plan) != _kind(other.plan) or scale is None:
+    if _kind(data.plan) != _kind(other.plan) or scale is None:
         raise UserError(say("compare.unlike", gauge=name))
     pairs, shift = _usable(other), clock_shift(theirs.zone, own.zone)
     values = {column: scaled(pairs[column], scale) for column in ("forecast", "observed", "crps")}
     return Pairs({**pairs.columns, **values, "issue": pairs["issue"] + shift})
 
 
-def _compare_gauge(view: View, twin: View, notes: list[Message]) -> Iterator[Comparison]:
-    both = _usable(view), _like(view, twin)
+def _compare_gauge(data: GaugeData, twin: GaugeData, notes: list[Message]) -> Iterator[Comparison]:
+    both = _usable(data), _like(data, twin)
     first, second = (pairs.take(rows) for pairs, rows in zip(both, common_rows(*both), strict=True))
-    name, unit = view.gauge.name, view.reference.unit
+    name, unit = data.gauge.name, data.reference.unit
     if not len(first):
         notes.append(warn("compare.no_pairs", gauge=name))
     if differing := int((~np.isclose(first["observed"], second["observed"], rtol=1e-6)).sum()):
@@ -99,7 +99,7 @@ def _compare_gauge(view: View, twin: View, notes: list[Message]) -> Iterator[Com
     for lead in np.unique(first["lead"]).tolist():
         sides = first.at_lead(lead), second.at_lead(lead)
         errors = sides[0]["observed"] - sides[0]["forecast"], sides[1]["observed"] - sides[1]["forecast"]
-        if view.plan.ensemble or twin.plan.ensemble:
+        if data.plan.ensemble or twin.plan.ensemble:
             known = ~np.isnan(sides[0]["crps"] + sides[1]["crps"])
             losses = [mean_losses(side["crps"][known]) for side in sides]
             found = difference(losses[0], losses[1], (errors[0][known], errors[1][known]))
@@ -109,8 +109,8 @@ def _compare_gauge(view: View, twin: View, notes: list[Message]) -> Iterator[Com
             yield Comparison(
                 name, unit, lead, score, None, len(sides[0]), difference(one[score], other[score], errors)
             )
-        for threshold in event_thresholds(view.gauge):
-            threats = [_threat(view.plan, side, sides[0], threshold) for side in sides]
+        for threshold in event_thresholds(data.gauge):
+            threats = [_threat(data.plan, side, sides[0], threshold) for side in sides]
             yield Comparison(
                 name, unit, lead, "TS", threshold, len(sides[0]), difference(threats[0], threats[1], errors)
             )

@@ -35,7 +35,7 @@ _FEWEST_DECIMALS = 3
 
 
 @dataclass(frozen=True)
-class Difference:
+class CellDifference:
     """A cell, by its line in the original's file. `size` is 0 unless both sides are numbers."""
 
     line: int
@@ -46,14 +46,14 @@ class Difference:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class FileVerdict:
     """`ours` is None if this job has no such file."""
 
     theirs: Path
     ours: Path | None
     count: int = 0
-    first: Difference | None = None
-    largest: Difference | None = None
+    first: CellDifference | None = None
+    largest: CellDifference | None = None
     readings: tuple[str, ...] = ()
 
     @property
@@ -65,7 +65,7 @@ def _results(files: Iterator[Path]) -> list[Path]:
     return sorted(file.resolve() for file in files if _RESULT.fullmatch(file.name) and file.is_file())
 
 
-def compare_folder(plan: RunPlan, folder: Path) -> tuple[list[Verdict], list[Path]]:
+def compare_folder(plan: RunPlan, folder: Path) -> tuple[list[FileVerdict], list[Path]]:
     """A verdict on each result file in or below `folder`, and our files that have no counterpart."""
     statistics = _results(statistics_folder(plan).glob("*"))
     own = [*statistics, *_results(plan.folder.glob("protokoll-*"))]
@@ -79,9 +79,9 @@ def compare_folder(plan: RunPlan, folder: Path) -> tuple[list[Verdict], list[Pat
     return verdicts, sorted(set(own) - {verdict.ours for verdict in verdicts if verdict.ours})
 
 
-def _verdict(plan: RunPlan, theirs: Path, ours: Path | None) -> Verdict:
+def _verdict(plan: RunPlan, theirs: Path, ours: Path | None) -> FileVerdict:
     if ours is None:
-        return Verdict(theirs, None, readings=("Layouts",))
+        return FileVerdict(theirs, None, readings=("Layouts",))
     count, first, largest = 0, None, None
     for difference in _differences(theirs, ours):
         count, first = count + 1, first or difference
@@ -94,12 +94,12 @@ def _verdict(plan: RunPlan, theirs: Path, ours: Path | None) -> Verdict:
         "Windows": plan.windows and kind != "protokoll",
         "Maxima and minima": plan.evaluation != "standard",
     }
-    return Verdict(
+    return FileVerdict(
         theirs, ours, count, first, largest, (*(k for k, v in special.items() if v), *_READINGS[kind])
     )
 
 
-def _differences(theirs: Path, ours: Path) -> Iterator[Difference]:
+def _differences(theirs: Path, ours: Path) -> Iterator[CellDifference]:
     line = 0
     for their_row, our_row in zip_longest(result_rows(theirs), result_rows(ours)):
         line = their_row[0].line if their_row else line + 1
@@ -108,7 +108,7 @@ def _differences(theirs: Path, ours: Path) -> Iterator[Difference]:
             zip_longest(left, right, fillvalue="") if left != right else (), 1
         ):
             if one != other and (size := _distance(one, other)) is not None:
-                yield Difference(line, column, one, other, size)
+                yield CellDifference(line, column, one, other, size)
 
 
 def _distance(theirs: str, ours: str) -> float | None:

@@ -30,14 +30,14 @@ class Search:
 
 
 @dataclass(frozen=True)
-class Found:
+class FoundEvent:
     """An event, and for each gauge that shows it the most extreme measurement."""
 
     event: Event
     extremes: dict[str, float]
 
 
-def find_events(plan: RunPlan, search: Search, notes: list[Message]) -> list[Found]:
+def find_events(plan: RunPlan, search: Search, notes: list[Message]) -> list[FoundEvent]:
     """Over all measurements, whatever events the job has. Periods are widened to whole hours."""
     own: list[tuple[Period, str, float]] = []
     extreme, measured = np.min if search.low else np.max, False
@@ -51,7 +51,7 @@ def find_events(plan: RunPlan, search: Search, notes: list[Message]) -> list[Fou
     if not measured:
         raise UserError(say("events.no_measurements"))
     periods = merged((period for period, _, _ in own), max(HOUR, plan.step))
-    found = [Found(Event(to_datetime(begin), to_datetime(end)), {}) for begin, end in periods]
+    found = [FoundEvent(Event(to_datetime(begin), to_datetime(end)), {}) for begin, end in periods]
     ends = np.array([end for _, end in periods])
     for (begin, _), name, value in own:
         extremes = found[np.searchsorted(ends, begin)].extremes

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from profound.archive.derivation import known_readings
-from profound.archive.gauge_archive import Shelf, months_of
+from profound.archive.gauge_archive import GaugeArchive, months_of
 from profound.archive.legacy.old_pairs import times_used
 from profound.arrays import BoolArray, IntArray
 from profound.clock import Period, without
 from profound.commands.writing.change import Workplace, changing
 from profound.commands.writing.corrections import _publish, _stored
 from profound.commands.writing.rewriting import retire, rewriting_task
-from profound.commands.writing.task import Task
+from profound.commands.writing.task import GaugeTask
 from profound.job.plan import RunPlan
 from profound.job.resolver import as_evaluated
 from profound.messages import Message, say, warn
@@ -45,13 +45,13 @@ def forget(job: RunPlan, what: Forgetting, workplace: Workplace) -> None:
                 retire(change, entries.pop(entry.name))
                 change.notes.append(say("store.forgot_gauge", gauge=entry.name))
                 continue
-            shelf = _without(change.shelf(entry.stem, entry.holdings), what, entry.name, change.notes)
-            tasks[entry.name] = Task(
-                replace(job, gauges=(replace(job.gauges[0], name=entry.name),)), shelf, "archive"
+            archive = _without(change.archive(entry.stem, entry.holdings), what, entry.name, change.notes)
+            tasks[entry.name] = GaugeTask(
+                replace(job, gauges=(replace(job.gauges[0], name=entry.name),)), archive, "archive"
             )
             if entry.evaluated:
                 tasks[entry.name] = rewriting_task(
-                    change, as_evaluated(job, entry.evaluated.plan), shelf, entry
+                    change, as_evaluated(job, entry.evaluated.plan), archive, entry
                 )
         _publish(change, "forget", entries, tasks, change.manifest.listed)
 
@@ -61,29 +61,29 @@ def _inside(times: IntArray, periods: Sequence[Period]) -> BoolArray:
     return found
 
 
-def _without_forecasts(shelf: Shelf, periods: Sequence[Period]) -> tuple[Shelf, IntArray]:
+def _without_forecasts(archive: GaugeArchive, periods: Sequence[Period]) -> tuple[GaugeArchive, IntArray]:
     """And the issue times of those that are gone."""
     issues = np.empty(0, np.int64)
-    for month in shelf.forecasts_by_month():
+    for month in archive.forecasts_by_month():
         if (gone := _inside(month.issue, periods)).any():
-            shelf = shelf.with_forecasts(month.take(np.flatnonzero(~gone)), months_of(month.issue))
+            archive = archive.with_forecasts(month.take(np.flatnonzero(~gone)), months_of(month.issue))
             issues = np.append(issues, month.issue[gone])
-    return shelf, issues
+    return archive, issues
 
 
-def _without(shelf: Shelf, what: Forgetting, gauge: str, notes: list[Message]) -> Shelf:
-    old, periods, counts = shelf.old_pairs(), shelf.periods(), {"forecasts": 0, "measurements": 0}
+def _without(archive: GaugeArchive, what: Forgetting, gauge: str, notes: list[Message]) -> GaugeArchive:
+    old, periods, counts = archive.old_pairs(), archive.periods(), {"forecasts": 0, "measurements": 0}
     if "forecasts" in what.parts:
-        shelf, issues = _without_forecasts(shelf, what.periods)
+        archive, issues = _without_forecasts(archive, what.periods)
         if old:
             gone = _inside(old[0]["issue"], what.periods)
-            shelf, issues = (
-                shelf.with_old_pairs(old[0].take(~gone), old[1]),
+            archive, issues = (
+                archive.with_old_pairs(old[0].take(~gone), old[1]),
                 np.append(issues, old[0]["issue"][gone]),
             )
         counts["forecasts"] = len(np.unique(issues))
     if "measurements" in what.parts:
-        readings = shelf.readings()
+        readings = archive.readings()
         known = known_readings(readings, old)
         counts["measurements"] = int((_inside(known.time, what.periods) & ~np.isnan(known.value)).sum())
         readings = readings.where(~_inside(readings.time, what.periods))
@@ -92,12 +92,12 @@ def _without(shelf: Shelf, what: Forgetting, gauge: str, notes: list[Message]) -
             readings = overlaid(
                 readings, Readings(times, np.full(len(times), np.nan)).where(_inside(times, what.periods))
             )
-        shelf = shelf.with_readings(readings)
+        archive = archive.with_readings(readings)
     remaining = without(periods, what.periods) if "periods" in what.parts else periods
     is_idle = not any(counts.values()) and remaining == periods
     notes.append(
         warn("store.forgot_nothing", gauge=gauge) if is_idle else say("store.forgot", gauge=gauge, **counts)
     )
-    if shelf.holdings.opening:
+    if archive.holdings.opening:
         notes.append(warn("store.opening_stays", gauge=gauge))
-    return shelf.with_periods(remaining)
+    return archive.with_periods(remaining)

@@ -10,7 +10,7 @@ from profound.archive.missing_marks import without_marks
 from profound.commands.writing.change import Change, Workplace, changing, unnamed_gauges
 from profound.commands.writing.headlines import Headline
 from profound.commands.writing.rewriting import rewriting_task
-from profound.commands.writing.task import Task
+from profound.commands.writing.task import GaugeTask
 from profound.io.results.log import settings_notes
 from profound.job.fixed_settings import differences
 from profound.job.plan import RunPlan
@@ -35,38 +35,38 @@ def rebuild(
         others = unnamed_gauges(change)
         tasks = chain(_rebuild_tasks(change, earlier, without_history), map(change.protocol_task, others))
         listed = [*gauges, *(entry.evaluated.plan.gauges[0] for entry in others if entry.evaluated)]
-        outcomes = change.work(tasks, len(listed), listed)[: len(gauges)]
+        results = change.work(tasks, len(listed), listed)[: len(gauges)]
         entries = {
-            o.gauge: replace(stored[o.gauge], holdings=o.holdings, evaluated=o.evaluated) for o in outcomes
+            o.gauge: replace(stored[o.gauge], holdings=o.holdings, evaluated=o.evaluated) for o in results
         }
         if not job.ranks:
-            change.remove_rank_files({outcome.stem for outcome in outcomes})
+            change.remove_rank_files({result.stem for result in results})
         change.commit("rebuild", {**stored, **entries})
-    return [headline for outcome in outcomes for headline in outcome.headlines]
+    return [headline for result in results for headline in result.headlines]
 
 
-def _rebuild_tasks(change: Change, earlier: Continuation, without_history: bool) -> Iterator[Task]:
+def _rebuild_tasks(change: Change, earlier: Continuation, without_history: bool) -> Iterator[GaugeTask]:
     job = change.job
     for gauge in earlier.plan.gauges:
-        entry, shelf = change.manifest.gauges[gauge.name], earlier.archived(gauge)
+        entry, archive = change.manifest.gauges[gauge.name], earlier.archived(gauge)
         change.set_aside(earlier.foreign_files(gauge))
         if job.continuation and not entry.evaluated:
-            shelf = earlier.continued_start(gauge).shelf
+            archive = earlier.continued_start(gauge).archive
         # A job that was never continued has the events of its control file, and no others.
         replaces_events = job.events and not (job.continuation or job.events_from_call or entry.continued)
-        periods = [*(event.seconds for event in job.events), *([] if replaces_events else shelf.periods())]
+        periods = [*(event.seconds for event in job.events), *([] if replaces_events else archive.periods())]
         if not periods:
             raise UserError(say("store.no_periods", gauge=gauge.name))
-        shelf = shelf.with_periods(periods)
+        archive = archive.with_periods(periods)
         if without_history:
-            shelf = replace(shelf, holdings=replace(shelf.holdings, old_pairs=None, opening=None))
+            archive = replace(archive, holdings=replace(archive.holdings, old_pairs=None, opening=None))
         last_events = entry.evaluated.plan.events if entry.evaluated else ()
         plan = replace(job, gauges=(gauge,), events=job.events or last_events)
-        change.notes.extend(check_history(plan, shelf))
-        shelf = without_marks(shelf, plan, change.notes)
+        change.notes.extend(check_history(plan, archive))
+        archive = without_marks(archive, plan, change.notes)
         if entry.evaluated:
             changes = differences(entry.evaluated.plan, plan, "store.rebuilt_with")
             change.notes.extend(
                 replace(note, is_warning=str(note.fields["setting"]).startswith("--")) for note in changes
             )
-        yield rewriting_task(change, plan, shelf, entry)
+        yield rewriting_task(change, plan, archive, entry)

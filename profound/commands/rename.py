@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from profound.archive.entries import Entry, Holdings
-from profound.archive.gauge_archive import Shelf
+from profound.archive.entries import GaugeEntry, Holdings
+from profound.archive.gauge_archive import GaugeArchive
 from profound.archive.legacy.limits import check_history
 from profound.archive.merging import with_forecasts_of, with_readings_of
 from profound.commands.writing.change import Workplace, changing
 from profound.commands.writing.corrections import _publish, _stored
 from profound.commands.writing.rewriting import rewriting_task
-from profound.commands.writing.task import Task
+from profound.commands.writing.task import GaugeTask
 from profound.io.results.names import file_stems
 from profound.job.plan import RunPlan
 from profound.job.resolver import as_evaluated
@@ -26,47 +26,47 @@ def rename(job: RunPlan, old: str, new: str, workplace: Workplace) -> None:
         target = stored.get(new)
         others = {name: entry for name, entry in stored.items() if name != source.name}
         stem = file_stems([new], {name: entry.stem for name, entry in others.items()})[new]
-        parts = [change.shelf(entry.stem, entry.holdings) for entry in (source, target) if entry]
-        shelf = _joined(parts, stem, new)
+        parts = [change.archive(entry.stem, entry.holdings) for entry in (source, target) if entry]
+        archive = _joined(parts, stem, new)
         evaluated = (target and target.evaluated) or source.evaluated
-        task = Task(replace(job, gauges=(replace(job.gauges[0], name=new),)), shelf, "archive")
+        task = GaugeTask(replace(job, gauges=(replace(job.gauges[0], name=new),)), archive, "archive")
         if evaluated:
             plan = replace(
                 as_evaluated(job, evaluated.plan), gauges=(replace(evaluated.plan.gauges[0], name=new),)
             )
-            change.notes.extend(check_history(plan, shelf))
-            task = rewriting_task(change, plan, shelf, source)
+            change.notes.extend(check_history(plan, archive))
+            task = rewriting_task(change, plan, archive, source)
         if source.name in {gauge.name for gauge in job.gauges}:
             change.notes.append(warn("store.still_named", gauge=source.name))
-        entry = Entry(new, stem, source.continued or target is not None, shelf.holdings, evaluated)
+        entry = GaugeEntry(new, stem, source.continued or target is not None, archive.holdings, evaluated)
         entries = {new if name == source.name else name: one for name, one in stored.items()} | {new: entry}
         listed = dict.fromkeys(new if name == source.name else name for name in change.manifest.listed)
         _publish(change, "rename", entries, {new: task}, list(listed))
 
 
-def _joined(parts: Sequence[Shelf], stem: str, gauge: str) -> Shelf:
-    """A new shelf with all that the parts hold, on the first one's clock and in its unit."""
+def _joined(parts: Sequence[GaugeArchive], stem: str, gauge: str) -> GaugeArchive:
+    """A new archive with all that the parts hold, on the first one's clock and in its unit."""
     first, last = parts[0], parts[-1]
     unit, zone = first.holdings.unit or last.holdings.unit, first.holdings.zone
-    shelf = Shelf(
+    archive = GaugeArchive(
         first.store,
         stem,
         Holdings(first.holdings.quantity, unit, last.holdings.zone if zone is None else zone),
     )
     for part in parts:
-        own, held = part.holdings, shelf.holdings
+        own, held = part.holdings, archive.holdings
         is_other = own.unit not in ("", held.unit) or own.zone not in (None, held.zone)
         clashes = (own.old_pairs and (held.old_pairs or is_other)) or (
             own.opening and (held.opening or is_other)
         )
         if clashes or own.quantity != held.quantity:
             raise UserError(say("store.cannot_join", gauge=gauge))
-        shelf = with_forecasts_of(shelf, part, gauge)
-        shelf = with_readings_of(shelf, part, gauge)
-        shelf = shelf.with_periods([*part.periods(), *shelf.periods()])
+        archive = with_forecasts_of(archive, part, gauge)
+        archive = with_readings_of(archive, part, gauge)
+        archive = archive.with_periods([*part.periods(), *archive.periods()])
         if old := part.old_pairs():
-            shelf = shelf.with_old_pairs(*old)
+            archive = archive.with_old_pairs(*old)
         if own.opening and (opening := part.opening()):
-            shelf = shelf.with_opening(opening, own.opening.plan)
+            archive = archive.with_opening(opening, own.opening.plan)
     stated = {**first.holdings.stated, **last.holdings.stated}
-    return replace(shelf, holdings=replace(shelf.holdings, stated=stated, marks=last.holdings.marks))
+    return replace(archive, holdings=replace(archive.holdings, stated=stated, marks=last.holdings.marks))

@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 from profound.archive.continuation import finished_text
-from profound.archive.entries import Entry, Manifest
+from profound.archive.entries import GaugeEntry, Manifest
 from profound.archive.publishing import ASIDE, Kind
 from profound.archive.states import read_state
 from profound.commands.writing.change import Change, Workplace, changing
 from profound.commands.writing.rewriting import retire, rewriting_task
-from profound.commands.writing.task import Task
+from profound.commands.writing.task import GaugeTask
 from profound.io.results.names import PROTOCOLS, crest_files, statistics_files
 from profound.job.plan import Event, Gauge, RunPlan
 from profound.job.resolver import as_evaluated
@@ -45,11 +45,11 @@ def _evaluations(manifest: Manifest) -> dict[str, object]:
     return {name: (entry.stem, entry.evaluated) for name, entry in manifest.gauges.items() if entry.evaluated}
 
 
-def _restore_results(change: Change, restored: Manifest) -> dict[str, Entry]:
+def _restore_results(change: Change, restored: Manifest) -> dict[str, GaugeEntry]:
     """Writes the files again from what they rested on. Returns the entries, with their new checksums."""
     present, before, now = change.manifest, _evaluations(restored), _evaluations(change.manifest)
     is_one_run = present.state.command == "run" and present.state.number == restored.state.number + 1
-    tasks: list[Task] = []
+    tasks: list[GaugeTask] = []
     listed: list[Gauge] = []
     for name in dict.fromkeys([*restored.listed, *before]):
         entry, undone = restored.gauges[name], present.gauges.get(name)
@@ -58,14 +58,14 @@ def _restore_results(change: Change, restored: Manifest) -> dict[str, Entry]:
         if before[name] == now.get(name):
             tasks += [change.protocol_task(entry)] * (name in restored.listed)
             continue
-        plan, shelf = (
+        plan, archive = (
             as_evaluated(change.job, entry.evaluated.plan),
-            change.shelf(entry.stem, entry.evaluated.basis),
+            change.archive(entry.stem, entry.evaluated.basis),
         )
         touched: tuple[Event, ...] | None = (
             undone.evaluated.plan.events if is_one_run and undone and undone.evaluated else None
         )
-        tasks.append(rewriting_task(change, plan, shelf, undone, touched))
+        tasks.append(rewriting_task(change, plan, archive, undone, touched))
     for name in now.keys() - before.keys():
         retire(change, present.gauges[name])
         _put_back(change, present.gauges[name])
@@ -78,7 +78,7 @@ def _restore_results(change: Change, restored: Manifest) -> dict[str, Entry]:
     }
 
 
-def _put_back(change: Change, entry: Entry) -> None:
+def _put_back(change: Change, entry: GaugeEntry) -> None:
     """The files of profound.exe, if the undone command replaced them."""
     assert entry.evaluated
     plan = entry.evaluated.plan

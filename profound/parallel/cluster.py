@@ -12,7 +12,7 @@ from profound.parallel.processes import Runner, in_order
 from profound.version import VERSION
 
 if TYPE_CHECKING:
-    from profound.commands.writing.task import Outcome, Task
+    from profound.commands.writing.task import GaugeResult, GaugeTask
 
 CONNECT_SECONDS = 5
 WORKER_SECONDS = 60
@@ -24,7 +24,7 @@ class _Remote:
     future: Any
     address: str
 
-    def result(self) -> "Outcome":
+    def result(self) -> "GaugeResult":
         """Dask repeats a lost task on another worker. It would wait for ever if there is none."""
         seen = time.monotonic()
         while not self.future.done():
@@ -34,11 +34,11 @@ class _Remote:
                 seen = time.monotonic()
             if time.monotonic() - seen > WORKER_SECONDS:
                 raise UserError(say("run.no_workers", address=self.address, seconds=WORKER_SECONDS))
-        outcome: Outcome = self.future.result()
-        return outcome
+        result: GaugeResult = self.future.result()
+        return result
 
 
-def _evaluate(task: "Task", version: str) -> "Outcome":
+def _evaluate(task: "GaugeTask", version: str) -> "GaugeResult":
     from profound.commands.writing.gauge import evaluate_gauge
 
     if version != VERSION:
@@ -61,7 +61,7 @@ def cluster_runner(address: str) -> Iterator[Runner]:
         except (OSError, ValueError, RuntimeError) as error:
             raise UserError(say("run.no_scheduler", address=address, reason=str(error))) from error
 
-        def submit(task: "Task") -> _Remote:
+        def submit(task: "GaugeTask") -> _Remote:
             return _Remote(
                 client, client.submit(_evaluate, task.for_another_machine(), VERSION, pure=False), address
             )

@@ -21,9 +21,9 @@ from typing import TYPE_CHECKING, Protocol, TypeVar
 from profound.messages import UserError, say
 
 if TYPE_CHECKING:
-    from profound.commands.writing.task import Outcome, Task
+    from profound.commands.writing.task import GaugeResult, GaugeTask
 
-Runner = Callable[[Iterable["Task"]], AbstractContextManager[Iterator["Outcome"]]]
+Runner = Callable[[Iterable["GaugeTask"]], AbstractContextManager[Iterator["GaugeResult"]]]
 """Gives the tasks' outcomes in order. Once its context is left, no task is at work any more."""
 
 _MOST_ON_WINDOWS = 61
@@ -58,7 +58,7 @@ def in_order(
         yield pending.popleft().result()
 
 
-def _evaluate(task: "Task") -> "Outcome":
+def _evaluate(task: "GaugeTask") -> "GaugeResult":
     from profound.commands.writing.gauge import evaluate_gauge
 
     return evaluate_gauge(task)
@@ -144,7 +144,7 @@ def local_runner(jobs: int) -> Iterator[Runner]:
     with local_workers(jobs, "profound.commands.writing.gauge") as at_work:
 
         @contextmanager
-        def runner(tasks: Iterable["Task"]) -> Iterator[Iterator["Outcome"]]:
+        def runner(tasks: Iterable["GaugeTask"]) -> Iterator[Iterator["GaugeResult"]]:
             with at_work() as spread:
                 yield spread(_evaluate, tasks)
 

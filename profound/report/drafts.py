@@ -7,11 +7,11 @@ import pickle
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from profound.archive.loader import Source, load_view
+from profound.archive.loader import StoredGauge, load_gauge
 from profound.disk import write_file
 from profound.messages import Language, Message
 from profound.methods.stability.series import error_series
-from profound.methods.stability.verdict import Method, Trial, conclude, trial_of
+from profound.methods.stability.verdict import Checks, Trial, conclude, trial_of
 from profound.report.completeness import Completeness, completeness_of
 from profound.report.gauge import Facts, facts_of, page_values
 from profound.report.pages import render
@@ -19,7 +19,7 @@ from profound.report.stability import chart_data
 
 
 @dataclass(frozen=True)
-class Setting:
+class PageHead:
     """What all pages share."""
 
     job: str
@@ -39,19 +39,19 @@ class Draft:
     notes: list[Message]
 
 
-def draft_page(task: tuple[Setting, Source, Path]) -> Draft:
+def draft_page(task: tuple[PageHead, StoredGauge, Path]) -> Draft:
     setting, source, file = task
     notes: list[Message] = []
-    view = load_view(source, notes, setting.since)
-    leads = tuple(sorted(view.plan.leads, key=lambda lead: lead.seconds))
-    view = replace(view, plan=replace(view.plan, leads=leads))
-    facts, series = facts_of(view), list(error_series(view))
-    write_file(file, pickle.dumps((page_values(view, facts, setting.language), series)))
-    trials = [trial_of(one.values, Method()) for one in series]
-    return Draft(file, view.stem, facts, completeness_of(view.pairs), trials, notes)
+    data = load_gauge(source, notes, setting.since)
+    leads = tuple(sorted(data.plan.leads, key=lambda lead: lead.seconds))
+    data = replace(data, plan=replace(data.plan, leads=leads))
+    facts, series = facts_of(data), list(error_series(data))
+    write_file(file, pickle.dumps((page_values(data, facts, setting.language), series)))
+    trials = [trial_of(one.values, Checks()) for one in series]
+    return Draft(file, data.stem, facts, completeness_of(data.pairs), trials, notes)
 
 
-def finish_page(task: tuple[Setting, Draft, list[float], list[str]]) -> Path:
+def finish_page(task: tuple[PageHead, Draft, list[float], list[str]]) -> Path:
     """With the p-values of the draft's trials among all gauges, and the page's remarks.
 
     The page takes the draft's place, since a worker would wait for a busy main process to take it from a pipe.
@@ -59,7 +59,7 @@ def finish_page(task: tuple[Setting, Draft, list[float], list[str]]) -> Path:
     setting, draft, p_values, remarks = task
     values, series = pickle.loads(draft.file.read_bytes())
     findings = [
-        (one, conclude(one.values, trial, p_value, Method()) if trial else None)
+        (one, conclude(one.values, trial, p_value, Checks()) if trial else None)
         for one, trial, p_value in zip(series, draft.trials, p_values, strict=True)
     ]
     values["data"]["stability"] = chart_data(findings, setting.language)

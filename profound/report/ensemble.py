@@ -14,7 +14,7 @@ from profound.methods.bands.by_case import FEWEST_ERRORS
 from profound.methods.ensemble.intervals import brier_interval, crps_intervals
 from profound.methods.ensemble.probabilities import EventScores
 from profound.methods.ensemble.scores import LeadScores, ensemble_scores, event_thresholds
-from profound.methods.pairs.gauge_data import View
+from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.scores.by_lead import Crest
 from profound.methods.scores.resampling import Estimate, longest_memory
 from profound.report.pages import shorts
@@ -71,19 +71,19 @@ def verdict_of(one: LeadScores) -> str:
     return "narrow" if departure < 0 else "wide" if whole.spread > whole.rmse_of_mean else "tied"
 
 
-def ensemble_section(view: View, crests: Sequence[Crest]) -> dict[str, Any] | None:
+def ensemble_section(data: GaugeData, crests: Sequence[Crest]) -> dict[str, Any] | None:
     """None for single-valued forecasts, and where no pair has its members in the archive."""
-    if not view.plan.ensemble:
+    if not data.plan.ensemble:
         return None
-    leads = ensemble_scores(view.plan, view.gauge, view.at_leads, view.pairs)
+    leads = ensemble_scores(data.plan, data.gauge, data.at_leads, data.pairs)
     if not any(one.cases[0].count for one in leads):
         return None
     rows = [
         Row(one, crps_intervals(one)[0], [brier_interval(one, x) for x in one.thresholds], verdict_of(one))
         for one in leads
     ]
-    chosen, thresholds = _chosen(view, crests), event_thresholds(view.gauge)
-    data = {
+    chosen, thresholds = _chosen(data, crests), event_thresholds(data.gauge)
+    charts = {
         "count": [one.cases[0].count for one in leads],
         "crps": {end: shorts(getattr(row.crps, end) for row in rows) for end in ("value", "low", "high")},
         "spread": shorts(one.cases[0].spread for one in leads),
@@ -91,10 +91,10 @@ def ensemble_section(view: View, crests: Sequence[Crest]) -> dict[str, Any] | No
         "ranks": [shorts((100 * one.ranks).tolist()) for one in leads],
         "events": [list(map(_event, one.thresholds)) for one in leads],
         "thresholds": thresholds,
-        "central": view.plan.ensemble,
-        "plumes": [_plume(view, number) for number in chosen],
+        "central": data.plan.ensemble,
+        "plumes": [_plume(data, number) for number in chosen],
     }
-    return {"rows": rows, "plumes": list(chosen.values()), "thresholds": thresholds, "data": data}
+    return {"rows": rows, "plumes": list(chosen.values()), "thresholds": thresholds, "data": charts}
 
 
 def _event(event: EventScores) -> dict[str, object]:
@@ -105,14 +105,14 @@ def _event(event: EventScores) -> dict[str, object]:
     return {"count": event.count.tolist(), "events": event.events, **shares}
 
 
-def _chosen(view: View, crests: Sequence[Crest]) -> dict[int, Message]:
+def _chosen(data: GaugeData, crests: Sequence[Crest]) -> dict[int, Message]:
     """By their numbers: for each crest the forecast that has it nearest to its middle, then the newest."""
-    forecasts, chosen = view.forecasts, dict[int, Message]()
+    forecasts, chosen = data.forecasts, dict[int, Message]()
     numbers = np.flatnonzero(forecasts.length > 0)
-    if view.since is not None:
-        numbers = numbers[forecasts.issue[numbers] >= view.since]
+    if data.since is not None:
+        numbers = numbers[forecasts.issue[numbers] >= data.since]
     issue = forecasts.issue[numbers]
-    reach = forecasts.step[np.cumsum(forecasts.length)[numbers] - 1] * view.plan.step
+    reach = forecasts.step[np.cumsum(forecasts.length)[numbers] - 1] * data.plan.step
     for crest in crests[:MOST_CRESTS]:
         ahead = crest.time - issue
         if (covers := (ahead > 0) & (ahead <= reach)).any():
@@ -125,18 +125,18 @@ def _chosen(view: View, crests: Sequence[Crest]) -> dict[int, Message]:
     return chosen
 
 
-def _plume(view: View, number: int) -> dict[str, object]:
+def _plume(data: GaugeData, number: int) -> dict[str, object]:
     """A long forecast keeps its crests and troughs, and a large ensemble its highest and lowest member."""
-    assert view.shelf
-    one = whole_forecast(view.plan, view.shelf, int(view.forecasts.issue[number]))
+    assert data.archive
+    one = whole_forecast(data.plan, data.archive, int(data.forecasts.issue[number]))
     assert one.members is not None
     members = one.members[:, ~np.isnan(one.members).all(axis=0)]
     size = members.shape[1]
     places = np.linspace(0, size - 1, min(size, MOST_MEMBERS)).round().astype(int)
     members = members[:, np.argsort(np.nanmax(members, axis=0), kind="stable")[places]]
     rows = thinned(one.value, MOST_STEPS)
-    issue, time = int(one.issue[0]), one.issue[0] + one.step * view.plan.step
-    measured = view.measurements.usable(view.plan.keep_zeros)
+    issue, time = int(one.issue[0]), one.issue[0] + one.step * data.plan.step
+    measured = data.measurements.usable(data.plan.keep_zeros)
     near = (measured.time >= issue - (time[-1] - issue) // 3) & (measured.time <= time[-1])
     return {
         "issue": issue // 60,

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from profound.archive.loader import load_views
+from profound.archive.loader import load_gauges
 from profound.arrays import IntArray
 from profound.clock import HOUR
 from profound.disk import write_whole
@@ -17,7 +17,7 @@ from profound.job.plan import Event, RunPlan
 from profound.messages import Language, Message, say
 from profound.methods.floods.crossings import Crossing
 from profound.methods.floods.review import Flood, Review, review
-from profound.methods.pairs.gauge_data import View
+from profound.methods.pairs.gauge_data import GaugeData
 from profound.report.names import unit_of
 from profound.report.pages import render, short, short_array, shorts
 from profound.report.thinning import line, thinned
@@ -26,8 +26,8 @@ MOST_LINES, MOST_ROWS = 200, 12
 _POINTS_PER_FLOOD, _POINTS_PER_PAGE, _FEWEST_STEPS = 15_000, 900_000, 75
 
 
-def flood_section(view: View, language: Language) -> dict[str, Any]:
-    return _section(view, review(view), language, _POINTS_PER_FLOOD)
+def flood_section(data: GaugeData, language: Language) -> dict[str, Any]:
+    return _section(data, review(data), language, _POINTS_PER_FLOOD)
 
 
 def write_event_page(
@@ -41,8 +41,8 @@ def write_event_page(
 ) -> Path:
     """All gauges on one page that stands alone."""
     points, gauges = min(_POINTS_PER_FLOOD, _POINTS_PER_PAGE // len(plan.gauges)), []
-    for view in load_views(plan, notes, since):
-        gauges.append(_section(view, review(view, period), language, points))
+    for data in load_gauges(plan, notes, since):
+        gauges.append(_section(data, review(data, period), language, points))
         advance(1)
     file = folder / f"event-{period.begin:%Y%m%d%H}-{period.end:%Y%m%d%H}.html"
     page = render(
@@ -60,14 +60,14 @@ def write_event_page(
     return file
 
 
-def _section(view: View, found: Review, language: Language, points: int) -> dict[str, Any]:
-    quantity, unit = say(f"report.quantity_{view.plan.quantity.lower()}").text(language), unit_of(view)
+def _section(data: GaugeData, found: Review, language: Language, points: int) -> dict[str, Any]:
+    quantity, unit = say(f"report.quantity_{data.plan.quantity.lower()}").text(language), unit_of(data)
     return {
-        "name": view.gauge.name,
+        "name": data.gauge.name,
         "unit": unit,
-        "below": view.plan.below,
+        "below": data.plan.below,
         "is_partial": found.is_partial,
-        "is_ensemble": bool(view.plan.ensemble),
+        "is_ensemble": bool(data.plan.ensemble),
         "floods": found.floods,
         "most_rows": MOST_ROWS,
         "totals": [_totals(threshold, own) for threshold, own in found.crossings.items()],

@@ -19,7 +19,7 @@ from profound.methods.bands.by_case import (
 )
 from profound.methods.distributions.percentiles import normal_percentiles
 from profound.methods.distributions.polynomials import Polynomials
-from profound.methods.pairs.gauge_data import View
+from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.table import Cause
 from profound.methods.scores.by_lead import Skill, crests, measured_rows, skill_by_lead, worst_forecasts
 from profound.methods.scores.contingency import scores_of
@@ -48,42 +48,42 @@ class Facts:
     band_measure: Measure
 
 
-def facts_of(view: View) -> Facts:
-    pairs, plan = view.pairs, view.plan
+def facts_of(data: GaugeData) -> Facts:
+    pairs, plan = data.pairs, data.plan
     measure = default_measure(plan, pairs)
     causes = np.bincount(pairs["cause"][~pairs["usable"]]).tolist()
     return Facts(
-        view.gauge.name,
-        unit_of(view),
-        skill_by_lead(view),
-        coverage(plan, view.gauge, left_out_periods(pairs), measure, "empirical"),
+        data.gauge.name,
+        unit_of(data),
+        skill_by_lead(data),
+        coverage(plan, data.gauge, left_out_periods(pairs), measure, "empirical"),
         int(pairs["usable"].sum()),
         +Counter(dict(zip(Cause, causes, strict=False))),
-        view.opening is not None,
+        data.opening is not None,
         measure,
     )
 
 
-def page_values(view: View, facts: Facts, language: Language) -> dict[str, Any]:
+def page_values(data: GaugeData, facts: Facts, language: Language) -> dict[str, Any]:
     """The view's leads must be sorted."""
-    plan, thresholds = view.plan, contingency_thresholds(view.plan, view.gauge)
-    tables = contingency_tables(plan, view.gauge, view.pairs, view.opening)
+    plan, thresholds = data.plan, contingency_thresholds(data.plan, data.gauge)
+    tables = contingency_tables(plan, data.gauge, data.pairs, data.opening)
     scores = {name: values for name, (values, _) in scores_of(tables).items()}
-    highest = crests(view)
-    worst = worst_forecasts(view)
-    ensemble = ensemble_section(view, highest)
-    floods = flood_section(view, language)
-    data = {
+    highest = crests(data)
+    worst = worst_forecasts(data)
+    ensemble = ensemble_section(data, highest)
+    floods = flood_section(data, language)
+    charts = {
         "floods": floods["charts"],
         "leads": [lead.seconds / HOUR for lead in plan.leads],
         "unit": facts.unit,
         "quantity": say(f"report.quantity_{plan.quantity.lower()}").text(language),
         "fewest": FEWEST_ERRORS,
-        "thresholds": list(thresholds or view.gauge.thresholds),
-        "series": _series(view),
+        "thresholds": list(thresholds or data.gauge.thresholds),
+        "series": _series(data),
         "skill": skill_data(facts.skill),
         "ensemble": ensemble["data"] if ensemble else None,
-        "errors": {measure: _errors(view, measure, facts.unit, language) for measure in plan.measures},
+        "errors": {measure: _errors(data, measure, facts.unit, language) for measure in plan.measures},
         "performance": [
             {
                 "detected": shorts(scores["Probability of Detection"][:, number]),
@@ -104,8 +104,8 @@ def page_values(view: View, facts: Facts, language: Language) -> dict[str, Any]:
     return {
         "facts": facts,
         "plan": plan,
-        "data": data,
-        "cases": case_names(plan, view.reference.unit, language),
+        "data": charts,
+        "cases": case_names(plan, data.reference.unit, language),
         "thresholds": thresholds,
         "tables": tables,
         "scores": scores,
@@ -116,7 +116,7 @@ def page_values(view: View, facts: Facts, language: Language) -> dict[str, Any]:
             {name: worst[name][row].item() for name in ("issue", "lead", "forecast", "observed")}
             for row in range(len(worst))
         ],
-        "span": (int(view.pairs.valid.min()), int(view.pairs.valid.max())) if len(view.pairs) else None,
+        "span": (int(data.pairs.valid.min()), int(data.pairs.valid.max())) if len(data.pairs) else None,
         "band_measure": facts.band_measure,
         "fewest": FEWEST_ERRORS,
     }
@@ -141,22 +141,22 @@ def skill_data(skill: list[Skill]) -> dict[str, object]:
     }
 
 
-def _series(view: View) -> list[dict[str, object]]:
+def _series(data: GaugeData) -> list[dict[str, object]]:
     """The measurement, then each lead."""
-    pairs, most = view.pairs, min(_POINTS_PER_LINE, _POINTS_PER_PAGE // (len(view.plan.leads) + 1))
-    if view.plan.evaluation != "standard":  # an extreme that is stored as 0 may only mark an unusable range
+    pairs, most = data.pairs, min(_POINTS_PER_LINE, _POINTS_PER_PAGE // (len(data.plan.leads) + 1))
+    if data.plan.evaluation != "standard":  # an extreme that is stored as 0 may only mark an unusable range
         pairs = pairs.usable()
     rows = measured_rows(pairs)
     lines = [line(pairs.valid[rows], pairs["observed"][rows], most)]
-    for lead in view.plan.leads:
+    for lead in data.plan.leads:
         own = pairs.at_lead(lead.seconds)
         known = ~np.isnan(own["forecast"])
         lines.append(line(own.valid[known], own["forecast"][known], most))
     return lines
 
 
-def _errors(view: View, measure: Measure, unit: str, language: Language) -> dict[str, object]:
-    summary = summarise(view.plan, view.gauge, measure, view.pairs, view.opening)
+def _errors(data: GaugeData, measure: Measure, unit: str, language: Language) -> dict[str, object]:
+    summary = summarise(data.plan, data.gauge, measure, data.pairs, data.opening)
     units = {"AbsAbw": f" [{unit}]", "ProAbw": " [%]", "QuadAbw": f" [({unit})²]", "Lag": " [h]"}
     return {
         "axis": say(f"measure.{measure.lower()}").text(language) + units.get(measure, " [–]"),

@@ -5,14 +5,14 @@ from itertools import product
 from profound.job.plan import RunPlan
 from profound.messages import Language, say
 from profound.methods.pairs.cases import case_classes
-from profound.methods.pairs.gauge_data import View
+from profound.methods.pairs.gauge_data import GaugeData
 from profound.report.pages import exact
 from profound.text.units import shown_unit
 
 
-def unit_of(view: View) -> str:
+def unit_of(data: GaugeData) -> str:
     """Where the input states no unit, the quantity's letter stands in."""
-    return shown_unit(view.reference.unit) or view.plan.quantity
+    return shown_unit(data.reference.unit) or data.plan.quantity
 
 
 def case_names(plan: RunPlan, stated_unit: str, language: Language) -> list[str]:

@@ -17,7 +17,7 @@ _CLASSES = ("< 5 %", "5-20 %", "25-45 %", "50-75 %", "80-95 %", "> 95 %")
 
 
 @dataclass(frozen=True)
-class Table:
+class PrintedTable:
     """`name` is the key of its title in `replay.toml`, and `heads` are keys of `table.toml`."""
 
     name: str
@@ -60,7 +60,7 @@ def facts(found: Judgement) -> list[Message]:
     return lines
 
 
-def tables(found: Judgement, language: Language) -> list[Table]:
+def tables(found: Judgement, language: Language) -> list[PrintedTable]:
     """Where the method is `empirical` itself, without the columns that compare with it."""
     if not found.overall.count:
         return []
@@ -99,21 +99,23 @@ def tables(found: Judgement, language: Language) -> list[Table]:
         if count
     ]
     every = [
-        Table("leads", ["lead", *scores], by_lead(found.leads, found.overall)),
-        Table("high", ["lead", *scores], by_lead(found.high, found.overall_high)),
-        Table("periods", ["issued_in", *scores], periods),
-        Table(
+        PrintedTable("leads", ["lead", *scores], by_lead(found.leads, found.overall)),
+        PrintedTable("high", ["lead", *scores], by_lead(found.high, found.overall_high)),
+        PrintedTable("periods", ["issued_in", *scores], periods),
+        PrintedTable(
             "under", ["percentile", "under", "under_empirical"], [[n, *percent(a, b)] for n, a, b in shares]
         ),
-        Table("brier", ["threshold", "reached", "brier", "brier_empirical"], briers),
-        Table("reliability", ["threshold", "stated", "pairs", "came_true"], classes),
+        PrintedTable("brier", ["threshold", "reached", "brier", "brier_empirical"], briers),
+        PrintedTable("reliability", ["threshold", "stated", "pairs", "came_true"], classes),
     ]
     return [_alone(table) if found.method == "empirical" else table for table in every if table.rows]
 
 
-def _alone(table: Table) -> Table:
+def _alone(table: PrintedTable) -> PrintedTable:
     kept = [index for index, head in enumerate(table.heads) if not head.endswith("_empirical")]
-    return Table(table.name, [table.heads[i] for i in kept], [[row[i] for i in kept] for row in table.rows])
+    return PrintedTable(
+        table.name, [table.heads[i] for i in kept], [[row[i] for i in kept] for row in table.rows]
+    )
 
 
 def _lines(found: Judgement) -> dict[str, object]:

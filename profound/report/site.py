@@ -11,9 +11,9 @@ from profound.archive.loader import sources
 from profound.disk import delete, patiently, write_whole
 from profound.job.plan import RunPlan
 from profound.messages import Language, Message, warn
-from profound.methods.stability.verdict import LEVEL, Method, joint_p_values
+from profound.methods.stability.verdict import LEVEL, Checks, joint_p_values
 from profound.parallel.processes import Spread
-from profound.report.drafts import Draft, Setting, draft_page, finish_page
+from profound.report.drafts import Draft, PageHead, draft_page, finish_page
 from profound.report.overview import overview_values
 from profound.report.pages import PLOTLY_FILE, plotly_code, render
 
@@ -30,7 +30,7 @@ def write_report(
     advance: Callable[[int], None],
     spread: Spread,
 ) -> None:
-    setting = Setting(plan.folder.resolve().name, language, since)
+    setting = PageHead(plan.folder.resolve().name, language, since)
     own_notes: list[Message] = []
     drafts: list[Draft] = []
     with TemporaryDirectory(prefix="profound-", ignore_cleanup_errors=True) as waiting:
@@ -72,7 +72,7 @@ def write_report(
 
 def _p_values(drafts: Sequence[Draft]) -> dict[str, list[float]]:
     """All gauges at once, so that the verdicts are those of `profound stability`."""
-    joint = iter(joint_p_values([trial for draft in drafts for trial in draft.trials], Method()))
+    joint = iter(joint_p_values([trial for draft in drafts for trial in draft.trials], Checks()))
     return {draft.facts.name: list(islice(joint, len(draft.trials))) for draft in drafts}
 
 

@@ -6,7 +6,7 @@ from profound.clock import hours_text, time_text
 from profound.messages import Language, Message, say
 from profound.methods.stability.noise import segment_means
 from profound.methods.stability.series import Series
-from profound.methods.stability.verdict import FEWEST_VALUES, Assessment
+from profound.methods.stability.verdict import FEWEST_VALUES, Stability
 from profound.report.pages import number, shorts
 from profound.report.thinning import line
 
@@ -42,7 +42,7 @@ def changes_text(series: Series, cuts: Sequence[int], language: Language) -> str
     )
 
 
-def verdict_text(series: Series, found: Assessment | None, language: Language) -> str:
+def verdict_text(series: Series, found: Stability | None, language: Language) -> str:
     count = len(series.values)
     if found is None:
         key = "stability.short" if count < FEWEST_VALUES else "stability.constant"
@@ -59,7 +59,7 @@ def verdict_text(series: Series, found: Assessment | None, language: Language) -
 
 
 def chart_data(
-    findings: Sequence[tuple[Series, Assessment | None]], language: Language
+    findings: Sequence[tuple[Series, Stability | None]], language: Language
 ) -> list[dict[str, object]]:
     """The series that have values, each with the spans and means of its segments."""
     charts = []

@@ -8,7 +8,7 @@ from functools import cached_property
 from profound.clock import HOUR, to_datetime
 from profound.job.plan import contingency_thresholds
 from profound.methods.distributions.percentiles import PROBABILITIES, normal_percentiles
-from profound.methods.pairs.gauge_data import View
+from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.scores.by_lead import crests, skill_by_lead
 from profound.methods.scores.contingency import scores_of
 from profound.methods.scores.summary import Summary, contingency_tables, summarise
@@ -21,22 +21,22 @@ _KEYS = "station measure lead_hours case"
 class Statistics:
     """A gauge, with the summaries that several tables share."""
 
-    view: View
+    data: GaugeData
 
     @cached_property
     def summaries(self) -> list[Summary]:
-        view = self.view
-        return [summarise(view.plan, view.gauge, m, view.pairs, view.opening) for m in view.plan.measures]
+        data = self.data
+        return [summarise(data.plan, data.gauge, m, data.pairs, data.opening) for m in data.plan.measures]
 
     def samples(self, summary: Summary) -> Iterator[tuple[tuple[str, str, float, int], tuple[int, int]]]:
         """The key of each of the summary's samples, and its cell in the summary's tables."""
-        for row, lead in enumerate(self.view.plan.leads):
+        for row, lead in enumerate(self.data.plan.leads):
             for case in range(summary.samples.cases):
-                yield (self.view.gauge.name, summary.measure, lead.seconds / HOUR, case), (row, case)
+                yield (self.data.gauge.name, summary.measure, lead.seconds / HOUR, case), (row, case)
 
 
 @dataclass(frozen=True)
-class Table:
+class TidyTable:
     """`columns` are names, set apart by blanks."""
 
     columns: str
@@ -44,9 +44,9 @@ class Table:
 
 
 def _skill(gauge: Statistics) -> Iterator[Row]:
-    for s in skill_by_lead(gauge.view):
+    for s in skill_by_lead(gauge.data):
         ranged = (*vars(s.mae).values(), *vars(s.rmse).values())
-        yield gauge.view.gauge.name, s.lead / HOUR, s.count, s.bias, *ranged, s.nse, s.kge_2012, s.persistence
+        yield gauge.data.gauge.name, s.lead / HOUR, s.count, s.bias, *ranged, s.nse, s.kge_2012, s.persistence
 
 
 def _means(gauge: Statistics) -> Iterator[Row]:
@@ -89,38 +89,38 @@ def _polynomials(gauge: Statistics) -> Iterator[Row]:
         for case, fitted in enumerate(summary.polynomials):
             for moment, found in (("mean", fitted.mean), ("std", fitted.deviation)):
                 values = (*found, max(fitted.used)) if found else (math.nan,) * 4
-                yield gauge.view.gauge.name, summary.measure, case, moment, *values
+                yield gauge.data.gauge.name, summary.measure, case, moment, *values
 
 
 def _contingency(gauge: Statistics) -> Iterator[Row]:
-    view = gauge.view
-    by_lead = contingency_tables(view.plan, view.gauge, view.pairs, view.opening)
-    for lead, tables in zip(view.plan.leads, by_lead, strict=True):
-        for threshold, table in zip(contingency_thresholds(view.plan, view.gauge), tables, strict=True):
+    data = gauge.data
+    by_lead = contingency_tables(data.plan, data.gauge, data.pairs, data.opening)
+    for lead, tables in zip(data.plan.leads, by_lead, strict=True):
+        for threshold, table in zip(contingency_thresholds(data.plan, data.gauge), tables, strict=True):
             scores = (float(value) for value, _ in scores_of(table).values())
-            yield view.gauge.name, lead.seconds / HOUR, threshold, *table, *scores
+            yield data.gauge.name, lead.seconds / HOUR, threshold, *table, *scores
 
 
 def _crests(gauge: Statistics) -> Iterator[Row]:
-    for crest in crests(gauge.view):
+    for crest in crests(gauge.data):
         for lead, forecast in crest.forecasts.items():
-            yield gauge.view.gauge.name, to_datetime(crest.time), crest.value, lead / HOUR, forecast
+            yield gauge.data.gauge.name, to_datetime(crest.time), crest.value, lead / HOUR, forecast
 
 
 TABLES = {
-    "skill": Table(
+    "skill": TidyTable(
         "station lead_hours n bias mae mae_low mae_high rmse rmse_low rmse_high nse kge_2012 persistence_skill",
         _skill,
     ),
-    "means": Table("station statistic lead_hours case n value", _means),
-    "moments": Table(f"{_KEYS} n mean std skewness", _moments),
-    "percentiles": Table(f"{_KEYS} probability empirical normal polynomial", _percentiles),
-    "tests": Table(f"{_KEYS} basis n chi2 alpha_chi2 ks_distance alpha_ks", _tests),
-    "polynomials": Table("station measure case moment a0 b1 b2 max_lead_hours", _polynomials),
-    "contingency": Table(
+    "means": TidyTable("station statistic lead_hours case n value", _means),
+    "moments": TidyTable(f"{_KEYS} n mean std skewness", _moments),
+    "percentiles": TidyTable(f"{_KEYS} probability empirical normal polynomial", _percentiles),
+    "tests": TidyTable(f"{_KEYS} basis n chi2 alpha_chi2 ks_distance alpha_ks", _tests),
+    "polynomials": TidyTable("station measure case moment a0 b1 b2 max_lead_hours", _polynomials),
+    "contingency": TidyTable(
         "station lead_hours threshold hits false_alarms misses correct_negatives "
         "probability_of_detection false_alarm_rate false_alarm_ratio threat_score frequency_bias",
         _contingency,
     ),
-    "crests": Table("station time observed lead_hours forecast", _crests),
+    "crests": TidyTable("station time observed lead_hours forecast", _crests),
 }

@@ -16,7 +16,7 @@ from profound.messages import Language, UserError, say
 from profound.methods.ensemble.intervals import brier_interval, crps_intervals
 from profound.methods.ensemble.scores import ensemble_scores
 from profound.methods.pairs.cases import case_classes
-from profound.methods.pairs.gauge_data import View
+from profound.methods.pairs.gauge_data import GaugeData
 from profound.report.names import case_names, unit_of
 from profound.report.tidy_tables import TABLES, Row, Statistics
 
@@ -30,15 +30,15 @@ _WORDED = ("basis", "moment")
 _WIDTHS = {"station": 24, "time": 20, "meaning": 50, "moment": 20}
 
 
-def write_workbook(file: Path, views: Iterable[View], language: Language) -> None:
+def write_workbook(file: Path, loaded: Iterable[GaugeData], language: Language) -> None:
     """Only one gauge is in memory at a time. A table with no rows gets no sheet."""
     if file.suffix.lower() != ".xlsx" or file.is_dir():
         raise UserError(say("workbook.not_xlsx", file=file))
     book = Workbook(write_only=True)
     tables = {name: _Sheets(book, name, language) for name in _COLUMNS}
     try:
-        for view in views:
-            for name, row in _rows(view, language):
+        for data in loaded:
+            for name, row in _rows(data, language):
                 tables[name].append(row)
     finally:
         for table in tables.values():
@@ -52,20 +52,20 @@ def write_workbook(file: Path, views: Iterable[View], language: Language) -> Non
         raise UserError(say("workbook.held_open", file=file)) from error
 
 
-def _rows(view: View, language: Language) -> Iterator[tuple[str, Row]]:
-    statistics = Statistics(view)
+def _rows(data: GaugeData, language: Language) -> Iterator[tuple[str, Row]]:
+    statistics = Statistics(data)
     for name, table in TABLES.items():
         yield from ((name, row) for row in table.rows(statistics))
-    if view.plan.ensemble:
-        yield from _ensemble_rows(view)
-    for case, meaning in enumerate(case_names(view.plan, view.reference.unit, language)):
-        yield "cases", (view.gauge.name, unit_of(view), case, meaning)
+    if data.plan.ensemble:
+        yield from _ensemble_rows(data)
+    for case, meaning in enumerate(case_names(data.plan, data.reference.unit, language)):
+        yield "cases", (data.gauge.name, unit_of(data), case, meaning)
 
 
-def _ensemble_rows(view: View) -> Iterator[tuple[str, Row]]:
-    for scores in ensemble_scores(view.plan, view.gauge, view.at_leads, view.pairs):
-        key = view.gauge.name, scores.lead / HOUR
-        for case, crps in enumerate(crps_intervals(scores, case_classes(view.plan, view.gauge))):
+def _ensemble_rows(data: GaugeData) -> Iterator[tuple[str, Row]]:
+    for scores in ensemble_scores(data.plan, data.gauge, data.at_leads, data.pairs):
+        key = data.gauge.name, scores.lead / HOUR
+        for case, crps in enumerate(crps_intervals(scores, case_classes(data.plan, data.gauge))):
             yield "ensemble", (*key, case, *vars(scores.cases[case]).values(), crps.low, crps.high)
         for event in scores.thresholds:
             brier = brier_interval(scores, event)

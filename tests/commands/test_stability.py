@@ -21,7 +21,7 @@ from profound.methods.stability.breaks import holm, partitions
 from profound.methods.stability.noise import noise_of
 from profound.methods.stability.seasons import seasonal_part
 from profound.methods.stability.segments import _log_bayes_factors, box_cox, with_shortest
-from profound.methods.stability.verdict import Method, assess, segment
+from profound.methods.stability.verdict import Checks, assess, segment
 from tests.jobs import at, event, leads, make_job, refused, run, write
 
 
@@ -89,18 +89,18 @@ def test_false_alarms_and_power_on_autocorrelated_errors():
 
 @pytest.mark.parametrize("size", [4, 10, 1000])
 def test_a_shift_that_is_undone_does_not_pass_for_noise(size):
-    (found,) = assess([shifted(0) + size * (np.arange(365) // 122 == 1)], Method())
+    (found,) = assess([shifted(0) + size * (np.arange(365) // 122 == 1)], Checks())
     assert found.changed and found.cuts == pytest.approx([122, 244], abs=3)
 
 
 @pytest.mark.parametrize("days", [range(160, 200), range(335, 365)])
 def test_a_large_shift_of_a_few_weeks_is_noticed(days):
-    assert assess([shifted(0) + 10 * np.isin(np.arange(365), days)], Method())[0].changed
+    assert assess([shifted(0) + 10 * np.isin(np.arange(365), days)], Checks())[0].changed
 
 
 def test_many_steady_series_rarely_raise_any_alarm():
     rng = np.random.default_rng(2)
-    jobs = [assess([ar1(rng, 365, 0.6) for _ in range(30)], Method()) for _ in range(100)]
+    jobs = [assess([ar1(rng, 365, 0.6) for _ in range(30)], Checks()) for _ in range(100)]
     assert np.mean([any(one.changed for one in job) for job in jobs]) <= 0.1
     assert holm([0.03, 0.01, 0.6, 0.011]) == pytest.approx([0.06, 0.04, 0.6, 0.04])
 

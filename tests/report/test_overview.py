@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from profound.archive.gauge_archive import Shelf
+from profound.archive.gauge_archive import GaugeArchive
 from profound.clock import DAY
 from profound.job.plan import Gauge
 from profound.methods.pairs.table import Pairs
@@ -65,8 +65,10 @@ def test_two_processes_write_the_same_pages(job, tmp_path):
 
 
 def test_the_archive_is_read_once(job, tmp_path, monkeypatch):
-    reads, read = Counter(), Shelf.read
-    monkeypatch.setattr(Shelf, "read", lambda shelf, table: reads.update([table.name]) or read(shelf, table))
+    reads, read = Counter(), GaugeArchive.read
+    monkeypatch.setattr(
+        GaugeArchive, "read", lambda archive, table: reads.update([table.name]) or read(archive, table)
+    )
     run(job, "report", "--jobs", "1", "--out", tmp_path)
     assert set(reads.values()) == {1}
 

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from profound import load_plan
-from profound.archive.loader import load_views
+from profound.archive.loader import load_gauges
 from profound.messages import UserError
 from profound.report import workbook
 from tests import texts
@@ -23,7 +23,7 @@ def views(tmp_path):
     forecasts = {at(hour): [flow[at(hour) + texts.HOUR] - 1.5] for hour in range(1, 11)}
     make_job(tmp_path, {"Oberau": forecasts}, {"Oberau": flow}, leads=leads(1))
     run(tmp_path)
-    return list(load_views(load_plan(tmp_path), []))
+    return list(load_gauges(load_plan(tmp_path), []))
 
 
 def test_numbers_dates_and_empty_cells(tmp_path, views):

@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-from profound.archive.entries import Carried, Entry, Evaluated, Holdings, Manifest, State, Table
+from profound.archive.entries import Evaluated, GaugeEntry, Holdings, Manifest, OldHistory, State, StoredFile
 from profound.job.plan import Event, Gauge, Lead, RunPlan
 
 _AS_IN_PLAN = (
@@ -26,21 +26,23 @@ def _events(periods: list[list[str]]) -> tuple[Event, ...]:
     return tuple(Event(*map(datetime.fromisoformat, period)) for period in periods)
 
 
-def _entry(gauge: dict[str, Any], last_events: tuple[Event, ...]) -> Entry:
+def _entry(gauge: dict[str, Any], last_events: tuple[Event, ...]) -> GaugeEntry:
     """The last run's events are known as they were asked for; earlier ones only joined together."""
     periods = _events(gauge["periods"])
     own = tuple(e for e in last_events if any(p.begin <= e.begin and e.end <= p.end for p in periods))
     plan = replace(_plan(gauge["name"], gauge["settings"]), events=own)
 
-    def carried(name: str | None) -> Carried | None:
+    def carried(name: str | None) -> OldHistory | None:
         return (
-            Carried(Table(name, gauge["files"][name]), replace(plan, events=own + periods)) if name else None
+            OldHistory(StoredFile(name, gauge["files"][name]), replace(plan, events=own + periods))
+            if name
+            else None
         )
 
     pairs, opening = carried(gauge["pair_file"]), carried(gauge["opening_file"])
     holdings = Holdings(plan.quantity, gauge["unit"], gauge["zone"], old_pairs=pairs, opening=opening)
     evaluated = Evaluated(plan, holdings, gauge["results"], gauge["pairs"], gauge["usable_pairs"])
-    return Entry(gauge["name"], gauge["stem"], gauge["continued"], holdings, evaluated)
+    return GaugeEntry(gauge["name"], gauge["stem"], gauge["continued"], holdings, evaluated)
 
 
 def _plan(name: str, settings: dict[str, Any]) -> RunPlan:

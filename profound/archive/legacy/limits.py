@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from profound.archive.gauge_archive import Shelf
+from profound.archive.gauge_archive import GaugeArchive
 from profound.job.fixed_settings import keyword_of, keywords_in, settings_of
 from profound.job.plan import RunPlan
 from profound.messages import Message, UserError, say, warn
 from profound.methods.pairs.rhythm import usual_spacing
-from profound.methods.pairs.table import Opening, Pairs
+from profound.methods.pairs.table import OpeningBalance, Pairs
 
 _PAIRING = (
     "evaluation",
@@ -44,21 +44,21 @@ def _beyond_old_pairs(then: RunPlan, now: RunPlan) -> list[str]:
     return [*_changed(then, now, tuple(filter(None, names))), *added]
 
 
-def _beyond_opening(then: RunPlan, now: RunPlan, opening: Opening) -> list[str]:
+def _beyond_opening(then: RunPlan, now: RunPlan, opening: OpeningBalance) -> list[str]:
     names = _PAIRING + _CASES * bool(then.measures) + _TABLES * bool(opening.tables)
     return _changed(then, now, names + ("lag_window",) * ("Lag" in then.measures))
 
 
-def check_history(plan: RunPlan, shelf: Shelf) -> list[Message]:
+def check_history(plan: RunPlan, archive: GaugeArchive) -> list[Message]:
     """Refuse settings that the gauge's history cannot follow, and warn of results that it has no part in."""
-    gauge, holdings, notes = plan.gauges[0].name, shelf.holdings, []
+    gauge, holdings, notes = plan.gauges[0].name, archive.holdings, []
     for kind, carried in (("old_pairs", holdings.old_pairs), ("opening", holdings.opening)):
         if carried is None:
             continue
         then, history = carried.plan, say(f"store.history_{kind}")
         known = {lead.seconds for lead in then.leads}
         lacking = [f"{lead.hours:g} h" for lead in plan.leads if lead.seconds not in known]
-        if opening := kind == "opening" and shelf.opening():
+        if opening := kind == "opening" and archive.opening():
             beyond = _beyond_opening(then, plan, opening)
             lacking += [measure for measure in plan.measures if measure not in then.measures]
             lacking += [keyword_of("categorical", plan.language)] * (plan.categorical and not opening.tables)
@@ -72,7 +72,7 @@ def check_history(plan: RunPlan, shelf: Shelf) -> list[Message]:
     return notes
 
 
-def opening_notes(plan: RunPlan, opening: Opening, asked: Pairs) -> Iterator[Message]:
+def opening_notes(plan: RunPlan, opening: OpeningBalance, asked: Pairs) -> Iterator[Message]:
     """`asked` are the pairs of the call's periods."""
     gauge = plan.gauges[0].name
     if count := _overlap(plan, opening, asked.usable()):
@@ -83,7 +83,7 @@ def opening_notes(plan: RunPlan, opening: Opening, asked: Pairs) -> Iterator[Mes
         yield say("store.no_tables", gauge=gauge)
 
 
-def _overlap(plan: RunPlan, opening: Opening, pairs: Pairs) -> int:
+def _overlap(plan: RunPlan, opening: OpeningBalance, pairs: Pairs) -> int:
     """How many forecasts have a pair that the opening balance holds too.
 
     Its protocol lists a forecast if any lead fell in an event. So an event lasted at least until the

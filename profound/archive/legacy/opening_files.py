@@ -24,7 +24,7 @@ from profound.job.control.keywords import choice_spelt, spelt
 from profound.job.plan import Gauge, Measure, RunPlan, is_shifted
 from profound.messages import Place, UserError, say
 from profound.methods.pairs.cases import Cases, case_classes
-from profound.methods.pairs.table import Cause, Opening, Ranking
+from profound.methods.pairs.table import Cause, OpeningBalance, Ranking
 from profound.spelling import plain
 from profound.text.cells import split_cells
 from profound.text.files import Chunk, read_chunks
@@ -39,7 +39,9 @@ def _broken(place: Place) -> UserError:
     return UserError(say("store.result_damaged").at(place))
 
 
-def read_opening(plan: RunPlan, gauge: Gauge, folder: Path, stem: str, protocols: Protocols) -> Opening:
+def read_opening(
+    plan: RunPlan, gauge: Gauge, folder: Path, stem: str, protocols: Protocols
+) -> OpeningBalance:
     for file in (folder / name for name in balance_files(plan, stem)):
         if not file.is_file():
             is_tables = file.name == contingency_file(stem)
@@ -58,7 +60,7 @@ def read_opening(plan: RunPlan, gauge: Gauge, folder: Path, stem: str, protocols
     tables = read_tables(folder / contingency_file(stem), plan, gauge) if plan.categorical else {}
     issues, missing = protocols.get(gauge.name, ([], []))
     rows = np.unique(np.array(missing, np.int64).reshape(-1, 3), axis=0)
-    return Opening(rankings, tables, np.unique(np.array(issues, np.int64)), rows)
+    return OpeningBalance(rankings, tables, np.unique(np.array(issues, np.int64)), rows)
 
 
 def _rank_header(file: Path, plan: RunPlan, cases: Cases, measure: Measure) -> tuple[int, int]:

@@ -5,7 +5,7 @@ import numpy as np
 from profound.archive.parquet import parquet_bytes, parquet_columns, timestamps
 from profound.arrays import run_starts
 from profound.job.plan import MEASURES
-from profound.methods.pairs.table import Opening, Pairs, Ranking
+from profound.methods.pairs.table import OpeningBalance, Pairs, Ranking
 from profound.text.arrow import to_arrow
 
 _NAMES_ON_DISK = {"issue": "issue_time", "lead": "lead_seconds", "at_issue": "observed_at_issue"}
@@ -23,7 +23,7 @@ def pairs_from(data: bytes) -> Pairs:
     return Pairs({in_memory.get(name, name): values for name, values in parquet_columns(data).items()})
 
 
-def opening_bytes(opening: Opening) -> bytes:
+def opening_bytes(opening: OpeningBalance) -> bytes:
     """One long table: each row is an error, a count, a present forecast or a missing pair."""
     parts: list[tuple[object, ...]] = [
         (_ISSUE, 0, 0, 0.0, opening.issues),
@@ -51,7 +51,7 @@ def opening_bytes(opening: Opening) -> bytes:
     )
 
 
-def opening_from(data: bytes, windows: bool) -> Opening:
+def opening_from(data: bytes, windows: bool) -> OpeningBalance:
     columns = parquet_columns(data)
     kind, lead, item, number = (columns[name] for name in ("kind", "lead_seconds", "item", "number"))
     rankings = {}
@@ -65,6 +65,6 @@ def opening_from(data: bytes, windows: bool) -> Opening:
             )
     counts = kind == _TABLE
     tables = {one: number[counts & (lead == one)].reshape(-1, 4) for one in np.unique(lead[counts]).tolist()}
-    return Opening(
+    return OpeningBalance(
         rankings, tables, number[kind == _ISSUE], np.column_stack([number, lead, item])[kind == _MISSING]
     )

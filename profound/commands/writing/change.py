@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
-from profound.archive.entries import Entry, Holdings, Manifest, State
-from profound.archive.gauge_archive import Shelf
+from profound.archive.entries import GaugeEntry, Holdings, Manifest, State
+from profound.archive.gauge_archive import GaugeArchive
 from profound.archive.manifest import manifest_bytes, read_manifest
 from profound.archive.publishing import STORE_WINS, Publication, publishing
 from profound.archive.states import kept_states, state_file
-from profound.commands.writing.task import Outcome, Task
+from profound.commands.writing.task import GaugeResult, GaugeTask
 from profound.io.formats.gmd.layout import load_layout
 from profound.io.results.names import stem_of_rank_file
 from profound.io.results.protocols import protocol_heads, row_starts
@@ -53,8 +53,8 @@ class Change:
     def notes(self) -> list[Message]:
         return self.workplace.notes
 
-    def shelf(self, stem: str, holdings: Holdings) -> Shelf:
-        return Shelf(self.publication.store, stem, holdings)
+    def archive(self, stem: str, holdings: Holdings) -> GaugeArchive:
+        return GaugeArchive(self.publication.store, stem, holdings)
 
     def set_aside(self, files: Iterable[Path]) -> None:
         for file in files:
@@ -67,12 +67,12 @@ class Change:
             if stem_of_rank_file(file.name) in stems:
                 self.publication.remove("statistics", file.name)
 
-    def protocol_task(self, entry: Entry) -> Task:
+    def protocol_task(self, entry: GaugeEntry) -> GaugeTask:
         """For a gauge whose results stay as they are, and so keep their rows in the protocols."""
         assert entry.evaluated
-        return Task(entry.evaluated.plan, self.shelf(entry.stem, entry.evaluated.basis), "protocols")
+        return GaugeTask(entry.evaluated.plan, self.archive(entry.stem, entry.evaluated.basis), "protocols")
 
-    def work(self, tasks: Iterable[Task], count: int, listed: Sequence[Gauge] = ()) -> list[Outcome]:
+    def work(self, tasks: Iterable[GaugeTask], count: int, listed: Sequence[Gauge] = ()) -> list[GaugeResult]:
         """Stage the files of `count` tasks. If gauges are `listed`, their tasks give the new protocols."""
         staging, protocols = self.publication.staging, replace(self.job, gauges=tuple(listed))
         starts, advance = row_starts(protocols), self.workplace.progress("run.evaluating", count)
@@ -86,18 +86,18 @@ class Change:
             for task in tasks
         )
         done = []
-        with self.workplace.runner(ready) as outcomes:
-            for outcome in outcomes:
-                for file in outcome.files:
+        with self.workplace.runner(ready) as results:
+            for result in results:
+                for file in result.files:
                     staging.write(*file)
-                for name, rows in outcome.protocols.items() if outcome.gauge in starts else ():
+                for name, rows in result.protocols.items() if result.gauge in starts else ():
                     staging.write("protocols", name, rows, append=True)
-                done.append(replace(outcome, files=[], protocols={}))
+                done.append(replace(result, files=[], protocols={}))
                 advance(1)
-        self.notes.extend(note for outcome in done for note in outcome.notes)
+        self.notes.extend(note for result in done for note in result.notes)
         return done
 
-    def commit(self, command: str, gauges: Mapping[str, Entry]) -> None:
+    def commit(self, command: str, gauges: Mapping[str, GaugeEntry]) -> None:
         """Make these the archive's gauges, and keep the present state for `undo`."""
         before = replace(self.manifest.state, given_up=self.gives_up)
         events = self.job.events if command == "run" else ()
@@ -140,7 +140,7 @@ def changing(job: RunPlan, workplace: Workplace) -> Iterator[Change]:
         yield Change(job, workplace, publication, manifest)
 
 
-def unnamed_gauges(change: Change) -> list[Entry]:
+def unnamed_gauges(change: Change) -> list[GaugeEntry]:
     """Those with results that the control file does not name. They keep their rows in the protocols."""
     named = {gauge.name for gauge in change.job.gauges}
     return [entry for entry in change.manifest.gauges.values() if entry.evaluated and entry.name not in named]

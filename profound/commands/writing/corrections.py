@@ -3,15 +3,15 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from profound.archive.entries import Entry
+from profound.archive.entries import GaugeEntry
 from profound.commands.writing.change import Change
-from profound.commands.writing.task import Task
+from profound.commands.writing.task import GaugeTask
 from profound.io.results.names import PROTOCOLS
 from profound.messages import UserError, say
 from profound.spelling import closest, loose
 
 
-def _stored(change: Change, name: str) -> Entry:
+def _stored(change: Change, name: str) -> GaugeEntry:
     entries = change.manifest.gauges
     if not entries:
         raise UserError(say("store.none", folder=change.publication.statistics))
@@ -22,7 +22,11 @@ def _stored(change: Change, name: str) -> Entry:
 
 
 def _publish(
-    change: Change, command: str, entries: dict[str, Entry], tasks: Mapping[str, Task], listed: Sequence[str]
+    change: Change,
+    command: str,
+    entries: dict[str, GaugeEntry],
+    tasks: Mapping[str, GaugeTask],
+    listed: Sequence[str],
 ) -> None:
     """`entries` are the archive's gauges from now on, before `tasks` bring some of them up to date."""
     listed = [name for name in listed if name in entries and entries[name].evaluated]

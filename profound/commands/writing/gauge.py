@@ -9,12 +9,12 @@ from profound.archive.completeness import missing_in
 from profound.archive.derivation import Derived, condensed_forecasts, derive
 from profound.archive.entries import Evaluated
 from profound.archive.legacy.limits import opening_notes
-from profound.archive.merging import Intake, take_in
+from profound.archive.merging import Merged, take_in
 from profound.archive.publishing import Kind
 from profound.archive.writing import open_writer
 from profound.commands.writing.counts import pair_counts
 from profound.commands.writing.headlines import headlines_of_pairs, headlines_of_summary
-from profound.commands.writing.task import File, Outcome, Task
+from profound.commands.writing.task import File, GaugeResult, GaugeTask
 from profound.io.ingest.doubts import doubts
 from profound.io.results.categorical import contingency_csv
 from profound.io.results.crests import crest_csv
@@ -31,37 +31,39 @@ from profound.methods.scores.crests import crests_of
 from profound.methods.scores.summary import contingency_tables, summarise
 
 
-def evaluate_gauge(task: Task) -> Outcome:
+def evaluate_gauge(task: GaugeTask) -> GaugeResult:
     with open_writer(task.staging) if task.staging else nullcontext() as writer:
         notes: list[Message] = []
-        intake = Intake(task.shelf)
+        merged = Merged(task.archive)
         if task.delivery:
-            intake = take_in(task.shelf, task.plan, task.delivery, notes, writer)
-        outcome = Outcome(task.plan.gauges[0].name, intake.shelf.stem, intake.shelf.holdings, notes=notes)
-        for file in _files(task, intake, outcome):
+            merged = take_in(task.archive, task.plan, task.delivery, notes, writer)
+        result = GaugeResult(
+            task.plan.gauges[0].name, merged.archive.stem, merged.archive.holdings, notes=notes
+        )
+        for file in _files(task, merged, result):
             if writer:
                 writer.write(*file)
             else:
-                outcome.files.append(file)
-    return outcome
+                result.files.append(file)
+    return result
 
 
-def _files(task: Task, intake: Intake, outcome: Outcome) -> Iterator[File]:
+def _files(task: GaugeTask, merged: Merged, result: GaugeResult) -> Iterator[File]:
     """One at a time, since a gauge's files together can be far larger than its data."""
-    shelf = intake.shelf
-    yield from _of_kind("store", shelf.new_files().items())
+    archive = merged.archive
+    yield from _of_kind("store", archive.new_files().items())
     if task.writes == "archive":
         return
     plan = task.plan if task.writes == "results" else replace(task.plan, measures=(), categorical=False)
-    forecasts = intake.forecasts or condensed_forecasts(plan, shelf)
-    derived = derive(plan, shelf, forecasts.central)
-    pairs, reference = derived.pairs, shelf.reference
-    outcome.protocols = protocol_rows(task.row_start, pairs, derived.opening)
+    forecasts = merged.forecasts or condensed_forecasts(plan, archive)
+    derived = derive(plan, archive, forecasts.central)
+    pairs, reference = derived.pairs, archive.reference
+    result.protocols = protocol_rows(task.row_start, pairs, derived.opening)
     if task.writes == "protocols":
         return
-    outcome.notes += _notes(task, derived)
-    balance, checksums = set(balance_files(plan, shelf.stem)), {}
-    for name, data in _statistics(task, derived, forecasts.at_leads, outcome):
+    result.notes += _notes(task, derived)
+    balance, checksums = set(balance_files(plan, archive.stem)), {}
+    for name, data in _statistics(task, derived, forecasts.at_leads, result):
         yield "statistics", name, data
         if name in balance:
             checksums[name] = zlib.crc32(data)
@@ -69,17 +71,17 @@ def _files(task: Task, intake: Intake, outcome: Outcome) -> Iterator[File]:
     yield from _of_kind(
         "hydrographs",
         hydrograph_files(
-            drawn, plan.gauges[0], shelf.stem, pairs, derived.measurements, reference, task.layout
+            drawn, plan.gauges[0], archive.stem, pairs, derived.measurements, reference, task.layout
         ),
     )
-    outcome.evaluated = Evaluated(plan, shelf.holdings, checksums, len(pairs), int(pairs["usable"].sum()))
+    result.evaluated = Evaluated(plan, archive.holdings, checksums, len(pairs), int(pairs["usable"].sum()))
 
 
 def _of_kind(kind: Kind, files: Iterable[tuple[str, bytes]]) -> Iterator[File]:
     return ((kind, name, data) for name, data in files)
 
 
-def _notes(task: Task, derived: Derived) -> Iterator[Message]:
+def _notes(task: GaugeTask, derived: Derived) -> Iterator[Message]:
     """A run reports on the periods of its call, and other commands on all."""
     plan, pairs = task.plan, derived.pairs
     asked = pairs
@@ -90,7 +92,7 @@ def _notes(task: Task, derived: Derived) -> Iterator[Message]:
         yield say("log.merged", count=int(pairs["usable"].sum()))
     if task.delivery:
         yield from missing_in([event.seconds for event in plan.events], derived)
-    if not task.shelf.holdings.old_pairs or len(derived.forecasts.issue):
+    if not task.archive.holdings.old_pairs or len(derived.forecasts.issue):
         for doubt in doubts(plan, plan.gauges[0], derived.forecasts, derived.measurements, asked):
             # A flood level may not be reached for years. The first run has warned of it.
             is_known = doubt.key == "check.thresholds" and asked is not pairs
@@ -100,22 +102,22 @@ def _notes(task: Task, derived: Derived) -> Iterator[Message]:
 
 
 def _statistics(
-    task: Task, derived: Derived, members: Forecasts, outcome: Outcome
+    task: GaugeTask, derived: Derived, members: Forecasts, result: GaugeResult
 ) -> Iterator[tuple[str, bytes]]:
-    plan, (gauge,), stem = task.plan, task.plan.gauges, task.shelf.stem
+    plan, (gauge,), stem = task.plan, task.plan.gauges, task.archive.stem
     pairs, opening = derived.pairs, derived.opening
-    outcome.headlines = [] if "AbsAbw" in plan.measures else headlines_of_pairs(plan, pairs)
+    result.headlines = [] if "AbsAbw" in plan.measures else headlines_of_pairs(plan, pairs)
     for measure in plan.measures:
         summary = summarise(plan, gauge, measure, pairs, opening)
         yield from measure_files(plan, gauge, stem, summary)
         if cases := [
             case for case, fitted in enumerate(summary.polynomials) if fitted.mean and not fitted.deviation
         ]:
-            outcome.notes.append(
+            result.notes.append(
                 warn("run.deviation_polynomial", gauge=gauge.name, measure=measure, cases=cases)
             )
         if measure == "AbsAbw":
-            outcome.headlines = headlines_of_summary(plan, summary)
+            result.headlines = headlines_of_summary(plan, summary)
     if plan.categorical:
         yield (
             contingency_file(stem),
@@ -126,5 +128,5 @@ def _statistics(
     for name, event in task.crests.items():
         crests = crests_of(plan, event, derived.forecasts, derived.measurements)
         if crests is None:
-            outcome.notes.append(warn("run.no_crest", gauge=gauge.name, event=period_text(event)))
+            result.notes.append(warn("run.no_crest", gauge=gauge.name, event=period_text(event)))
         yield name, crest_csv(crests)

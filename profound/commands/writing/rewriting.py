@@ -3,11 +3,11 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from profound.archive.entries import Entry
+from profound.archive.entries import GaugeEntry
 from profound.archive.files_found import changed_files, checksums_in
-from profound.archive.gauge_archive import Shelf
+from profound.archive.gauge_archive import GaugeArchive
 from profound.commands.writing.change import Change
-from profound.commands.writing.task import Task
+from profound.commands.writing.task import GaugeTask
 from profound.io.results.hydrographs import check_size
 from profound.io.results.names import crest_file, crest_files, hydrograph_names, statistics_files
 from profound.job.plan import Event, RunPlan, events_of
@@ -15,28 +15,34 @@ from profound.messages import warn
 
 
 def rewriting_task(
-    change: Change, plan: RunPlan, shelf: Shelf, before: Entry | None, only: Collection[Event] | None = None
-) -> Task:
+    change: Change,
+    plan: RunPlan,
+    archive: GaugeArchive,
+    before: GaugeEntry | None,
+    only: Collection[Event] | None = None,
+) -> GaugeTask:
     """Writes the statistics, the last run's crests, and anew the hydrographs and crest files of all periods,
     or of `only` some. Periods from a store of format 1 keep theirs, since their series are not there.
     """
-    periods, old = events_of(shelf.periods()), shelf.holdings.old_pairs
+    periods, old = events_of(archive.periods()), archive.holdings.old_pairs
     lost = old.plan.events if old else ()
     known = [e for e in periods if not any(o.begin <= e.begin and e.end <= o.end for o in lost)]
     drawn = tuple(event for event in known if only is None or event in only)
     check_size(replace(plan, events=drawn))
-    last_run = crest_files(plan, shelf.stem)
+    last_run = crest_files(plan, archive.stem)
     crests = {name: event for name, event in last_run.items() if event in known}
     for event in drawn if plan.crests and before else ():
         if before and change.publication.file("statistics", crest_file(before.stem, event)).is_file():
-            crests[crest_file(shelf.stem, event)] = event
+            crests[crest_file(archive.stem, event)] = event
     if before:
-        same_names = before.stem == shelf.stem
-        retire(change, before, periods if same_names else (), [crest_file(shelf.stem, e) for e in periods])
-    return Task(plan, shelf, "results", hydrographs=drawn, crests=crests)
+        same_names = before.stem == archive.stem
+        retire(change, before, periods if same_names else (), [crest_file(archive.stem, e) for e in periods])
+    return GaugeTask(plan, archive, "results", hydrographs=drawn, crests=crests)
 
 
-def retire(change: Change, entry: Entry, periods: Sequence[Event] = (), kept: Collection[str] = ()) -> None:
+def retire(
+    change: Change, entry: GaugeEntry, periods: Sequence[Event] = (), kept: Collection[str] = ()
+) -> None:
     """Remove the gauge's result files, but for the hydrographs of `periods` and the `kept` crest files.
 
     A file that the change writes anew stays. One that was changed by hand is set aside first.
@@ -48,7 +54,7 @@ def retire(change: Change, entry: Entry, periods: Sequence[Event] = (), kept: Co
         files = [publication.statistics / name for name in odd]
         change.notes.append(warn("store.archive_wins", gauge=entry.name, files=files))
         change.set_aside(files)
-    ended = [e for e in events_of(change.shelf(entry.stem, entry.holdings).periods()) if e not in remaining]
+    ended = [e for e in events_of(change.archive(entry.stem, entry.holdings).periods()) if e not in remaining]
     crests = {*crest_files(plan, entry.stem), *(crest_file(entry.stem, event) for event in ended)}
     for name in [*statistics_files(plan, entry.stem), *(crests - set(kept))]:
         publication.remove("statistics", name)

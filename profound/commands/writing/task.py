@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from profound.archive.entries import Evaluated, Holdings
-from profound.archive.gauge_archive import Shelf
+from profound.archive.gauge_archive import GaugeArchive
 from profound.archive.publishing import Kind, Staging
 from profound.commands.writing.headlines import Headline
-from profound.io.formats.batches import Held, in_memory
+from profound.io.formats.batches import BatchSource, in_memory
 from profound.io.formats.gmd.layout import Layout
 from profound.job.plan import Event, RunPlan
 from profound.messages import Message
@@ -17,7 +17,7 @@ File = tuple[Kind, str, bytes]
 
 
 @dataclass(frozen=True)
-class Task:
+class GaugeTask:
     """`plan` has this one gauge, and the events of its latest run. `delivery` has its forecasts and its
     measurements as they were read. `writes` says how far the work goes: each level includes those before.
 
@@ -26,22 +26,22 @@ class Task:
     """
 
     plan: RunPlan
-    shelf: Shelf
+    archive: GaugeArchive
     writes: Literal["archive", "protocols", "results"] = "results"
-    delivery: tuple[Held, Held] | None = None
+    delivery: tuple[BatchSource, BatchSource] | None = None
     hydrographs: tuple[Event, ...] = ()
     crests: Mapping[str, Event] = field(default_factory=dict)
     row_start: bytes = b""
     layout: Layout | None = None
     staging: Staging | None = None
 
-    def for_another_machine(self) -> "Task":
+    def for_another_machine(self) -> "GaugeTask":
         delivery = (in_memory(self.delivery[0]), in_memory(self.delivery[1])) if self.delivery else None
-        return replace(self, shelf=self.shelf.portable(), delivery=delivery, staging=None)
+        return replace(self, archive=self.archive.portable(), delivery=delivery, staging=None)
 
 
 @dataclass
-class Outcome:
+class GaugeResult:
     """`evaluated` is None unless results were written."""
 
     gauge: str

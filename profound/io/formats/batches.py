@@ -74,7 +74,7 @@ class Batch:
         return replace(self, pieces=self.pieces.take(index), time=time, value=value)
 
 
-class Held(Protocol):
+class BatchSource(Protocol):
     """A batch, or what stands for one whose rows are still on disk. `take` gives those of some pieces."""
 
     @property
@@ -86,8 +86,8 @@ class Held(Protocol):
     def take(self, index: IntArray) -> Batch: ...
 
 
-def in_memory(held: Held) -> Batch:
-    return held.take(np.arange(len(held.pieces)))
+def in_memory(source: BatchSource) -> Batch:
+    return source.take(np.arange(len(source.pieces)))
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from profound.io.formats.batches import Held, Label
+from profound.io.formats.batches import BatchSource, Label
 from profound.io.ingest.accounts import Account
 from profound.io.ingest.clocks import flag_of
 from profound.io.ingest.converting import conversion_to, filled_labels
-from profound.io.ingest.incoming import Side
+from profound.io.ingest.incoming import IncomingSeries
 from profound.io.ingest.values import forecasts_in, readings_in
 from profound.job.plan import Gauge, Role, RunPlan, negative_is_missing
 from profound.messages import Message, say, warn
@@ -28,7 +28,7 @@ class Delivery:
     reference: Reference
 
 
-def reference_of(forecasts: Held, measurements: Held, stored: Reference) -> Reference:
+def reference_of(forecasts: BatchSource, measurements: BatchSource, stored: Reference) -> Reference:
     """What is stored, else what the measurements have. Of several offsets the smallest is standard time."""
     sides = [_labels_with_rows(measurements), _labels_with_rows(forecasts)]
     zones = [min(found) for side in sides if (found := [x.zone for x in side if x.zone is not None])]
@@ -38,15 +38,15 @@ def reference_of(forecasts: Held, measurements: Held, stored: Reference) -> Refe
     )
 
 
-def _labels_with_rows(held: Held) -> list[Label]:
-    return [held.labels[index] for index in filled_labels(held)]
+def _labels_with_rows(source: BatchSource) -> list[Label]:
+    return [source.labels[index] for index in filled_labels(source)]
 
 
 def delivery_of(
     plan: RunPlan,
     gauge: Gauge,
-    forecasts: Held,
-    measurements: Held,
+    forecasts: BatchSource,
+    measurements: BatchSource,
     stored: Reference,
     notes: list[Message],
 ) -> Delivery:
@@ -57,8 +57,8 @@ def delivery_of(
         and not reference.unit.startswith(("m+", "m ü"))
     ):
         notes.append(warn("series.odd_unit", gauge=gauge.name, unit=reference.unit, quantity=plan.quantity))
-    issued = _side("forecast", forecasts, gauge, reference, notes)
-    measured = _side("measurement", measurements, gauge, reference, notes)
+    issued = _incoming("forecast", forecasts, gauge, reference, notes)
+    measured = _incoming("measurement", measurements, gauge, reference, notes)
     on_readings: list[Message] = []
 
     def portions() -> Iterator[Issued]:
@@ -68,19 +68,21 @@ def delivery_of(
     return Delivery(portions(), readings_in(measured, plan, on_readings), reference)
 
 
-def _side(role: Role, held: Held, gauge: Gauge, reference: Reference, notes: list[Message]) -> Side:
+def _incoming(
+    role: Role, source: BatchSource, gauge: Gauge, reference: Reference, notes: list[Message]
+) -> IncomingSeries:
     account = Account(gauge.name, say(f"series.{role}s"))
-    if reference.zone is not None and any(label.zone is None for label in _labels_with_rows(held)):
+    if reference.zone is not None and any(label.zone is None for label in _labels_with_rows(source)):
         fields = {"what": account.what, "zone": zone_text(reference.zone), "flag": flag_of(role, "zone")}
         notes.append(warn("clock.one_side", gauge=gauge.name, **fields))
-    return Side(held, conversion_to(reference, held, gauge.name, account.what, notes), account)
+    return IncomingSeries(source, conversion_to(reference, source, gauge.name, account.what, notes), account)
 
 
 def assemble(
     plan: RunPlan,
     gauge: Gauge,
-    forecasts: Held,
-    measurements: Held,
+    forecasts: BatchSource,
+    measurements: BatchSource,
     stored: Reference,
     notes: list[Message],
 ) -> tuple[Forecasts, Measurements, Reference]:

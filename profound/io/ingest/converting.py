@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from profound.arrays import FloatArray, IntArray, denoise
-from profound.io.formats.batches import Batch, Held
+from profound.io.formats.batches import Batch, BatchSource
 from profound.messages import Message, UserError, say
 from profound.methods.pairs.series import Reference
 from profound.text.times import NO_TIME, zone_text
@@ -13,7 +13,7 @@ from profound.text.units import factor
 
 
 @dataclass(frozen=True)
-class Conversion:
+class Rescaling:
     """For each label, the factor of its values and the seconds to add to its times."""
 
     scale: FloatArray
@@ -31,9 +31,9 @@ class Conversion:
         return replace(batch, pieces=pieces, time=time, value=value)
 
 
-def filled_labels(held: Held) -> list[int]:
+def filled_labels(source: BatchSource) -> list[int]:
     """The numbers of the labels that have rows."""
-    found: list[int] = np.unique(held.pieces["label"][held.pieces["length"] > 0]).tolist()
+    found: list[int] = np.unique(source.pieces["label"][source.pieces["length"] > 0]).tolist()
     return found
 
 
@@ -50,11 +50,13 @@ def scaled(values: FloatArray, scale: float) -> FloatArray:
     return values if scale == 1 else denoise(values * scale)
 
 
-def conversion_to(to: Reference, held: Held, gauge: str, what: Message, notes: list[Message]) -> Conversion:
+def conversion_to(
+    to: Reference, source: BatchSource, gauge: str, what: Message, notes: list[Message]
+) -> Rescaling:
     """`what` names the series in messages."""
-    found = Conversion(np.ones(len(held.labels)), np.zeros(len(held.labels), np.int64))
-    for index in filled_labels(held):
-        label = held.labels[index]
+    found = Rescaling(np.ones(len(source.labels)), np.zeros(len(source.labels), np.int64))
+    for index in filled_labels(source):
+        label = source.labels[index]
         if (scale := unit_factor(label.unit, to.unit, gauge, what)) != 1:
             found.scale[index] = scale
             notes.append(say("series.converted", gauge=gauge, what=what, source=label.unit, target=to.unit))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from profound.arrays import FloatArray, IntArray, run_ends, run_starts, starts_of
-from profound.io.formats.batches import Batch, Held, Pieces
+from profound.io.formats.batches import Batch, BatchSource, Pieces
 from profound.io.ingest.portions import portions
 from profound.text.times import NO_TIME
 
@@ -29,21 +29,21 @@ def in_reading_order(batch: Batch) -> Batch:
     return batch.take(reading_order(batch.pieces))
 
 
-def first_rows(held: Held, order: IntArray) -> IntArray:
+def first_rows(source: BatchSource, order: IntArray) -> IntArray:
     """For the pieces in reading order, the earliest time of each one's record."""
-    filled, earliest = np.sort(order), np.zeros(len(held.pieces), np.int64)
-    for part in portions(held.pieces["length"][filled], np.arange(len(filled))):
-        batch = held.take(filled[part])
+    filled, earliest = np.sort(order), np.zeros(len(source.pieces), np.int64)
+    for part in portions(source.pieces["length"][filled], np.arange(len(filled))):
+        batch = source.take(filled[part])
         earliest[filled[part]] = np.minimum.reduceat(batch.time, starts_of(batch.pieces["length"]))
-    records = run_starts(*(held.pieces[name][order] for name in ("file", "record", "label")))
+    records = run_starts(*(source.pieces[name][order] for name in ("file", "record", "label")))
     return np.repeat(np.minimum.reduceat(earliest[order], records), np.diff(records, append=len(order)))
 
 
-def issue_times(held: Held, order: IntArray) -> IntArray:
+def issue_times(source: BatchSource, order: IntArray) -> IntArray:
     """Of the pieces in reading order. A forecast that states none was issued at its earliest row."""
-    stated: IntArray = held.pieces["issue"][order]
+    stated: IntArray = source.pieces["issue"][order]
     is_absent = stated == NO_TIME
-    return np.where(is_absent, first_rows(held, order), stated) if is_absent.any() else stated
+    return np.where(is_absent, first_rows(source, order), stated) if is_absent.any() else stated
 
 
 def with_issue_times(batch: Batch) -> Batch:

@@ -5,25 +5,25 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from profound.arrays import IntArray
-from profound.io.formats.batches import Batch, Held
+from profound.io.formats.batches import Batch, BatchSource
 from profound.io.ingest.accounts import Account
-from profound.io.ingest.converting import Conversion
+from profound.io.ingest.converting import Rescaling
 from profound.job.plan import RunPlan
 
 _SMALLEST_VALUE = 1e-40  # below this, quotients would overflow
 
 
 @dataclass(frozen=True)
-class Side:
+class IncomingSeries:
     """A gauge's forecasts or its measurements, as they were read."""
 
-    held: Held
-    conversion: Conversion
+    source: BatchSource
+    conversion: Rescaling
     account: Account
 
     def take(self, index: IntArray, plan: RunPlan) -> Batch:
         """These pieces, converted and without the marks for missing values. They enter the account."""
-        batch = self.held.take(index)
+        batch = self.source.take(index)
         self.account.read += len(batch.value)
         self.account.set_aside("missing", np.count_nonzero(np.isnan(batch.value)))
         if plan.missing_values:
@@ -39,4 +39,4 @@ class Side:
     @property
     def states_no_zone(self) -> bool:
         """So that its times may be those of a wall clock."""
-        return any(label.zone is None and not label.is_counted for label in self.held.labels)
+        return any(label.zone is None and not label.is_counted for label in self.source.labels)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from profound.io.formats.batches import Batch, Held, Label, Reading, merge
+from profound.io.formats.batches import Batch, BatchSource, Label, Reading, merge
 from profound.io.formats.gmd.layout import NO_ISSUE_COMMENT
 from profound.io.formats.lila.joined import read_joined
 from profound.io.formats.netcdf.file import is_netcdf
@@ -38,11 +38,11 @@ class Input:
     labels: dict[str, list[Label]]
     gmd_files: frozenset[Path] = frozenset()
 
-    def of(self, gauge: Gauge) -> Held:
+    def of(self, gauge: Gauge) -> BatchSource:
         return self.spool.share(self.labels[gauge.name])
 
 
-def batches_of(inputs: Mapping[Role, Input], gauge: Gauge) -> tuple[Held, Held]:
+def batches_of(inputs: Mapping[Role, Input], gauge: Gauge) -> tuple[BatchSource, BatchSource]:
     """The gauge's forecasts and measurements. Either input may be absent."""
     forecasts, measurements = (inputs[role].of(gauge) if role in inputs else merge([]) for role in ROLES)
     if len(inputs) == len(ROLES) and inputs["forecast"].gmd_files & inputs["measurement"].gmd_files:

@@ -8,14 +8,14 @@ import numpy as np
 from profound.arrays import FloatArray, IntArray, differs
 from profound.clock import time_text
 from profound.io.ingest.clocks import clock_change_in, flag_of
-from profound.io.ingest.incoming import Side
+from profound.io.ingest.incoming import IncomingSeries
 from profound.job.plan import Role, RunPlan, negative_is_missing
 from profound.messages import Message, warn
 from profound.methods.pairs.deliveries import best_rows, is_void
 
 
 @dataclass(frozen=True)
-class Repeats:
+class DisplacedRows:
     """The rows that another one for the same time displaced, with their own value and with the one that holds."""
 
     time: IntArray
@@ -23,28 +23,28 @@ class Repeats:
     kept: FloatArray
 
 
-NO_REPEATS = Repeats(np.empty(0, np.int64), np.empty(0), np.empty(0))
+NO_REPEATS = DisplacedRows(np.empty(0, np.int64), np.empty(0), np.empty(0))
 
 
 def best_and_repeats(
     key: IntArray, time: IntArray, value: FloatArray, plan: RunPlan
-) -> tuple[IntArray | slice, Repeats]:
+) -> tuple[IntArray | slice, DisplacedRows]:
     best = best_rows(key, value, negative_is_missing(plan))
     rows = np.empty(0, np.int64) if isinstance(best, slice) else np.delete(np.arange(len(key)), best)
-    return best, Repeats(time[rows], value[rows], value[best][np.searchsorted(key[best], key[rows])])
+    return best, DisplacedRows(time[rows], value[rows], value[best][np.searchsorted(key[best], key[rows])])
 
 
 def conflicts(
-    side: Side, times: IntArray, parts: list[Repeats], role: Role, plan: RunPlan
+    incoming: IncomingSeries, times: IntArray, parts: list[DisplacedRows], role: Role, plan: RunPlan
 ) -> Iterator[Message]:
     """`times` has each hour in which the side has rows, if it states no zone."""
     time, lost, kept = (
         np.concatenate([getattr(p, name) for p in parts]) for name in ("time", "lost", "kept")
     )
-    about = {"gauge": side.account.gauge, "what": side.account.what}
+    about = {"gauge": incoming.account.gauge, "what": incoming.account.what}
     if len(rows := np.flatnonzero(differs(lost, kept) & ~is_void(lost, negative_is_missing(plan)))):
         first = rows[np.argmin(time[rows])]
         example = {"time": time_text(time[first]), "lost": float(lost[first]), "kept": float(kept[first])}
         yield warn("series.values_differ", count=len(rows), **about, **example)
-    if side.states_no_zone and (change := clock_change_in(times, time)) is not None:
+    if incoming.states_no_zone and (change := clock_change_in(times, time)) is not None:
         yield warn("clock.change", time=time_text(change), flag=flag_of(role, "zone"), **about)

@@ -13,7 +13,7 @@ from typing import IO
 import numpy as np
 
 from profound.disk import delete, discard
-from profound.io.formats.batches import Batch, Held, Label, by_label, merge
+from profound.io.formats.batches import Batch, BatchSource, Label, by_label, merge
 from profound.io.ingest.spool_parts import Share, Written, parts_at, write_part
 
 _IN_MEMORY_BYTES = 4_000_000
@@ -51,7 +51,7 @@ class Spool:
         parts = parts_at(self._file, positions)
         return parts.read(self._file, np.arange(len(parts.heads.pieces)))
 
-    def share(self, labels: list[Label]) -> Held:
+    def share(self, labels: list[Label]) -> BatchSource:
         """As `load`, but the rows stay on disk if they can."""
         positions = self._positions_of(labels)
         return Share(self._path, positions) if self._path else self.load(labels)

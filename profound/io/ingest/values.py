@@ -11,9 +11,9 @@ from profound.io.formats.batches import Batch
 from profound.io.ingest.accounts import Account
 from profound.io.ingest.clocks import hours_in
 from profound.io.ingest.hydrographs import first_rows, issue_times, last_forecasts, reading_order, versions_of
-from profound.io.ingest.incoming import Side
+from profound.io.ingest.incoming import IncomingSeries
 from profound.io.ingest.portions import whole_months
-from profound.io.ingest.repeats import NO_REPEATS, Repeats, best_and_repeats, conflicts
+from profound.io.ingest.repeats import NO_REPEATS, DisplacedRows, best_and_repeats, conflicts
 from profound.job.plan import RunPlan, negative_is_missing
 from profound.messages import Message, warn
 from profound.methods.pairs.deliveries import (
@@ -35,45 +35,45 @@ class _Findings:
     `replaced` and `off_step` are issue times. `comments` are of two versions of one forecast.
     """
 
-    repeats: list[Repeats] = field(default_factory=list)
+    repeats: list[DisplacedRows] = field(default_factory=list)
     hours: list[IntArray] = field(default_factory=list)
     replaced: list[int] = field(default_factory=list)
     off_step: list[int] = field(default_factory=list)
     comments: tuple[str, str] | None = None
 
 
-def forecasts_in(side: Side, plan: RunPlan, notes: list[Message]) -> Iterator[Issued]:
+def forecasts_in(incoming: IncomingSeries, plan: RunPlan, notes: list[Message]) -> Iterator[Issued]:
     """In one or more portions of whole months. The notes follow the last one."""
-    held, findings, order = side.held, _Findings(), reading_order(side.held.pieces)
-    notes += _other_issue_times(side, order, plan)
-    label = held.pieces["label"][order]
-    issue = issue_times(held, order) + side.conversion.shift[label]
-    names = np.array([(one.member or "-") if plan.ensemble else "" for one in held.labels], str)
+    source, findings, order = incoming.source, _Findings(), reading_order(incoming.source.pieces)
+    notes += _other_issue_times(incoming, order, plan)
+    label = source.pieces["label"][order]
+    issue = issue_times(source, order) + incoming.conversion.shift[label]
+    names = np.array([(one.member or "-") if plan.ensemble else "" for one in source.labels], str)
     forecast = forecast_keys(issue, names[label], np.unique(names))
     by_forecast = np.argsort(forecast, kind="stable")
-    for months in whole_months(held.pieces["length"][order[by_forecast]], issue[by_forecast]):
+    for months in whole_months(source.pieces["length"][order[by_forecast]], issue[by_forecast]):
         own = by_forecast[months]
-        batch = side.take(order[own], plan)
+        batch = incoming.take(order[own], plan)
         batch.pieces["issue"] = issue[own]
-        findings.hours.append(hours_in(batch.time) if side.states_no_zone else batch.time[:0].copy())
-        found = _one_version(batch, forecast[own], names[label[own]], side.account, plan, findings)
+        findings.hours.append(hours_in(batch.time) if incoming.states_no_zone else batch.time[:0].copy())
+        found = _one_version(batch, forecast[own], names[label[own]], incoming.account, plan, findings)
         on_steps = found.at_whole_steps(plan.step)
-        side.account.set_aside("between_steps", len(found.value) - len(on_steps.value))
-        side.account.look_at(plan, on_steps.value)
+        incoming.account.set_aside("between_steps", len(found.value) - len(on_steps.value))
+        incoming.account.look_at(plan, on_steps.value)
         if len(on_steps) < len(found):
             findings.off_step += np.setdiff1d(found.issue, on_steps.issue).tolist()
         yield found
-    notes += [*_warnings(side, findings, plan), *side.account.close()]
+    notes += [*_warnings(incoming, findings, plan), *incoming.account.close()]
 
 
-def _other_issue_times(side: Side, order: IntArray, plan: RunPlan) -> Iterator[Message]:
+def _other_issue_times(incoming: IncomingSeries, order: IntArray, plan: RunPlan) -> Iterator[Message]:
     if not plan.forecasts or plan.forecasts.format != "LILA" or plan.issue_from_comment:
         return
-    pieces = side.held.pieces[order]
+    pieces = incoming.source.pieces[order]
     if (is_stated := pieces["issue"] != NO_TIME).any():
-        differing = pieces[is_stated & (pieces["issue"] != first_rows(side.held, order))]
+        differing = pieces[is_stated & (pieces["issue"] != first_rows(incoming.source, order))]
         if count := len(run_starts(differing["file"], differing["record"])):
-            yield warn("lila.issue_differs", gauge=side.account.gauge, count=count)
+            yield warn("lila.issue_differs", gauge=incoming.account.gauge, count=count)
 
 
 def _one_version(
@@ -100,13 +100,13 @@ def _one_version(
     return found
 
 
-def _warnings(side: Side, findings: _Findings, plan: RunPlan) -> Iterator[Message]:
-    gauge = side.account.gauge
+def _warnings(incoming: IncomingSeries, findings: _Findings, plan: RunPlan) -> Iterator[Message]:
+    gauge = incoming.account.gauge
     if comments := findings.comments:
         yield warn("series.two_models", gauge=gauge, first=comments[0], last=comments[1])
     if replaced := findings.replaced:
         yield warn("series.forecasts_differ", gauge=gauge, count=len(replaced), time=time_text(min(replaced)))
-    yield from conflicts(side, np.concatenate(findings.hours), findings.repeats, "forecast", plan)
+    yield from conflicts(incoming, np.concatenate(findings.hours), findings.repeats, "forecast", plan)
     if lost := findings.off_step:
         example = {"time": time_text(lost[0]), "step": hours_text(plan.step)}
         yield warn("series.off_step", gauge=gauge, count=len(lost), **example)
@@ -114,7 +114,7 @@ def _warnings(side: Side, findings: _Findings, plan: RunPlan) -> Iterator[Messag
 
 def _issued(
     batch: Batch, forecast: IntArray, member: AnyArray, account: Account, plan: RunPlan
-) -> tuple[Issued, Repeats]:
+) -> tuple[Issued, DisplacedRows]:
     """Of a batch with one version of each forecast. `forecast`, which rises, and `member` say whose each piece is."""
     pieces, time, value = batch.pieces, batch.time, batch.value
     first = run_starts(forecast)
@@ -134,9 +134,9 @@ def _issued(
     return replace(found, length=length, lead=found.lead[best], value=found.value[best]), repeats
 
 
-def readings_in(side: Side, plan: RunPlan, notes: list[Message]) -> Readings:
+def readings_in(incoming: IncomingSeries, plan: RunPlan, notes: list[Message]) -> Readings:
     """Of a series that goes on as a forecast, the values up to its issue time."""
-    batch, account = side.take(reading_order(side.held.pieces), plan), side.account
+    batch, account = incoming.take(reading_order(incoming.source.pieces), plan), incoming.account
     issue = np.repeat(batch.pieces["issue"], batch.pieces["length"])
     read = Readings(batch.time, batch.value).where((issue == NO_TIME) | (batch.time <= issue))
     account.set_aside("after_issue", account.left - np.count_nonzero(~np.isnan(read.value)))
@@ -145,5 +145,5 @@ def readings_in(side: Side, plan: RunPlan, notes: list[Message]) -> Readings:
     values = found.value[~np.isnan(found.value)]
     account.set_aside("repeated", account.left - len(values))
     account.look_at(plan, values)
-    notes += [*conflicts(side, batch.time, [repeats], "measurement", plan), *account.close()]
+    notes += [*conflicts(incoming, batch.time, [repeats], "measurement", plan), *account.close()]
     return found

@@ -10,7 +10,7 @@ from profound.io.results.digits import side_by_side, squeeze, text_column, time_
 from profound.io.results.headings import row
 from profound.io.results.names import MISSING_PROTOCOL, PRESENT_PROTOCOL
 from profound.job.plan import Gauge, RunPlan
-from profound.methods.pairs.table import Cause, Opening, Pairs, pair_keys
+from profound.methods.pairs.table import Cause, OpeningBalance, Pairs, pair_keys
 from profound.text.cells import as_cell
 from profound.text.files import encoding_for
 
@@ -55,7 +55,7 @@ def row_starts(plan: RunPlan) -> dict[str, bytes]:
     return {gauge.name: start(gauge) for gauge in plan.gauges}
 
 
-def missing_rows(pairs: Pairs, opening: Opening | None) -> IntArray:
+def missing_rows(pairs: Pairs, opening: OpeningBalance | None) -> IntArray:
     """Issue time, lead and cause. A row of the opening balance yields to a pair that is now known."""
     listed = pairs["cause"] != Cause.NONE
     rows = np.column_stack([pairs[name][listed] for name in ("issue", "lead", "cause")]).astype(np.int64)
@@ -67,7 +67,7 @@ def missing_rows(pairs: Pairs, opening: Opening | None) -> IntArray:
     return rows[np.lexsort((rows[:, 1], rows[:, 0]))]
 
 
-def protocol_rows(start: bytes, pairs: Pairs, opening: Opening | None) -> dict[str, bytes]:
+def protocol_rows(start: bytes, pairs: Pairs, opening: OpeningBalance | None) -> dict[str, bytes]:
     end = b";" + os.linesep.encode()
     issues = distinct(np.append(pairs["issue"], opening.issues) if opening else pairs["issue"])
     issue, lead, cause = missing_rows(pairs, opening).T

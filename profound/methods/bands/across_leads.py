@@ -13,7 +13,7 @@ from profound.methods.bands.regression import Scale
 from profound.methods.bands.situations import Situations, situations_of, spacings_of
 from profound.methods.distributions.percentiles import PROBABILITIES
 from profound.methods.ensemble.dressing import member_percentiles
-from profound.methods.pairs.gauge_data import View
+from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.members import Condensed, members_at
 from profound.methods.pairs.series import Forecasts, Measurements
 from profound.methods.pairs.table import Pairs
@@ -31,18 +31,18 @@ class _Anchor:
 
 
 def adaptive_bands(
-    view: View, rows: GaugeBands, forecasts: Condensed, measurements: Measurements
+    data: GaugeData, rows: GaugeBands, forecasts: Condensed, measurements: Measurements
 ) -> GaugeBands:
     """`rows` are the empirical bands for values of these `forecasts`. They stay where the history is too short."""
     if not len(rows.issue):
         return rows
     starts = run_starts(rows.issue)
     number = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(rows.issue)))
-    leads, spacings = np.sort([lead.seconds for lead in view.plan.leads]), spacings_of(measurements)
-    verified, issues = view.pairs_of_all_times().usable(), rows.issue[starts]
+    leads, spacings = np.sort([lead.seconds for lead in data.plan.leads]), spacings_of(measurements)
+    verified, issues = data.pairs_of_all_times().usable(), rows.issue[starts]
     anchors = [
         _anchor(
-            view,
+            data,
             verified.at_lead(lead),
             lead,
             issues,
@@ -56,13 +56,13 @@ def adaptive_bands(
     position = np.interp(rows.lead, leads, np.arange(len(leads)))
     below, above = (_chosen(anchors, side(position).astype(np.int64), number) for side in (np.floor, np.ceil))
     has_band = (below.origin != Origin.CASE) & (above.origin != Origin.CASE)
-    percentiles = _between(below, above, position % 1, rows.value, negative_is_missing(view.plan))
+    percentiles = _between(below, above, position % 1, rows.value, negative_is_missing(data.plan))
     bands = Bands(
         np.where(has_band[:, None], percentiles, rows.bands.percentiles),
         rows.bands.basis,
         np.where(has_band, np.minimum(below.count, above.count), rows.bands.count),
-        np.where(has_band, np.maximum(below.origin, above.origin), _fallback(view, rows.issue)),
-        _is_unprecedented(view, rows, measurements),
+        np.where(has_band, np.maximum(below.origin, above.origin), _fallback(data, rows.issue)),
+        _is_unprecedented(data, rows, measurements),
     )
     return replace(rows, bands=bands)
 
@@ -75,7 +75,7 @@ def _values_at(rows: GaugeBands, starts: IntArray, lead: int) -> FloatArray:
 
 
 def _anchor(
-    view: View,
+    data: GaugeData,
     pairs: Pairs,
     lead: int,
     issue: IntArray,
@@ -84,13 +84,13 @@ def _anchor(
     measurements: Measurements,
     spacings: FloatArray,
 ) -> _Anchor:
-    plan, known = view.plan, (measurements, spacings, pairs)
+    plan, known = data.plan, (measurements, spacings, pairs)
     in_series = np.flatnonzero(np.isin(issue, forecasts.central.issue))
     members = (
-        _members(plan, view.at_leads, lead, pairs["issue"]),
+        _members(plan, data.at_leads, lead, pairs["issue"]),
         _members(plan, forecasts.at_leads, lead, issue[in_series]),
     )
-    past = situations_of(pairs["issue"], pairs["forecast"], view.forecasts, *known, members[0], plan.step)
+    past = situations_of(pairs["issue"], pairs["forecast"], data.forecasts, *known, members[0], plan.step)
     wanted = situations_of(
         issue[in_series], values[in_series], forecasts.central, *known, members[1], plan.step
     )
@@ -143,16 +143,16 @@ def _between(
     return scale.back(scale.onto(values[:, None]) + first + share * (second - first))
 
 
-def _fallback(view: View, issue: IntArray) -> IntArray:
+def _fallback(data: GaugeData, issue: IntArray) -> IntArray:
     """Whether the history that a forecast has behind it is short, or holds no series."""
-    in_series = np.isin(view.pairs["issue"], view.forecasts.issue)
-    oldest_without = view.pairs.valid[~in_series].min(initial=np.iinfo(np.int64).max)
-    return np.where((issue >= oldest_without) | bool(view.opening), Origin.NO_SERIES, Origin.SHORT_HISTORY)
+    in_series = np.isin(data.pairs["issue"], data.forecasts.issue)
+    oldest_without = data.pairs.valid[~in_series].min(initial=np.iinfo(np.int64).max)
+    return np.where((issue >= oldest_without) | bool(data.opening), Origin.NO_SERIES, Origin.SHORT_HISTORY)
 
 
-def _is_unprecedented(view: View, rows: GaugeBands, measurements: Measurements) -> BoolArray:
+def _is_unprecedented(data: GaugeData, rows: GaugeBands, measurements: Measurements) -> BoolArray:
     """Above all measurements up to the issue time, and all values of earlier forecasts."""
-    stored = view.forecasts
+    stored = data.forecasts
     peaks = np.maximum.reduceat(stored.value, starts_of(stored.length)) if len(stored.issue) else stored.value
     highest = np.full(len(rows.issue), np.nan)
     for times, values in ((measurements.time, measurements.value), (stored.issue + 1, peaks)):

@@ -21,7 +21,7 @@ from profound.methods.distributions.samples import Samples
 from profound.methods.pairs.cases import case_classes, case_numbers, split_by_case
 from profound.methods.pairs.errors import error_of
 from profound.methods.pairs.series import Reference
-from profound.methods.pairs.table import Opening, Pairs
+from profound.methods.pairs.table import OpeningBalance, Pairs
 
 Method = Literal["empirical", "normal", "polynomial", "adaptive"]
 BAND_MEASURES: tuple[Measure, ...] = ("ProAbw", "LnQuot", "Quot", "AbsAbw")
@@ -101,7 +101,12 @@ def is_near_zero(forecast: FloatArray, observed: FloatArray, least: float) -> bo
 
 
 def fit_errors(
-    plan: RunPlan, gauge: Gauge, pairs: Pairs, opening: Opening | None, measure: Measure, method: Method
+    plan: RunPlan,
+    gauge: Gauge,
+    pairs: Pairs,
+    opening: OpeningBalance | None,
+    measure: Measure,
+    method: Method,
 ) -> ErrorModel:
     """From the pairs' own values, so that no tolerated shift narrows the errors."""
     cases, ranked = case_classes(plan, gauge), {}

@@ -21,13 +21,13 @@ from profound.methods.bands.by_case import (
 )
 from profound.methods.ensemble.dressing import pooled
 from profound.methods.pairs.cases import case_classes, case_numbers
-from profound.methods.pairs.gauge_data import View
+from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.pairing import classified
 from profound.methods.pairs.series import Forecasts, Measurements, Reference
 
 
 @dataclass(frozen=True)
-class Request:
+class BandRequest:
     measure: Measure | None = None
     method: Method = "empirical"
     since: int | None = None
@@ -35,13 +35,13 @@ class Request:
     ensemble: Central | None = None
 
 
-def adaptive_measure(view: View) -> Measure | None:
+def adaptive_measure(data: GaugeData) -> Measure | None:
     """For levels, `adaptive` starts from absolute errors, so that the gauge's zero does not matter.
 
     The exception is an opening balance that lacks them, where there is nothing else to go by.
     """
-    needs_opening = view.opening and "AbsAbw" not in view.plan.measures and not view.pairs["usable"].any()
-    return "AbsAbw" if view.plan.quantity == "W" and not needs_opening else None
+    needs_opening = data.opening and "AbsAbw" not in data.plan.measures and not data.pairs["usable"].any()
+    return "AbsAbw" if data.plan.quantity == "W" and not needs_opening else None
 
 
 def _by_cases(

@@ -12,9 +12,9 @@ from profound.methods.bands.across_leads import adaptive_bands
 from profound.methods.bands.by_case import GaugeBands, Method, job_measure
 from profound.methods.bands.by_case_replay import near_zero_then, replayed_bands
 from profound.methods.bands.judgement import Replay
-from profound.methods.bands.new_forecasts import Request, adaptive_measure
+from profound.methods.bands.new_forecasts import BandRequest, adaptive_measure
 from profound.methods.pairs.cases import case_classes, case_numbers
-from profound.methods.pairs.gauge_data import View
+from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.members import Condensed
 from profound.methods.pairs.series import without_zeros
 from profound.methods.pairs.table import Pairs, pair_keys
@@ -22,40 +22,40 @@ from profound.methods.pairs.table import Pairs, pair_keys
 _COLUMNS = ("issue", "lead", "forecast", "observed", "class", "usable")
 
 
-def replays(views: Iterable[View], request: Request, notes: list[Message]) -> Iterator[Replay]:
+def replays(loaded: Iterable[GaugeData], request: BandRequest, notes: list[Message]) -> Iterator[Replay]:
     """One gauge at a time. An opening balance is left out, since nothing tells when its errors were known."""
     found = False
-    for view in views:
-        if view.opening:
+    for data in loaded:
+        if data.opening:
             notes[:] = [note for note in notes if note.key != "view.opening"]
-            notes.append(warn("replay.opening", gauge=view.gauge.name))
-        rows = _archived_rows(view, request.since)
+            notes.append(warn("replay.opening", gauge=data.gauge.name))
+        rows = _archived_rows(data, request.since)
         if not len(rows):
-            notes.append(warn("replay.no_rows", gauge=view.gauge.name))
+            notes.append(warn("replay.no_rows", gauge=data.gauge.name))
             continue
-        if view.plan.evaluation != "standard":
-            notes.append(warn("bands.ranges", gauge=view.gauge.name))
+        if data.plan.evaluation != "standard":
+            notes.append(warn("bands.ranges", gauge=data.gauge.name))
         found = True
-        yield _replay(replace(view, opening=None), rows, request, notes)
+        yield _replay(replace(data, opening=None), rows, request, notes)
     if not found:
         raise UserError(say("replay.nothing" if request.since is None else "replay.nothing_since"))
 
 
-def _archived_rows(view: View, since: int | None) -> Pairs:
+def _archived_rows(data: GaugeData, since: int | None) -> Pairs:
     """By issue time and lead: each forecast value at the job's leads, and those that only pairs hold."""
-    plan, tables = view.plan, (view.pairs_of_all_times(), view.pairs)
+    plan, tables = data.plan, (data.pairs_of_all_times(), data.pairs)
     rows = Pairs({name: np.concatenate([table[name] for table in tables]) for name in _COLUMNS})
     rows = rows.take(~np.isnan(rows["forecast"]))
     if since is not None:
         rows = rows.take(rows["issue"] >= since)
     _, first = np.unique(pair_keys(rows["issue"], rows["lead"], np.unique(rows["lead"])), return_index=True)
     rows = rows.take(first[np.argsort(rows["issue"][first], kind="stable")])
-    return Pairs({**rows.columns, "case": case_numbers(rows["class"], case_classes(plan, view.gauge))})
+    return Pairs({**rows.columns, "case": case_numbers(rows["class"], case_classes(plan, data.gauge))})
 
 
-def _least_values(view: View, rows: Pairs, issues: IntArray) -> FloatArray:
+def _least_values(data: GaugeData, rows: Pairs, issues: IntArray) -> FloatArray:
     """Of each forecast, over all its steps."""
-    forecasts, keep_zeros, least = view.forecasts, view.plan.keep_zeros, np.full(len(issues), np.inf)
+    forecasts, keep_zeros, least = data.forecasts, data.plan.keep_zeros, np.full(len(issues), np.inf)
     np.fmin.at(least, np.searchsorted(issues, rows["issue"]), without_zeros(rows["forecast"], keep_zeros))
     if len(forecasts.issue):
         whole = np.fmin.reduceat(without_zeros(forecasts.value, keep_zeros), starts_of(forecasts.length))
@@ -65,31 +65,31 @@ def _least_values(view: View, rows: Pairs, issues: IntArray) -> FloatArray:
 
 
 def _by_cases(
-    view: View, rows: Pairs, measure: Measure | None, method: Method, notes: list[Message]
+    data: GaugeData, rows: Pairs, measure: Measure | None, method: Method, notes: list[Message]
 ) -> GaugeBands:
-    plan, is_absolute = view.plan, np.zeros(len(rows), bool)
+    plan, is_absolute = data.plan, np.zeros(len(rows), bool)
     if not measure and plan.quantity == "W":
         issues, number = np.unique(rows["issue"], return_inverse=True)
-        is_absolute = near_zero_then(plan, view.pairs, issues, _least_values(view, rows, issues))[number]
+        is_absolute = near_zero_then(plan, data.pairs, issues, _least_values(data, rows, issues))[number]
     measure = measure or job_measure(plan)
     if is_absolute.any():
-        notes.append(warn("bands.near_zero", gauge=view.gauge.name, measure=measure))
-    bands = replayed_bands(plan, view.pairs, rows, is_absolute, measure, method)
+        notes.append(warn("bands.near_zero", gauge=data.gauge.name, measure=measure))
+    bands = replayed_bands(plan, data.pairs, rows, is_absolute, measure, method)
     latest = "AbsAbw" if is_absolute[-1] else measure
     return GaugeBands(
-        plan, view.reference, latest, rows["issue"], rows["lead"], rows["case"], rows["forecast"], bands
+        plan, data.reference, latest, rows["issue"], rows["lead"], rows["case"], rows["forecast"], bands
     )
 
 
-def _replay(view: View, rows: Pairs, request: Request, notes: list[Message]) -> Replay:
+def _replay(data: GaugeData, rows: Pairs, request: BandRequest, notes: list[Message]) -> Replay:
     method = request.method
     found = empirical = _by_cases(
-        view, rows, request.measure, "empirical", notes if method == "empirical" else []
+        data, rows, request.measure, "empirical", notes if method == "empirical" else []
     )
     if method == "adaptive":
-        if not request.measure and (measure := adaptive_measure(view)):
-            found = _by_cases(view, rows, measure, "empirical", notes)
-        found = adaptive_bands(view, found, Condensed(view.forecasts, view.at_leads), view.measurements)
+        if not request.measure and (measure := adaptive_measure(data)):
+            found = _by_cases(data, rows, measure, "empirical", notes)
+        found = adaptive_bands(data, found, Condensed(data.forecasts, data.at_leads), data.measurements)
     elif method != "empirical":
-        found = _by_cases(view, rows, request.measure, method, notes)
+        found = _by_cases(data, rows, request.measure, method, notes)
     return Replay(method, found, empirical, np.where(rows["usable"], rows["observed"], np.nan))

@@ -17,7 +17,7 @@ from profound.methods.floods.crossings import (
     hydrographs,
     peaks,
 )
-from profound.methods.pairs.gauge_data import View
+from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.pairing import event_numbers
 from profound.methods.pairs.series import Measurements
 
@@ -47,15 +47,15 @@ class Review:
     is_partial: bool
 
 
-def review(view: View, period: Event | None = None) -> Review:
+def review(data: GaugeData, period: Event | None = None) -> Review:
     """The largest events in the job's periods, or else `period` as one event."""
-    plan, forecasts, measured = view.plan, view.forecasts, view.measurements.usable(view.plan.keep_zeros)
-    if view.since is not None:
-        forecasts = forecasts.where(forecasts.issue >= view.since)
+    plan, forecasts, measured = data.plan, data.forecasts, data.measurements.usable(data.plan.keep_zeros)
+    if data.since is not None:
+        forecasts = forecasts.where(forecasts.issue >= data.since)
     lines = hydrographs(forecasts, plan.step, plan.keep_zeros)
     periods = (period,) if period else plan.events
     spans = np.array([one.seconds for one in periods], np.int64).reshape(-1, 2)
-    spans[:, 0] = spans[:, 0] if view.since is None else np.maximum(spans[:, 0], view.since)
+    spans[:, 0] = spans[:, 0] if data.since is None else np.maximum(spans[:, 0], data.since)
     spans = spans[spans[:, 0] <= spans[:, 1]]
     every = {
         threshold: [
@@ -63,7 +63,7 @@ def review(view: View, period: Event | None = None) -> Review:
             for one in crossings(lines, measured, threshold, plan.below)
             if ((spans[:, 0] <= one.end) & (spans[:, 1] >= one.begin)).any()
         ]
-        for threshold in warning_thresholds(view.gauge)
+        for threshold in warning_thresholds(data.gauge)
     }
     inside = event_numbers(periods, measured.time) >= 0
     if not period:
@@ -82,7 +82,7 @@ def review(view: View, period: Event | None = None) -> Review:
             for threshold, found in every.items()
         }
         floods.append(Flood(begin, end, time, value, shown, own, forecast_crests(own, time, plan.below), met))
-    issues = view.pairs["issue"][view.pairs["usable"]]
+    issues = data.pairs["issue"][data.pairs["usable"]]
     is_archived = forecasts.issue.searchsorted(issues, "right") > forecasts.issue.searchsorted(issues)
-    is_partial = view.opening is not None or not is_archived.all()
+    is_partial = data.opening is not None or not is_archived.all()
     return Review(floods, every, is_partial)

@@ -63,7 +63,7 @@ class Ranking:
 
 
 @dataclass(frozen=True)
-class Opening:
+class OpeningBalance:
     """The opening balance: what result files tell of earlier pairs, which is all but their times.
 
     `rankings` is keyed by measure, lead and case; `tables` by lead, with a row per threshold.

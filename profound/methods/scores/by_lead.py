@@ -9,7 +9,7 @@ from profound.arrays import IntArray, run_starts
 from profound.clock import DAY
 from profound.job.plan import contingency_thresholds
 from profound.methods.floods.crossings import peaks
-from profound.methods.pairs.gauge_data import View
+from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.table import Pairs
 from profound.methods.scores.efficiency import kge_2012, nse
 from profound.methods.scores.losses import error_losses, estimate, threat_losses
@@ -43,14 +43,14 @@ class Crest:
     forecasts: dict[int, float]
 
 
-def skill_by_lead(view: View) -> list[Skill]:
-    usable, found = view.pairs.usable(), []
-    for lead in sorted(lead.seconds for lead in view.plan.leads):
+def skill_by_lead(data: GaugeData) -> list[Skill]:
+    usable, found = data.pairs.usable(), []
+    for lead in sorted(lead.seconds for lead in data.plan.leads):
         own = usable.at_lead(lead)
         observed, forecast = own["observed"], own["forecast"]
         errors, numbers = (
             observed - forecast,
-            range(1, len(contingency_thresholds(view.plan, view.gauge)) + 1),
+            range(1, len(contingency_thresholds(data.plan, data.gauge)) + 1),
         )
         mae, rmse = (estimate(losses, errors) for losses in error_losses(errors).values())
         found.append(
@@ -76,9 +76,9 @@ def measured_rows(pairs: Pairs) -> IntArray:
     return rows[run_starts(pairs.valid[rows])]
 
 
-def crests(view: View) -> list[Crest]:
+def crests(data: GaugeData) -> list[Crest]:
     """The highest crests, highest first. A crest is not exceeded within three days either way."""
-    pairs, valid, rows = view.pairs, view.pairs.valid, measured_rows(view.pairs)
+    pairs, valid, rows = data.pairs, data.pairs.valid, measured_rows(data.pairs)
     time, value = valid[rows], pairs["observed"][rows]
     found: list[Crest] = []
     is_open = value >= np.median(value) if len(rows) else np.zeros(0, bool)
@@ -96,9 +96,9 @@ def crests(view: View) -> list[Crest]:
     return found
 
 
-def worst_forecasts(view: View, count: int = 10) -> Pairs:
+def worst_forecasts(data: GaugeData, count: int = 10) -> Pairs:
     """The worst pair of each episode: no error is larger within three days, and no forecast comes twice."""
-    usable = view.pairs.usable()
+    usable = data.pairs.usable()
     order = np.argsort(usable.valid, kind="stable")
     issue, errors = usable["issue"], np.abs(usable["observed"] - usable["forecast"])
     rows: dict[int, int] = {}

@@ -15,7 +15,7 @@ from profound.methods.distributions.percentiles import Moments, empirical_percen
 from profound.methods.distributions.polynomials import Polynomials, fit_polynomials
 from profound.methods.distributions.samples import Samples
 from profound.methods.pairs.cases import Cases, case_classes, in_case, split_by_case
-from profound.methods.pairs.table import Opening, Pairs, Ranking
+from profound.methods.pairs.table import OpeningBalance, Pairs, Ranking
 from profound.methods.scores.contingency import table_of
 
 
@@ -55,7 +55,7 @@ class Summary:
 
 
 def rankings_of(
-    plan: RunPlan, gauge: Gauge, measure: Measure, lead: int, pairs: Pairs, opening: Opening | None
+    plan: RunPlan, gauge: Gauge, measure: Measure, lead: int, pairs: Pairs, opening: OpeningBalance | None
 ) -> list[Ranking]:
     """For case 0 and each case. Equal errors rank by time, which shows only in their shifts."""
     pairs, cases = pairs.at_lead(lead), case_classes(plan, gauge)
@@ -110,7 +110,7 @@ def persistence_skill(squared: FloatArray, persistence: FloatArray) -> float:
 
 
 def summarise(
-    plan: RunPlan, gauge: Gauge, measure: Measure, pairs: Pairs, opening: Opening | None = None
+    plan: RunPlan, gauge: Gauge, measure: Measure, pairs: Pairs, opening: OpeningBalance | None = None
 ) -> Summary:
     cases = case_classes(plan, gauge)
     rankings = [rankings_of(plan, gauge, measure, lead.seconds, pairs, opening) for lead in plan.leads]
@@ -142,7 +142,9 @@ def _skills(pairs: Pairs, cases: Cases) -> list[float]:
     return [persistence_skill(*own) for own in split_by_case(both, pairs["class"], cases)]
 
 
-def contingency_tables(plan: RunPlan, gauge: Gauge, pairs: Pairs, opening: Opening | None = None) -> IntArray:
+def contingency_tables(
+    plan: RunPlan, gauge: Gauge, pairs: Pairs, opening: OpeningBalance | None = None
+) -> IntArray:
     """Indexed by the plan's leads, the thresholds, and the four cells."""
     numbers = range(1, len(contingency_thresholds(plan, gauge)) + 1)
     tables = np.zeros((len(plan.leads), len(numbers), 4), np.int64)

@@ -14,7 +14,7 @@ from profound.messages import Message, UserError, say, warn
 from profound.methods.bands.by_case import default_measure, job_measure
 from profound.methods.floods.peaks import usual_step
 from profound.methods.pairs.errors import error_of, error_unit
-from profound.methods.pairs.gauge_data import View
+from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.stability.seasons import bin_means, on_grid, seasonal_part
 from profound.methods.stability.segments import Segmenter, box_cox, with_shortest
 from profound.methods.stability.verdict import segment
@@ -49,22 +49,22 @@ class Segmenting:
 
 
 def error_series(
-    view: View, measure: Measure | None = None, notes: list[Message] | None = None
+    data: GaugeData, measure: Measure | None = None, notes: list[Message] | None = None
 ) -> Iterator[Series]:
     """By the day of issue, since that is when a model changes, and with no tolerated shift."""
     if measure is None:
-        measure = default_measure(view.plan, view.pairs)
-        if notes is not None and measure != job_measure(view.plan):
-            notes.append(warn("bands.near_zero", gauge=view.gauge.name, measure=job_measure(view.plan)))
+        measure = default_measure(data.plan, data.pairs)
+        if notes is not None and measure != job_measure(data.plan):
+            notes.append(warn("bands.near_zero", gauge=data.gauge.name, measure=job_measure(data.plan)))
     measure = "LnQuot" if measure == "Quot" else measure  # a quotient has no magnitude around zero
-    unit, usable = error_unit(measure, shown_unit(view.reference.unit)), view.pairs.usable()
-    for lead in sorted(lead.seconds for lead in view.plan.leads):
+    unit, usable = error_unit(measure, shown_unit(data.reference.unit)), data.pairs.usable()
+    for lead in sorted(lead.seconds for lead in data.plan.leads):
         own = usable.at_lead(lead)
         errors = error_of(measure, own["observed"], own["forecast"])
         known = ~np.isnan(errors)
         for kind, values in (("error", errors[known]), ("magnitude", np.abs(errors[known]))):
             yield Series(
-                view.gauge.name, *bin_means(own["issue"][known], values, DAY), unit, lead, kind, measure
+                data.gauge.name, *bin_means(own["issue"][known], values, DAY), unit, lead, kind, measure
             )
 
 

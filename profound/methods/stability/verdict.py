@@ -16,7 +16,7 @@ FEWEST_VALUES = 20
 
 
 @dataclass(frozen=True)
-class Method:
+class Checks:
     """`independent` gives the textbook figures: no allowance for autocorrelation or for many series."""
 
     independent: bool = False
@@ -26,7 +26,7 @@ class Method:
 
 
 @dataclass(frozen=True)
-class Assessment:
+class Stability:
     """`p_value` is that of OLS-CUSUM, allowing for the other series. `alarm` is the monitor's."""
 
     ols_cusum: Test
@@ -76,7 +76,7 @@ class Trial:
     test: Test
 
 
-def trial_of(values: FloatArray, method: Method) -> Trial | None:
+def trial_of(values: FloatArray, method: Checks) -> Trial | None:
     """None for a series that is too short or constant."""
     if not is_testable(values):
         return None
@@ -84,14 +84,14 @@ def trial_of(values: FloatArray, method: Method) -> Trial | None:
     return Trial(noise, cusum_test(values, noise.long_run))
 
 
-def joint_p_values(trials: Sequence[Trial | None], method: Method) -> list[float]:
+def joint_p_values(trials: Sequence[Trial | None], method: Checks) -> list[float]:
     """Each p-value, allowing for all the other trials. 1 where there is no trial."""
     raw = [trial.test.p_value for trial in trials if trial]
     adjusted = iter(raw if method.independent else holm(raw))
     return [next(adjusted) if trial else 1.0 for trial in trials]
 
 
-def conclude(values: FloatArray, trial: Trial, p_value: float, method: Method, count: int = 1) -> Assessment:
+def conclude(values: FloatArray, trial: Trial, p_value: float, method: Checks, count: int = 1) -> Stability:
     """The monitor and the drift detector allow for `count` series."""
     noise, alarm, drift = trial.noise, None, []
     if method.history and len(values) > method.history:
@@ -102,10 +102,10 @@ def conclude(values: FloatArray, trial: Trial, p_value: float, method: Method, c
         drift = alarms(values, method.detector, how, count)
     fluctuation = cusum_test(values, noise.long_run * (len(values) - 1) / len(values))
     cuts = _cuts(values, p_value < LEVEL, method.independent)
-    return Assessment(trial.test, fluctuation, p_value, cuts, alarm, drift)
+    return Stability(trial.test, fluctuation, p_value, cuts, alarm, drift)
 
 
-def assess(series: Sequence[FloatArray], method: Method) -> list[Assessment | None]:
+def assess(series: Sequence[FloatArray], method: Checks) -> list[Stability | None]:
     """None for a series that is too short or constant."""
     trials = [trial_of(values, method) for values in series]
     count = 1 if method.independent else sum(trial is not None for trial in trials)

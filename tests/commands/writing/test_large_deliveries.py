@@ -12,9 +12,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from profound.archive.entries import Holdings
-from profound.archive.gauge_archive import Shelf
+from profound.archive.gauge_archive import GaugeArchive
 from profound.commands import run as run_command
-from profound.commands.writing.task import Task
+from profound.commands.writing.task import GaugeTask
 from profound.io.formats.batches import Label, in_memory, make_batch
 from profound.io.ingest import portions, spool
 from profound.job.plan import Gauge
@@ -225,7 +225,7 @@ def test_a_task_for_another_machine_takes_its_rows_along(monkeypatch, temporary)
         held.add(make_batch([Label("a")], np.array([1, 2]), np.float32([2.3, 4]), length=[2]))
         delivery = held.share([Label("a")]), held.share([])
         sent = pickle.dumps(
-            Task(PLAN, Shelf(Path(), "a", Holdings("Q")), delivery=delivery).for_another_machine()
+            GaugeTask(PLAN, GaugeArchive(Path(), "a", Holdings("Q")), delivery=delivery).for_another_machine()
         )
     assert [rows_of(in_memory(side)) for side in pickle.loads(sent).delivery] == [
         [("a", [1, 2], [2.3, 4])],

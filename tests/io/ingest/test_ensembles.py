@@ -12,7 +12,7 @@ import pytest
 
 from profound import load_plan
 from profound.archive.derivation import whole_forecast
-from profound.archive.loader import load_views
+from profound.archive.loader import load_gauges
 from profound.clock import to_datetime, to_seconds
 from profound.job.plan import Lead
 from tests import texts
@@ -103,7 +103,7 @@ def job(folder, data, form="csv", **changes):
 
 
 def view_of(folder):
-    return next(load_views(load_plan(folder / "profound.str"), []))
+    return next(load_gauges(load_plan(folder / "profound.str"), []))
 
 
 def forecasts_in(folder):
@@ -127,7 +127,7 @@ def test_every_format_gives_the_members_and_their_median(tmp_path, form):
     assert forecasts_in(tmp_path / "own") == pytest.approx(central(data, calculate.median))
     view = view_of(tmp_path / "own")
     for issue, own in data.items():
-        members = whole_forecast(view.plan, view.shelf, to_seconds(issue)).members
+        members = whole_forecast(view.plan, view.archive, to_seconds(issue)).members
         assert [sorted(row[row >= 0].tolist()) for row in members] == [present(own, n) for n in range(1, 7)]
     assert [sorted(row[row >= 0].tolist()) for row in view.at_leads.members] == [
         present(own, n) for own in data.values() for n in (1, 3, 6)

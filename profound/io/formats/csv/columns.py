@@ -30,7 +30,7 @@ _DIGITS_FIRST = tuple("0123456789")
 
 
 @dataclass(frozen=True)
-class Table:
+class TableLayout:
     """`columns` maps roles to column numbers, and `traits` maps column numbers to what they tell apart.
 
     `values` has a label for each column of values, which the rows' own entries complete. A table with a row
@@ -67,7 +67,7 @@ def cells_of(line: str, separator: str) -> list[str]:
     return line.split() if separator == BLANKS else split_line(line, separator)
 
 
-def with_series(table: Table, units: Mapping[int, str], chunk: Chunk) -> Table:
+def with_series(table: TableLayout, units: Mapping[int, str], chunk: Chunk) -> TableLayout:
     """`units` are those of a line under the header."""
     words = {n: heading_of(cell).word for n, cell in enumerate(table.header) if cell}
     free = [n for n in words if n not in table.columns.values() and not REMARK.fullmatch(words[n])]
@@ -95,7 +95,7 @@ def with_series(table: Table, units: Mapping[int, str], chunk: Chunk) -> Table:
     return replace(table, columns=columns, traits=traits, values=_labels(table, numbers, units, chunk))
 
 
-def _rows(table: Table, chunk: Chunk, count: int) -> list[list[str]]:
+def _rows(table: TableLayout, chunk: Chunk, count: int) -> list[list[str]]:
     lines = chunk.data.split(b"\n", table.first_row + count)[table.first_row : -1]
     rows = (cells_of(line.decode(), table.separator) for line in lines)
     leading = table.columns.get("time", table.columns.get("issue", 0))
@@ -113,7 +113,7 @@ def _holds_words(rows: list[list[str]], column: int) -> bool:
     return found
 
 
-def _telling_apart(table: Table, worded: list[int], chunk: Chunk) -> dict[int, str]:
+def _telling_apart(table: TableLayout, worded: list[int], chunk: Chunk) -> dict[int, str]:
     """Columns of words with unknown headings, if many rows differ in nothing else but their values."""
     if not worded:
         return {}
@@ -127,7 +127,7 @@ def _telling_apart(table: Table, worded: list[int], chunk: Chunk) -> dict[int, s
     return {n: table.header[n] for n in worded[:20] if distinct(n) > 1.1 * without}
 
 
-def _titled(table: Table, column: int, chunk: Chunk) -> Label:
+def _titled(table: TableLayout, column: int, chunk: Chunk) -> Label:
     label = stated_label(table.titles, column, len(table.header))
     label = label._replace(origin="vhs" if table.is_forecast else "mes")
     if table.has_gauge_column:
@@ -138,7 +138,9 @@ def _titled(table: Table, column: int, chunk: Chunk) -> Label:
     return label._replace(name=file.stem, is_unnamed=True)
 
 
-def _labels(table: Table, numbers: list[int], units: Mapping[int, str], chunk: Chunk) -> dict[int, Label]:
+def _labels(
+    table: TableLayout, numbers: list[int], units: Mapping[int, str], chunk: Chunk
+) -> dict[int, Label]:
     headings = {n: heading_of(table.header[n]) for n in numbers}
     known = [heading.word in VALUE_WORDS for heading in headings.values()]
     is_titled = bool({"gauge", "code"} & table.titles.keys())
@@ -170,7 +172,7 @@ def _labels(table: Table, numbers: list[int], units: Mapping[int, str], chunk: C
     return _kept_apart(labels, table)
 
 
-def _kept_apart(labels: dict[int, Label], table: Table) -> dict[int, Label]:
+def _kept_apart(labels: dict[int, Label], table: TableLayout) -> dict[int, Label]:
     """Columns of one gauge and quantity differ by their headings, or else by their numbers."""
     kinds = Counter((label.name, label.quantity) for label in labels.values())
     headings = Counter(plain(table.header[number]) for number in labels)

@@ -7,7 +7,7 @@ from itertools import pairwise
 from profound import limits
 from profound.clock import hours_to_seconds
 from profound.io.formats.batches import Reading
-from profound.io.formats.csv.columns import Table, cells_of, with_series
+from profound.io.formats.csv.columns import TableLayout, cells_of, with_series
 from profound.io.formats.csv.titles import RULE, footer, read_titles
 from profound.io.formats.csv.words import (
     REMARK,
@@ -38,7 +38,7 @@ _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?")
 _BLANK_HEADING = re.compile(r"[^\s\[(]+(?:\s*[\[(][^\])]{0,40}[\])])?")
 
 
-def find_table(chunk: Chunk, reading: Reading) -> Table:
+def find_table(chunk: Chunk, reading: Reading) -> TableLayout:
     lines = [line.decode() for line in chunk.data.split(b"\n", _TITLE_LINES)[:-1]]
     filled = [(i, line) for i, line in enumerate(lines) if line.strip(' \t;,"') and not RULE.fullmatch(line)]
     table, units = _after_mark(filled), dict[int, str]()
@@ -55,7 +55,7 @@ def has_rows(lines: list[str]) -> bool:
     return any(map(_separator_of_row, lines))
 
 
-def _after_mark(filled: Lines) -> Table | None:
+def _after_mark(filled: Lines) -> TableLayout | None:
     """Rows of a time and a value after a line such as `Werte:`. The titles may look like rows."""
     for (index, line), (_, after) in pairwise(filled):
         if len(line) < 80 and ":" in line and line[0].isalpha() and plain(line) in ROWS_FOLLOW:
@@ -63,11 +63,11 @@ def _after_mark(filled: Lines) -> Table | None:
             row = cells_of(after, separator)
             if row and looks_like_time(row[0]):
                 header = _with_clock(["Datum", "Wert"], row)
-                return Table(separator, index + 1, tuple(header), _columns(roles_of(header)))
+                return TableLayout(separator, index + 1, tuple(header), _columns(roles_of(header)))
     return None
 
 
-def _with_units(filled: Lines, chunk: Chunk, reading: Reading) -> tuple[Table, dict[int, str]]:
+def _with_units(filled: Lines, chunk: Chunk, reading: Reading) -> tuple[TableLayout, dict[int, str]]:
     """The table, and the units if a line of them follows its header."""
     data = next((n for n, (_, line) in enumerate(filled) if _separator_of_row(line)), len(filled))
     if 1 < data < len(filled):
@@ -85,7 +85,7 @@ def _with_units(filled: Lines, chunk: Chunk, reading: Reading) -> tuple[Table, d
     return _table(filled, data, chunk, reading), {}
 
 
-def _with_clocks(table: Table, chunk: Chunk, reading: Reading) -> Table:
+def _with_clocks(table: TableLayout, chunk: Chunk, reading: Reading) -> TableLayout:
     """The table with the zones of its time columns, and with an issue time that a title gives."""
     zones = dict(table.zones)
     for role, column in (("issue", "issue"), ("time", "time"), ("time", "clock")):
@@ -109,7 +109,7 @@ def _with_clocks(table: Table, chunk: Chunk, reading: Reading) -> Table:
     return replace(table, zones=zones)
 
 
-def _table(filled: Lines, data: int, chunk: Chunk, reading: Reading) -> Table:
+def _table(filled: Lines, data: int, chunk: Chunk, reading: Reading) -> TableLayout:
     """`filled` are the lines that are not empty, and `data` is the first of them that looks like a row."""
     for position in reversed(range(len(filled))):  # a title may hold a date, so look past such a line too
         line, after = filled[position][1], [text for _, text in filled[position + 1 : position + 2]]
@@ -168,7 +168,7 @@ def _separator_of_row(line: str) -> str:
     return ""
 
 
-def _row_follows(header: list[str], after: list[str], table: Table) -> bool:
+def _row_follows(header: list[str], after: list[str], table: TableLayout) -> bool:
     """A header with no gauge column is told from a title such as `Datum;01.02.2024` by the row after it."""
     column = table.columns.get("time", table.columns.get("issue", 0))
     if any(map(looks_like_time, header[column + 1 : column + 2])):
@@ -191,14 +191,14 @@ def _columns(roles: list[str]) -> dict[str, int]:
     return {role: roles.index(role) for role in roles if role}
 
 
-def _named(cells: list[str], separator: str, index: int, chunk: Chunk) -> Table | None:
+def _named(cells: list[str], separator: str, index: int, chunk: Chunk) -> TableLayout | None:
     roles = roles_of(cells[:_NAMED_COLUMNS])
     columns = _columns(roles)
     if not {"time", "issue"} & columns.keys():
         return None
     if len(cells) > limits.COLUMNS_PER_BLOCK:
         raise UserError(say("input.columns", limit=limits.COLUMNS_PER_BLOCK).at(chunk.place(index)))
-    table = Table(separator, index + 1, tuple(cells), columns)
+    table = TableLayout(separator, index + 1, tuple(cells), columns)
     if table.has_row_per_forecast:
         leads = _leads(cells, set(columns.values()))
         return replace(table, leads=leads) if leads else None
@@ -234,7 +234,7 @@ def _leads(cells: list[str], named: set[int]) -> dict[int, int]:
     return {number: hours_to_seconds(lead) for number, lead in hours.items()} if all(matches.values()) else {}
 
 
-def _by_position(filled: Lines, data: int, chunk: Chunk, reading: Reading) -> Table | None:
+def _by_position(filled: Lines, data: int, chunk: Chunk, reading: Reading) -> TableLayout | None:
     """The wide shapes, where the header does not name the first columns or is absent."""
     index, line = filled[data]
     separator = _separator_of_row(line)
@@ -245,12 +245,12 @@ def _by_position(filled: Lines, data: int, chunk: Chunk, reading: Reading) -> Ta
     if reading.role != "measurement" and looks_like_time(row[1]) and all(map(is_value, row[2:])):
         columns = {"gauge": 0, "issue": 1}
         if leads := _leads(above, {0, 1}):
-            return Table(separator, above_index + 1, tuple(above), columns, leads)
+            return TableLayout(separator, above_index + 1, tuple(above), columns, leads)
         if len(above) < 3 and len(row) > 2:
-            return Table(separator, index, (), columns)
+            return TableLayout(separator, index, (), columns)
     if not (looks_like_time(row[0]) and all(map(is_value, row[1:])) and len(above) >= len(row)):
         return None
-    table = Table(separator, above_index + 1, tuple(above), {"time": 0})
+    table = TableLayout(separator, above_index + 1, tuple(above), {"time": 0})
     issue, offset = parse_time(above[0])
     if issue != NO_TIME and reading.role != "measurement":
         return replace(table, issue=issue, zones={} if offset == NO_ZONE else {"issue": Zone(offset)})

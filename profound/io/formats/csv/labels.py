@@ -6,7 +6,7 @@ import numpy as np
 
 from profound.arrays import IntArray, run_starts
 from profound.io.formats.batches import Label, Reading
-from profound.io.formats.csv.columns import Table
+from profound.io.formats.csv.columns import TableLayout
 from profound.io.formats.csv.words import IMPLIED_UNITS, heading_of
 from profound.messages import Place, UserError, say, warn
 from profound.text.cells import Cells
@@ -18,7 +18,7 @@ _LABEL_COLUMNS = ("gauge", "code", "site", "unit", "quantity", "member", "parame
 
 
 def row_labels(
-    cells: Cells, rows: IntArray, table: Table, zone: IntArray, reading: Reading
+    cells: Cells, rows: IntArray, table: TableLayout, zone: IntArray, reading: Reading
 ) -> tuple[IntArray, list[Label]]:
     """Which kind each row is of, and the labels: those of all kinds for one column of values after another."""
     numbers = [*(table.columns[role] for role in _LABEL_COLUMNS if role in table.columns), *table.traits]
@@ -49,7 +49,7 @@ def row_labels(
     return np.repeat(which, np.diff(starts, append=len(rows))), labels
 
 
-def _completed(label: Label, table: Table, texts: Mapping[int, str], offset: int) -> Label:
+def _completed(label: Label, table: TableLayout, texts: Mapping[int, str], offset: int) -> Label:
     said = {role: texts[number] for role, number in table.columns.items() if texts.get(number)}
     unit, parameter = usual_unit(said.get("unit", "")) or label.unit, said.get("parameter", label.parameter)
     if stated := said.get("quantity"):

@@ -11,7 +11,7 @@ import numpy as np
 from profound.arrays import IntArray, expand, run_starts
 from profound.clock import HOUR, to_datetime
 from profound.io.formats.batches import Batch, Hydrograph, Label, Reading, make_batch
-from profound.io.formats.csv.columns import Table, cells_of
+from profound.io.formats.csv.columns import TableLayout, cells_of
 from profound.io.formats.csv.header import find_table
 from profound.io.formats.csv.labels import row_labels
 from profound.io.formats.csv.titles import RULE, title_of
@@ -46,7 +46,7 @@ def read_csv(file: Path, reading: Reading) -> Iterator[Batch]:
         yield batch
 
 
-def _read_chunk(chunk: Chunk, table: Table, times: FileTimes, reading: Reading) -> Batch:
+def _read_chunk(chunk: Chunk, table: TableLayout, times: FileTimes, reading: Reading) -> Batch:
     cells = split_cells(chunk, table.separator)
     leading = "issue" if "issue" in table.columns else "time"
     if leading == "issue" and not table.has_row_per_forecast and table.columns["issue"] < min(table.values):
@@ -79,7 +79,7 @@ def _read_chunk(chunk: Chunk, table: Table, times: FileTimes, reading: Reading) 
     )
 
 
-def _stated_issue(table: Table, zone: IntArray) -> IntArray:
+def _stated_issue(table: TableLayout, zone: IntArray) -> IntArray:
     """The issue time of the whole table, on each row's clock."""
     offset = table.zones.get("issue", Zone()).offset
     if table.issue == NO_TIME or offset is None:
@@ -88,7 +88,7 @@ def _stated_issue(table: Table, zone: IntArray) -> IntArray:
 
 
 def _times(
-    cells: Cells, rows: IntArray, table: Table, role: str, times: FileTimes
+    cells: Cells, rows: IntArray, table: TableLayout, role: str, times: FileTimes
 ) -> tuple[IntArray, IntArray]:
     """A time's own zone comes first, then that of a column of zones, then that of heading or title."""
     seconds, zones = _written_times(cells, rows, table, role, times)
@@ -103,7 +103,7 @@ def _times(
 
 
 def _written_times(
-    cells: Cells, rows: IntArray, table: Table, role: str, times: FileTimes
+    cells: Cells, rows: IntArray, table: TableLayout, role: str, times: FileTimes
 ) -> tuple[IntArray, IntArray]:
     codes, texts = cells.distinct_in(rows, table.columns[role])
     seconds, zones = times.column(texts)
@@ -119,14 +119,14 @@ def _written_times(
     return np.where((day == NO_TIME) | (clock == NO_TIME), NO_TIME, day + clock), parsed[:, 1]
 
 
-def _bad_time(cells: Cells, line: int, table: Table, role: str) -> UserError:
+def _bad_time(cells: Cells, line: int, table: TableLayout, role: str) -> UserError:
     place = cells.place(line)
     row = cells_of(place.text, table.separator)
     numbers = [table.columns[key] for key in (role, "clock") if key in table.columns]
     return UserError(say("input.time", found=" ".join(row[n] for n in numbers if n < len(row))).at(place))
 
 
-def _check_skipped(cells: Cells, lines: IntArray, table: Table, role: str) -> None:
+def _check_skipped(cells: Cells, lines: IntArray, table: TableLayout, role: str) -> None:
     """A line without a time must be empty, a comment, or a header or title again, as in joined files."""
     lines = cells.overfull(lines, 0)
     for line, text in zip(lines.tolist(), cells.line_texts(lines), strict=True):
@@ -141,7 +141,7 @@ def _check_skipped(cells: Cells, lines: IntArray, table: Table, role: str) -> No
             raise _bad_time(cells, line, table, role)
 
 
-def _check_widths(cells: Cells, rows: IntArray, table: Table, reading: Reading) -> None:
+def _check_widths(cells: Cells, rows: IntArray, table: TableLayout, reading: Reading) -> None:
     needed = max([*table.columns.values(), *table.values]) + 1
     wrong = rows[cells.count[rows] < needed]
     if table.header:
@@ -163,7 +163,7 @@ def _check_widths(cells: Cells, rows: IntArray, table: Table, reading: Reading) 
 
 
 def _valid_times(
-    cells: Cells, rows: IntArray, table: Table, issue: IntArray, zone: IntArray, times: FileTimes
+    cells: Cells, rows: IntArray, table: TableLayout, issue: IntArray, zone: IntArray, times: FileTimes
 ) -> tuple[IntArray, IntArray, IntArray]:
     """Issue and valid times, both on the clock of the valid time, and that clock's zone."""
     if "time" not in table.columns:
@@ -182,7 +182,7 @@ def _valid_times(
 
 
 def _wide_forecasts(
-    cells: Cells, rows: IntArray, table: Table, issue: IntArray, zone: IntArray, reading: Reading
+    cells: Cells, rows: IntArray, table: TableLayout, issue: IntArray, zone: IntArray, reading: Reading
 ) -> Batch:
     if table.leads:
         lengths = np.searchsorted(list(table.leads), cells.count[rows])
