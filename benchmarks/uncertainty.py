@@ -66,7 +66,7 @@ def main() -> None:
             )
     for job in sys.argv[1:]:
         plan = load_plan(job)
-        for view in load_gauges(plan, []):
+        for view in load_gauges(plan):
             periods = sorted(event.seconds for event in view.plan.events)
             events = [view.pairs.take((view.pairs.valid >= a) & (view.pairs.valid <= b)) for a, b in periods]
             for fitted, tried in ((0, 1), (1, 0)):

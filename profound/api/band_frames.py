@@ -13,7 +13,7 @@ from profound.commands.bands import gauge_bands, with_any_band
 from profound.io.formats.batches import merge
 from profound.io.results.band_text import PERCENTILE_NAMES
 from profound.job.plan import Measure
-from profound.messages import Message, UserError, say
+from profound.messages import UserError, notes, say
 from profound.methods.bands.by_case import BAND_MEASURES, GaugeBands, Method, Origin
 from profound.methods.bands.exceedance import exceedance, stated, warning_thresholds
 from profound.methods.bands.new_forecasts import BandRequest
@@ -37,37 +37,31 @@ def new_bands(
     observations: pd.DataFrame | None,
     request: BandRequest,
     with_thresholds: bool,
-    notes: list[Message],
 ) -> pd.DataFrame:
     plan = replace(
         loaded[0].plan, gauges=tuple(data.gauge for data in loaded), forecasts=None, measurements=None
     )
     is_zoned = has_zones(plan, forecasts, observations)
-    reading: list[Message] = []
-    issued = batches_of(forecasts, plan, "forecast", reading)
+    with notes.collected() as reading:
+        issued = batches_of(forecasts, plan, "forecast")
     loaded = [data for data in loaded if len(issued[data.gauge.name].time)]
-    notes += [note for note in reading if not loaded or note.key != "series.no_forecast"]
+    notes.add(*(note for note in reading if not loaded or note.key != "series.no_forecast"))
     if not loaded:
         raise UserError(say("api.no_forecasts"))
     if is_zoned and any(data.reference.zone is None for data in loaded):
         raise UserError(say("api.results_zone"))
     plan = replace(plan, gauges=tuple(data.gauge for data in loaded))
-    measured = {} if observations is None else batches_of(observations, plan, "measurement", notes)
+    measured = {} if observations is None else batches_of(observations, plan, "measurement")
     found: list[GaugeBands] = []
     for data in loaded:
         name = data.gauge.name
-        found += gauge_bands(data, issued[name], measured.get(name, merge([])), request, notes)
+        found += gauge_bands(data, issued[name], measured.get(name, merge([])), request)
     return _joined([_frame(one, with_thresholds) for one in with_any_band(found)])
 
 
-def replayed(
-    loaded: Sequence[GaugeData], request: BandRequest, with_thresholds: bool, notes: list[Message]
-) -> pd.DataFrame:
+def replayed(loaded: Sequence[GaugeData], request: BandRequest, with_thresholds: bool) -> pd.DataFrame:
     return _joined(
-        [
-            _frame(one.rows, with_thresholds).assign(observed=one.observed)
-            for one in replays(loaded, request, notes)
-        ]
+        [_frame(one.rows, with_thresholds).assign(observed=one.observed) for one in replays(loaded, request)]
     )
 
 

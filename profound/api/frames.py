@@ -10,7 +10,7 @@ from profound.io.formats.batches import Batch, Label, make_batch, merge
 from profound.io.ingest.clocks import as_stated, stated_for
 from profound.io.ingest.selection import has_role, select
 from profound.job.plan import Role, RunPlan, Source
-from profound.messages import Message, UserError, say
+from profound.messages import UserError, say
 from profound.text.numbers import MISSING_NUMBERS, is_fill_value
 from profound.text.times import NO_TIME
 from profound.text.units import quantity_of, usual_unit
@@ -104,7 +104,7 @@ def _label(marks: dict[str, str], role: Role, is_zoned: bool, has_one_unit: bool
     )
 
 
-def batches_of(frame: pd.DataFrame, plan: RunPlan, role: Role, notes: list[Message]) -> dict[str, Batch]:
+def batches_of(frame: pd.DataFrame, plan: RunPlan, role: Role) -> dict[str, Batch]:
     """For each gauge's name its rows, chosen as among the series of a file."""
     name = _NAMES[role]
     value, times = _values(frame["value"], name), frame[_TIMES[name][-1]]
@@ -128,10 +128,9 @@ def batches_of(frame: pd.DataFrame, plan: RunPlan, role: Role, notes: list[Messa
         }
         return make_batch([label], time[rows], value[rows], ("",), label=0, **pieces)
 
-    chosen = select(plan, role, _SOURCE, list(found), sorted({label.name for label in found}), notes)
+    chosen = select(plan, role, _SOURCE, list(found), sorted({label.name for label in found}))
     return {
-        gauge: as_stated(merge(list(map(batch_of, labels))), plan, role, notes)
-        for gauge, labels in chosen.items()
+        gauge: as_stated(merge(list(map(batch_of, labels))), plan, role) for gauge, labels in chosen.items()
     }
 
 

@@ -1,6 +1,7 @@
 """Load a plan, run it, or evaluate frames with no files."""
 
 import os
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from profound.api.frames import batches_of, has_zones, is_between_steps
 from profound.api.plans import valid_plan
-from profound.api.results import Results, warn_of
+from profound.api.results import Results, python_warnings
 from profound.archive.loader import load_gauges
 from profound.commands.run import run as run_job
 from profound.commands.workers import open_runner
@@ -19,7 +20,7 @@ from profound.io.ingest.screening import screen
 from profound.io.results.log import logged
 from profound.job.control.load import find_control_file, plan_of, read_document
 from profound.job.plan import ALL_TIME, RunPlan
-from profound.messages import Message, UserError, say
+from profound.messages import UserError, notes, say
 from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.members import condensed
 from profound.methods.pairs.pairing import make_pairs
@@ -30,9 +31,8 @@ __all__ = ["Results", "evaluate", "load_plan", "load_results", "run"]
 
 def load_plan(path: str | os.PathLike[str] = ".") -> RunPlan:
     """The plan of a control file, or of the `profound.str` in a folder."""
-    plan, notes = plan_of(read_document(find_control_file(Path(path).absolute())))
-    warn_of(notes)
-    return plan
+    with python_warnings():
+        return plan_of(read_document(find_control_file(Path(path).absolute())))
 
 
 def run(plan: RunPlan, *, jobs: int = 1) -> None:
@@ -43,17 +43,14 @@ def run(plan: RunPlan, *, jobs: int = 1) -> None:
     plan = valid_plan(plan, in_utc=False)
     if not plan.events:
         raise UserError(say("api.no_events"))
-    with logged(plan.folder, plan.language) as notes, open_runner(plan, jobs, None) as runner:
-        run_job(plan, Workplace(notes, runner))
-    warn_of(notes)
+    with python_warnings(), logged(plan.folder, plan.language), open_runner(plan, jobs, None) as runner:
+        run_job(plan, Workplace(runner))
 
 
 def load_results(plan: RunPlan) -> Results:
     """What is stored for the plan's gauges. It is all held in memory, so name fewer to load less."""
-    notes: list[Message] = []
-    results = Results(list(load_gauges(valid_plan(plan, in_utc=False), notes)))
-    warn_of(notes)
-    return results
+    with python_warnings():
+        return Results(list(load_gauges(valid_plan(plan, in_utc=False))))
 
 
 def evaluate(plan: RunPlan, forecasts: pd.DataFrame, observations: pd.DataFrame) -> Results:
@@ -68,21 +65,22 @@ def evaluate(plan: RunPlan, forecasts: pd.DataFrame, observations: pd.DataFrame)
     in_utc = has_zones(plan, forecasts, observations)
     plan = valid_plan(plan, in_utc=in_utc)
     plan = replace(plan, events=plan.events or (ALL_TIME,), forecasts=None, measurements=None)
-    notes: list[Message] = []
-    sides = (
-        batches_of(forecasts, plan, "forecast", notes),
-        batches_of(observations, plan, "measurement", notes),
-    )
-    loaded, clock = [], Reference(zone=0 if in_utc else None)
-    for gauge in plan.gauges:
-        own, batches = replace(plan, gauges=(gauge,)), [side[gauge.name] for side in sides]
-        issued, measured, reference = assemble(own, gauge, batches[0], batches[1], clock, notes)
-        pairs = make_pairs(own, gauge, issued, measured)
-        notes += screen(own, gauge, issued, measured, thinned=is_between_steps(batches[0], plan.step))
-        notes += doubts(own, gauge, issued, measured, pairs)
-        kept = condensed(issued, own)
-        loaded.append(GaugeData(own, "", pairs, None, reference, kept.central, kept.at_leads, measured))
-    warn_of(notes)
+    with python_warnings():
+        loaded = list(_paired(plan, forecasts, observations, Reference(zone=0 if in_utc else None)))
     if not any(data.pairs["usable"].any() for data in loaded):
         raise UserError(say("api.no_pairs"))
     return Results(loaded)
+
+
+def _paired(
+    plan: RunPlan, forecasts: pd.DataFrame, observations: pd.DataFrame, clock: Reference
+) -> Iterator[GaugeData]:
+    sides = batches_of(forecasts, plan, "forecast"), batches_of(observations, plan, "measurement")
+    for gauge in plan.gauges:
+        own, batches = replace(plan, gauges=(gauge,)), [side[gauge.name] for side in sides]
+        issued, measured, reference = assemble(own, gauge, batches[0], batches[1], clock)
+        pairs = make_pairs(own, gauge, issued, measured)
+        notes.add(*screen(own, gauge, issued, measured, thinned=is_between_steps(batches[0], plan.step)))
+        notes.add(*doubts(own, gauge, issued, measured, pairs))
+        kept = condensed(issued, own)
+        yield GaugeData(own, "", pairs, None, reference, kept.central, kept.at_leads, measured)

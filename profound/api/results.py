@@ -1,7 +1,8 @@
 """The pairs and every statistic as tidy frames."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 
 import numpy as np
@@ -11,17 +12,12 @@ from profound.api import ensemble_frames as ensembles
 from profound.api.band_frames import new_bands, replayed, request_of
 from profound.clock import HOUR
 from profound.job.plan import Measure, is_shifted
-from profound.messages import Message
+from profound.messages import notes
 from profound.methods.bands.by_case import Method
 from profound.methods.pairs.cases import case_classes, case_numbers
 from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.table import Cause
 from profound.report.tidy_tables import TABLES, Statistics
-
-
-def warn_of(notes: list[Message]) -> None:
-    for note in (note for note in notes if note.is_warning):
-        warnings.warn(note.text("en"), stacklevel=3)
 
 
 class Results:
@@ -97,22 +93,16 @@ class Results:
 
         The frames are like those of `evaluate`. `observations` are the latest, for `adaptive` and BLfU.
         """
-        notes: list[Message] = []
         request = request_of(method, measure, has_observations=observations is not None)
-        try:
-            return new_bands(self._gauges, forecasts, observations, request, exceedance, notes)
-        finally:
-            warn_of(notes)
+        with python_warnings():
+            return new_bands(self._gauges, forecasts, observations, request, exceedance)
 
     def replay(
         self, *, method: Method = "empirical", measure: Measure | None = None, exceedance: bool = False
     ) -> pd.DataFrame:
         """The bands that each stored forecast would have got at its issue time, and what was `observed`."""
-        notes: list[Message] = []
-        try:
-            return replayed(self._gauges, request_of(method, measure), exceedance, notes)
-        finally:
-            warn_of(notes)
+        with python_warnings():
+            return replayed(self._gauges, request_of(method, measure), exceedance)
 
     @cached_property
     def _scored(self) -> ensembles.Scored:
@@ -144,3 +134,14 @@ def _pairs(data: GaugeData) -> pd.DataFrame:
         }
         | {name: pairs[name] for name in errors}
     )
+
+
+@contextmanager
+def python_warnings() -> Iterator[None]:
+    """Gives the warnings of an API function to Python's `warnings`, in the name of its caller."""
+    try:
+        with notes.collected() as found:
+            yield
+    finally:
+        for note in (note for note in found if note.is_warning):
+            warnings.warn(note.text("en"), stacklevel=4)

@@ -25,7 +25,7 @@ from profound.io.results.names import (
 from profound.job.control.keywords import spelt, switch_fields
 from profound.job.fixed_settings import differences
 from profound.job.plan import Gauge, RunPlan
-from profound.messages import Message, UserError, say, warn
+from profound.messages import Message, UserError, notes, say, warn
 
 _MOST_FAULTS = 20
 
@@ -46,7 +46,6 @@ class Continuation:
     plan: RunPlan
     folder: Path
     manifest: Manifest
-    notes: list[Message]
     without_tables: bool = False
 
     @cached_property
@@ -92,7 +91,7 @@ class Continuation:
         )
         if entry and (entry.continued or self._leaves_periods_out(entry)):
             switch = switch_fields("continuation", self.plan.language)
-            self.notes.append(warn("store.started_anew", gauge=gauge.name, **switch))
+            notes.add(warn("store.started_anew", gauge=gauge.name, **switch))
         return Start(empty, self.foreign_files(gauge), bool(entry and entry.continued))
 
     def foreign_files(self, gauge: Gauge) -> tuple[Path, ...]:
@@ -108,10 +107,10 @@ class Continuation:
         if entry and entry.evaluated:
             return self._reconciled(gauge, entry)
         if self._has_files(gauge):
-            self.notes.append(say("store.opening", gauge=gauge.name))
+            notes.add(say("store.opening", gauge=gauge.name))
             return Start(self._with_opening(archived, gauge), self.foreign_files(gauge))
         if not entry:
-            self.notes.append(warn("store.joins", gauge=gauge.name))
+            notes.add(warn("store.joins", gauge=gauge.name))
         return Start(archived)
 
     def _reconciled(self, gauge: Gauge, entry: GaugeEntry) -> Start:
@@ -124,19 +123,19 @@ class Continuation:
         found = read_found(self.folder, entry.evaluated.plan, entry.stem)
         agreeing = found.agreeing(store, entry.stem, entry.evaluated)
         if not (odd := [self.folder / name for name in changed if name not in agreeing]):
-            self.notes.append(say("store.saved_again", file=self.folder / changed[0]))
+            notes.add(say("store.saved_again", file=self.folder / changed[0]))
             return Start(archived)
         if found.numbers.keys() >= entry.evaluated.checksums.keys() and not (store / STORE_WINS).exists():
             if restored := self._restored(gauge, checksums, found):
                 state, earlier = restored
-                self.notes.append(warn("store.returned", gauge=gauge.name, time=finished_text(state)))
+                notes.add(warn("store.returned", gauge=gauge.name, time=finished_text(state)))
                 return Start(self._archive(gauge, earlier.holdings))
             is_whole = len(found.numbers) == len(balance_files(self.plan, entry.stem))
             if is_whole and not any(map(found.is_filled, agreeing)):
-                self.notes.append(warn("store.files_win", gauge=gauge.name, file=odd[0]))
+                notes.add(warn("store.files_win", gauge=gauge.name, file=odd[0]))
                 empty = self._archive(gauge, Holdings(self.plan.quantity))
                 return Start(self._with_opening(empty, gauge), tuple(odd), gives_up=True)
-        self.notes.append(warn("store.archive_wins", gauge=gauge.name, files=odd))
+        notes.add(warn("store.archive_wins", gauge=gauge.name, files=odd))
         return Start(archived, tuple(odd))
 
     def _restored(
@@ -192,9 +191,9 @@ class Continuation:
         )
         opening = read_opening(plan, gauge, self.folder, archive.stem, self._protocols)
         if not len(opening.issues) and any(len(ranking.errors) for ranking in opening.rankings.values()):
-            self.notes.append(warn("store.no_protocol", gauge=gauge.name, file=PRESENT_PROTOCOL))
+            notes.add(warn("store.no_protocol", gauge=gauge.name, file=PRESENT_PROTOCOL))
         if plan.categorical != self.plan.categorical:
-            self.notes.append(warn("store.no_tables", gauge=gauge.name))
+            notes.add(warn("store.no_tables", gauge=gauge.name))
         return archive.with_opening(opening, plan)
 
     @cached_property

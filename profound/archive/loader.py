@@ -15,7 +15,7 @@ from profound.io.results.names import balance_files
 from profound.job.fixed_settings import differences
 from profound.job.plan import Central, RunPlan
 from profound.job.resolver import as_evaluated
-from profound.messages import Message, UserError, say, warn
+from profound.messages import UserError, notes, say, warn
 from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.table import OpeningBalance
 
@@ -36,13 +36,13 @@ def _view(plan: RunPlan, archive: GaugeArchive) -> GaugeData:
     )
 
 
-def _stored_plan(job: RunPlan, stored: RunPlan, notes: list[Message]) -> RunPlan:
+def _stored_plan(job: RunPlan, stored: RunPlan) -> RunPlan:
     """The gauge as it was evaluated, whatever the control file says today. `job` has this one gauge."""
     flags = {
         name: getattr(stored, name) for name in ("keep_zeros", "keep_negative", "lag_window", "ensemble")
     }
     if differences(stored, replace(job, **flags)):
-        notes.append(warn("view.other_settings", gauge=job.gauges[0].name))
+        notes.add(warn("view.other_settings", gauge=job.gauges[0].name))
     (then,), (now,) = stored.gauges, job.gauges
     return replace(
         as_evaluated(job, stored),
@@ -60,48 +60,46 @@ class StoredGauge:
     opening: OpeningBalance | None = None
 
 
-def sources(plan: RunPlan, notes: list[Message]) -> Iterator[StoredGauge]:
+def sources(plan: RunPlan) -> Iterator[StoredGauge]:
     """Of the gauges that have results. Refused if none has any."""
     folder = statistics_folder(plan)
     manifest = read_manifest(folder / STORE)
-    earlier, protocols, found = Continuation(plan, folder, manifest, notes), cache(read_protocols), False
+    earlier, protocols, found = Continuation(plan, folder, manifest), cache(read_protocols), False
     for gauge in plan.gauges:
         own, archive = replace(plan, gauges=(gauge,)), earlier.archived(gauge)
         entry, files = manifest.gauges.get(gauge.name), balance_files(plan, archive.stem)
         if entry and entry.evaluated:
-            yield StoredGauge(_stored_plan(own, entry.evaluated.plan, notes), archive)
+            yield StoredGauge(_stored_plan(own, entry.evaluated.plan), archive)
         elif files and all((folder / name).is_file() for name in files):
             yield StoredGauge(
                 own, archive, read_opening(plan, gauge, folder, archive.stem, protocols(plan.folder))
             )
         else:
-            notes.append(warn("view.no_results", gauge=gauge.name))
+            notes.add(warn("view.no_results", gauge=gauge.name))
             continue
         found = True
     if not found:
         raise UserError(say("view.nothing", folder=folder))
 
 
-def load_gauge(source: StoredGauge, notes: list[Message], since: int | None = None) -> GaugeData:
+def load_gauge(source: StoredGauge, since: int | None = None) -> GaugeData:
     """With `since`, only the pairs issued from then on."""
     data = _view(source.plan, source.archive)
     if source.opening:
         data = replace(data, opening=source.opening)
     if data.opening:
-        notes.append(
-            warn("view.opening" if since is None else "view.opening_left_out", gauge=data.gauge.name)
-        )
-    return data if since is None else _since(data, since, notes)
+        notes.add(warn("view.opening" if since is None else "view.opening_left_out", gauge=data.gauge.name))
+    return data if since is None else _since(data, since)
 
 
-def load_gauges(plan: RunPlan, notes: list[Message], since: int | None = None) -> Iterator[GaugeData]:
-    return (load_gauge(source, notes, since) for source in sources(plan, notes))
+def load_gauges(plan: RunPlan, since: int | None = None) -> Iterator[GaugeData]:
+    return (load_gauge(source, since) for source in sources(plan))
 
 
-def _since(data: GaugeData, since: int, notes: list[Message]) -> GaugeData:
+def _since(data: GaugeData, since: int) -> GaugeData:
     pairs = data.pairs.take(data.pairs["issue"] >= since)
     if not pairs["usable"].any():
-        notes.append(warn("view.none_since", gauge=data.gauge.name, time=time_text(since)))
+        notes.add(warn("view.none_since", gauge=data.gauge.name, time=time_text(since)))
     return replace(data, pairs=pairs, opening=None, since=since)
 
 

@@ -19,7 +19,7 @@ from profound.io.ingest.converting import scaled, unit_factor
 from profound.io.ingest.identity import common_marks, differing_kinds, marks_text
 from profound.io.ingest.screening import screen
 from profound.job.plan import ROLES, STATEMENTS, RunPlan, negative_is_missing
-from profound.messages import Message, say, warn
+from profound.messages import Message, notes, say, warn
 from profound.methods.pairs.deliveries import (
     NO_FORECASTS,
     Changes,
@@ -58,7 +58,6 @@ def take_in(
     archive: GaugeArchive,
     plan: RunPlan,
     delivered: tuple[BatchSource, BatchSource],
-    notes: list[Message],
     writer: Writer | None = None,
 ) -> Merged:
     """With a `writer`, the forecasts' files are staged as they are made."""
@@ -67,9 +66,9 @@ def take_in(
         negative_is_missing(plan),
         bool(archive.holdings.forecasts),
     )
-    archive = _with_sources(archive, plan, delivered, notes)
+    archive = _with_sources(archive, plan, delivered)
     archive = _on_the_measurements_terms(archive, delivered[1], gauge.name)
-    delivery = delivery_of(plan, gauge, *delivered, archive.reference, notes)
+    delivery = delivery_of(plan, gauge, *delivered, archive.reference)
     archive, marks = readings_without_marks(
         archive.with_reference(delivery.reference), plan, years_of(delivery.readings.time)
     )
@@ -86,9 +85,9 @@ def take_in(
         thinned |= issued.at_whole_steps(plan.step) is not issued
     forecasts = all_condensed(portions)
     archive, measurements = _with_measurements(archive, delivery.readings, negative)
-    notes += marks_withdrawn(gauge.name, marks)
-    notes += _notes(gauge.name, all_changes(changes), measurements)
-    notes += _screened(archive, plan, forecasts.central, delivery.readings, thinned)
+    notes.add(*marks_withdrawn(gauge.name, marks))
+    notes.add(*_notes(gauge.name, all_changes(changes), measurements))
+    notes.add(*_screened(archive, plan, forecasts.central, delivery.readings, thinned))
     if writer and had_forecasts:
         writer.wait()  # they will be read back
     return Merged(archive, None if had_forecasts else forecasts)
@@ -107,7 +106,7 @@ def _screened(
 
 
 def _with_sources(
-    archive: GaugeArchive, plan: RunPlan, delivered: tuple[BatchSource, BatchSource], notes: list[Message]
+    archive: GaugeArchive, plan: RunPlan, delivered: tuple[BatchSource, BatchSource]
 ) -> GaugeArchive:
     """Notes where tonight's series, or what the call says of them, are not those of the earlier nights."""
     held, gauge = archive.holdings, plan.gauges[0].name
@@ -121,12 +120,12 @@ def _with_sources(
             now.pop("member", None)
         if kinds := differing_kinds([before, now]):
             both = {"stored": marks_text(before, kinds), "now": marks_text(now, kinds)}
-            notes.append(warn("series.other_series", gauge=gauge, what=say(f"series.{role}s"), **both))
+            notes.add(warn("series.other_series", gauge=gauge, what=say(f"series.{role}s"), **both))
         marks[role] = {**before, **now}
         for flag in (flag_of(role, what) for what in ("zone", "unit")):
             name = flag.strip("-").replace("-", "_")
             if has_data and stated.get(name) not in (None, held.stated.get(name)):
-                notes.append(warn("clock.from_now_on", gauge=gauge, flag=flag))
+                notes.add(warn("clock.from_now_on", gauge=gauge, flag=flag))
     return replace(archive, holdings=replace(held, marks=marks, stated={**held.stated, **stated}))
 
 

@@ -7,14 +7,14 @@ import numpy as np
 
 from profound.archive.gauge_archive import GaugeArchive
 from profound.job.plan import RunPlan
-from profound.messages import Message, warn
+from profound.messages import Message, notes, warn
 
 
-def without_marks(archive: GaugeArchive, plan: RunPlan, notes: list[Message]) -> GaugeArchive:
+def without_marks(archive: GaugeArchive, plan: RunPlan) -> GaugeArchive:
     """Withdraws all archived values that `--missing` names."""
     archive, in_forecasts = forecasts_without_marks(archive, plan, set(archive.holdings.forecasts))
     archive, in_readings = readings_without_marks(archive, plan, set(archive.holdings.measurements))
-    notes += marks_withdrawn(plan.gauges[0].name, in_forecasts + in_readings)
+    notes.add(*marks_withdrawn(plan.gauges[0].name, in_forecasts + in_readings))
     return archive
 
 

@@ -30,7 +30,7 @@ from profound.archive.staging import (
 from profound.archive.states import tidy
 from profound.disk import check_replaceable, delete, discard, move, patiently, system_fault, write_file
 from profound.job.plan import RunPlan
-from profound.messages import BusyError, Message, UserError, say, warn
+from profound.messages import BusyError, UserError, notes, say, warn
 from profound.paths import resolve
 
 Kind = Literal["statistics", "hydrographs", "protocols", "store"]
@@ -199,7 +199,7 @@ def _is_there(staged: Path, target: Path) -> bool:
 
 
 @contextmanager
-def publishing(plan: RunPlan, notes: list[Message]) -> Iterator[Publication]:
+def publishing(plan: RunPlan) -> Iterator[Publication]:
     """Lock the statistics folder, finish an interrupted run, and open the staging folders."""
     statistics = statistics_folder(plan)
     folders: dict[Kind, Path] = {"statistics": statistics, "protocols": plan.folder.resolve()}
@@ -211,7 +211,7 @@ def publishing(plan: RunPlan, notes: list[Message]) -> Iterator[Publication]:
         if is_interrupted(statistics):
             _finish(statistics)
             delete(statistics / _JOURNAL)
-            notes.append(warn("store.finished"))
+            notes.add(warn("store.finished"))
         discard_staged(statistics, targets.values())
         attempt = free_attempt(statistics, targets.values())
         own = folders_of(statistics, targets.values(), attempt)

@@ -45,7 +45,8 @@ def _status(arguments: list[str]) -> int:
 
 def _reported(command: str, call: Call) -> int:
     try:
-        status: int | None = import_module(f"profound.cli.{command}").execute(call)
+        with call.noting():
+            status: int | None = import_module(f"profound.cli.{command}").execute(call)
         sys.stdout.flush()
     except (UserError, OSError) as error:
         return _refused(error, call)

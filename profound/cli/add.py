@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from profound.cli.call import Call
-from profound.cli.changing import at_work, tell_of
+from profound.cli.changing import at_work
 from profound.commands.add import add
 from profound.io.ingest.inputs import named_source
 from profound.io.ingest.sources import delivered_roles
@@ -25,6 +25,5 @@ def execute(call: Call) -> None:
 
     with at_work(call, with_inputs) as (plan, workplace):
         roles = [role for role in ROLES if named[role]]
-        add(plan, roles or delivered_roles(replace(plan, continuation=True), workplace.notes), workplace)
-    tell_of(call, workplace.notes, "log.delivery")
+        add(plan, roles or delivered_roles(replace(plan, continuation=True)), workplace)
     call.tell("store.added")

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from profound.archive.loader import load_gauges
+from profound.archive.loader import load_gauges, sources
 from profound.cli.call import Call
 from profound.cli.streams import begin_csv
 from profound.cli.terminal import print_table
@@ -13,7 +13,7 @@ from profound.disk import write_whole
 from profound.io.ingest.inputs import named_source
 from profound.io.results.band_text import band_csv, threshold_count, write_bands
 from profound.job.plan import RunPlan
-from profound.messages import Message, UserError, say
+from profound.messages import Message, UserError, notes, say
 from profound.methods.bands.by_case import GaugeBands
 from profound.methods.bands.judgement import Judgement, judge
 from profound.methods.bands.new_forecasts import BandRequest
@@ -30,8 +30,8 @@ def _inputs(plan: RunPlan) -> list[Path]:
     return [file for source in sources if (file := Path(source.path.replace("\\", "/"))).is_file()]
 
 
-def _remarks(call: Call, notes: list[Message]) -> list[str]:
-    return [note.text(call.language) for note in notes if note.is_warning]
+def _remarks(call: Call, said: list[Message]) -> list[str]:
+    return [note.text(call.language) for note in said if note.is_warning]
 
 
 def execute(call: Call) -> None:
@@ -55,8 +55,8 @@ def _new_forecasts(call: Call, job: RunPlan, request: BandRequest) -> None:
         job, forecasts=named_source(options.forecast_file, job.forecasts), measurements=measurements
     )
     file = output_file(options.out, _inputs(job) + _inputs(plan)) if options.out else None
-    with call.noting() as notes:
-        found = bands_for(call.with_gauges(plan), request, notes)
+    with call.noting() as said:
+        found = bands_for(call.with_gauges(plan), request)
     gauges = [one.gauge for one in found]
     thresholds = threshold_count(gauges) if options.exceedance else 0
     if file is None:
@@ -65,7 +65,7 @@ def _new_forecasts(call: Call, job: RunPlan, request: BandRequest) -> None:
             print(lines.decode(), end="")
         return
     if file.suffix.lower() in _PAGES:
-        remarks = _remarks(call, notes)
+        remarks = _remarks(call, said)
         write_whole(file, bands_page(found, options.method, remarks, call.language, options.exceedance))
     else:
         write_bands(file, found, gauges, thresholds)
@@ -77,22 +77,23 @@ def _replay(call: Call, job: RunPlan, request: BandRequest) -> None:
     file = output_file(options.out, _inputs(job)) if options.out else None
     judgements: list[Judgement] = []
 
-    def judged(notes: list[Message]) -> Iterator[GaugeBands]:
-        for replay in replays(load_gauges(plan, notes, request.since), request, notes):
+    def judged() -> Iterator[GaugeBands]:
+        for replay in replays(load_gauges(plan, request.since), request):
             judgements.append(judge(replay, with_thresholds=options.exceedance))
             yield replay.rows
 
-    with call.noting() as notes:
+    with call.noting() as said:
         if file and file.suffix.lower() not in _PAGES:
             thresholds = 0
             if options.exceedance:  # those of the archive, which may differ from the control file's
-                thresholds = threshold_count(data.gauge for data in load_gauges(plan, []))
-            write_bands(file, judged(notes), plan.gauges, thresholds)
+                with notes.collected():
+                    thresholds = threshold_count(source.plan.gauges[0] for source in sources(plan))
+            write_bands(file, judged(), plan.gauges, thresholds)
         else:
-            for _ in judged(notes):
+            for _ in judged():
                 pass
     if file and file.suffix.lower() in _PAGES:
-        write_whole(file, replay_page(judgements, _remarks(call, notes), call.language))
+        write_whole(file, replay_page(judgements, _remarks(call, said), call.language))
     if file:
         call.tell("cli.written", file=file)
     if not (file and options.quiet):

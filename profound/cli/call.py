@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from profound.cli.streams import make_room_for
 from profound.job.plan import STATEMENTS, RunPlan
-from profound.messages import Language, Message, UserError, say
+from profound.messages import Language, Message, UserError, notes, say
 from profound.paths import resolve
 from profound.spelling import closest, loose
 
@@ -77,14 +77,12 @@ class Call:
             with suppress(UserError, OSError):
                 self.document(path)
 
-    def plan(self, notes: list[Message] | None = None, document: "Document | None" = None) -> "RunPlan":
+    def plan(self, document: "Document | None" = None) -> "RunPlan":
         """The job's plan, with the flags that this command has."""
         from profound.job.control.load import checked, plan_of
 
-        plan, warnings = plan_of(document or self.document())
+        plan = plan_of(document or self.document())
         make_room_for(gauge.name for gauge in plan.gauges)
-        if notes is not None:
-            notes += warnings
         return checked(replace(plan, **self.flags()))
 
     def flags(self) -> dict[str, Any]:
@@ -142,13 +140,13 @@ class Call:
             print(self.text(key, **fields))
 
     @contextmanager
-    def noting(self, *, each: bool = False) -> Iterator[list[Message]]:
+    def noting(self, *, each: bool = False, logged: bool = False) -> Iterator[list[Message]]:
         """Collects notes and then shows their warnings, also if the work fails."""
-        notes: list[Message] = []
         try:
-            yield notes
+            with notes.collected() as found:
+                yield found
         finally:
-            self.warn_of(notes, each=each)
+            self._warn_of(found, each=each, logged=logged)
 
     def _applicable(self, warning: str) -> str:
         """Without its remedy, if that needs a flag which this command would refuse."""
@@ -156,10 +154,10 @@ class Call:
         flags = set(re.findall(r"(?<!\S)--[a-z-]+", re.sub(r'"[^"]*"', "", remedy)))
         return cause if cause and flags and not flags & self.offered else warning
 
-    def warn_of(self, notes: Iterable[Message], *, each: bool = False, logged: bool = False) -> None:
+    def _warn_of(self, found: Iterable[Message], *, each: bool, logged: bool) -> None:
         """On standard error, unless `--quiet` is given: `each` warning, or else the first of each kind."""
         kinds: dict[str, dict[str, Message]] = {}
-        for note in (note for note in notes if note.is_warning):
+        for note in (note for note in found if note.is_warning):
             kinds.setdefault(note.key, {}).setdefault(note.text(self.language), note)
         self.has_warned |= bool(kinds)
         for alike in () if self.options.quiet else kinds.values():

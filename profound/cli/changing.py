@@ -12,7 +12,6 @@ from profound.clock import hours_text
 from profound.commands.workers import open_runner
 from profound.io.results.log import logged
 from profound.job.plan import RunPlan
-from profound.messages import Message
 from profound.parallel.processes import loading_modules
 
 if TYPE_CHECKING:
@@ -20,6 +19,7 @@ if TYPE_CHECKING:
     from profound.commands.writing.headlines import Headline
 
 _MOST_ROWS = 40
+_TOLD = ("store.forgot", "store.forgot_gauge", "store.rebuilt_with", "store.undone")  # logged, and shown too
 
 
 @contextmanager
@@ -28,24 +28,20 @@ def at_work(
 ) -> Iterator[tuple[RunPlan, "Workplace"]]:
     """The job's plan, `completed` by what the call adds. Warnings are shown at the end, also after a fault."""
     document, options = call.document(), vars(call.options)
-    notes: list[Message] = []
-    try:
-        with logged(Path(), call.language) as notes:
-            plan = completed(call.plan(notes, document))
-            reads_archive = options["command"] != "add" and (plan.continuation or options["command"] != "run")
-            with open_runner(plan, options.get("jobs"), options.get("scheduler"), reads_archive) as runner:
-                with loading_modules():  # only now, so that the workers load at the same time
-                    import_module("profound.commands.writing.gauge")
-                    from profound.commands.writing.change import Workplace
-                with progress_bar(call) as progress:
-                    yield plan, Workplace(notes, runner, progress)
-    finally:
-        call.warn_of(notes, logged=True)
-
-
-def tell_of(call: Call, notes: list[Message], *keys: str) -> None:
-    """Show these of the log's lines in the terminal too."""
-    for note in [note for note in notes if note.key in keys and not note.is_warning][:_MOST_ROWS]:
+    with call.noting(logged=True) as found, logged(Path(), call.language):
+        plan = completed(call.plan(document))
+        reads_archive = options["command"] != "add" and (plan.continuation or options["command"] != "run")
+        with open_runner(plan, options.get("jobs"), options.get("scheduler"), reads_archive) as runner:
+            with loading_modules():  # only now, so that the workers load at the same time
+                import_module("profound.commands.writing.gauge")
+                from profound.commands.writing.change import Workplace
+            with progress_bar(call) as progress:
+                yield plan, Workplace(runner, progress)
+    for note in [
+        note
+        for note in found
+        if note.key in (*_TOLD, *["log.delivery"] * (options["command"] == "add")) and not note.is_warning
+    ][:_MOST_ROWS]:
         call.tell(note.key, **note.fields)
 
 

@@ -16,23 +16,23 @@ from profound.io.results.hydrographs import check_size
 from profound.job.checks import overlap_warnings
 from profound.job.control.load import with_call_events
 from profound.job.plan import ALL_TIME, RunPlan
-from profound.messages import Message, UserError, say
+from profound.messages import UserError, notes, say
 
 
 def execute(call: Call) -> None:
-    with call.noting(each=True) as notes:
-        plan = call.plan(notes)
+    with call.noting(each=True) as found_notes:
+        plan = call.plan()
         if plan.events_from_call and not call.options.dates:
             plan = replace(plan, events=(ALL_TIME,))
             call.tell("check.all_time")
         else:
             plan = with_call_events(plan, call.options.dates)
             check_size(plan)
-        notes += overlap_warnings(plan)
+        notes.add(*overlap_warnings(plan))
         folder = statistics_folder(plan)
         manifest = Manifest() if is_interrupted(folder) else read_manifest(folder / STORE)
         plan, findings = also_as_ensemble(
-            lambda own: _findings(call, own, manifest, notes), _as_archived(plan, manifest), notes
+            lambda own: _findings(call, own, manifest), _as_archived(plan, manifest)
         )
     heads = ("gauge", "measured", "gaps", "issued", "forecasts", "gaps", "possible_pairs", "expected_pairs")
     rows = [
@@ -52,7 +52,7 @@ def execute(call: Call) -> None:
         print_table(call, heads, rows, left=(0, 1, 3))
     if not plan.continuation and not any(found.usable_pairs for found in findings):
         raise UserError(say("check.cannot_run"))
-    call.tell("check.can_run", warnings=sum(note.is_warning for note in notes))
+    call.tell("check.can_run", warnings=sum(note.is_warning for note in found_notes))
     if plan.ensemble and not call.options.ensemble:
         call.options.ensemble = plan.ensemble
         words = ["profound", *call.options.dates, *call.flag_words()]
@@ -68,10 +68,10 @@ def _as_archived(plan: RunPlan, manifest: Manifest) -> RunPlan:
     return replace(plan, ensemble=next(filter(None, used), plan.ensemble))
 
 
-def _findings(call: Call, plan: RunPlan, manifest: Manifest, notes: list[Message]) -> list[Findings]:
+def _findings(call: Call, plan: RunPlan, manifest: Manifest) -> list[Findings]:
     folder = statistics_folder(plan)
-    earlier = Continuation(plan, folder, manifest, notes, call.options.without_tables)
+    earlier = Continuation(plan, folder, manifest, call.options.without_tables)
     if plan.continuation and not is_interrupted(folder):
         earlier.check()
         plan = remembering(plan, manifest)
-    return inspect(plan, earlier, notes)
+    return inspect(plan, earlier)

@@ -18,12 +18,12 @@ from profound.text.files import encode_lines
 def execute(call: Call) -> None:
     jobs = call.options.job_a, call.options.job_b
     second, first = (call.plan(document=call.document(resolve(Path(), job))) for job in reversed(jobs))
-    with call.noting() as notes:
-        rows = compare_jobs(first, second, call.since(), notes)
+    with call.noting() as found:
+        rows = compare_jobs(first, second, call.since())
     out = resolve(Path(), call.options.out or ".")
     base = out if out.suffix.lower() in (".csv", ".html") else out / "comparison.csv"
     table, page = (base if base.suffix.lower() == end else base.with_suffix(end) for end in (".csv", ".html"))
-    remarks = [note.text(call.language) for note in notes]
+    remarks = [note.text(call.language) for note in found]
     write_whole(table, encode_lines(comparison_csv(rows)))
     write_whole(page, comparison_page(rows, jobs, remarks, call.language))
     if not call.options.quiet:

@@ -25,14 +25,13 @@ def execute(call: Call) -> None:
     if not is_whole_minutes(options.step):
         raise UserError(say("plan.step", step=options.step))
     source = options.source_format or format_of(files[0], Path())
-    with progress_bar(call) as progress:
+    with call.noting() as found, progress_bar(call) as progress:
         advance = progress("run.reading", sum(one.stat().st_size for one in files))
         reading = Reading(_ROLES.get(options.only), hours_to_seconds(options.step), advance=advance)
         picks = tuple(options.members or ()), tuple(options.parameters or ()), tuple(options.picks or ())
         series, rows = convert(
             Conversion(files, source, target, reading, options.quantity or "", *picks), file
         )
-    call.warn_of(reading.notes)
-    for note in (note for note in reading.notes if not note.is_warning):
+    for note in (note for note in found if not note.is_warning):
         call.tell(note.key, **note.fields)
     call.tell("convert.done", file=file, source=source, target=target, series=series, rows=rows)

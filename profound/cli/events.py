@@ -19,9 +19,9 @@ def execute(call: Call) -> None:
         if search.threshold is not None or search.quantile is not None:
             raise UserError(say("cli.needs_option", option="--threshold, --quantile", other="--method peaks"))
         call.require("statsmodels", "--method stl", "timeseries")
-    with call.noting() as notes:
-        found = find_events(plan, search, notes)
-    for note in (note for note in notes if note.key == "events.threshold" and not options.quiet):
+    with call.noting() as remarks:
+        found = find_events(plan, search)
+    for note in (note for note in remarks if note.key == "events.threshold" and not options.quiet):
         print(note.text(call.language), file=sys.stderr)
     if not found:
         is_own = search.threshold is not None or search.quantile is not None

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from profound.cli.call import Call
-from profound.cli.changing import at_work, tell_of
+from profound.cli.changing import at_work
 from profound.commands.forget import Forgetting, forget
 from profound.job.control.load import call_events
 from profound.messages import UserError, say
@@ -21,5 +21,4 @@ def execute(call: Call) -> None:
     what = Forgetting(gauges, [event.seconds for event in call_events(words)])
     with at_work(call) as (plan, workplace):
         forget(plan, replace(what, parts=[options.only]) if options.only else what, workplace)
-    tell_of(call, workplace.notes, "store.forgot", "store.forgot_gauge")
     call.tell("store.can_undo")

@@ -8,7 +8,7 @@ from profound.commands.init import EXAMPLE, propose, source_for
 from profound.disk import write_whole
 from profound.job.control.load import checked, find_control_file
 from profound.job.control.template import control_text
-from profound.messages import Message, Place, UserError, say
+from profound.messages import Place, UserError, say
 from profound.text.files import encode_lines
 
 
@@ -21,7 +21,6 @@ def execute(call: Call) -> None:
     plan = replace(
         EXAMPLE, language="fr" if call.language == "fr" else "de", quantity=options.quantity or "Q"
     )
-    notes: list[Message] = []
     if options.forecasts:
         plan = replace(
             plan,
@@ -29,12 +28,8 @@ def execute(call: Call) -> None:
             measurements=source_for(options.observations),
             **call.flags(),
         )
-        try:
-            _, plan = also_as_ensemble(
-                lambda own: checked(propose(own, options.quantity, notes)), plan, notes
-            )
-        finally:
-            call.warn_of(notes)
+        with call.noting():
+            _, plan = also_as_ensemble(lambda own: checked(propose(own, options.quantity)), plan)
     write_whole(
         file, encode_lines(control_text(plan, call.language, proposed=bool(options.forecasts)).splitlines())
     )

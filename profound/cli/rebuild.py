@@ -1,7 +1,7 @@
 """`profound rebuild`."""
 
 from profound.cli.call import Call
-from profound.cli.changing import at_work, print_headlines, tell_of
+from profound.cli.changing import at_work, print_headlines
 from profound.job.control.load import with_call_events
 from profound.paths import resolve
 
@@ -14,7 +14,6 @@ def execute(call: Call) -> None:
         headlines = rebuild(
             plan, workplace, without_history=options.without_history, without_tables=options.without_tables
         )
-    tell_of(call, workplace.notes, "store.rebuilt_with")
     print_headlines(call, headlines)
     call.tell("log.done", folder=resolve(plan.folder, plan.statistics_folder))
     if options.report:

@@ -31,18 +31,18 @@ def _write_pages(call: Call, plan: RunPlan, folder: Path) -> None:
     with local_workers(jobs, "profound.report.drafts") as at_work:
         with loading_modules():
             from profound.report.site import INDEX, write_report
-        with call.noting() as notes, progress_bar(call) as progress, at_work() as spread:
+        with call.noting(), progress_bar(call) as progress, at_work() as spread:
             advance = progress("report.writing", len(plan.gauges))
-            write_report(plan, folder, call.language, call.since(), notes, advance, spread)
+            write_report(plan, folder, call.language, call.since(), advance, spread)
     call.tell("cli.written", file=folder / INDEX)
 
 
 def _write_event_page(call: Call, plan: RunPlan, period: Event, folder: Path) -> None:
     from profound.report.floods import write_event_page
 
-    with call.noting() as notes, progress_bar(call) as progress:
+    with call.noting(), progress_bar(call) as progress:
         advance = progress("report.writing", len(plan.gauges))
-        file = write_event_page(plan, period, folder, call.language, call.since(), notes, advance)
+        file = write_event_page(plan, period, folder, call.language, call.since(), advance)
     call.tell("cli.written", file=file)
 
 
@@ -50,6 +50,6 @@ def _write_workbook(call: Call, plan: RunPlan, file: Path) -> None:
     from profound.archive.loader import load_gauges
     from profound.report.workbook import write_workbook
 
-    with call.noting() as notes:
-        write_workbook(file, load_gauges(plan, notes, call.since()), call.language)
+    with call.noting():
+        write_workbook(file, load_gauges(plan, call.since()), call.language)
     call.tell("cli.written", file=file)

@@ -10,7 +10,7 @@ from profound.archive.loader import load_gauges
 from profound.cli.call import Call
 from profound.clock import HOUR, to_datetime
 from profound.commands.stability import file_series
-from profound.messages import Message, UserError, say, warn
+from profound.messages import UserError, notes, say, warn
 from profound.methods.stability.drift import Preparation
 from profound.methods.stability.noise import segment_means
 from profound.methods.stability.series import (
@@ -46,8 +46,8 @@ def execute(call: Call) -> None:
         raise UserError(say("usage.box_cox"))
     if options.detector not in (None, "ecdd"):
         call.require("river", "--detector", "timeseries")
-    with call.noting() as notes:
-        series = _series(call, notes)
+    with call.noting():
+        series = _series(call)
     how = Preparation(options.normalise or "running", options.smooth, options.embed)
     found = assess(
         [one.values for one in series], Checks(options.independent, options.history, options.detector, how)
@@ -70,19 +70,19 @@ def execute(call: Call) -> None:
         print("\n".join(_lines(call, series, found, cuts, merged)))
 
 
-def _series(call: Call, notes: list[Message]) -> list[Series]:
+def _series(call: Call) -> list[Series]:
     options = call.options
     if options.series:
-        series = [one for file in input_files(Path(), options.series) for one in file_series(file, notes)]
+        series = [one for file in input_files(Path(), options.series) for one in file_series(file)]
     else:
         series = [
             one
-            for data in load_gauges(call.with_gauges(call.plan()), notes)
-            for one in error_series(data, options.measure, notes)
+            for data in load_gauges(call.with_gauges(call.plan()))
+            for one in error_series(data, options.measure)
         ]
     if options.history and all(len(one.values) <= options.history for one in series):
-        notes.append(warn("stability.long_history", history=options.history))
-    return [without_season(one, options.period, notes) for one in series] if options.period else series
+        notes.add(warn("stability.long_history", history=options.history))
+    return [without_season(one, options.period) for one in series] if options.period else series
 
 
 def _lines(

@@ -1,11 +1,10 @@
 """`profound undo`."""
 
 from profound.cli.call import Call
-from profound.cli.changing import at_work, tell_of
+from profound.cli.changing import at_work
 from profound.commands.undo import undo
 
 
 def execute(call: Call) -> None:
     with at_work(call) as (plan, workplace):
         undo(plan, workplace)
-    tell_of(call, workplace.notes, "store.undone")

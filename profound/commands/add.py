@@ -13,16 +13,16 @@ from profound.commands.writing.task import GaugeTask
 from profound.io.ingest.inputs import batches_of
 from profound.job.control.keywords import switch_fields
 from profound.job.plan import Role, RunPlan
-from profound.messages import warn
+from profound.messages import notes, warn
 
 
 def add(plan: RunPlan, roles: Sequence[Role], workplace: Workplace) -> None:
     """Always adds to the archive, whatever the control file says of continuing."""
     if not plan.continuation:
-        workplace.notes.append(warn("store.add_then_anew", **switch_fields("continuation", plan.language)))
+        notes.add(warn("store.add_then_anew", **switch_fields("continuation", plan.language)))
     with changing(plan, workplace) as change, ExitStack() as stack:
         stored = change.manifest.gauges
-        earlier = Continuation(plan, change.publication.statistics, change.manifest, change.notes)
+        earlier = Continuation(plan, change.publication.statistics, change.manifest)
         earlier.check_quantity()
         plan = remembering(plan, change.manifest)
         inputs = _read(plan, roles, change, stack)

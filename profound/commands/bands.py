@@ -12,7 +12,7 @@ from profound.io.formats.batches import BatchSource, merge
 from profound.io.ingest.assembly import assemble
 from profound.io.ingest.inputs import Input, open_input
 from profound.job.plan import Lead, RunPlan
-from profound.messages import Message, UserError, say, warn
+from profound.messages import UserError, notes, say, warn
 from profound.methods.bands.across_leads import adaptive_bands
 from profound.methods.bands.by_case import (
     GaugeBands,
@@ -34,24 +34,24 @@ from profound.methods.pairs.members import condensed
 from profound.methods.pairs.series import Forecasts, without_zeros
 
 
-def bands_for(plan: RunPlan, request: BandRequest, notes: list[Message]) -> list[GaugeBands]:
+def bands_for(plan: RunPlan, request: BandRequest) -> list[GaugeBands]:
     """`plan` is the job's, with the new forecasts as its input."""
-    reading: list[Message] = []
     request = replace(request, ensemble=plan.ensemble)
     plan = replace(plan, ensemble=plan.ensemble or (None if plan.members else stored_centre(plan)))
     with ExitStack() as stack:
-        forecasts = stack.enter_context(open_input(plan, "forecast", reading))
+        with notes.collected() as reading:
+            forecasts = stack.enter_context(open_input(plan, "forecast"))
         plan = replace(plan, gauges=tuple(gauge for gauge in plan.gauges if forecasts.labels[gauge.name]))
-        notes += [note for note in reading if not plan.gauges or note.key != "series.no_forecast"]
+        notes.add(*(note for note in reading if not plan.gauges or note.key != "series.no_forecast"))
         if not plan.gauges:
             raise UserError(say("bands.no_forecasts"))
         found: list[GaugeBands] = []
         measured, asked = None, False
-        for data in load_gauges(plan, notes, request.since):
+        for data in load_gauges(plan, request.since):
             if (data.plan.case_method == "blfu" or request.method == "adaptive") and not asked:
-                measured, asked = _measurements(stack, plan, request, notes), True
+                measured, asked = _measurements(stack, plan, request), True
             batches = forecasts.of(data.gauge), measured.of(data.gauge) if measured else merge([])
-            found += gauge_bands(data, *batches, request, notes)
+            found += gauge_bands(data, *batches, request)
     return with_any_band(found)
 
 
@@ -61,12 +61,10 @@ def with_any_band(found: list[GaugeBands]) -> list[GaugeBands]:
     return found
 
 
-def _measurements(
-    stack: ExitStack, plan: RunPlan, request: BandRequest, notes: list[Message]
-) -> Input | None:
+def _measurements(stack: ExitStack, plan: RunPlan, request: BandRequest) -> Input | None:
     """Without the job's own measurement file, the archive's measurements serve alone."""
     try:
-        return stack.enter_context(open_input(plan, "measurement", notes))
+        return stack.enter_context(open_input(plan, "measurement"))
     except UserError as error:
         if request.observations_named or error.messages[0].key != "path.no_input":
             raise
@@ -74,12 +72,12 @@ def _measurements(
 
 
 def gauge_bands(
-    data: GaugeData, issued: BatchSource, measured: BatchSource, request: BandRequest, notes: list[Message]
+    data: GaugeData, issued: BatchSource, measured: BatchSource, request: BandRequest
 ) -> Iterator[GaugeBands]:
     """Nothing, if the forecasts have no value on the job's steps."""
     plan, gauge, opening, is_adaptive = data.plan, data.gauge, data.opening, request.method == "adaptive"
     reading = replace(plan, ensemble=request.ensemble or plan.ensemble)
-    forecasts, measurements, reference = assemble(reading, gauge, issued, measured, data.reference, notes)
+    forecasts, measurements, reference = assemble(reading, gauge, issued, measured, data.reference)
     if plan.ensemble and reading.ensemble != plan.ensemble:
         raise UserError(say("bands.other_centre", gauge=gauge.name, centre=plan.ensemble))
     if is_adaptive or not request.observations_named:
@@ -87,12 +85,12 @@ def gauge_bands(
     chosen = request.measure or (adaptive_measure(data) if is_adaptive else None)
     measure = chosen or default_measure(plan, data.pairs, without_zeros(forecasts.value, plan.keep_zeros))
     if not chosen and measure != job_measure(plan):
-        notes.append(warn("bands.near_zero", gauge=gauge.name, measure=job_measure(plan)))
+        notes.add(warn("bands.near_zero", gauge=gauge.name, measure=job_measure(plan)))
     if opening and (plan.windows or measure not in plan.measures):
-        notes.append(warn("bands.opening_unfit", gauge=gauge.name, measure=measure))
+        notes.add(warn("bands.opening_unfit", gauge=gauge.name, measure=measure))
         opening = None
     if not len(forecasts.issue):
-        notes.append(warn("bands.no_values", gauge=gauge.name))
+        notes.add(warn("bands.no_values", gauge=gauge.name))
         return
     model = fit_errors(
         plan, gauge, data.pairs, opening, measure, "empirical" if is_adaptive else request.method
@@ -100,20 +98,20 @@ def gauge_bands(
     leads = [Lead(step * plan.step / HOUR) for step in np.unique(forecasts.step).tolist()]
     if plan.evaluation != "standard":
         leads = list(plan.leads)
-        notes.append(warn("bands.ranges", gauge=gauge.name))
+        notes.add(warn("bands.ranges", gauge=gauge.name))
     remedy = say("bands.newer_observations" if request.observations_named else "bands.give_observations")
     at_issue = measurements.usable(plan.keep_zeros).at(forecasts.issue)
     if plan.case_method == "blfu" and (count := int(np.isnan(at_issue).sum())):
-        notes.append(warn("bands.no_measurement", gauge=gauge.name, count=count, remedy=remedy))
+        notes.add(warn("bands.no_measurement", gauge=gauge.name, count=count, remedy=remedy))
 
     def bands_of(own: Forecasts) -> GaugeBands:
         found = _by_cases(plan, reference, model, leads, own, measurements)
         return adaptive_bands(data, found, condensed(own, plan), measurements) if is_adaptive else found
 
     if forecasts.members is not None and not plan.ensemble:
-        notes.append(say("bands.dressed", gauge=gauge.name, count=forecasts.members.shape[1]))
+        notes.add(say("bands.dressed", gauge=gauge.name, count=forecasts.members.shape[1]))
         result = _dressed(bands_of(replace(forecasts, members=None)), map(bands_of, each_member(forecasts)))
     else:
         result = bands_of(forecasts)
-    notes += [*_fallbacks(result, remedy), *_doubts(result, request.method, int(model.leads.max(initial=0)))]
+    notes.add(*_fallbacks(result, remedy), *_doubts(result, request.method, int(model.leads.max(initial=0))))
     yield result

@@ -10,7 +10,7 @@ from profound.arrays import IntArray
 from profound.io.ingest.doubts import doubts
 from profound.io.ingest.sources import delivered_roles
 from profound.job.plan import RunPlan
-from profound.messages import Message
+from profound.messages import notes
 from profound.methods.pairs.pairing import event_numbers, make_pairs
 
 
@@ -28,16 +28,14 @@ class Findings:
     usable_pairs: int
 
 
-def inspect(plan: RunPlan, earlier: Continuation, notes: list[Message]) -> list[Findings]:
+def inspect(plan: RunPlan, earlier: Continuation) -> list[Findings]:
     """If the job continues, of the archive as the inputs would leave it."""
     plain = replace(plan, measures=(), categorical=False, windows=False)
     found = []
     start = (lambda gauge: earlier.continued_start(gauge).archive) if plan.continuation else None
-    for gauge, forecasts, measurements in series_with_inputs(
-        plan, delivered_roles(plan, notes), start, notes
-    ):
+    for gauge, forecasts, measurements in series_with_inputs(plan, delivered_roles(plan), start):
         pairs = make_pairs(plain, gauge, forecasts, measurements)
-        notes += doubts(plan, gauge, forecasts, measurements, pairs)
+        notes.add(*doubts(plan, gauge, forecasts, measurements, pairs))
         spans = _span(measurements.time), _span(forecasts.issue)
         gaps = _gaps(plan, measurements.time), _gaps(plan, forecasts.issue)
         counts = len(pairs), int(pairs["usable"].sum())

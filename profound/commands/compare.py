@@ -9,7 +9,7 @@ from profound.archive.loader import load_gauges
 from profound.clock import clock_shift
 from profound.io.ingest.converting import scaled
 from profound.job.plan import RunPlan, range_steps
-from profound.messages import Message, UserError, say, warn
+from profound.messages import UserError, notes, say, warn
 from profound.methods.ensemble.scores import crps_of, event_thresholds
 from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.members import members_at
@@ -27,9 +27,7 @@ from profound.spelling import loose
 from profound.text.units import factor
 
 
-def compare_jobs(
-    first: RunPlan, second: RunPlan, since: int | None, notes: list[Message]
-) -> list[Comparison]:
+def compare_jobs(first: RunPlan, second: RunPlan, since: int | None) -> list[Comparison]:
     others = {loose(gauge.name): gauge for gauge in second.gauges} | {
         gauge.name: gauge for gauge in second.gauges
     }
@@ -42,17 +40,17 @@ def compare_jobs(
         g.name for g in second.gauges if g not in twins.values()
     ]
     if alone:
-        notes.append(warn("compare.alone", names=alone))
+        notes.add(warn("compare.alone", names=alone))
     found: list[Comparison] = []
     shared = replace(first, gauges=tuple(gauge for gauge in first.gauges if gauge.name in twins))
-    for data in load_gauges(shared, notes, since) if twins else ():
+    for data in load_gauges(shared, since) if twins else ():
         try:
-            (other,) = load_gauges(replace(second, gauges=(twins[data.gauge.name],)), notes)
+            (other,) = load_gauges(replace(second, gauges=(twins[data.gauge.name],)))
         except UserError as error:
             if error.messages[0].key != "view.nothing" or len(twins) == 1:
                 raise
             continue
-        found += _compare_gauge(data, other, notes)
+        found += _compare_gauge(data, other)
     if not found:
         raise UserError(say("compare.nothing"))
     return found
@@ -88,14 +86,14 @@ def _like(data: GaugeData, other: GaugeData) -> Pairs:
     return Pairs({**pairs.columns, **values, "issue": pairs["issue"] + shift})
 
 
-def _compare_gauge(data: GaugeData, twin: GaugeData, notes: list[Message]) -> Iterator[Comparison]:
+def _compare_gauge(data: GaugeData, twin: GaugeData) -> Iterator[Comparison]:
     both = _usable(data), _like(data, twin)
     first, second = (pairs.take(rows) for pairs, rows in zip(both, common_rows(*both), strict=True))
     name, unit = data.gauge.name, data.reference.unit
     if not len(first):
-        notes.append(warn("compare.no_pairs", gauge=name))
+        notes.add(warn("compare.no_pairs", gauge=name))
     if differing := int((~np.isclose(first["observed"], second["observed"], rtol=1e-6)).sum()):
-        notes.append(warn("compare.measurements", gauge=name, count=differing))
+        notes.add(warn("compare.measurements", gauge=name, count=differing))
     for lead in np.unique(first["lead"]).tolist():
         sides = first.at_lead(lead), second.at_lead(lead)
         errors = sides[0]["observed"] - sides[0]["forecast"], sides[1]["observed"] - sides[1]["forecast"]

@@ -34,7 +34,7 @@ from profound.io.ingest.inputs import read_files
 from profound.io.ingest.selection import narrowed, picked
 from profound.io.ingest.spool import Spool, open_spool
 from profound.job.plan import Format
-from profound.messages import UserError, say, warn
+from profound.messages import UserError, notes, say, warn
 from profound.methods.pairs.series import Reference
 from profound.spelling import plain
 from profound.text.files import encoding_for
@@ -121,7 +121,7 @@ def _text_file(file: Path, encoding: str) -> Iterator[TextIO]:
 def _lines(series: Iterator[Hydrograph], labels: list[Label], job: Conversion) -> Iterator[str]:
     if job.target == "GMD":
         layout = load_layout(job.reading.folder)
-        return (line for one in series for line in gmd_block(one, layout, notes=job.reading.notes))
+        return (line for one in series for line in gmd_block(one, layout, warns=True))
     if job.target == "PI-XML":
         return pixml_lines(
             series, min((label.zone for label in labels if label.zone is not None), default=None)
@@ -151,9 +151,7 @@ def _chosen(labels: list[Label], job: Conversion) -> list[Label]:
     others = sorted({label.origin for label in found if label.origin not in _ORIGINS})
     if others and job.target != "LILA":
         usual = [label for label in found if label.origin in _ORIGINS]
-        job.reading.notes.append(
-            warn("convert.dropped" if usual else "convert.origin", origins=others, format=job.target)
-        )
+        notes.add(warn("convert.dropped" if usual else "convert.origin", origins=others, format=job.target))
         return usual or found
     return found
 
@@ -198,7 +196,7 @@ def _refuse_mixed(groups: Groups, target: Format) -> None:
 
 def _fitted(groups: Groups, job: Conversion) -> Groups:
     """Refuse what the target would mix up, warn of what it loses, and supply what it requires."""
-    target, notes = job.target, job.reading.notes
+    target = job.target
     if target in ("CSV", "WSV") and len({"vhs" in label.origin for label in groups}) > 1:
         raise UserError(say("convert.both_kinds", format=target))
     if target in ("CSV", "PI-XML") and len({label.zone is None for label in groups}) > 1:
@@ -219,27 +217,25 @@ def _fitted(groups: Groups, job: Conversion) -> Groups:
         quantity = label.quantity or job.quantity or (measures(label.unit) if label.unit != "mm" else "")
         if not quantity:
             quantity = label.parameter if label.unit and label.parameter else "Q"
-            job.reading.note_once(warn("convert.quantity", quantity=quantity))
+            notes.once(warn("convert.quantity", quantity=quantity))
         unit = label.unit
         if target == "GMD" or (target == "WSV" and label.origin == "vhs"):
             if target == "WSV" and quantity != "W":
                 raise UserError(say("convert.wsv_levels"))
             unit = "cm" if quantity == "W" else "m3/s"
             if factor(label.unit, unit) is None:
-                job.reading.note_once(warn("convert.unit", unit=label.unit, format=target))
+                notes.once(warn("convert.unit", unit=label.unit, format=target))
                 unit = label.unit
             elif factor(label.unit, unit) != 1:
-                job.reading.note_once(
-                    warn("convert.unit_changed", source=label.unit, target=unit, format=target)
-                )
+                notes.once(warn("convert.unit_changed", source=label.unit, target=unit, format=target))
         if target != "LILA" and label.zone is not None:
-            job.reading.note_once(warn("convert.zone", format=target))
+            notes.once(warn("convert.zone", format=target))
         code = codes.get((label.name, label.code), label.code)
         fitted[label._replace(quantity=quantity, unit=unit, code=code)] = sources
     if target == "GMD" and (long := sorted({label.name for label in groups if len(label.name) > MARK_AT})):
-        notes.append(warn("convert.long_names", names=long, width=MARK_AT))
+        notes.add(warn("convert.long_names", names=long, width=MARK_AT))
     if made := [f"{name}: {code}" for (name, given), code in codes.items() if code != given]:
-        notes.append(say("convert.codes", codes=made))
+        notes.add(say("convert.codes", codes=made))
     return fitted
 
 
@@ -259,13 +255,12 @@ def _codes(labels: Iterable[Label]) -> dict[tuple[str, str], str]:
 
 
 def _hydrographs(spool: Spool, label: Label, sources: list[Label], job: Conversion) -> Iterator[Hydrograph]:
-    notes, what = (
-        job.reading.notes,
+    what, reference = (
         say("series.forecasts" if "vhs" in label.origin else "series.measurements"),
+        Reference(label.unit, label.zone),
     )
-    batch = converted(
-        in_reading_order(spool.load(sources)), Reference(label.unit, label.zone), label.name, what, []
-    )
+    with notes.without("series.converted"):
+        batch = converted(in_reading_order(spool.load(sources)), reference, label.name, what)
     if label.origin == "mes" or (label.origin not in _ORIGINS and job.target != "LILA"):
         issue = np.repeat(batch.pieces["issue"], batch.pieces["length"])
         rows = (issue == NO_TIME) | (batch.time <= issue) | (label.origin != "mes")
@@ -279,7 +274,7 @@ def _hydrographs(spool: Spool, label: Label, sources: list[Label], job: Conversi
     ):
         batch, replaced = last_forecasts(batch)
         if replaced.count:
-            notes.append(warn("series.forecasts_replaced", gauge=label.name, count=replaced.count))
+            notes.add(warn("series.forecasts_replaced", gauge=label.name, count=replaced.count))
     batch = batch.take(np.argsort(batch.pieces["issue"], kind="stable"))
     starts = run_starts(batch.pieces["issue"], batch.pieces["file"], batch.pieces["record"])
     bounds = np.append(0, np.cumsum(batch.pieces["length"]))[np.append(starts, len(batch.pieces))].tolist()

@@ -12,7 +12,7 @@ from profound.archive.publishing import statistics_folder
 from profound.clock import HOUR, Period, merged, time_text, to_datetime
 from profound.io.ingest.sources import input_size
 from profound.job.plan import Event, Gauge, Role, RunPlan
-from profound.messages import Message, UserError, say, warn
+from profound.messages import UserError, notes, say, warn
 from profound.methods.floods.anomalies import CYCLES_PER_WINDOW, anomalies
 from profound.methods.floods.peaks import flood_threshold, floods, low_spells, low_threshold
 from profound.methods.pairs.screening import wild_values
@@ -37,17 +37,17 @@ class FoundEvent:
     extremes: dict[str, float]
 
 
-def find_events(plan: RunPlan, search: Search, notes: list[Message]) -> list[FoundEvent]:
+def find_events(plan: RunPlan, search: Search) -> list[FoundEvent]:
     """Over all measurements, whatever events the job has. Periods are widened to whole hours."""
     own: list[tuple[Period, str, float]] = []
     extreme, measured = np.min if search.low else np.max, False
-    for gauge, _, found_series in _measured(plan, notes):
-        series = _without_wild_values(gauge.name, found_series, notes)
-        measured = measured or bool(len(series.time))
-        for begin, end in _periods(gauge.name, series, search, notes):
-            value = float(extreme(series.value[slice(*np.searchsorted(series.time, [begin, end + 1]))]))
-            own.append(((begin // HOUR * HOUR, -(-end // HOUR) * HOUR), gauge.name, value))
-    notes[:] = [note for note in notes if note.key not in ("screen.marks", "screen.spikes")]  # left out here
+    with notes.without("screen.marks", "screen.spikes"):  # such values are left out here
+        for gauge, _, found_series in _measured(plan):
+            series = _without_wild_values(gauge.name, found_series)
+            measured = measured or bool(len(series.time))
+            for begin, end in _periods(gauge.name, series, search):
+                value = float(extreme(series.value[slice(*np.searchsorted(series.time, [begin, end + 1]))]))
+                own.append(((begin // HOUR * HOUR, -(-end // HOUR) * HOUR), gauge.name, value))
     if not measured:
         raise UserError(say("events.no_measurements"))
     periods = merged((period for period, _, _ in own), max(HOUR, plan.step))
@@ -59,29 +59,29 @@ def find_events(plan: RunPlan, search: Search, notes: list[Message]) -> list[Fou
     return found
 
 
-def _measured(plan: RunPlan, notes: list[Message]) -> Iterator[tuple[Gauge, Forecasts, Measurements]]:
+def _measured(plan: RunPlan) -> Iterator[tuple[Gauge, Forecasts, Measurements]]:
     """A continued job's input may hold only the last night, so its archive counts too."""
     if not plan.continuation:
-        return series_with_inputs(plan, ["measurement"], None, notes)
+        return series_with_inputs(plan, ["measurement"], None)
     folder = statistics_folder(plan)
-    earlier = Continuation(plan, folder, read_manifest(folder / STORE), notes)
+    earlier = Continuation(plan, folder, read_manifest(folder / STORE))
     roles: list[Role] = ["measurement"] if input_size(plan, ["measurement"]) else []
-    return series_with_inputs(plan, roles, earlier.archived, notes)
+    return series_with_inputs(plan, roles, earlier.archived)
 
 
-def _without_wild_values(gauge: str, series: Measurements, notes: list[Message]) -> Measurements:
+def _without_wild_values(gauge: str, series: Measurements) -> Measurements:
     """One of them would set the threshold, or pass as an event's extreme."""
     wild = np.union1d(*wild_values(series))
     if len(wild):
         time, value = time_text(int(series.time[wild[0]])), f"{series.value[wild[0]]:.12g}"
-        notes.append(warn("events.wild", gauge=gauge, count=len(wild), time=time, value=value))
+        notes.add(warn("events.wild", gauge=gauge, count=len(wild), time=time, value=value))
     return Measurements(np.delete(series.time, wild), np.delete(series.value, wild))
 
 
-def _periods(gauge: str, series: Measurements, search: Search, notes: list[Message]) -> Iterator[Period]:
+def _periods(gauge: str, series: Measurements, search: Search) -> Iterator[Period]:
     time, values = series.time, series.value
     if len(values) < _FEWEST_VALUES or np.ptp(values) == 0:
-        notes.append(
+        notes.add(
             warn(
                 "events.short" if len(values) < _FEWEST_VALUES else "events.constant",
                 gauge=gauge,
@@ -90,11 +90,11 @@ def _periods(gauge: str, series: Measurements, search: Search, notes: list[Messa
         )
     elif search.by_stl:
         if (found := anomalies(time, -values if search.low else values)) is None:
-            notes.append(warn("events.no_window", gauge=gauge, cycles=CYCLES_PER_WINDOW))
+            notes.add(warn("events.no_window", gauge=gauge, cycles=CYCLES_PER_WINDOW))
         yield from found or ()
     else:
         usual = (low_threshold if search.low else flood_threshold)(values)
         threshold = usual if search.quantile is None else float(np.quantile(values, search.quantile))
         threshold = threshold if search.threshold is None else search.threshold
-        notes.append(say("events.threshold", gauge=gauge, threshold=threshold))
+        notes.add(say("events.threshold", gauge=gauge, threshold=threshold))
         yield from (low_spells if search.low else floods)(time, values, threshold)

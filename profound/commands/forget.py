@@ -16,7 +16,7 @@ from profound.commands.writing.rewriting import retire, rewriting_task
 from profound.commands.writing.task import GaugeTask
 from profound.job.plan import RunPlan
 from profound.job.resolver import as_evaluated
-from profound.messages import Message, say, warn
+from profound.messages import notes, say, warn
 from profound.methods.pairs.deliveries import Readings, overlaid
 
 
@@ -43,9 +43,9 @@ def forget(job: RunPlan, what: Forgetting, workplace: Workplace) -> None:
         for entry in {one.name: one for one in (_stored(change, name) for name in names)}.values():
             if not what.periods:
                 retire(change, entries.pop(entry.name))
-                change.notes.append(say("store.forgot_gauge", gauge=entry.name))
+                notes.add(say("store.forgot_gauge", gauge=entry.name))
                 continue
-            archive = _without(change.archive(entry.stem, entry.holdings), what, entry.name, change.notes)
+            archive = _without(change.archive(entry.stem, entry.holdings), what, entry.name)
             tasks[entry.name] = GaugeTask(
                 replace(job, gauges=(replace(job.gauges[0], name=entry.name),)), archive, "archive"
             )
@@ -71,7 +71,7 @@ def _without_forecasts(archive: GaugeArchive, periods: Sequence[Period]) -> tupl
     return archive, issues
 
 
-def _without(archive: GaugeArchive, what: Forgetting, gauge: str, notes: list[Message]) -> GaugeArchive:
+def _without(archive: GaugeArchive, what: Forgetting, gauge: str) -> GaugeArchive:
     old, periods, counts = archive.old_pairs(), archive.periods(), {"forecasts": 0, "measurements": 0}
     if "forecasts" in what.parts:
         archive, issues = _without_forecasts(archive, what.periods)
@@ -95,9 +95,9 @@ def _without(archive: GaugeArchive, what: Forgetting, gauge: str, notes: list[Me
         archive = archive.with_readings(readings)
     remaining = without(periods, what.periods) if "periods" in what.parts else periods
     is_idle = not any(counts.values()) and remaining == periods
-    notes.append(
+    notes.add(
         warn("store.forgot_nothing", gauge=gauge) if is_idle else say("store.forgot", gauge=gauge, **counts)
     )
     if archive.holdings.opening:
-        notes.append(warn("store.opening_stays", gauge=gauge))
+        notes.add(warn("store.opening_stays", gauge=gauge))
     return archive.with_periods(remaining)

@@ -20,10 +20,9 @@ from profound.io.ingest.inputs import gauge_series, read_files
 from profound.io.ingest.selection import key_of
 from profound.io.ingest.sources import files_of
 from profound.job.plan import Event, Gauge, Lead, Quantity, Role, RunPlan, Source
-from profound.messages import Message, UserError, say, warn
+from profound.messages import UserError, notes, say, warn
 from profound.paths import input_files
 from profound.spelling import as_in_file_name
-from profound.text.times import NO_TIME
 from profound.text.units import measures, usual_unit
 
 _USUAL_LEADS = (1, 2, 3, 6, 12, 18, 24, 36, 48, 72, 96, 120, 168, 240, 336, 480, 720, 1080, 1440, 2160)
@@ -53,14 +52,14 @@ def source_for(path: str) -> Source:
     return Source(path if Path(path).is_absolute() else path.replace("/", "\\"), form)
 
 
-def propose(plan: RunPlan, quantity: Quantity | None, notes: list[Message]) -> RunPlan:
+def propose(plan: RunPlan, quantity: Quantity | None) -> RunPlan:
     """`plan` names the inputs, and gives all that the data does not."""
     assert plan.forecasts and plan.measurements
     forecasts, leads, gaps, from_comment = _survey(plan, "forecast")
     measurements = _survey(plan, "measurement")[0]
     forecasts = _with_unit(forecasts, plan.forecasts_unit)
     measurements = _with_unit(measurements, plan.observations_unit)
-    quantity = quantity or _quantity(forecasts, measurements, notes)
+    quantity = quantity or _quantity(forecasts, measurements)
     forecasts, measurements = (
         [x for x in side if x.quantity in (quantity, "")] for side in (forecasts, measurements)
     )
@@ -72,7 +71,7 @@ def propose(plan: RunPlan, quantity: Quantity | None, notes: list[Message]) -> R
         step_hours=_step(leads, gaps) / HOUR,
         forecasts=replace(plan.forecasts, by_code=bool(marked) and all(label.code for label in marked)),
     )
-    return _fitted(replace(plan, gauges=_gauges(plan, marked or forecasts, measurements, notes)), notes)
+    return _fitted(replace(plan, gauges=_gauges(plan, marked or forecasts, measurements)))
 
 
 def _survey(plan: RunPlan, role: Role) -> tuple[list[Label], Counter[int], Counter[int], bool]:
@@ -85,20 +84,20 @@ def _survey(plan: RunPlan, role: Role) -> tuple[list[Label], Counter[int], Count
     leads, gaps = Counter[int](), Counter[int]()
     for from_comment in (True, False) if source.format == "GMD" else (False,):
         reading = Reading(role, issue_from_comment=from_comment)
-        for batch in read_files(files_of(plan, role), source.format, reading):
-            fits = np.array([label.origin in origins for label in batch.labels], bool)
-            batch = in_reading_order(batch.take(np.flatnonzero(fits[batch.pieces["label"]])))
-            labels |= dict.fromkeys(batch.labels[index] for index in np.unique(batch.pieces["label"]))
-            if role == "forecast" and (batch.pieces["issue"] == NO_TIME).any():
-                batch = with_issue_times(batch)
-            if role == "forecast":
-                lead = batch.time - np.repeat(batch.pieces["issue"], batch.pieces["length"])
-                leads.update(_counted(lead))
-                gaps.update(_counted(np.diff(lead)[np.diff(batch.time - lead) == 0]))
+        with notes.collected() as remarks:
+            for batch in read_files(files_of(plan, role), source.format, reading):
+                fits = np.array([label.origin in origins for label in batch.labels], bool)
+                batch = in_reading_order(batch.take(np.flatnonzero(fits[batch.pieces["label"]])))
+                labels |= dict.fromkeys(batch.labels[index] for index in np.unique(batch.pieces["label"]))
+                if role == "forecast":
+                    batch = with_issue_times(batch)
+                    lead = batch.time - np.repeat(batch.pieces["issue"], batch.pieces["length"])
+                    leads.update(_counted(lead))
+                    gaps.update(_counted(np.diff(lead)[np.diff(batch.time - lead) == 0]))
         if labels:
             break
     if not labels:
-        raise UserError(say(f"init.no_{role}s", path=source.path), *reading.notes[:1])
+        raise UserError(say(f"init.no_{role}s", path=source.path), *remarks[:1])
     return list(labels), leads, gaps, from_comment or any(label.origin == "mes+vhs" for label in labels)
 
 
@@ -111,14 +110,14 @@ def _counted(seconds: IntArray) -> dict[int, int]:
     return dict(zip(found.tolist(), counts.tolist(), strict=True))
 
 
-def _quantity(forecasts: list[Label], measurements: list[Label], notes: list[Message]) -> Quantity:
+def _quantity(forecasts: list[Label], measurements: list[Label]) -> Quantity:
     stated = [
         {label.quantity or measures(label.unit) for label in side} - {""}
         for side in (forecasts, measurements)
     ]
     found = (stated[0] & stated[1]) or (stated[0] | stated[1])
     if len(found & {"Q", "W"}) != 1:
-        notes.append(warn("init.quantity"))
+        notes.add(warn("init.quantity"))
     return "W" if "W" in found and "Q" not in found else "Q"
 
 
@@ -141,9 +140,7 @@ def _step(leads: Counter[int], gaps: Counter[int]) -> int:
     return max(longest, rhythm) if is_kept else longest
 
 
-def _gauges(
-    plan: RunPlan, forecasts: list[Label], measurements: list[Label], notes: list[Message]
-) -> tuple[Gauge, ...]:
+def _gauges(plan: RunPlan, forecasts: list[Label], measurements: list[Label]) -> tuple[Gauge, ...]:
     assert plan.forecasts and plan.measurements
     formats = plan.forecasts.format, plan.measurements.format
     fields = ("name",) if formats == ("LILA", "LILA") else ("name", "code", "alias")
@@ -176,7 +173,7 @@ def _gauges(
         }
         raise UserError(say("init.no_gauge", **found))
     if alone:
-        notes.append(warn("init.left_out", names=sorted(set(alone))))
+        notes.add(warn("init.left_out", names=sorted(set(alone))))
     return tuple(gauges.values())
 
 
@@ -217,14 +214,14 @@ def _designation(label: Label, form: str, name: str) -> str:
     return "" if form == "LILA" or label.name == name or label.is_unnamed else label.name
 
 
-def _fitted(plan: RunPlan, notes: list[Message]) -> RunPlan:
+def _fitted(plan: RunPlan) -> RunPlan:
     gauges, times, steps = [], [], set[int]()
-    for gauge, forecasts, measurements, _ in gauge_series(plan, notes):
+    for gauge, forecasts, measurements, _ in gauge_series(plan):
         valid = np.repeat(forecasts.issue, forecasts.length) + forecasts.step * plan.step
         measured = measurements.usable(keep_zeros=plan.keep_zeros)
         paired = ~np.isnan(measured.at(valid)) & ((forecasts.value != 0) | plan.keep_zeros)
         if not paired.any():
-            notes.append(warn("init.left_out", names=[gauge.name]))
+            notes.add(warn("init.left_out", names=[gauge.name]))
             continue
         gauges.append(replace(gauge, thresholds=_thresholds(measured.value)))
         times += [int(valid[paired].min()), int(valid[paired].max())]

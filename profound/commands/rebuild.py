@@ -14,23 +14,21 @@ from profound.commands.writing.task import GaugeTask
 from profound.io.results.log import settings_notes
 from profound.job.fixed_settings import differences
 from profound.job.plan import RunPlan
-from profound.messages import UserError, say, warn
+from profound.messages import UserError, notes, say, warn
 
 
 def rebuild(
     job: RunPlan, workplace: Workplace, *, without_history: bool = False, without_tables: bool = False
 ) -> list[Headline]:
     """Under the job's settings. Its events, if it has any, count as asked for."""
-    workplace.notes.extend(settings_notes(job))
+    notes.add(*settings_notes(job))
     with changing(job, workplace) as change:
         stored, folder = change.manifest.gauges, change.publication.statistics
         gauges = tuple(gauge for gauge in job.gauges if gauge.name in stored)
         if not gauges:
             raise UserError(say("store.none", folder=folder))
-        change.notes.extend(warn("view.no_results", gauge=g.name) for g in job.gauges if g.name not in stored)
-        earlier = Continuation(
-            replace(job, gauges=gauges), folder, change.manifest, change.notes, without_tables
-        )
+        notes.add(*(warn("view.no_results", gauge=g.name) for g in job.gauges if g.name not in stored))
+        earlier = Continuation(replace(job, gauges=gauges), folder, change.manifest, without_tables)
         earlier.check_quantity()
         others = unnamed_gauges(change)
         tasks = chain(_rebuild_tasks(change, earlier, without_history), map(change.protocol_task, others))
@@ -62,11 +60,11 @@ def _rebuild_tasks(change: Change, earlier: Continuation, without_history: bool)
             archive = replace(archive, holdings=replace(archive.holdings, old_pairs=None, opening=None))
         last_events = entry.evaluated.plan.events if entry.evaluated else ()
         plan = replace(job, gauges=(gauge,), events=job.events or last_events)
-        change.notes.extend(check_history(plan, archive))
-        archive = without_marks(archive, plan, change.notes)
+        check_history(plan, archive)
+        archive = without_marks(archive, plan)
         if entry.evaluated:
             changes = differences(entry.evaluated.plan, plan, "store.rebuilt_with")
-            change.notes.extend(
-                replace(note, is_warning=str(note.fields["setting"]).startswith("--")) for note in changes
+            notes.add(
+                *(replace(note, is_warning=str(note.fields["setting"]).startswith("--")) for note in changes)
             )
         yield rewriting_task(change, plan, archive, entry)

@@ -14,7 +14,7 @@ from profound.commands.writing.task import GaugeTask
 from profound.io.results.names import file_stems
 from profound.job.plan import RunPlan
 from profound.job.resolver import as_evaluated
-from profound.messages import UserError, say, warn
+from profound.messages import UserError, notes, say, warn
 
 
 def rename(job: RunPlan, old: str, new: str, workplace: Workplace) -> None:
@@ -34,10 +34,10 @@ def rename(job: RunPlan, old: str, new: str, workplace: Workplace) -> None:
             plan = replace(
                 as_evaluated(job, evaluated.plan), gauges=(replace(evaluated.plan.gauges[0], name=new),)
             )
-            change.notes.extend(check_history(plan, archive))
+            check_history(plan, archive)
             task = rewriting_task(change, plan, archive, source)
         if source.name in {gauge.name for gauge in job.gauges}:
-            change.notes.append(warn("store.still_named", gauge=source.name))
+            notes.add(warn("store.still_named", gauge=source.name))
         entry = GaugeEntry(new, stem, source.continued or target is not None, archive.holdings, evaluated)
         entries = {new if name == source.name else name: one for name, one in stored.items()} | {new: entry}
         listed = dict.fromkeys(new if name == source.name else name for name in change.manifest.listed)

@@ -19,19 +19,17 @@ from profound.io.results.log import settings_notes
 from profound.io.results.names import crest_files, statistics_files
 from profound.job.checks import overlap_warnings
 from profound.job.plan import Role, RunPlan
-from profound.messages import UserError, say
+from profound.messages import UserError, notes, say
 
 
 def run(plan: RunPlan, workplace: Workplace, *, without_tables: bool = False) -> list[Headline]:
     """Write all results, or none. Stored gauges that the job does not name stay as they are."""
-    workplace.notes.extend([*settings_notes(plan), *overlap_warnings(plan)])
+    notes.add(*settings_notes(plan), *overlap_warnings(plan))
     check_size(plan)
-    roles = delivered_roles(plan, workplace.notes)
+    roles = delivered_roles(plan)
     with changing(plan, workplace) as change, ExitStack() as stack:
         stored = change.manifest.gauges
-        earlier = Continuation(
-            plan, change.publication.statistics, change.manifest, change.notes, without_tables
-        )
+        earlier = Continuation(plan, change.publication.statistics, change.manifest, without_tables)
         if plan.continuation:
             earlier.check()
             plan = change.job = remembering(plan, change.manifest)

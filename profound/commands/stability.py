@@ -10,27 +10,27 @@ from profound.io.formats.readers import read_file
 from profound.io.ingest.assembly import reference_of
 from profound.io.ingest.converting import converted
 from profound.io.ingest.hydrographs import in_reading_order, last_values
-from profound.messages import Message, Place, UserError, say, warn
+from profound.messages import Place, UserError, notes, say, warn
 from profound.methods.pairs.series import Reference
 from profound.methods.stability.series import Series
 from profound.text.units import shown_unit
 
 
-def file_series(file: Path, notes: list[Message]) -> list[Series]:
+def file_series(file: Path) -> list[Series]:
     """A series for each column or station of a CSV file, oldest first."""
     if numbered := read_numbered(file):
         position, steps, values = numbered
         return [Series(file.name, position, values, steps=steps)]
-    batch = in_reading_order(merge(list(read_file(file, "CSV", Reading("measurement", notes=notes)))))
+    batch = in_reading_order(merge(list(read_file(file, "CSV", Reading("measurement")))))
     if not len(batch.time) or any(label.origin != "mes" for label in batch.labels):
         raise UserError(say("stability.no_series").at(Place(file)))
     found, names = [], np.array([label.name for label in batch.labels], dtype=object)[batch.pieces["label"]]
     for name in dict.fromkeys(names):
         own = batch.take(np.flatnonzero(names == name))
         reference = reference_of(own, own, Reference())
-        own = converted(own, reference, name, say("series.measurements"), notes)
+        own = converted(own, reference, name, say("series.measurements"))
         time, values, twice = last_values(own.time, own.value)
         if twice:
-            notes.append(warn("series.measurements_replaced", gauge=name, count=twice))
+            notes.add(warn("series.measurements_replaced", gauge=name, count=twice))
         found.append(Series(name, time, values, shown_unit(reference.unit)))
     return found

@@ -12,7 +12,7 @@ from profound.commands.writing.task import GaugeTask
 from profound.io.results.names import PROTOCOLS, crest_files, statistics_files
 from profound.job.plan import Event, Gauge, RunPlan
 from profound.job.resolver import as_evaluated
-from profound.messages import UserError, say, warn
+from profound.messages import UserError, notes, say, warn
 
 
 def undo(job: RunPlan, workplace: Workplace) -> None:
@@ -28,7 +28,7 @@ def undo(job: RunPlan, workplace: Workplace) -> None:
             entries |= _restore_results(change, restored)
         change.publish(replace(restored, gauges=entries))
     undone, now = present.state, restored.state
-    workplace.notes.append(
+    notes.add(
         say(
             "store.undone",
             command=undone.command,
@@ -38,7 +38,7 @@ def undo(job: RunPlan, workplace: Workplace) -> None:
         )
     )
     if undone.number - now.number > 1:
-        workplace.notes.append(warn("store.undone_several", count=undone.number - now.number))
+        notes.add(warn("store.undone_several", count=undone.number - now.number))
 
 
 def _evaluations(manifest: Manifest) -> dict[str, object]:

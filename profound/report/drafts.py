@@ -9,7 +9,7 @@ from pathlib import Path
 
 from profound.archive.loader import StoredGauge, load_gauge
 from profound.disk import write_file
-from profound.messages import Language, Message
+from profound.messages import Language, Message, notes
 from profound.methods.stability.series import error_series
 from profound.methods.stability.verdict import Checks, Trial, conclude, trial_of
 from profound.report.completeness import Completeness, completeness_of
@@ -36,19 +36,20 @@ class Draft:
     facts: Facts
     completeness: Completeness
     trials: list[Trial | None]
-    notes: list[Message]
+    remarks: list[Message]
 
 
 def draft_page(task: tuple[PageHead, StoredGauge, Path]) -> Draft:
     setting, source, file = task
-    notes: list[Message] = []
-    data = load_gauge(source, notes, setting.since)
+    with notes.collected() as remarks:
+        data = load_gauge(source, setting.since)
     leads = tuple(sorted(data.plan.leads, key=lambda lead: lead.seconds))
     data = replace(data, plan=replace(data.plan, leads=leads))
-    facts, series = facts_of(data), list(error_series(data))
+    with notes.without("bands.near_zero"):
+        facts, series = facts_of(data), list(error_series(data))
     write_file(file, pickle.dumps((page_values(data, facts, setting.language), series)))
     trials = [trial_of(one.values, Checks()) for one in series]
-    return Draft(file, data.stem, facts, completeness_of(data.pairs), trials, notes)
+    return Draft(file, data.stem, facts, completeness_of(data.pairs), trials, remarks)
 
 
 def finish_page(task: tuple[PageHead, Draft, list[float], list[str]]) -> Path:

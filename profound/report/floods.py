@@ -14,7 +14,7 @@ from profound.arrays import IntArray
 from profound.clock import HOUR
 from profound.disk import write_whole
 from profound.job.plan import Event, RunPlan
-from profound.messages import Language, Message, say
+from profound.messages import Language, notes, say
 from profound.methods.floods.crossings import Crossing
 from profound.methods.floods.review import Flood, Review, review
 from profound.methods.pairs.gauge_data import GaugeData
@@ -36,12 +36,11 @@ def write_event_page(
     folder: Path,
     language: Language,
     since: int | None,
-    notes: list[Message],
     advance: Callable[[int], None],
 ) -> Path:
     """All gauges on one page that stands alone."""
     points, gauges = min(_POINTS_PER_FLOOD, _POINTS_PER_PAGE // len(plan.gauges)), []
-    for data in load_gauges(plan, notes, since):
+    for data in load_gauges(plan, since):
         gauges.append(_section(data, review(data, period), language, points))
         advance(1)
     file = folder / f"event-{period.begin:%Y%m%d%H}-{period.end:%Y%m%d%H}.html"
@@ -53,7 +52,7 @@ def write_event_page(
         period=period.seconds,
         since=since,
         gauges=gauges,
-        remarks=[note.text(language) for note in notes],
+        remarks=[note.text(language) for note in notes.so_far()],
         data={"floods": [chart for gauge in gauges for chart in gauge["charts"]]},
     )
     write_whole(file, page)

@@ -10,7 +10,7 @@ from urllib.parse import quote, unquote
 from profound.archive.loader import sources
 from profound.disk import delete, patiently, write_whole
 from profound.job.plan import RunPlan
-from profound.messages import Language, Message, warn
+from profound.messages import Language, notes, warn
 from profound.methods.stability.verdict import LEVEL, Checks, joint_p_values
 from profound.parallel.processes import Spread
 from profound.report.drafts import Draft, PageHead, draft_page, finish_page
@@ -26,27 +26,24 @@ def write_report(
     folder: Path,
     language: Language,
     since: int | None,
-    notes: list[Message],
     advance: Callable[[int], None],
     spread: Spread,
 ) -> None:
     setting = PageHead(plan.folder.resolve().name, language, since)
-    own_notes: list[Message] = []
     drafts: list[Draft] = []
     with TemporaryDirectory(prefix="profound-", ignore_cleanup_errors=True) as waiting:
         try:
-            found = enumerate(sources(plan, own_notes))
+            found = enumerate(sources(plan))
             for draft in spread(draft_page, ((setting, one, Path(waiting, str(n))) for n, one in found)):
                 drafts.append(draft)
-                own_notes += draft.notes
+                notes.add(*draft.remarks)
                 advance(1)
         finally:
             places: dict[object, int] = {gauge.name: n for n, gauge in enumerate(plan.gauges)}
-            own_notes.sort(key=lambda note: places.get(note.fields.get("gauge"), -1))
-            notes += own_notes
+            own_notes = sorted(notes.so_far(), key=lambda note: places.get(note.fields.get("gauge"), -1))
         p_values = _p_values(drafts)
         files = {draft.facts.name: f"gauge-{draft.stem}.html" for draft in drafts}
-        _remove_other_pages(folder, files.values(), notes)
+        _remove_other_pages(folder, files.values())
         tasks = (
             (
                 setting,
@@ -76,7 +73,7 @@ def _p_values(drafts: Sequence[Draft]) -> dict[str, list[float]]:
     return {draft.facts.name: list(islice(joint, len(draft.trials))) for draft in drafts}
 
 
-def _remove_other_pages(folder: Path, kept: Collection[str], notes: list[Message]) -> None:
+def _remove_other_pages(folder: Path, kept: Collection[str]) -> None:
     """Only our own pages that the last overview links to, so that a user's copy of one stays."""
     if not (folder / INDEX).is_file():
         return
@@ -87,4 +84,4 @@ def _remove_other_pages(folder: Path, kept: Collection[str], notes: list[Message
             if file.name in gone and file.is_file() and _OUR_MARK in file.read_bytes():
                 delete(file)
         except PermissionError:
-            notes.append(warn("disk.left", path=file))
+            notes.add(warn("disk.left", path=file))

@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from contextvars import copy_context
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
@@ -181,7 +182,7 @@ def look_ahead(work: Callable[[S], T], chunks: Iterable[S]) -> Iterator[T]:
     with ThreadPoolExecutor(2) as pool:
         pending: deque[Future[T]] = deque()
         for chunk in chain(first, remaining):
-            pending.append(pool.submit(work, chunk))
+            pending.append(pool.submit(copy_context().run, work, chunk))
             if len(pending) > 2:
                 yield pending.popleft().result()
         while pending:

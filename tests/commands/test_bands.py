@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from profound import load_plan
 from profound.archive.loader import load_gauges
 from profound.job.plan import Gauge, Lead
+from profound.messages.notes import collected
 from profound.methods.stability.series import error_series
 from profound.report.gauge import facts_of
 from tests import texts
@@ -211,7 +212,7 @@ def test_levels_near_gauge_zero_get_absolute_bands(tmp_path, stored, new, flags,
 
 @pytest.mark.parametrize(("level", "measure"), [(3, "AbsAbw"), (200, "ProAbw")])
 def test_the_report_and_stability_share_the_default(tmp_path, level, measure):
-    (view,) = load_gauges(load_plan(levels(tmp_path, level)), [])
-    notes = []
-    assert {series.measure for series in error_series(view, None, notes)} == {measure}
+    (view,) = load_gauges(load_plan(levels(tmp_path, level)))
+    with collected() as notes:
+        assert {series.measure for series in error_series(view)} == {measure}
     assert facts_of(view).band_measure == measure and len(notes) == (measure == "AbsAbw")

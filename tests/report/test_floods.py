@@ -30,7 +30,7 @@ def flood_job(folder, turn=float, gap=(), **plan):
     measured = {at(hour): None if hour in gap else turn(flow(hour)) for hour in range(510)}
     plan = {"gauges": (Gauge(HOSTILE, (30.0,)),), "events": (event(0, 500),)} | plan
     run(make_job(folder, {HOSTILE: forecasts}, {HOSTILE: measured}, **plan))
-    return next(load_gauges(load_plan(folder), []))
+    return next(load_gauges(load_plan(folder)))
 
 
 def hour(time):
@@ -75,7 +75,7 @@ def test_hundreds_of_forecasts_are_thinned_openly(tmp_path):
     run(make_job(tmp_path, *synthetic(hours=400, every=1, reach=48), events=(event(0, 400),)))
     run(tmp_path, "report", "--event", *stamps(0, 400))
     assert " of 400, evenly" in next(tmp_path.glob("output/report/event-*")).read_text(encoding="utf-8")
-    charts = flood_section(next(load_gauges(load_plan(tmp_path), [])), "en")["charts"]
+    charts = flood_section(next(load_gauges(load_plan(tmp_path))), "en")["charts"]
     assert 0 < max(len(chart["lines"]) for chart in charts) <= MOST_LINES
     assert "Traceback" not in refused(tmp_path, "report", "--event", *stamps(9, 3))
 

@@ -170,7 +170,7 @@ def test_thinning_keeps_ends_and_extremes(values, most):
 
 
 def test_case_names(job):
-    view = next(load_gauges(load_plan(job), []))
+    view = next(load_gauges(load_plan(job)))
     merged = replace(view.plan, merged_ranges=(1,))
     assert case_names(merged, "m3/s", "en")[1:5:3] == ["up to 20 m³/s", "rising and falling, 20 to 30 m³/s"]
     blfu = replace(view.plan, case_method="blfu", blfu_cases=((3, 6),))

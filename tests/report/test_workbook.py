@@ -23,7 +23,7 @@ def views(tmp_path):
     forecasts = {at(hour): [flow[at(hour) + texts.HOUR] - 1.5] for hour in range(1, 11)}
     make_job(tmp_path, {"Oberau": forecasts}, {"Oberau": flow}, leads=leads(1))
     run(tmp_path)
-    return list(load_gauges(load_plan(tmp_path), []))
+    return list(load_gauges(load_plan(tmp_path)))
 
 
 def test_numbers_dates_and_empty_cells(tmp_path, views):

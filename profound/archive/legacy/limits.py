@@ -7,7 +7,7 @@ import numpy as np
 from profound.archive.gauge_archive import GaugeArchive
 from profound.job.fixed_settings import keyword_of, keywords_in, settings_of
 from profound.job.plan import RunPlan
-from profound.messages import Message, UserError, say, warn
+from profound.messages import Message, UserError, notes, say, warn
 from profound.methods.pairs.rhythm import usual_spacing
 from profound.methods.pairs.table import OpeningBalance, Pairs
 
@@ -49,9 +49,9 @@ def _beyond_opening(then: RunPlan, now: RunPlan, opening: OpeningBalance) -> lis
     return _changed(then, now, names + ("lag_window",) * ("Lag" in then.measures))
 
 
-def check_history(plan: RunPlan, archive: GaugeArchive) -> list[Message]:
+def check_history(plan: RunPlan, archive: GaugeArchive) -> None:
     """Refuse settings that the gauge's history cannot follow, and warn of results that it has no part in."""
-    gauge, holdings, notes = plan.gauges[0].name, archive.holdings, []
+    gauge, holdings = plan.gauges[0].name, archive.holdings
     for kind, carried in (("old_pairs", holdings.old_pairs), ("opening", holdings.opening)):
         if carried is None:
             continue
@@ -68,8 +68,7 @@ def check_history(plan: RunPlan, archive: GaugeArchive) -> list[Message]:
             settings = list(dict.fromkeys(word for name in beyond for word in keywords_in(name, then, plan)))
             raise UserError(say("store.history_unfit", gauge=gauge, history=history, settings=settings))
         if lacking:
-            notes.append(warn("store.history_lacks", gauge=gauge, history=history, results=lacking))
-    return notes
+            notes.add(warn("store.history_lacks", gauge=gauge, history=history, results=lacking))
 
 
 def opening_notes(plan: RunPlan, opening: OpeningBalance, asked: Pairs) -> Iterator[Message]:

@@ -16,7 +16,7 @@ from profound.io.formats.gmd.layout import load_layout
 from profound.io.results.names import stem_of_rank_file
 from profound.io.results.protocols import protocol_heads, row_starts
 from profound.job.plan import Gauge, RunPlan
-from profound.messages import Message, say, warn
+from profound.messages import notes, say, warn
 from profound.parallel.processes import Runner
 from profound.text.files import Advance
 
@@ -30,9 +30,8 @@ def no_progress(stage: str, total: int) -> Advance:
 
 @dataclass(frozen=True)
 class Workplace:
-    """Where a command's gauges are worked on, and where it reports. `notes` collects the log's lines."""
+    """Where a command's gauges are worked on, and where it reports."""
 
-    notes: list[Message]
     runner: Runner
     progress: Progress = no_progress
 
@@ -48,10 +47,6 @@ class Change:
     gives_up: bool = False
     listed: tuple[str, ...] | None = None
     asides: dict[Path, Path] = field(default_factory=dict)
-
-    @property
-    def notes(self) -> list[Message]:
-        return self.workplace.notes
 
     def archive(self, stem: str, holdings: Holdings) -> GaugeArchive:
         return GaugeArchive(self.publication.store, stem, holdings)
@@ -94,7 +89,7 @@ class Change:
                     staging.write("protocols", name, rows, append=True)
                 done.append(replace(result, files=[], protocols={}))
                 advance(1)
-        self.notes.extend(note for result in done for note in result.notes)
+        notes.add(*(note for result in done for note in result.remarks))
         return done
 
     def commit(self, command: str, gauges: Mapping[str, GaugeEntry]) -> None:
@@ -121,18 +116,16 @@ class Change:
             self.publication.removals.append(f"{self.publication.store.name}/{STORE_WINS}")
         self.publication.commit(manifest)
         if upgraded:
-            self.notes.append(warn("store.upgraded", folder=upgraded))
+            notes.add(warn("store.upgraded", folder=upgraded))
         if self.asides:
-            self.notes.append(
-                warn("store.aside", folder=next(iter(self.asides.values())), count=len(self.asides))
-            )
-        self.notes.append(say("log.done", folder=self.publication.statistics))
+            notes.add(warn("store.aside", folder=next(iter(self.asides.values())), count=len(self.asides)))
+        notes.add(say("log.done", folder=self.publication.statistics))
 
 
 @contextmanager
 def changing(job: RunPlan, workplace: Workplace) -> Iterator[Change]:
     """Nothing changes unless the change is committed."""
-    with publishing(job, workplace.notes) as publication:
+    with publishing(job) as publication:
         manifest = read_manifest(publication.store)
         if manifest.format_version == 1:  # its protocols held the control file's gauges
             named = tuple(gauge.name for gauge in job.gauges if gauge.name in manifest.gauges)

@@ -23,7 +23,7 @@ from profound.io.results.hydrographs import hydrograph_files
 from profound.io.results.names import balance_files, contingency_file, period_text
 from profound.io.results.protocols import protocol_rows
 from profound.io.results.statistics import measure_files
-from profound.messages import Message, say, warn
+from profound.messages import Message, notes, say, warn
 from profound.methods.ensemble.scores import ensemble_scores
 from profound.methods.pairs.pairing import event_numbers
 from profound.methods.pairs.series import Forecasts
@@ -32,13 +32,12 @@ from profound.methods.scores.summary import contingency_tables, summarise
 
 
 def evaluate_gauge(task: GaugeTask) -> GaugeResult:
-    with open_writer(task.staging) if task.staging else nullcontext() as writer:
-        notes: list[Message] = []
+    with open_writer(task.staging) if task.staging else nullcontext() as writer, notes.collected() as remarks:
         merged = Merged(task.archive)
         if task.delivery:
-            merged = take_in(task.archive, task.plan, task.delivery, notes, writer)
+            merged = take_in(task.archive, task.plan, task.delivery, writer)
         result = GaugeResult(
-            task.plan.gauges[0].name, merged.archive.stem, merged.archive.holdings, notes=notes
+            task.plan.gauges[0].name, merged.archive.stem, merged.archive.holdings, remarks=remarks
         )
         for file in _files(task, merged, result):
             if writer:
@@ -61,7 +60,7 @@ def _files(task: GaugeTask, merged: Merged, result: GaugeResult) -> Iterator[Fil
     result.protocols = protocol_rows(task.row_start, pairs, derived.opening)
     if task.writes == "protocols":
         return
-    result.notes += _notes(task, derived)
+    notes.add(*_notes(task, derived))
     balance, checksums = set(balance_files(plan, archive.stem)), {}
     for name, data in _statistics(task, derived, forecasts.at_leads, result):
         yield "statistics", name, data
@@ -113,9 +112,7 @@ def _statistics(
         if cases := [
             case for case, fitted in enumerate(summary.polynomials) if fitted.mean and not fitted.deviation
         ]:
-            result.notes.append(
-                warn("run.deviation_polynomial", gauge=gauge.name, measure=measure, cases=cases)
-            )
+            notes.add(warn("run.deviation_polynomial", gauge=gauge.name, measure=measure, cases=cases))
         if measure == "AbsAbw":
             result.headlines = headlines_of_summary(plan, summary)
     if plan.categorical:
@@ -128,5 +125,5 @@ def _statistics(
     for name, event in task.crests.items():
         crests = crests_of(plan, event, derived.forecasts, derived.measurements)
         if crests is None:
-            result.notes.append(warn("run.no_crest", gauge=gauge.name, event=period_text(event)))
+            notes.add(warn("run.no_crest", gauge=gauge.name, event=period_text(event)))
         yield name, crest_csv(crests)

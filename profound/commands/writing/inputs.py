@@ -9,16 +9,14 @@ from profound.io.ingest.inputs import Input, open_input
 from profound.io.ingest.sources import input_size
 from profound.io.ingest.spool import claim_prefix
 from profound.job.plan import ROLES, Role, RunPlan
-from profound.messages import warn
+from profound.messages import notes, warn
 
 
 def _read(plan: RunPlan, roles: Sequence[Role], change: Change, stack: ExitStack) -> dict[Role, Input]:
     workplace, prefix = change.workplace, claim_prefix(change.publication.statistics)
     advance = workplace.progress("run.reading", input_size(plan, roles))
-    inputs = {
-        role: stack.enter_context(open_input(plan, role, workplace.notes, advance, prefix)) for role in roles
-    }
+    inputs = {role: stack.enter_context(open_input(plan, role, advance, prefix)) for role in roles}
     chosen = [label for one in inputs.values() for labels in one.labels.values() for label in labels]
     if len(roles) == len(ROLES) and (idle := [pick for pick in plan.picks if not fitting(chosen, pick)]):
-        workplace.notes.append(warn("series.idle_picks", picks=idle))
+        notes.add(warn("series.idle_picks", picks=idle))
     return inputs

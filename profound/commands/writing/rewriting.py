@@ -11,7 +11,7 @@ from profound.commands.writing.task import GaugeTask
 from profound.io.results.hydrographs import check_size
 from profound.io.results.names import crest_file, crest_files, hydrograph_names, statistics_files
 from profound.job.plan import Event, RunPlan, events_of
-from profound.messages import warn
+from profound.messages import notes, warn
 
 
 def rewriting_task(
@@ -52,7 +52,7 @@ def retire(
     publication, plan, remaining = change.publication, entry.evaluated.plan, set(periods)
     if odd := changed_files(checksums_in(publication.statistics, entry), entry):
         files = [publication.statistics / name for name in odd]
-        change.notes.append(warn("store.archive_wins", gauge=entry.name, files=files))
+        notes.add(warn("store.archive_wins", gauge=entry.name, files=files))
         change.set_aside(files)
     ended = [e for e in events_of(change.archive(entry.stem, entry.holdings).periods()) if e not in remaining]
     crests = {*crest_files(plan, entry.stem), *(crest_file(entry.stem, event) for event in ended)}

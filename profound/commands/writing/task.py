@@ -48,7 +48,7 @@ class GaugeResult:
     stem: str
     holdings: Holdings
     evaluated: Evaluated | None = None
-    notes: list[Message] = field(default_factory=list)
+    remarks: list[Message] = field(default_factory=list)
     headlines: list[Headline] = field(default_factory=list)
     protocols: dict[str, bytes] = field(default_factory=dict)
     files: list[File] = field(default_factory=list)

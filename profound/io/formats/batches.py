@@ -1,7 +1,7 @@
 """The one shape in which every reader hands over what it finds."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple, Protocol, TypeVar
 
@@ -10,7 +10,6 @@ import numpy as np
 from profound.arrays import FloatArray, IntArray, distinct, run_starts, take_runs
 from profound.io.formats.float32 import as_double
 from profound.job.plan import Role
-from profound.messages import Message
 from profound.text.files import Advance
 from profound.text.times import NO_TIME
 
@@ -92,7 +91,7 @@ def in_memory(source: BatchSource) -> Batch:
 
 @dataclass(frozen=True)
 class Reading:
-    """What a reader needs to know of the job, and where it leaves its warnings.
+    """What a reader needs to know of the job.
 
     With no job, as in `convert`, `role` and `issue_from_comment` are None and the file decides.
     A reader may pass over a station whose name and id `is_wanted` turns down.
@@ -105,16 +104,11 @@ class Reading:
     issue_from_comment: bool | None = None
     folder: Path = Path()
     advance: Advance | None = None
-    notes: list[Message] = field(default_factory=list)
     language: str = "de"
     is_zone_given: bool = False
     is_unit_given: bool = False
     keeps_float32: bool = False
     is_wanted: Callable[[str, str], bool] = lambda _name, _code: True
-
-    def note_once(self, message: Message) -> None:
-        if all(note.key != message.key for note in self.notes):
-            self.notes.append(message)
 
 
 def make_batch(

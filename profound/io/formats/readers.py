@@ -9,7 +9,7 @@ from pkgutil import resolve_name
 from profound import limits
 from profound.io.formats.batches import Batch, Reading
 from profound.job.plan import Format
-from profound.messages import Place, UserError, say, warn
+from profound.messages import Place, UserError, notes, say, warn
 
 _READERS: dict[Format, str] = {
     "LILA": "profound.io.formats.lila.blocks:read_lila",
@@ -36,7 +36,7 @@ def read_file(file: Path, form: Format, reading: Reading) -> Iterator[Batch]:
         raise
     if empty:
         _refuse_other_format(file, form, reading, UserError())
-        reading.notes.append(warn("input.empty").at(Place(file)))
+        notes.add(warn("input.empty").at(Place(file)))
 
 
 def _count_rows(file: Path, batch: Batch, rows: Counter[tuple[object, ...]]) -> None:

@@ -12,7 +12,7 @@ from profound.clock import DAY, HOUR, time_text, to_datetime
 from profound.io.formats.batches import Batch, Hydrograph, Label, Reading, make_batch
 from profound.io.formats.lila.columns import with_members
 from profound.io.formats.rows import stated
-from profound.messages import Place, UserError, say, warn
+from profound.messages import Place, UserError, notes, say, warn
 from profound.text.arrow import strings
 from profound.text.files import read_chunks
 from profound.text.numbers import MISSING_MARKS, is_number, number_texts, to_numbers
@@ -121,7 +121,7 @@ def _lists(
             aligned = len({len(text) for _, text in table.places}) == 1 and "  " in above
             if aligned and len(line[1]) < len(above):
                 raise UserError(say("input.cut").at(Place(file, *line)))
-            reading.notes.append(warn("input.open_end").at(Place(file, *line)))
+            notes.add(warn("input.open_end").at(Place(file, *line)))
         if reading.role != "measurement" or time % HOUR == 0:
             table.add(line, time, values)
         above = line[1]
@@ -165,7 +165,7 @@ def _days(
         if clock > DAY or table is None:
             raise UserError(say("wsv.reading").at(Place(file, *line)))
         if line[0] in open_line:
-            reading.notes.append(warn("input.open_end").at(Place(file, *line)))
+            notes.add(warn("input.open_end").at(Place(file, *line)))
         if clock % HOUR == 0:
             table.add(line, day + clock, [match[3]])
         if len(table.texts) > _VALUES_PER_BATCH:

@@ -12,7 +12,7 @@ from profound.arrays import FloatArray, IntArray, run_starts
 from profound.clock import to_datetime
 from profound.io.formats.batches import Batch, Hydrograph, Label, Reading, make_batch
 from profound.io.formats.rows import parameter_of, stated, value_rows
-from profound.messages import Place, UserError, say, warn
+from profound.messages import Place, UserError, notes, say, warn
 from profound.text.cells import BLANKS, Cells, split_cells
 from profound.text.files import look_ahead, read_chunks
 from profound.text.numbers import is_number
@@ -74,7 +74,7 @@ def read_zrxp(file: Path, reading: Reading) -> Iterator[Batch]:
         for block, count in filled:
             block.header, block.rows = block.header or _header(file, block), block.rows + count
         if filled:
-            yield _batch(cells, rows, filled, times, reading)
+            yield _batch(cells, rows, filled, times)
 
 
 @lru_cache(maxsize=2**12)
@@ -127,9 +127,7 @@ def _zone(text: str) -> Zone | None:
     return named_zone(text) if text else Zone()
 
 
-def _apply_status(
-    cells: Cells, rows: IntArray, column: IntArray, value: FloatArray, reading: Reading
-) -> None:
+def _apply_status(cells: Cells, rows: IntArray, column: IntArray, value: FloatArray) -> None:
     """A negative status makes a value missing. One warning counts them over all files."""
     given = np.flatnonzero(column < cells.count[rows])
     codes, texts = cells.distinct(cells.column(rows[given], column[given]))
@@ -137,15 +135,15 @@ def _apply_status(
     if not len(lost := negative[~np.isnan(value[negative])]):
         return
     value[lost] = np.nan
-    reading.note_once(warn("zrxp.status", count=0).at(cells.place(rows[lost[0]])))
-    for index, note in enumerate(reading.notes):
+    notes.once(warn("zrxp.status", count=0).at(cells.place(rows[lost[0]])))
+    for index, note in enumerate(notes.so_far()):
         if note.key == "zrxp.status":
-            reading.notes[index] = replace(note, fields={"count": int(str(note.fields["count"])) + len(lost)})
+            notes.so_far()[index] = replace(
+                note, fields={"count": int(str(note.fields["count"])) + len(lost)}
+            )
 
 
-def _batch(
-    cells: Cells, rows: IntArray, filled: list[tuple[_Block, int]], times: FileTimes, reading: Reading
-) -> Batch:
+def _batch(cells: Cells, rows: IntArray, filled: list[tuple[_Block, int]], times: FileTimes) -> Batch:
     headers = [block.header for block, _ in filled if block.header]
     block = np.repeat(np.arange(len(filled)), [count for _, count in filled])
     columns = np.array([header.columns for header in headers]).T
@@ -157,13 +155,13 @@ def _batch(
         if cells.count[rows[-1]] <= value_column[-1]:
             raise UserError(say("input.cut").at(cells.place(rows[-1])))
         if cells.count[rows[-1]] == value_column[-1] + 1:
-            reading.notes.append(warn("input.open_end").at(cells.place(rows[-1])))
+            notes.add(warn("input.open_end").at(cells.place(rows[-1])))
     if short.any():
         counts = {"found": int(cells.count[rows[short][0]]), "expected": int(value_column[short][0]) + 1}
         raise UserError(say("csv.row_width", **counts).at(cells.place(rows[short][0])))
     value = cells.numbers(cells.column(rows, value_column), np.array([h.missing for h in headers])[block])
     if (cells.count[rows] > value_column + 1).any() or (columns[4] < columns[3]).any():
-        _apply_status(cells, rows, columns[4][block], value, reading)
+        _apply_status(cells, rows, columns[4][block], value)
     member, members = cells.distinct(cells.column(rows, columns[2][block]))
     starts = run_starts(block, member, issue)
     kinds, label = np.unique(block[starts] * len(members) + member[starts], return_inverse=True)

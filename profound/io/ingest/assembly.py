@@ -10,7 +10,7 @@ from profound.io.ingest.converting import conversion_to, filled_labels
 from profound.io.ingest.incoming import IncomingSeries
 from profound.io.ingest.values import forecasts_in, readings_in
 from profound.job.plan import Gauge, Role, RunPlan, negative_is_missing
-from profound.messages import Message, say, warn
+from profound.messages import notes, say, warn
 from profound.methods.pairs.deliveries import Issued, Readings
 from profound.methods.pairs.members import forecasts_of
 from profound.methods.pairs.series import Forecasts, Measurements, Reference, joined
@@ -43,12 +43,7 @@ def _labels_with_rows(source: BatchSource) -> list[Label]:
 
 
 def delivery_of(
-    plan: RunPlan,
-    gauge: Gauge,
-    forecasts: BatchSource,
-    measurements: BatchSource,
-    stored: Reference,
-    notes: list[Message],
+    plan: RunPlan, gauge: Gauge, forecasts: BatchSource, measurements: BatchSource, stored: Reference
 ) -> Delivery:
     reference = reference_of(forecasts, measurements, stored)
     if (
@@ -56,37 +51,31 @@ def delivery_of(
         and measures(reference.unit) != plan.quantity
         and not reference.unit.startswith(("m+", "m ü"))
     ):
-        notes.append(warn("series.odd_unit", gauge=gauge.name, unit=reference.unit, quantity=plan.quantity))
-    issued = _incoming("forecast", forecasts, gauge, reference, notes)
-    measured = _incoming("measurement", measurements, gauge, reference, notes)
-    on_readings: list[Message] = []
+        notes.add(warn("series.odd_unit", gauge=gauge.name, unit=reference.unit, quantity=plan.quantity))
+    issued = _incoming("forecast", forecasts, gauge, reference)
+    measured = _incoming("measurement", measurements, gauge, reference)
+    with notes.collected() as on_readings:
+        readings = readings_in(measured, plan)
 
     def portions() -> Iterator[Issued]:
-        yield from forecasts_in(issued, plan, notes)
-        notes.extend(on_readings)
+        yield from forecasts_in(issued, plan)
+        notes.add(*on_readings)
 
-    return Delivery(portions(), readings_in(measured, plan, on_readings), reference)
+    return Delivery(portions(), readings, reference)
 
 
-def _incoming(
-    role: Role, source: BatchSource, gauge: Gauge, reference: Reference, notes: list[Message]
-) -> IncomingSeries:
+def _incoming(role: Role, source: BatchSource, gauge: Gauge, reference: Reference) -> IncomingSeries:
     account = Account(gauge.name, say(f"series.{role}s"))
     if reference.zone is not None and any(label.zone is None for label in _labels_with_rows(source)):
         fields = {"what": account.what, "zone": zone_text(reference.zone), "flag": flag_of(role, "zone")}
-        notes.append(warn("clock.one_side", gauge=gauge.name, **fields))
-    return IncomingSeries(source, conversion_to(reference, source, gauge.name, account.what, notes), account)
+        notes.add(warn("clock.one_side", gauge=gauge.name, **fields))
+    return IncomingSeries(source, conversion_to(reference, source, gauge.name, account.what), account)
 
 
 def assemble(
-    plan: RunPlan,
-    gauge: Gauge,
-    forecasts: BatchSource,
-    measurements: BatchSource,
-    stored: Reference,
-    notes: list[Message],
+    plan: RunPlan, gauge: Gauge, forecasts: BatchSource, measurements: BatchSource, stored: Reference
 ) -> tuple[Forecasts, Measurements, Reference]:
     """The series that the plan would evaluate if this delivery were the only one."""
-    found = delivery_of(plan, gauge, forecasts, measurements, stored, notes)
+    found = delivery_of(plan, gauge, forecasts, measurements, stored)
     issued = joined([forecasts_of(portion, plan) for portion in found.forecasts])
     return issued, found.readings.present(negative_is_missing(plan)), found.reference

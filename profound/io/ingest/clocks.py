@@ -10,7 +10,7 @@ from profound.arrays import BoolArray, IntArray, distinct, starts_of
 from profound.clock import DAY, HOUR, time_text, to_datetime
 from profound.io.formats.batches import Batch, Label, Reading
 from profound.job.plan import Role, RunPlan
-from profound.messages import Message, UserError, say, warn
+from profound.messages import UserError, notes, say, warn
 from profound.text.times import NO_TIME, zone_text
 from profound.text.units import factor, usual_unit
 from profound.text.zones import Zone, named_zone, offset_at, standard_offset
@@ -32,8 +32,8 @@ def stated_for(plan: RunPlan, role: Role) -> tuple[str, str]:
     return plan.observations_zone, plan.observations_unit
 
 
-def as_stated(batch: Batch, plan: RunPlan, role: Role, notes: list[Message]) -> Batch:
-    (found,) = in_standard_time([batch], Reading(role, notes=notes), *stated_for(plan, role))
+def as_stated(batch: Batch, plan: RunPlan, role: Role) -> Batch:
+    (found,) = in_standard_time([batch], Reading(role), *stated_for(plan, role))
     return found
 
 
@@ -56,14 +56,12 @@ def in_standard_time(
             )
         yield batch
     if once := sorted(time for (_, issue, time), count in seen.items() if count == 1 and issue == NO_TIME):
-        reading.note_once(warn("clock.once", time=time_text(once[0])))
+        notes.once(warn("clock.once", time=time_text(once[0])))
 
 
 def _completed(label: Label, zone: Zone | None, unit: str, reading: Reading) -> Label:
     def overruled(what: str, own: str) -> None:
-        reading.note_once(
-            warn(f"clock.own_{what}", flag=flag_of(reading.role, what), name=label.name, own=own)
-        )
+        notes.once(warn(f"clock.own_{what}", flag=flag_of(reading.role, what), name=label.name, own=own))
 
     if zone and ((label.zone is None and not label.local_zone) or label.local_zone == _DOUBTFUL):
         label = label._replace(zone=zone.offset, local_zone=zone.local)
@@ -105,7 +103,7 @@ def _relabelled(batch: Batch, key: str, offset: int) -> Batch:
 def _fixed(batch: Batch, reading: Reading) -> Batch:
     times = batch.time[np.repeat(_pieces_in(batch, _DOUBTFUL), batch.pieces["length"])]
     if (_offsets(_CENTRAL_EUROPE, times)[0] > HOUR).any():
-        reading.note_once(warn("clock.doubtful", flag=flag_of(reading.role, "zone")))
+        notes.once(warn("clock.doubtful", flag=flag_of(reading.role, "zone")))
     return _relabelled(batch, _DOUBTFUL, HOUR)
 
 

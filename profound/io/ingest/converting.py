@@ -6,7 +6,7 @@ import numpy as np
 
 from profound.arrays import FloatArray, IntArray, denoise
 from profound.io.formats.batches import Batch, BatchSource
-from profound.messages import Message, UserError, say
+from profound.messages import Message, UserError, notes, say
 from profound.methods.pairs.series import Reference
 from profound.text.times import NO_TIME, zone_text
 from profound.text.units import factor
@@ -50,22 +50,20 @@ def scaled(values: FloatArray, scale: float) -> FloatArray:
     return values if scale == 1 else denoise(values * scale)
 
 
-def conversion_to(
-    to: Reference, source: BatchSource, gauge: str, what: Message, notes: list[Message]
-) -> Rescaling:
+def conversion_to(to: Reference, source: BatchSource, gauge: str, what: Message) -> Rescaling:
     """`what` names the series in messages."""
     found = Rescaling(np.ones(len(source.labels)), np.zeros(len(source.labels), np.int64))
     for index in filled_labels(source):
         label = source.labels[index]
         if (scale := unit_factor(label.unit, to.unit, gauge, what)) != 1:
             found.scale[index] = scale
-            notes.append(say("series.converted", gauge=gauge, what=what, source=label.unit, target=to.unit))
+            notes.add(say("series.converted", gauge=gauge, what=what, source=label.unit, target=to.unit))
         if label.zone is not None and to.zone is not None and label.zone != to.zone:
             found.shift[index] = to.zone - label.zone
             zones = {"source": zone_text(label.zone), "target": zone_text(to.zone)}
-            notes.append(say("series.converted", gauge=gauge, what=what, **zones))
+            notes.add(say("series.converted", gauge=gauge, what=what, **zones))
     return found
 
 
-def converted(batch: Batch, to: Reference, gauge: str, what: Message, notes: list[Message]) -> Batch:
-    return conversion_to(to, batch, gauge, what, notes).of(batch)
+def converted(batch: Batch, to: Reference, gauge: str, what: Message) -> Batch:
+    return conversion_to(to, batch, gauge, what).of(batch)

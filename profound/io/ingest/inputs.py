@@ -21,7 +21,7 @@ from profound.io.ingest.sources import files_of, source_of
 from profound.io.ingest.spool import Spool, open_spool
 from profound.job.control.keywords import switch_fields
 from profound.job.plan import ROLES, Format, Gauge, Role, RunPlan, Source
-from profound.messages import Message, say, warn
+from profound.messages import notes, say, warn
 from profound.methods.pairs.series import Forecasts, Measurements, Reference
 from profound.paths import input_files
 from profound.text.files import Advance, read_blocks
@@ -82,18 +82,16 @@ def read_files(
 
 @contextmanager
 def open_input(
-    plan: RunPlan, role: Role, notes: list[Message], advance: Advance | None = None, prefix: str = ""
+    plan: RunPlan, role: Role, advance: Advance | None = None, prefix: str = ""
 ) -> Iterator[Input]:
     """`prefix` is that of the spool."""
     source, files = source_of(plan, role), files_of(plan, role)
     size = sum(file.stat().st_size for file in files)
-    notes.append(
-        say(f"log.{role}_input", path=source.path, format=source.format, count=len(files), size=size)
-    )
-    reading = Reading(role, plan.step, plan.issue_from_comment, plan.folder, advance, notes, plan.language)
+    notes.add(say(f"log.{role}_input", path=source.path, format=source.format, count=len(files), size=size))
+    reading = Reading(role, plan.step, plan.issue_from_comment, plan.folder, advance, plan.language)
     reading = replace(reading, keeps_float32=True)
     for what, value in zip(("zone", "unit"), stated_for(plan, role), strict=True):
-        notes += [say("log.setting", name=flag_of(role, what), value=value)] * bool(value)
+        notes.add(*[say("log.setting", name=flag_of(role, what), value=value)] * bool(value))
     keys = search_keys(plan, role, source)
     names: set[str] = set()
 
@@ -116,8 +114,8 @@ def open_input(
         skipped: dict[tuple[str, ...], set[tuple[int, int]]] = defaultdict(set)
         for batch in read_files(files, source.format, reading, *stated_for(plan, role)):
             spool.add(_sift(batch, verdict, skipped))
-        notes += _skipped_notes(skipped, plan)
-        chosen = select(plan, role, source, spool.labels(), sorted(names), notes)
+        _note_skipped(skipped, plan)
+        chosen = select(plan, role, source, spool.labels(), sorted(names))
         yield Input(spool, chosen, frozenset(files if source.format == "GMD" else ()))
 
 
@@ -133,8 +131,7 @@ def _sift(
     return batch.take(np.flatnonzero(verdicts > 0))
 
 
-def _skipped_notes(skipped: dict[tuple[str, ...], set[tuple[int, int]]], plan: RunPlan) -> list[Message]:
-    notes = []
+def _note_skipped(skipped: dict[tuple[str, ...], set[tuple[int, int]]], plan: RunPlan) -> None:
     switch = switch_fields("issue_from_comment", plan.language)
     wanted = {key_of(gauge.name) for gauge in plan.gauges}
     for name, origin, quantity in sorted(skipped, key=lambda kind: key_of(kind[0]) not in wanted)[
@@ -142,21 +139,16 @@ def _skipped_notes(skipped: dict[tuple[str, ...], set[tuple[int, int]]], plan: R
     ]:
         count = len(skipped[name, origin, quantity])
         if origin == NO_ISSUE_COMMENT:
-            notes.append(say("series.no_comment", name=name, count=count, **switch))
+            notes.add(say("series.no_comment", name=name, count=count, **switch))
         elif origin == "mes+vhs" and quantity == plan.quantity and key_of(name) in wanted:
-            notes.append(warn("series.joined_skipped", name=name, count=count, **switch))
+            notes.add(warn("series.joined_skipped", name=name, count=count, **switch))
         else:
-            notes.append(
-                say("series.skipped", name=name, origin=origin, quantity=quantity or "-", count=count)
-            )
-    return notes
+            notes.add(say("series.skipped", name=name, origin=origin, quantity=quantity or "-", count=count))
 
 
-def gauge_series(
-    plan: RunPlan, notes: list[Message]
-) -> Iterator[tuple[Gauge, Forecasts, Measurements, Reference]]:
+def gauge_series(plan: RunPlan) -> Iterator[tuple[Gauge, Forecasts, Measurements, Reference]]:
     """Each gauge's series in turn, for commands that look at the inputs without running the job."""
-    with open_input(plan, "forecast", notes) as forecasts, open_input(plan, "measurement", notes) as measured:
+    with open_input(plan, "forecast") as forecasts, open_input(plan, "measurement") as measured:
         for gauge in plan.gauges:
             batches = batches_of({"forecast": forecasts, "measurement": measured}, gauge)
-            yield gauge, *assemble(plan, gauge, *batches, Reference(), notes)
+            yield gauge, *assemble(plan, gauge, *batches, Reference())

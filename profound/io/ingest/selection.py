@@ -15,7 +15,7 @@ from profound.io.ingest.identity import (
     picked_from,
 )
 from profound.job.plan import Gauge, Role, RunPlan, Source
-from profound.messages import Message, UserError, say, warn
+from profound.messages import Message, UserError, notes, say, warn
 from profound.spelling import as_in_file_name, closest, loose
 
 _BY_NAME_ALONE = ("LILA", "GMD", "WSV")  # their codes are short, and need not be unique
@@ -78,12 +78,7 @@ def may_belong(label: Label, keys: set[str], source: Source) -> bool:
 
 
 def select(
-    plan: RunPlan,
-    role: Role,
-    source: Source,
-    labels: Sequence[Label],
-    all_names: Iterable[str],
-    notes: list[Message],
+    plan: RunPlan, role: Role, source: Source, labels: Sequence[Label], all_names: Iterable[str]
 ) -> dict[str, list[Label]]:
     """For each gauge's name, its series among `labels`, all of which have that role."""
     by_key: dict[str, list[Label]] = defaultdict(list)
@@ -96,20 +91,18 @@ def select(
         wanted = wanted_names(gauge, role, source)
         found = next(filter(None, (_named(name, by_key[key_of(name)], taken, source) for name in wanted)), [])
         if source.format == "GMD" and not source.by_code:
-            found = _checked_by_code(gauge, found, by_key, role, notes)
+            found = _checked_by_code(gauge, found, by_key, role)
         elif source.format not in _BY_NAME_ALONE:
             found = _whole_station(
                 _own_share(plan, gauge, wanted, found, unnamed), by_key, taken - set(wanted)
             )
         if all(label.is_unnamed for label in found):
-            found = list(dict.fromkeys([*found, *unnamed[gauge.name]])) or _for_only_gauge(
-                plan, labels, notes
-            )
+            found = list(dict.fromkeys([*found, *unnamed[gauge.name]])) or _for_only_gauge(plan, labels)
         chosen[gauge.name] = _one_series(plan, role, gauge, found, source)
         if not found:
             near = closest(wanted[0], all_names, 3)
-            notes.append(warn(f"series.no_{role}", gauge=gauge.name, wanted=wanted, closest=near))
-    notes += _not_as_picked(plan, labels, chosen)
+            notes.add(warn(f"series.no_{role}", gauge=gauge.name, wanted=wanted, closest=near))
+    notes.add(*_not_as_picked(plan, labels, chosen))
     return chosen
 
 
@@ -130,10 +123,10 @@ def _by_file_name(
     return found
 
 
-def _for_only_gauge(plan: RunPlan, labels: Sequence[Label], notes: list[Message]) -> list[Label]:
+def _for_only_gauge(plan: RunPlan, labels: Sequence[Label]) -> list[Label]:
     found = [label for label in labels if label.is_unnamed and len(plan.gauges) == 1]
     if files := list(dict.fromkeys(label.name for label in found)):
-        notes.append(
+        notes.add(
             (warn if len(files) > 1 else say)("series.only_gauge", gauge=plan.gauges[0].name, files=files)
         )
     return found
@@ -179,7 +172,7 @@ def _named(name: str, candidates: list[Label], taken: set[str], source: Source) 
 
 
 def _checked_by_code(
-    gauge: Gauge, found: list[Label], by_key: dict[str, list[Label]], role: Role, notes: list[Message]
+    gauge: Gauge, found: list[Label], by_key: dict[str, list[Label]], role: Role
 ) -> list[Label]:
     """GMD by name: a forecast's corrected twin belongs to it, and the Kennung must agree."""
     if role == "forecast":
@@ -187,7 +180,7 @@ def _checked_by_code(
         found = list(dict.fromkeys(found + twins))
     fitting = [label for label in found if not gauge.code or loose(label.code) == loose(gauge.code)]
     if others := sorted({label.code for label in found if label not in fitting}):
-        notes.append(warn("series.other_code", gauge=gauge.name, code=gauge.code, found=others))
+        notes.add(warn("series.other_code", gauge=gauge.name, code=gauge.code, found=others))
     return fitting
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from profound.job.control.keywords import spelt
 from profound.job.plan import ROLES, Role, RunPlan, Source
-from profound.messages import Message, UserError, say, warn
+from profound.messages import UserError, notes, say, warn
 from profound.paths import input_files, is_open_ended
 
 
@@ -31,7 +31,7 @@ def input_size(plan: RunPlan, roles: Iterable[Role] = ROLES) -> int:
     return size
 
 
-def delivered_roles(plan: RunPlan, notes: list[Message]) -> list[Role]:
+def delivered_roles(plan: RunPlan) -> list[Role]:
     """The inputs that have files. A continued evaluation goes on without one of them, and without both
     if they are folders or patterns. Two named files that are absent point to a fault in the set-up."""
     absent: dict[Role, UserError] = {}
@@ -45,5 +45,5 @@ def delivered_roles(plan: RunPlan, notes: list[Message]) -> list[Role]:
     paths = [source_of(plan, role).path for role in absent]
     if len(absent) == len(ROLES) and not any(is_open_ended(plan.folder, path) for path in paths):
         raise absent["forecast"]
-    notes += [warn("series.not_delivered", path=path) for path in paths]
+    notes.add(*(warn("series.not_delivered", path=path) for path in paths))
     return [role for role in ROLES if role not in absent]

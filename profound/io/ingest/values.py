@@ -15,7 +15,7 @@ from profound.io.ingest.incoming import IncomingSeries
 from profound.io.ingest.portions import whole_months
 from profound.io.ingest.repeats import NO_REPEATS, DisplacedRows, best_and_repeats, conflicts
 from profound.job.plan import RunPlan, negative_is_missing
-from profound.messages import Message, warn
+from profound.messages import Message, notes, warn
 from profound.methods.pairs.deliveries import (
     LEAD_SPAN,
     NO_FORECASTS,
@@ -42,10 +42,10 @@ class _Findings:
     comments: tuple[str, str] | None = None
 
 
-def forecasts_in(incoming: IncomingSeries, plan: RunPlan, notes: list[Message]) -> Iterator[Issued]:
+def forecasts_in(incoming: IncomingSeries, plan: RunPlan) -> Iterator[Issued]:
     """In one or more portions of whole months. The notes follow the last one."""
     source, findings, order = incoming.source, _Findings(), reading_order(incoming.source.pieces)
-    notes += _other_issue_times(incoming, order, plan)
+    notes.add(*_other_issue_times(incoming, order, plan))
     label = source.pieces["label"][order]
     issue = issue_times(source, order) + incoming.conversion.shift[label]
     names = np.array([(one.member or "-") if plan.ensemble else "" for one in source.labels], str)
@@ -63,7 +63,7 @@ def forecasts_in(incoming: IncomingSeries, plan: RunPlan, notes: list[Message]) 
         if len(on_steps) < len(found):
             findings.off_step += np.setdiff1d(found.issue, on_steps.issue).tolist()
         yield found
-    notes += [*_warnings(incoming, findings, plan), *incoming.account.close()]
+    notes.add(*_warnings(incoming, findings, plan), *incoming.account.close())
 
 
 def _other_issue_times(incoming: IncomingSeries, order: IntArray, plan: RunPlan) -> Iterator[Message]:
@@ -134,7 +134,7 @@ def _issued(
     return replace(found, length=length, lead=found.lead[best], value=found.value[best]), repeats
 
 
-def readings_in(incoming: IncomingSeries, plan: RunPlan, notes: list[Message]) -> Readings:
+def readings_in(incoming: IncomingSeries, plan: RunPlan) -> Readings:
     """Of a series that goes on as a forecast, the values up to its issue time."""
     batch, account = incoming.take(reading_order(incoming.source.pieces), plan), incoming.account
     issue = np.repeat(batch.pieces["issue"], batch.pieces["length"])
@@ -145,5 +145,5 @@ def readings_in(incoming: IncomingSeries, plan: RunPlan, notes: list[Message]) -
     values = found.value[~np.isnan(found.value)]
     account.set_aside("repeated", account.left - len(values))
     account.look_at(plan, values)
-    notes += [*conflicts(incoming, batch.time, [repeats], "measurement", plan), *account.close()]
+    notes.add(*conflicts(incoming, batch.time, [repeats], "measurement", plan), *account.close())
     return found

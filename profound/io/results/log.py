@@ -12,7 +12,7 @@ from profound.disk import system_fault, write_whole
 from profound.job.control.keywords import choice_spelt, spelt
 from profound.job.fixed_settings import as_written
 from profound.job.plan import RunPlan
-from profound.messages import BusyError, Language, Message, UserError, say, warn
+from profound.messages import BusyError, Language, Message, UserError, notes, say, warn
 from profound.text.files import encode_lines
 from profound.version import VERSION
 
@@ -42,8 +42,8 @@ def settings_notes(plan: RunPlan) -> list[Message]:
     ]
     for gauge, texts in by_gauge.items():
         lines += [(f"{name} ({gauge})", value) for name, value in texts.items() if name in own]
-    notes = [say("log.settings"), *(say("log.setting", name=name, value=value) for name, value in lines)]
-    return notes + [
+    listed = [say("log.settings"), *(say("log.setting", name=name, value=value) for name, value in lines)]
+    return listed + [
         say("log.event", begin=time_text(e.seconds[0]), end=time_text(e.seconds[1])) for e in plan.events
     ]
 
@@ -53,32 +53,32 @@ def note_text(note: Message, language: Language) -> str:
 
 
 @contextmanager
-def logged(folder: Path, language: Language) -> Iterator[list[Message]]:
-    """Collects notes, and writes them and any fault to the log. A run that found the folder busy
+def logged(folder: Path, language: Language) -> Iterator[None]:
+    """Writes the notes and any fault to the log. A run that found the folder busy
     leaves the log to the run that is working there."""
-    notes = [say("log.start", version=VERSION, time=f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S}")]
+    notes.add(say("log.start", version=VERSION, time=f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S}"))
     try:
         try:
-            yield notes
+            yield
         except OSError as error:
             raise UserError(system_fault(error)) from error
     except BusyError:
         raise
     except UserError as error:
-        _write(folder, notes, language, [say("log.failed").text(language), error.text(language)])
+        _write(folder, language, [say("log.failed").text(language), error.text(language)])
         raise
     except KeyboardInterrupt:
-        _write(folder, notes, language, [say("cli.interrupted").text(language)])
+        _write(folder, language, [say("cli.interrupted").text(language)])
         raise
     except Exception:
-        _write(folder, notes, language, [say("log.failed").text(language), format_exc()])
+        _write(folder, language, [say("log.failed").text(language), format_exc()])
         raise
-    _write(folder, notes, language, [])
+    _write(folder, language, [])
 
 
-def _write(folder: Path, notes: list[Message], language: Language, end: Sequence[str]) -> None:
-    text = "\n".join([*(note_text(note, language) for note in notes), *end])
+def _write(folder: Path, language: Language, end: Sequence[str]) -> None:
+    text = "\n".join([*(note_text(note, language) for note in notes.so_far()), *end])
     try:
         write_whole(folder / LOG, encode_lines(text.encode(errors="replace").decode().split("\n")))
     except OSError as error:
-        notes.append(warn("log.not_written", cause=system_fault(error)))
+        notes.add(warn("log.not_written", cause=system_fault(error)))

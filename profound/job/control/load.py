@@ -13,7 +13,7 @@ from profound.job.control.build import build_plan
 from profound.job.control.entries import MOST_FAULTS, Document, indentation_warnings, read_entries
 from profound.job.control.keywords import block_spelt, switch_fields
 from profound.job.plan import Event, RunPlan
-from profound.messages import Message, Place, UserError, say
+from profound.messages import Place, UserError, notes, say
 from profound.paths import resolve
 from profound.text.files import read_text
 
@@ -31,8 +31,8 @@ def read_document(file: Path) -> Document:
     return read_entries(file, read_text(file, limits.CONTROL_FILE_BYTES))
 
 
-def plan_of(document: Document) -> tuple[RunPlan, list[Message]]:
-    """The plan and any warnings. Raises one UserError with all faults of the file, in line order."""
+def plan_of(document: Document) -> RunPlan:
+    """Gives the plan of a control file. Raises one UserError with all faults of the file, in line order."""
     if not document.headings:
         first, second = (block_spelt(block, document.language) for block in ("paths", "gauges"))
         raise UserError(say("control.no_blocks", first=first, second=second).at(Place(document.file)))
@@ -41,7 +41,8 @@ def plan_of(document: Document) -> tuple[RunPlan, list[Message]]:
     plan = build_plan(document, document.file.parent)
     if document.messages:
         raise UserError(*sorted(document.messages, key=lambda message: message.places[0].line))
-    return plan, indentation_warnings(document)
+    notes.add(*indentation_warnings(document))
+    return plan
 
 
 def checked(plan: RunPlan) -> RunPlan:

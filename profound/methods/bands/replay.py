@@ -7,7 +7,7 @@ import numpy as np
 
 from profound.arrays import FloatArray, IntArray, starts_of
 from profound.job.plan import Measure
-from profound.messages import Message, UserError, say, warn
+from profound.messages import UserError, notes, say, warn
 from profound.methods.bands.across_leads import adaptive_bands
 from profound.methods.bands.by_case import GaugeBands, Method, job_measure
 from profound.methods.bands.by_case_replay import near_zero_then, replayed_bands
@@ -22,21 +22,21 @@ from profound.methods.pairs.table import Pairs, pair_keys
 _COLUMNS = ("issue", "lead", "forecast", "observed", "class", "usable")
 
 
-def replays(loaded: Iterable[GaugeData], request: BandRequest, notes: list[Message]) -> Iterator[Replay]:
+def replays(loaded: Iterable[GaugeData], request: BandRequest) -> Iterator[Replay]:
     """One gauge at a time. An opening balance is left out, since nothing tells when its errors were known."""
     found = False
     for data in loaded:
         if data.opening:
-            notes[:] = [note for note in notes if note.key != "view.opening"]
-            notes.append(warn("replay.opening", gauge=data.gauge.name))
+            notes.so_far()[:] = [note for note in notes.so_far() if note.key != "view.opening"]
+            notes.add(warn("replay.opening", gauge=data.gauge.name))
         rows = _archived_rows(data, request.since)
         if not len(rows):
-            notes.append(warn("replay.no_rows", gauge=data.gauge.name))
+            notes.add(warn("replay.no_rows", gauge=data.gauge.name))
             continue
         if data.plan.evaluation != "standard":
-            notes.append(warn("bands.ranges", gauge=data.gauge.name))
+            notes.add(warn("bands.ranges", gauge=data.gauge.name))
         found = True
-        yield _replay(replace(data, opening=None), rows, request, notes)
+        yield _replay(replace(data, opening=None), rows, request)
     if not found:
         raise UserError(say("replay.nothing" if request.since is None else "replay.nothing_since"))
 
@@ -64,16 +64,14 @@ def _least_values(data: GaugeData, rows: Pairs, issues: IntArray) -> FloatArray:
     return least
 
 
-def _by_cases(
-    data: GaugeData, rows: Pairs, measure: Measure | None, method: Method, notes: list[Message]
-) -> GaugeBands:
+def _by_cases(data: GaugeData, rows: Pairs, measure: Measure | None, method: Method) -> GaugeBands:
     plan, is_absolute = data.plan, np.zeros(len(rows), bool)
     if not measure and plan.quantity == "W":
         issues, number = np.unique(rows["issue"], return_inverse=True)
         is_absolute = near_zero_then(plan, data.pairs, issues, _least_values(data, rows, issues))[number]
     measure = measure or job_measure(plan)
     if is_absolute.any():
-        notes.append(warn("bands.near_zero", gauge=data.gauge.name, measure=measure))
+        notes.add(warn("bands.near_zero", gauge=data.gauge.name, measure=measure))
     bands = replayed_bands(plan, data.pairs, rows, is_absolute, measure, method)
     latest = "AbsAbw" if is_absolute[-1] else measure
     return GaugeBands(
@@ -81,15 +79,14 @@ def _by_cases(
     )
 
 
-def _replay(data: GaugeData, rows: Pairs, request: BandRequest, notes: list[Message]) -> Replay:
+def _replay(data: GaugeData, rows: Pairs, request: BandRequest) -> Replay:
     method = request.method
-    found = empirical = _by_cases(
-        data, rows, request.measure, "empirical", notes if method == "empirical" else []
-    )
+    with notes.without(*["bands.near_zero"] * (method != "empirical")):
+        found = empirical = _by_cases(data, rows, request.measure, "empirical")
     if method == "adaptive":
         if not request.measure and (measure := adaptive_measure(data)):
-            found = _by_cases(data, rows, measure, "empirical", notes)
+            found = _by_cases(data, rows, measure, "empirical")
         found = adaptive_bands(data, found, Condensed(data.forecasts, data.at_leads), data.measurements)
     elif method != "empirical":
-        found = _by_cases(data, rows, request.measure, method, notes)
+        found = _by_cases(data, rows, request.measure, method)
     return Replay(method, found, empirical, np.where(rows["usable"], rows["observed"], np.nan))

@@ -10,7 +10,7 @@ from profound import limits
 from profound.arrays import FloatArray, IntArray
 from profound.clock import DAY
 from profound.job.plan import Measure
-from profound.messages import Message, UserError, say, warn
+from profound.messages import UserError, notes, say, warn
 from profound.methods.bands.by_case import default_measure, job_measure
 from profound.methods.floods.peaks import usual_step
 from profound.methods.pairs.errors import error_of, error_unit
@@ -48,14 +48,12 @@ class Segmenting:
     independent: bool = False
 
 
-def error_series(
-    data: GaugeData, measure: Measure | None = None, notes: list[Message] | None = None
-) -> Iterator[Series]:
+def error_series(data: GaugeData, measure: Measure | None = None) -> Iterator[Series]:
     """By the day of issue, since that is when a model changes, and with no tolerated shift."""
     if measure is None:
         measure = default_measure(data.plan, data.pairs)
-        if notes is not None and measure != job_measure(data.plan):
-            notes.append(warn("bands.near_zero", gauge=data.gauge.name, measure=job_measure(data.plan)))
+        if measure != job_measure(data.plan):
+            notes.add(warn("bands.near_zero", gauge=data.gauge.name, measure=job_measure(data.plan)))
     measure = "LnQuot" if measure == "Quot" else measure  # a quotient has no magnitude around zero
     unit, usable = error_unit(measure, shown_unit(data.reference.unit)), data.pairs.usable()
     for lead in sorted(lead.seconds for lead in data.plan.leads):
@@ -68,7 +66,7 @@ def error_series(
             )
 
 
-def without_season(series: Series, period: int, notes: list[Message]) -> Series:
+def without_season(series: Series, period: int) -> Series:
     """`period` counts time steps, so that gaps do not shift the phase."""
     position = np.rint((series.time - series.time[:1]) / usual_step(series.time)).astype(np.int64)
     if (
@@ -76,7 +74,7 @@ def without_season(series: Series, period: int, notes: list[Message]) -> Series:
         or position[-1] > limits.ROWS_PER_HYDROGRAPH
         or (np.diff(position) == 0).any()
     ):
-        notes.append(warn("stability.no_period", name=series.name, period=period))
+        notes.add(warn("stability.no_period", name=series.name, period=period))
         return series
     return replace(
         series, values=series.values - seasonal_part(on_grid(position, series.values), period)[position]

@@ -12,17 +12,19 @@ from profound.io.formats.lila import joined as lila_joined
 from profound.io.formats.pixml import reader as pixml
 from profound.io.ingest.inputs import read_files
 from profound.messages import UserError
+from profound.messages.notes import collected
 from profound.text import files as text_files
 
 
 def outcome(files, form):
     reading = Reading()
     try:
-        batch = merge(list(read_files(files, form, reading)))
+        with collected() as notes:
+            batch = merge(list(read_files(files, form, reading)))
     except UserError as error:
         return error.messages
     pieces = [(batch.labels[p[0]], *p[1:5], batch.comments[p[5]], p[6]) for p in batch.pieces.tolist()]
-    return pieces, batch.time.tolist(), list(map(repr, batch.value.tolist())), reading.notes
+    return pieces, batch.time.tolist(), list(map(repr, batch.value.tolist())), notes
 
 
 def event(hour, value="1.5", rest=""):

@@ -13,6 +13,7 @@ from profound import limits
 from profound.io.formats.detection import detect_format
 from profound.job.plan import Gauge, Source
 from profound.messages import LANGUAGES, UserError
+from profound.messages.notes import collected
 from profound.text import files as text_module
 from tests import texts
 from tests.jobs import (
@@ -163,9 +164,10 @@ def test_a_cut_number_is_refused_or_warned_of_with_its_line(tmp_path, kind):
     form, writer = LEVEL_WRITERS[kind]
     for side in ({"Köln": {at(0): [111, 222, 987]}}, {"Köln": {at(1): 111, at(2): 222, at(3): 987}}):
         text = writer(side).split("987")[0] + "98"
-        file, notes = write(tmp_path / "cut", text), []
+        file = write(tmp_path / "cut", text)
         try:
-            read(file, form, notes=notes)
+            with collected() as notes:
+                read(file, form)
             assert form in ("CSV", "ZRXP") or "#" in text, "the format can reveal the cut"
         except UserError as error:
             notes = error.messages

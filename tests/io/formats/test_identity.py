@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from profound.messages import UserError
+from profound.messages.notes import collected
 from profound.text import files
 from tests.jobs import at, cli, errors, formats, make_job, read, refused, run, write
 from tests.texts import gmd_block
@@ -104,8 +105,8 @@ def test_pixml_is_one_series_however_it_spells_name_step_and_main_ensemble(tmp_p
 
 def test_pixml_values_in_a_bin_file(tmp_path):
     file = write(tmp_path / "a.xml", pixml(span(1, 3, "<missVal>-1.1</missVal>"), span(2, 3)))
-    notes = []
-    assert not any(rows for _, _, rows in read(file, "PI-XML", notes=notes))
+    with collected() as notes:
+        assert not any(rows for _, _, rows in read(file, "PI-XML"))
     assert [note.key for note in notes] == ["pixml.no_bin"]
     write(tmp_path / "a.BIN", struct.pack("<5f", 2.3, -1.1, 0.00001, float("nan"), 1234.56))
     assert [(issue, rows) for _, issue, rows in read(file, "PI-XML") if rows] == [
@@ -148,9 +149,9 @@ def test_zrxp_named_by_its_path_with_negative_status(tmp_path, layout):
     cells = ["1 200", "2 -1", "3", "-777 -1", "5 -2 x"]
     text = f"#TSPATH/0/4712/Q/15m.Cmd|*|\n{layout}"
     text += "".join(f"{at(hour):%Y%m%d%H%M} {cell}\n" for hour, cell in enumerate(cells))
-    notes = []
-    for _ in range(2):
-        ((label, _, rows),) = read(write(tmp_path / "a", text), "ZRXP", notes=notes)
+    with collected() as notes:
+        for _ in range(2):
+            ((label, _, rows),) = read(write(tmp_path / "a", text), "ZRXP")
     assert (label.name, label.quantity) == ("4712", "Q")
     assert [value for _, value in rows] == [1, None, 3, None, None]
     assert [note.fields for note in notes] == [{"count": 2 * 2}]

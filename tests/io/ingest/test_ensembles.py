@@ -103,7 +103,7 @@ def job(folder, data, form="csv", **changes):
 
 
 def view_of(folder):
-    return next(load_gauges(load_plan(folder / "profound.str"), []))
+    return next(load_gauges(load_plan(folder / "profound.str")))
 
 
 def forecasts_in(folder):

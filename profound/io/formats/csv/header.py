@@ -19,7 +19,7 @@ from profound.io.formats.csv.words import (
     roles_of,
     zone_in,
 )
-from profound.messages import Place, UserError, say, warn
+from profound.messages import Place, UserError, notes, say, warn
 from profound.spelling import plain
 from profound.text.cells import BLANKS
 from profound.text.files import Chunk
@@ -96,7 +96,7 @@ def _with_clocks(table: TableLayout, chunk: Chunk, reading: Reading) -> TableLay
     if text := " ".join(table.titles.get("zone", ())).strip():
         stated = named_zone(text) or zone_in(text)
         if not stated and not reading.is_zone_given:
-            reading.note_once(warn("csv.unknown_zone", found=text).at(Place(chunk.file)))
+            notes.once(warn("csv.unknown_zone", found=text).at(Place(chunk.file)))
     if "issue" in table.titles and not table.is_forecast and reading.role != "measurement":
         text = " ".join(table.titles["issue"]).strip()
         issue, offset = parse_time(text)

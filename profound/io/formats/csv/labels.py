@@ -8,7 +8,7 @@ from profound.arrays import IntArray, run_starts
 from profound.io.formats.batches import Label, Reading
 from profound.io.formats.csv.columns import TableLayout
 from profound.io.formats.csv.words import IMPLIED_UNITS, heading_of
-from profound.messages import Place, UserError, say, warn
+from profound.messages import Place, UserError, notes, say, warn
 from profound.text.cells import Cells
 from profound.text.times import NO_ZONE
 from profound.text.units import quantity_of, usual_unit
@@ -40,11 +40,11 @@ def row_labels(
                 raise UserError(say("csv.no_gauge").at(cells.place(rows[row])))
             zone_name = texts.get(table.columns.get("zone", -1))
             if zone_name and one.zone is None and not one.local_zone and not reading.is_zone_given:
-                reading.note_once(warn("csv.unknown_zone", found=zone_name).at(cells.place(rows[row])))
+                notes.once(warn("csv.unknown_zone", found=zone_name).at(cells.place(rows[row])))
             if implied and not one.unit:
                 one = one._replace(unit=implied.get(one.quantity, ""))
                 if not one.quantity and not reading.is_unit_given:
-                    reading.note_once(warn("csv.implied_unit").at(Place(cells.chunk.file)))
+                    notes.once(warn("csv.implied_unit").at(Place(cells.chunk.file)))
             labels.append(one)
     return np.repeat(which, np.diff(starts, append=len(rows))), labels
 

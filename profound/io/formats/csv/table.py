@@ -16,7 +16,7 @@ from profound.io.formats.csv.header import find_table
 from profound.io.formats.csv.labels import row_labels
 from profound.io.formats.csv.titles import RULE, title_of
 from profound.io.formats.rows import exact_time, value_rows
-from profound.messages import Place, UserError, say, warn
+from profound.messages import Place, UserError, notes, say, warn
 from profound.text.cells import Cells, as_cell, split_cells
 from profound.text.files import Chunk, look_ahead
 from profound.text.tables import table_chunks
@@ -34,7 +34,7 @@ def read_csv(file: Path, reading: Reading) -> Iterator[Batch]:
         return
     table = find_table(first, reading)
     if reading.role == "forecast" and not table.is_forecast:
-        reading.note_once(warn("csv.no_issue").at(first.place(table.first_row - 1)))
+        notes.once(warn("csv.no_issue").at(first.place(table.first_row - 1)))
     body = first.data.split(b"\n", table.first_row)[-1]
     first = replace(first, data=body, first_line=first.first_line + table.first_row)
     work = partial(_read_chunk, table=table, times=FileTimes(file), reading=reading)
@@ -57,7 +57,7 @@ def _read_chunk(chunk: Chunk, table: TableLayout, times: FileTimes, reading: Rea
     if len(rows) < len(time):
         _check_skipped(cells, np.flatnonzero(time == NO_TIME), table, leading)
         time, zone = time[rows], zone[rows]
-    _check_widths(cells, rows, table, reading)
+    _check_widths(cells, rows, table)
     if table.has_row_per_forecast:
         return _wide_forecasts(cells, rows, table, time, zone, reading)
     if leading == "issue":
@@ -141,7 +141,7 @@ def _check_skipped(cells: Cells, lines: IntArray, table: TableLayout, role: str)
             raise _bad_time(cells, line, table, role)
 
 
-def _check_widths(cells: Cells, rows: IntArray, table: TableLayout, reading: Reading) -> None:
+def _check_widths(cells: Cells, rows: IntArray, table: TableLayout) -> None:
     needed = max([*table.columns.values(), *table.values]) + 1
     wrong = rows[cells.count[rows] < needed]
     if table.header:
@@ -159,7 +159,7 @@ def _check_widths(cells: Cells, rows: IntArray, table: TableLayout, reading: Rea
         if place.text.count('"') % 2:
             raise UserError(say("input.cut").at(place))
         if cells.count[rows[-1]] <= (len(table.header) or 2**30) and not place.text.endswith('"'):
-            reading.notes.append(warn("input.open_end").at(place))
+            notes.add(warn("input.open_end").at(place))
 
 
 def _valid_times(

@@ -22,7 +22,7 @@ from profound.io.formats.gmd.layout import (
     load_layout,
 )
 from profound.job.control.keywords import switch_fields
-from profound.messages import Place, UserError, say, warn
+from profound.messages import Place, UserError, notes, say, warn
 from profound.text.arrow import slices
 from profound.text.files import read_chunks
 from profound.text.numbers import is_number, to_numbers
@@ -91,7 +91,7 @@ def _blocks(file: Path, layout: Layout, reading: Reading) -> Iterator[_Block]:
         if stated not in (NO_TIME, issue) and reading.role == "forecast":
             times = {"stated": time_text(stated), "used": time_text(issue)}
             switch = switch_fields("issue_from_comment", reading.language)
-            reading.note_once(warn("gmd.comment_ignored", **times, **switch).at(Place(file, *head[0])))
+            notes.once(warn("gmd.comment_ignored", **times, **switch).at(Place(file, *head[0])))
         yield _Block(label, issue, comment, start, step, count, head[0][0], cards)
 
 

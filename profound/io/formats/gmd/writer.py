@@ -8,7 +8,7 @@ from profound import limits
 from profound.clock import HOUR, time_text, to_datetime
 from profound.io.formats.batches import Hydrograph
 from profound.io.formats.gmd.layout import MARK_AT, Layout
-from profound.messages import Message, UserError, say, warn
+from profound.messages import UserError, notes, say, warn
 from profound.text.numbers import number_texts
 from profound.text.times import NO_TIME
 
@@ -29,7 +29,7 @@ def _value_text(text: str, width: int) -> str:
 
 
 def gmd_block(
-    series: Hydrograph, layout: Layout, usual_step: int = HOUR, notes: list[Message] | None = None
+    series: Hydrograph, layout: Layout, usual_step: int = HOUR, *, warns: bool = False
 ) -> Iterator[str]:
     """Gaps are filled with missing values. A forecast starts one step after its issue time, or earlier."""
     label, time, is_forecast = series.label, series.time, series.issue != NO_TIME
@@ -61,12 +61,10 @@ def gmd_block(
     distinct, which = np.unique(values, return_inverse=True)
     spelt = number_texts(distinct, "-9999" if (distinct < 0).any() else "-1")
     text = "".join(np.array([_value_text(value, layout.width) for value in spelt], dtype=object)[which])
-    if notes is not None:
-        losses = {
-            "convert.negative": (distinct < 0).any(),
-            "convert.digits": max(map(len, spelt)) > layout.width,
-        }
-        notes += [warn(key) for key, applies in losses.items() if applies and warn(key) not in notes]
+    if warns and (distinct < 0).any():
+        notes.once(warn("convert.negative"))
+    if warns and max(map(len, spelt)) > layout.width:
+        notes.once(warn("convert.digits"))
     size = layout.width * layout.per_card
     yield from (text[at : at + size] for at in range(0, len(text), size))
 

@@ -16,7 +16,7 @@ from profound.io.formats.batches import Batch, Hydrograph, Label, Reading, make_
 from profound.io.formats.lila.columns import RECORDS_PER_LINE, dated
 from profound.io.formats.lila.header import FILE_KEYS, TRAITS, Header, parse_header
 from profound.io.formats.rows import exact_time, interval_of, value_rows
-from profound.messages import Place, UserError, say, warn
+from profound.messages import Place, UserError, notes, say, warn
 from profound.spelling import plain
 from profound.text.cells import Cells, as_cell, split_cells, split_line
 from profound.text.files import Chunk, look_ahead, read_chunks
@@ -77,7 +77,7 @@ def _batches(file: Path, reading: Reading) -> Iterator[Batch]:
         used, example, kind = np.unique(header[whole], return_index=True, return_inverse=True)
         places = zip(used.tolist(), lines[whole][example].tolist(), strict=True)
         headers = [parse_header(texts[index], line, separator, times) for index, line in places]
-        yield block_batch(part, headers, kind, lines[whole], part.counts[whole], reading)
+        yield block_batch(part, headers, kind, lines[whole], part.counts[whole])
     if last.line and not last.has_rows:
         labels = parse_header(last.text, last.line, separator, times).labels
         yield make_batch(labels, np.empty(0, np.int64), np.empty(0), length=[0] * len(labels))
@@ -154,7 +154,7 @@ def split_chunk(
 
 
 def block_batch(
-    part: Part, headers: list[Header], kind: IntArray, lines: IntArray, counts: IntArray, reading: Reading
+    part: Part, headers: list[Header], kind: IntArray, lines: IntArray, counts: IntArray
 ) -> Batch:
     """`kind`, `lines` and `counts` give each block's header, first line and number of rows."""
     header_widths = np.array([len(header.labels) for header in headers], np.int64)
@@ -165,7 +165,7 @@ def block_batch(
         order = expand(np.repeat(starts_of(counts), widths), lengths)
         time, cell = time[order], cell[order] + np.repeat(column, lengths)
     value = part.value.take(cell, mode="clip")
-    _check_widths(part, row_widths, value, reading)
+    _check_widths(part, row_widths, value)
     series, first_lines = expand(starts_of(header_widths)[kind], widths), np.repeat(lines, widths)
     return make_batch(
         [label for header in headers for label in header.labels],
@@ -185,7 +185,7 @@ def _numbers_in(values: FloatArray) -> int:
     return len(values) - int(np.count_nonzero(np.isnan(values)))
 
 
-def _check_widths(part: Part, widths: IntArray, taken: FloatArray, reading: Reading) -> None:
+def _check_widths(part: Part, widths: IntArray, taken: FloatArray) -> None:
     """No row may be too short, and no number may be left over."""
     cells, rows = part.cells, part.rows
     wrong = rows[cells.count[rows] <= widths]
@@ -202,7 +202,7 @@ def _check_widths(part: Part, widths: IntArray, taken: FloatArray, reading: Read
         if not closed[-1] and (closed[0] or place.text.rstrip().endswith(cells.separator)):
             raise UserError(say("input.cut").at(place))
         if not closed[-1]:
-            reading.notes.append(warn("input.open_end").at(place))
+            notes.add(warn("input.open_end").at(place))
 
 
 def lila_block(series: Sequence[Hydrograph], step: int = 0) -> Iterator[str]:

@@ -119,7 +119,7 @@ def _blocks(part: Part, separator: str, times: FileTimes) -> Batch:
     headers = [parse_header(part.texts[index], 1, separator, times) for index in used.tolist()]
     if not part.counts[1:].all() or any(x.mark or x.local_zone for header in headers for x in header.labels):
         _doubt()
-    return block_batch(part, headers, kind, part.starts[1:] + 1, part.counts[1:], Reading())
+    return block_batch(part, headers, kind, part.starts[1:] + 1, part.counts[1:])
 
 
 def _numbers(starts: IntArray, cells: Cells, filled: IntArray) -> FloatArray:

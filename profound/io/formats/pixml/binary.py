@@ -9,8 +9,8 @@ import numpy as np
 from profound import limits
 from profound.arrays import expand
 from profound.clock import DAY, to_datetime
-from profound.io.formats.batches import Batch, Label, Reading, make_batch
-from profound.messages import Place, UserError, say, warn
+from profound.io.formats.batches import Batch, Label, make_batch
+from profound.messages import Place, UserError, notes, say, warn
 from profound.paths import resolve
 from profound.text.arrow import strings
 from profound.text.numbers import to_numbers
@@ -39,13 +39,13 @@ class Span:
         return max(0, (self.last - self.first) // self.step + 1)
 
 
-def read_binary(file: Path, spans: Sequence[Span], has_events: bool, reading: Reading) -> Iterator[Batch]:
+def read_binary(file: Path, spans: Sequence[Span], has_events: bool) -> Iterator[Batch]:
     """The values follow each other series by series. A series may also just be empty."""
     name = file.with_suffix("") if file.suffix.lower() == ".gz" else file
     twin = resolve(file.parent, f"./{name.stem}.bin")
     if twin == file or not twin.is_file():
         if spans and not has_events:
-            reading.note_once(warn("pixml.no_bin", name=twin.name).at(Place(file)))
+            notes.once(warn("pixml.no_bin", name=twin.name).at(Place(file)))
         return
     if has_events and not spans:
         return

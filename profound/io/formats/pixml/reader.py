@@ -270,4 +270,4 @@ def read_pixml(file: Path, reading: Reading) -> Iterator[Batch]:
         raise handler.fault(say("pixml.broken", reason=expat.ErrorString(error.code)), error.lineno) from None
     if handler.series:
         yield handler.flush(final=True)
-        yield from read_binary(file, handler.spans, handler.has_events, reading)
+        yield from read_binary(file, handler.spans, handler.has_events)
