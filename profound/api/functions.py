@@ -12,8 +12,7 @@ from profound.api.plans import valid_plan
 from profound.api.results import Results, python_warnings
 from profound.archive.loader import load_gauges
 from profound.commands.run import run as run_job
-from profound.commands.workers import open_runner
-from profound.commands.writing.change import Workplace
+from profound.commands.workers import WRITING, job_count
 from profound.io.ingest.assembly import assemble
 from profound.io.ingest.doubts import doubts
 from profound.io.ingest.screening import screen
@@ -25,6 +24,7 @@ from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.members import condensed
 from profound.methods.pairs.pairing import make_pairs
 from profound.methods.pairs.series import Reference
+from profound.parallel.executor import open_executor
 
 __all__ = ["Results", "evaluate", "load_plan", "load_results", "run"]
 
@@ -43,8 +43,12 @@ def run(plan: RunPlan, *, jobs: int = 1) -> None:
     plan = valid_plan(plan, in_utc=False)
     if not plan.events:
         raise UserError(say("api.no_events"))
-    with python_warnings(), logged(plan.folder, plan.language), open_runner(plan, jobs, None) as runner:
-        run_job(plan, Workplace(runner))
+    with (
+        python_warnings(),
+        logged(plan.folder, plan.language),
+        open_executor(job_count(plan, jobs), None, WRITING) as executor,
+    ):
+        run_job(plan, executor)
 
 
 def load_results(plan: RunPlan) -> Results:

@@ -59,6 +59,10 @@ class StoredGauge:
     archive: GaugeArchive
     opening: OpeningBalance | None = None
 
+    def portable(self) -> "StoredGauge":
+        """Gives it with its files in memory, for a machine that cannot reach the archive."""
+        return replace(self, archive=self.archive.portable())
+
 
 def sources(plan: RunPlan) -> Iterator[StoredGauge]:
     """Of the gauges that have results. Refused if none has any."""

@@ -23,7 +23,7 @@ def execute(call: Call) -> None:
         )
         return replace(plan, forecasts=forecasts, measurements=measurements)
 
-    with at_work(call, with_inputs) as (plan, workplace):
+    with at_work(call, with_inputs) as (plan, executor):
         roles = [role for role in ROLES if named[role]]
-        add(plan, roles or delivered_roles(replace(plan, continuation=True)), workplace)
+        add(plan, roles or delivered_roles(replace(plan, continuation=True)), executor)
     call.tell("store.added")

@@ -2,20 +2,18 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from profound.cli.call import Call
 from profound.cli.terminal import number, print_table, progress_bar
 from profound.clock import hours_text
-from profound.commands.workers import open_runner
+from profound.commands.workers import WRITING, executor_for
 from profound.io.results.log import logged
 from profound.job.plan import RunPlan
-from profound.parallel.processes import loading_modules
+from profound.parallel.executor import Executor
 
 if TYPE_CHECKING:
-    from profound.commands.writing.change import Workplace
     from profound.commands.writing.headlines import Headline
 
 _MOST_ROWS = 40
@@ -25,24 +23,28 @@ _TOLD = ("store.forgot", "store.forgot_gauge", "store.rebuilt_with", "store.undo
 @contextmanager
 def at_work(
     call: Call, completed: Callable[[RunPlan], RunPlan] = lambda plan: plan
-) -> Iterator[tuple[RunPlan, "Workplace"]]:
-    """The job's plan, `completed` by what the call adds. Warnings are shown at the end, also after a fault."""
-    document, options = call.document(), vars(call.options)
+) -> Iterator[tuple[RunPlan, Executor]]:
+    """Gives the job's plan, `completed` by what the call adds, and an executor. Keeps the log meanwhile."""
+    document, command = call.document(), call.options.command
     with call.noting(logged=True) as found, logged(Path(), call.language):
         plan = completed(call.plan(document))
-        reads_archive = options["command"] != "add" and (plan.continuation or options["command"] != "run")
-        with open_runner(plan, options.get("jobs"), options.get("scheduler"), reads_archive) as runner:
-            with loading_modules():  # only now, so that the workers load at the same time
-                import_module("profound.commands.writing.gauge")
-                from profound.commands.writing.change import Workplace
-            with progress_bar(call) as progress:
-                yield plan, Workplace(runner, progress)
-    for note in [
-        note
-        for note in found
-        if note.key in (*_TOLD, *["log.delivery"] * (options["command"] == "add")) and not note.is_warning
-    ][:_MOST_ROWS]:
+        reads_archive = command != "add" and (plan.continuation or command != "run")
+        with executor_of(call, plan, WRITING, reads_archive=reads_archive) as executor:
+            yield plan, executor
+    told = (*_TOLD, *["log.delivery"] * (command == "add"))
+    for note in [note for note in found if note.key in told and not note.is_warning][:_MOST_ROWS]:
         call.tell(note.key, **note.fields)
+
+
+@contextmanager
+def executor_of(call: Call, job: RunPlan, module: str, *, reads_archive: bool = True) -> Iterator[Executor]:
+    """Gives the executor that the call asks for, with a progress bar."""
+    jobs, scheduler = (getattr(call.options, name, None) for name in ("jobs", "scheduler"))
+    with (
+        progress_bar(call) as progress,
+        executor_for(job, module, jobs, scheduler, progress, reads_archive=reads_archive) as executor,
+    ):
+        yield executor
 
 
 def print_headlines(call: Call, headlines: list["Headline"]) -> None:

@@ -19,6 +19,6 @@ def execute(call: Call) -> None:
     if not words and (options.only or not gauges):
         raise UserError(say("store.forget_what"))
     what = Forgetting(gauges, [event.seconds for event in call_events(words)])
-    with at_work(call) as (plan, workplace):
-        forget(plan, replace(what, parts=[options.only]) if options.only else what, workplace)
+    with at_work(call) as (plan, executor):
+        forget(plan, replace(what, parts=[options.only]) if options.only else what, executor)
     call.tell("store.can_undo")

@@ -7,6 +7,6 @@ from profound.commands.rename import rename
 
 def execute(call: Call) -> None:
     old, new = call.options.old_name.strip(), " ".join(call.options.new_name.splitlines()).strip()
-    with at_work(call) as (plan, workplace):
-        rename(plan, old, new, workplace)
+    with at_work(call) as (plan, executor):
+        rename(plan, old, new, executor)
     call.tell("store.renamed", old=old, new=new)

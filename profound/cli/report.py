@@ -3,11 +3,9 @@
 from pathlib import Path
 
 from profound.cli.call import Call
-from profound.cli.terminal import progress_bar
-from profound.commands.workers import job_count
+from profound.cli.changing import executor_of
 from profound.job.control.load import call_events
 from profound.job.plan import Event, RunPlan
-from profound.parallel.processes import loading_modules, local_workers
 from profound.paths import resolve
 
 
@@ -27,22 +25,18 @@ def execute(call: Call) -> None:
 
 
 def _write_pages(call: Call, plan: RunPlan, folder: Path) -> None:
-    jobs = job_count(plan, getattr(call.options, "jobs", None), reads_archive=True)
-    with local_workers(jobs, "profound.report.drafts") as at_work:
-        with loading_modules():
-            from profound.report.site import INDEX, write_report
-        with call.noting(), progress_bar(call) as progress, at_work() as spread:
-            advance = progress("report.writing", len(plan.gauges))
-            write_report(plan, folder, call.language, call.since(), advance, spread)
+    with call.noting(), executor_of(call, plan, "profound.report.site") as executor:
+        from profound.report.site import INDEX, write_report
+
+        write_report(plan, folder, call.language, call.since(), executor)
     call.tell("cli.written", file=folder / INDEX)
 
 
 def _write_event_page(call: Call, plan: RunPlan, period: Event, folder: Path) -> None:
-    from profound.report.floods import write_event_page
+    with call.noting(), executor_of(call, plan, "profound.report.floods") as executor:
+        from profound.report.floods import write_event_page
 
-    with call.noting(), progress_bar(call) as progress:
-        advance = progress("report.writing", len(plan.gauges))
-        file = write_event_page(plan, period, folder, call.language, call.since(), advance)
+        file = write_event_page(plan, period, folder, call.language, call.since(), executor)
     call.tell("cli.written", file=file)
 
 

@@ -8,10 +8,10 @@ from profound.paths import resolve
 
 def execute(call: Call) -> None:
     options = call.options
-    with at_work(call, lambda plan: with_call_events(plan, options.dates)) as (plan, workplace):
+    with at_work(call, lambda plan: with_call_events(plan, options.dates)) as (plan, executor):
         from profound.commands.run import run
 
-        headlines = run(plan, workplace, without_tables=options.without_tables)
+        headlines = run(plan, executor, without_tables=options.without_tables)
     print_headlines(call, headlines)
     call.tell("log.done", folder=resolve(plan.folder, plan.statistics_folder))
     if options.report:

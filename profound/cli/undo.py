@@ -6,5 +6,5 @@ from profound.commands.undo import undo
 
 
 def execute(call: Call) -> None:
-    with at_work(call) as (plan, workplace):
-        undo(plan, workplace)
+    with at_work(call) as (plan, executor):
+        undo(plan, executor)

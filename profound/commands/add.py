@@ -7,20 +7,21 @@ from dataclasses import replace
 from profound.archive.continuation import Continuation
 from profound.archive.entries import GaugeEntry
 from profound.archive.merging import remembering
-from profound.commands.writing.change import Workplace, changing
+from profound.commands.writing.change import changing
 from profound.commands.writing.inputs import _read
 from profound.commands.writing.task import GaugeTask
 from profound.io.ingest.inputs import batches_of
 from profound.job.control.keywords import switch_fields
 from profound.job.plan import Role, RunPlan
 from profound.messages import notes, warn
+from profound.parallel.executor import Executor
 
 
-def add(plan: RunPlan, roles: Sequence[Role], workplace: Workplace) -> None:
+def add(plan: RunPlan, roles: Sequence[Role], executor: Executor) -> None:
     """Always adds to the archive, whatever the control file says of continuing."""
     if not plan.continuation:
         notes.add(warn("store.add_then_anew", **switch_fields("continuation", plan.language)))
-    with changing(plan, workplace) as change, ExitStack() as stack:
+    with changing(plan, executor) as change, ExitStack() as stack:
         stored = change.manifest.gauges
         earlier = Continuation(plan, change.publication.statistics, change.manifest)
         earlier.check_quantity()

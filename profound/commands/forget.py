@@ -10,7 +10,7 @@ from profound.archive.gauge_archive import GaugeArchive, months_of
 from profound.archive.legacy.old_pairs import times_used
 from profound.arrays import BoolArray, IntArray
 from profound.clock import Period, without
-from profound.commands.writing.change import Workplace, changing
+from profound.commands.writing.change import changing
 from profound.commands.writing.corrections import _publish, _stored
 from profound.commands.writing.rewriting import retire, rewriting_task
 from profound.commands.writing.task import GaugeTask
@@ -18,6 +18,7 @@ from profound.job.plan import RunPlan
 from profound.job.resolver import as_evaluated
 from profound.messages import notes, say, warn
 from profound.methods.pairs.deliveries import Readings, overlaid
+from profound.parallel.executor import Executor
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,8 @@ class Forgetting:
     parts: Sequence[str] = ("forecasts", "measurements")
 
 
-def forget(job: RunPlan, what: Forgetting, workplace: Workplace) -> None:
-    with changing(job, workplace) as change:
+def forget(job: RunPlan, what: Forgetting, executor: Executor) -> None:
+    with changing(job, executor) as change:
         entries, tasks = dict(change.manifest.gauges), {}
         names = (
             what.gauges

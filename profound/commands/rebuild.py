@@ -7,7 +7,7 @@ from itertools import chain
 from profound.archive.continuation import Continuation
 from profound.archive.legacy.limits import check_history
 from profound.archive.missing_marks import without_marks
-from profound.commands.writing.change import Change, Workplace, changing, unnamed_gauges
+from profound.commands.writing.change import Change, changing, unnamed_gauges
 from profound.commands.writing.headlines import Headline
 from profound.commands.writing.rewriting import rewriting_task
 from profound.commands.writing.task import GaugeTask
@@ -15,14 +15,15 @@ from profound.io.results.log import settings_notes
 from profound.job.fixed_settings import differences
 from profound.job.plan import RunPlan
 from profound.messages import UserError, notes, say, warn
+from profound.parallel.executor import Executor
 
 
 def rebuild(
-    job: RunPlan, workplace: Workplace, *, without_history: bool = False, without_tables: bool = False
+    job: RunPlan, executor: Executor, *, without_history: bool = False, without_tables: bool = False
 ) -> list[Headline]:
     """Under the job's settings. Its events, if it has any, count as asked for."""
     notes.add(*settings_notes(job))
-    with changing(job, workplace) as change:
+    with changing(job, executor) as change:
         stored, folder = change.manifest.gauges, change.publication.statistics
         gauges = tuple(gauge for gauge in job.gauges if gauge.name in stored)
         if not gauges:

@@ -7,7 +7,7 @@ from profound.archive.entries import GaugeEntry, Holdings
 from profound.archive.gauge_archive import GaugeArchive
 from profound.archive.legacy.limits import check_history
 from profound.archive.merging import with_forecasts_of, with_readings_of
-from profound.commands.writing.change import Workplace, changing
+from profound.commands.writing.change import changing
 from profound.commands.writing.corrections import _publish, _stored
 from profound.commands.writing.rewriting import rewriting_task
 from profound.commands.writing.task import GaugeTask
@@ -15,11 +15,12 @@ from profound.io.results.names import file_stems
 from profound.job.plan import RunPlan
 from profound.job.resolver import as_evaluated
 from profound.messages import UserError, notes, say, warn
+from profound.parallel.executor import Executor
 
 
-def rename(job: RunPlan, old: str, new: str, workplace: Workplace) -> None:
+def rename(job: RunPlan, old: str, new: str, executor: Executor) -> None:
     """If the archive has `new` already, the two are joined, and that one's data counts as the later."""
-    with changing(job, workplace) as change:
+    with changing(job, executor) as change:
         source, stored = _stored(change, old), change.manifest.gauges
         if not new or new == source.name:
             raise UserError(say("store.same_name", name=new))

@@ -8,7 +8,7 @@ from itertools import chain
 from profound.archive.continuation import Continuation
 from profound.archive.entries import GaugeEntry
 from profound.archive.merging import remembering
-from profound.commands.writing.change import Change, Workplace, changing, unnamed_gauges
+from profound.commands.writing.change import Change, changing, unnamed_gauges
 from profound.commands.writing.headlines import Headline
 from profound.commands.writing.inputs import _read
 from profound.commands.writing.task import GaugeTask
@@ -20,14 +20,15 @@ from profound.io.results.names import crest_files, statistics_files
 from profound.job.checks import overlap_warnings
 from profound.job.plan import Role, RunPlan
 from profound.messages import UserError, notes, say
+from profound.parallel.executor import Executor
 
 
-def run(plan: RunPlan, workplace: Workplace, *, without_tables: bool = False) -> list[Headline]:
+def run(plan: RunPlan, executor: Executor, *, without_tables: bool = False) -> list[Headline]:
     """Write all results, or none. Stored gauges that the job does not name stay as they are."""
     notes.add(*settings_notes(plan), *overlap_warnings(plan))
     check_size(plan)
     roles = delivered_roles(plan)
-    with changing(plan, workplace) as change, ExitStack() as stack:
+    with changing(plan, executor) as change, ExitStack() as stack:
         stored = change.manifest.gauges
         earlier = Continuation(plan, change.publication.statistics, change.manifest, without_tables)
         if plan.continuation:

@@ -6,17 +6,18 @@ from profound.archive.continuation import finished_text
 from profound.archive.entries import GaugeEntry, Manifest
 from profound.archive.publishing import ASIDE, Kind
 from profound.archive.states import read_state
-from profound.commands.writing.change import Change, Workplace, changing
+from profound.commands.writing.change import Change, changing
 from profound.commands.writing.rewriting import retire, rewriting_task
 from profound.commands.writing.task import GaugeTask
 from profound.io.results.names import PROTOCOLS, crest_files, statistics_files
 from profound.job.plan import Event, Gauge, RunPlan
 from profound.job.resolver import as_evaluated
 from profound.messages import UserError, notes, say, warn
+from profound.parallel.executor import Executor
 
 
-def undo(job: RunPlan, workplace: Workplace) -> None:
-    with changing(job, workplace) as change:
+def undo(job: RunPlan, executor: Executor) -> None:
+    with changing(job, executor) as change:
         present = change.manifest
         if not present.earlier:
             raise UserError(say("store.nothing_to_undo", folder=change.publication.statistics))

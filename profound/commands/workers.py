@@ -1,36 +1,48 @@
-"""Decides where a job's gauges are evaluated."""
+"""Decides how many processes a command is worth."""
 
 import os
-from contextlib import AbstractContextManager, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from importlib import import_module
 
 from profound.io.ingest.sources import input_size
 from profound.job.plan import RunPlan
-from profound.parallel.cluster import cluster_runner
-from profound.parallel.processes import Runner, local_runner
+from profound.parallel.executor import Executor, Progress, no_progress, open_executor
+from profound.parallel.processes import loading_modules
 from profound.paths import resolve
 
+WRITING = "profound.commands.writing.gauge"
 _BYTES_PER_JOB = 12_000_000  # starting a worker takes about as long as evaluating this much input
 _INPUT_PER_STORED_BYTE = 2
 _MOST_BY_DEFAULT = 8
 
 
-def open_runner(
-    plan: RunPlan, jobs: int | None, scheduler: str | None, reads_archive: bool = False
-) -> AbstractContextManager[Runner]:
-    if scheduler:
-        return cluster_runner(scheduler)
-    return local_runner(job_count(plan, jobs, reads_archive))
+@contextmanager
+def executor_for(
+    job: RunPlan,
+    module: str,
+    jobs: int | None,
+    scheduler: str | None = None,
+    progress: Progress = no_progress,
+    *,
+    reads_archive: bool = True,
+) -> Iterator[Executor]:
+    """Gives an executor with `jobs` processes, or else as many as pay off. All load `module` at the same time."""
+    with open_executor(job_count(job, jobs, reads_archive), scheduler, module, progress) as executor:
+        with loading_modules():
+            import_module(module)
+        yield executor
 
 
-def job_count(plan: RunPlan, jobs: int | None, reads_archive: bool) -> int:
-    """As many processes as were asked for, or else as are worth starting."""
-    return min(jobs or _default_jobs(plan, reads_archive), len(plan.gauges))
+def job_count(job: RunPlan, jobs: int | None, reads_archive: bool = False) -> int:
+    """Gives as many processes as were asked for, or else as are worth starting."""
+    return min(jobs or _default_jobs(job, reads_archive), len(job.gauges))
 
 
-def _default_jobs(plan: RunPlan, reads_archive: bool) -> int:
+def _default_jobs(job: RunPlan, reads_archive: bool) -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    most, size = min(cores, _MOST_BY_DEFAULT), input_size(plan)
-    stored = resolve(plan.folder, plan.statistics_folder).glob("profound-store/**/*.parquet")
+    most, size = min(cores, _MOST_BY_DEFAULT), input_size(job)
+    stored = resolve(job.folder, job.statistics_folder).glob("profound-store/**/*.parquet")
     for file in stored if reads_archive else ():
         with suppress(OSError):  # another run may be tidying up
             size += _INPUT_PER_STORED_BYTE * file.stat().st_size

@@ -2,17 +2,14 @@
 
 import logging
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from profound.messages import UserError, say
-from profound.parallel.processes import Runner, in_order
+from profound.parallel.processes import Workers, in_order
 from profound.version import VERSION
-
-if TYPE_CHECKING:
-    from profound.commands.writing.task import GaugeResult, GaugeTask
 
 CONNECT_SECONDS = 5
 WORKER_SECONDS = 60
@@ -24,8 +21,8 @@ class _Remote:
     future: Any
     address: str
 
-    def result(self) -> "GaugeResult":
-        """Dask repeats a lost task on another worker. It would wait for ever if there is none."""
+    def result(self) -> Any:
+        """Waits for the result. Dask repeats a lost task on another worker. It would wait for ever if there is none."""
         seen = time.monotonic()
         while not self.future.done():
             with suppress(TimeoutError):
@@ -34,20 +31,12 @@ class _Remote:
                 seen = time.monotonic()
             if time.monotonic() - seen > WORKER_SECONDS:
                 raise UserError(say("run.no_workers", address=self.address, seconds=WORKER_SECONDS))
-        result: GaugeResult = self.future.result()
-        return result
-
-
-def _evaluate(task: "GaugeTask", version: str) -> "GaugeResult":
-    from profound.commands.writing.gauge import evaluate_gauge
-
-    if version != VERSION:
-        raise UserError(say("run.worker_version", worker=VERSION, own=version))
-    return evaluate_gauge(task)
+        return self.future.result()
 
 
 @contextmanager
-def cluster_runner(address: str) -> Iterator[Runner]:
+def cluster_workers(address: str) -> Iterator[Workers]:
+    """Connects to a scheduler. The loss of it, or of all its workers, becomes a `UserError`."""
     try:
         import dask
         import distributed
@@ -61,10 +50,12 @@ def cluster_runner(address: str) -> Iterator[Runner]:
         except (OSError, ValueError, RuntimeError) as error:
             raise UserError(say("run.no_scheduler", address=address, reason=str(error))) from error
 
-        def submit(task: "GaugeTask") -> _Remote:
-            return _Remote(
-                client, client.submit(_evaluate, task.for_another_machine(), VERSION, pure=False), address
-            )
+        def spread(work: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[Any]:
+            def submit(task: Any) -> _Remote:
+                sent = task.portable() if hasattr(task, "portable") else task
+                return _Remote(client, client.submit(_checked, work, sent, VERSION, pure=False), address)
+
+            return in_order(submit, tasks, 2 * max(2, sum(client.nthreads().values())))
 
         lost = (
             distributed.KilledWorker,
@@ -73,12 +64,16 @@ def cluster_runner(address: str) -> Iterator[Runner]:
             ImportError,
         )
         try:
-            yield lambda tasks: nullcontext(
-                in_order(submit, tasks, 2 * max(2, sum(client.nthreads().values())))
-            )
+            yield Workers(spread)
         except Exception as error:
             if isinstance(error, lost) or (client.status != "running" and not isinstance(error, UserError)):
                 raise UserError(say("run.cluster_failed", address=address, reason=str(error))) from error
             raise
         finally:
             client.close()
+
+
+def _checked(work: Callable[[Any], Any], task: Any, version: str) -> Any:
+    if version != VERSION:
+        raise UserError(say("run.worker_version", worker=VERSION, own=version))
+    return work(task)

@@ -12,19 +12,14 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager
+from dataclasses import dataclass
 from importlib import import_module
 from multiprocessing.connection import wait
 from queue import SimpleQueue
-from typing import TYPE_CHECKING, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
 from profound.messages import UserError, say
-
-if TYPE_CHECKING:
-    from profound.commands.writing.task import GaugeResult, GaugeTask
-
-Runner = Callable[[Iterable["GaugeTask"]], AbstractContextManager[Iterator["GaugeResult"]]]
-"""Gives the tasks' outcomes in order. Once its context is left, no task is at work any more."""
 
 _MOST_ON_WINDOWS = 61
 _LARGE_BLOCK_BYTES = 16_000_000
@@ -40,15 +35,23 @@ class Pending(Protocol[_Result_co]):
 
 
 class Spread(Protocol):
-    """Like `map`, over several processes. `work` must be a function at the top of a module."""
+    """Does what `map` does, over several processes."""
 
     def __call__(self, work: Callable[[_Item], _Result], tasks: Iterable[_Item], /) -> Iterator[_Result]: ...
+
+
+@dataclass(frozen=True)
+class Workers:
+    """What spreads tasks over some workers, and what ends them."""
+
+    spread: Spread = map
+    stop: Callable[[], None] = lambda: None
 
 
 def in_order(
     submit: Callable[[_Item], Pending[_Result]], tasks: Iterable[_Item], at_once: int
 ) -> Iterator[_Result]:
-    """Outcomes in the order of the tasks, of which only a few are in memory at a time."""
+    """Gives results in the order of the tasks, of which only a few are in memory at a time."""
     pending: deque[Pending[_Result]] = deque()
     for task in tasks:
         pending.append(submit(task))
@@ -56,12 +59,6 @@ def in_order(
             yield pending.popleft().result()
     while pending:
         yield pending.popleft().result()
-
-
-def _evaluate(task: "GaugeTask") -> "GaugeResult":
-    from profound.commands.writing.gauge import evaluate_gauge
-
-    return evaluate_gauge(task)
 
 
 def _reuse_memory() -> None:
@@ -110,10 +107,19 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
 
 
 @contextmanager
-def _shared(pool: ProcessPoolExecutor, jobs: int, stop: Callable[[], None]) -> Iterator[Spread]:
-    """A thread for each job hands its task to a free place: a worker, or one thread of this process.
-    That is always the same thread, since each would keep the memory that it has once used."""
-    here, free = ThreadPoolExecutor(1), SimpleQueue[Executor]()
+def local_workers(jobs: int, module: str) -> Iterator[Workers]:
+    """Starts further processes, in the way that Windows starts them, and has them load `module`.
+
+    A thread for each job hands its task to a free place: a worker, or one thread of this process.
+    That is always the same thread, since each would keep the memory that it has once used.
+    """
+    _reuse_memory()
+    if jobs < 2:
+        yield Workers()
+        return
+    jobs, others = min(jobs, _MOST_ON_WINDOWS), set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(jobs - 1, multiprocessing.get_context("spawn"), _start_worker, (module,))
+    threads, here, free = ThreadPoolExecutor(jobs), ThreadPoolExecutor(1), SimpleQueue[Executor]()
     for place in (*[pool] * (jobs - 1), here):
         free.put(place)
 
@@ -121,63 +127,25 @@ def _shared(pool: ProcessPoolExecutor, jobs: int, stop: Callable[[], None]) -> I
         place = free.get()
         try:
             return place.submit(work, task).result()
+        except BrokenProcessPool as error:
+            raise UserError(say("run.worker_died")) from error
         finally:
             free.put(place)
 
     def spread(work: Callable[[_Item], _Result], tasks: Iterable[_Item]) -> Iterator[_Result]:
         return in_order(lambda task: threads.submit(do, work, task), tasks, jobs)
 
-    threads = ThreadPoolExecutor(jobs)
-    try:
-        yield spread
-    except BrokenProcessPool as error:
-        raise UserError(say("run.worker_died")) from error
-    finally:
-        threads.shutdown(wait=False, cancel_futures=True)
-        stop()
-        threads.shutdown()
-        here.shutdown()
-
-
-@contextmanager
-def local_runner(jobs: int) -> Iterator[Runner]:
-    with local_workers(jobs, "profound.commands.writing.gauge") as at_work:
-
-        @contextmanager
-        def runner(tasks: Iterable["GaugeTask"]) -> Iterator[Iterator["GaugeResult"]]:
-            with at_work() as spread:
-                yield spread(_evaluate, tasks)
-
-        yield runner
-
-
-def _in_turn(work: Callable[[_Item], _Result], tasks: Iterable[_Item]) -> Iterator[_Result]:
-    return map(work, tasks)
-
-
-@contextmanager
-def local_workers(jobs: int, module: str) -> Iterator[Callable[[], AbstractContextManager[Spread]]]:
-    """Workers start at once, in the way that Windows starts them, and load `module`.
-
-    They can be set to work once, and end when that inner context is left.
-    """
-    _reuse_memory()
-    if jobs < 2:
-        yield lambda: nullcontext(_in_turn)
-        return
-    jobs = min(jobs, _MOST_ON_WINDOWS)
-    others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(jobs - 1, multiprocessing.get_context("spawn"), _start_worker, (module,))
-
     def stop() -> None:
+        threads.shutdown(wait=False, cancel_futures=True)
         for worker in set(multiprocessing.active_children()) - others:
             worker.terminate()
-        pool.shutdown()
+        for executor in (pool, threads, here):
+            executor.shutdown()
 
     try:
         with _deaf_to_ctrl_c():
             for _ in range(jobs - 1):
                 pool.submit(os.getpid)
-        yield lambda: _shared(pool, jobs, stop)
+        yield Workers(spread, stop)
     finally:
         stop()

@@ -2,14 +2,14 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any
 
 import numpy as np
 
-from profound.archive.loader import load_gauges
+from profound.archive.loader import StoredGauge, load_gauge, sources
 from profound.arrays import IntArray
 from profound.clock import HOUR
 from profound.disk import write_whole
@@ -18,6 +18,7 @@ from profound.messages import Language, notes, say
 from profound.methods.floods.crossings import Crossing
 from profound.methods.floods.review import Flood, Review, review
 from profound.methods.pairs.gauge_data import GaugeData
+from profound.parallel.executor import Executor
 from profound.report.names import unit_of
 from profound.report.pages import render, short, short_array, shorts
 from profound.report.thinning import line, thinned
@@ -36,13 +37,12 @@ def write_event_page(
     folder: Path,
     language: Language,
     since: int | None,
-    advance: Callable[[int], None],
+    executor: Executor,
 ) -> Path:
     """All gauges on one page that stands alone."""
-    points, gauges = min(_POINTS_PER_FLOOD, _POINTS_PER_PAGE // len(plan.gauges)), []
-    for data in load_gauges(plan, since):
-        gauges.append(_section(data, review(data, period), language, points))
-        advance(1)
+    points = min(_POINTS_PER_FLOOD, _POINTS_PER_PAGE // len(plan.gauges))
+    work = partial(_event_section, period, since, language, points)
+    gauges = list(executor.each(work, sources(plan), len(plan.gauges), "report.writing"))
     file = folder / f"event-{period.begin:%Y%m%d%H}-{period.end:%Y%m%d%H}.html"
     page = render(
         "event",
@@ -57,6 +57,13 @@ def write_event_page(
     )
     write_whole(file, page)
     return file
+
+
+def _event_section(
+    period: Event, since: int | None, language: Language, points: int, stored: StoredGauge
+) -> dict[str, Any]:
+    data = load_gauge(stored, since)
+    return _section(data, review(data, period), language, points)
 
 
 def _section(data: GaugeData, found: Review, language: Language, points: int) -> dict[str, Any]:

@@ -1,18 +1,19 @@
 """Writes the report: an overview, a page per gauge, and Plotly's code beside them."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
+from functools import partial
 from itertools import islice
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryFile
 from urllib.parse import quote, unquote
 
 from profound.archive.loader import sources
-from profound.disk import delete, patiently, write_whole
+from profound.disk import delete, write_whole
 from profound.job.plan import RunPlan
 from profound.messages import Language, notes, warn
 from profound.methods.stability.verdict import LEVEL, Checks, joint_p_values
-from profound.parallel.processes import Spread
+from profound.parallel.executor import Executor
 from profound.report.drafts import Draft, PageHead, draft_page, finish_page
 from profound.report.overview import overview_values
 from profound.report.pages import PLOTLY_FILE, plotly_code, render
@@ -22,49 +23,42 @@ _OUR_MARK = b"<footer>ProFoUnD "
 
 
 def write_report(
-    plan: RunPlan,
-    folder: Path,
-    language: Language,
-    since: int | None,
-    advance: Callable[[int], None],
-    spread: Spread,
+    plan: RunPlan, folder: Path, language: Language, since: int | None, executor: Executor
 ) -> None:
-    setting = PageHead(plan.folder.resolve().name, language, since)
-    drafts: list[Draft] = []
-    with TemporaryDirectory(prefix="profound-", ignore_cleanup_errors=True) as waiting:
-        try:
-            found = enumerate(sources(plan))
-            for draft in spread(draft_page, ((setting, one, Path(waiting, str(n))) for n, one in found)):
-                drafts.append(draft)
-                notes.add(*draft.remarks)
-                advance(1)
-        finally:
-            places: dict[object, int] = {gauge.name: n for n, gauge in enumerate(plan.gauges)}
-            own_notes = sorted(notes.so_far(), key=lambda note: places.get(note.fields.get("gauge"), -1))
+    """Writes the overview and a page for each gauge that has results."""
+    head, drafts, sizes = PageHead(plan.folder.resolve().name, language, since), [], []
+    with TemporaryFile() as waiting:
+        for draft, bulk in executor.each(partial(draft_page, head), sources(plan), len(plan.gauges)):
+            drafts.append(draft)
+            sizes.append(waiting.write(bulk))
+        waiting.seek(0)
+        places: dict[object, int] = {gauge.name: n for n, gauge in enumerate(plan.gauges)}
+        said = sorted(notes.so_far(), key=lambda note: places.get(note.fields.get("gauge"), -1))
         p_values = _p_values(drafts)
         files = {draft.facts.name: f"gauge-{draft.stem}.html" for draft in drafts}
         _remove_other_pages(folder, files.values())
         tasks = (
             (
-                setting,
                 draft,
+                waiting.read(size),
                 p_values[name],
-                [note.text(language) for note in own_notes if note.fields.get("gauge") == name],
+                [note.text(language) for note in said if note.fields.get("gauge") == name],
             )
-            for name, draft in zip(files, drafts, strict=True)
+            for name, draft, size in zip(files, drafts, sizes, strict=True)
         )
-        for file, page in zip(files.values(), spread(finish_page, tasks), strict=True):
-            write_whole(folder / file, patiently(page.read_bytes))
+        pages = executor.each(partial(finish_page, head), tasks, len(drafts), "report.writing")
+        for file, page in zip(files.values(), pages, strict=True):
+            write_whole(folder / file, page)
     values = overview_values(
         [draft.facts for draft in drafts],
         {draft.facts.name: draft.completeness for draft in drafts},
         {name for name, own in p_values.items() if min(own, default=1) < LEVEL},
         language,
     )
-    values["remarks"] = [note.text(language) for note in own_notes]
+    values["remarks"] = [note.text(language) for note in said]
     values["links"] = {name: quote(file) for name, file in files.items()}
     write_whole(folder / PLOTLY_FILE, plotly_code().encode())
-    write_whole(folder / INDEX, render("index", language, job=setting.job, since=since, **values))
+    write_whole(folder / INDEX, render("index", language, job=head.job, since=since, **values))
 
 
 def _p_values(drafts: Sequence[Draft]) -> dict[str, list[float]]:

@@ -1,7 +1,7 @@
 """What every command that changes the archive goes through: lock it, work gauge by gauge, and publish."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -11,29 +11,14 @@ from profound.archive.gauge_archive import GaugeArchive
 from profound.archive.manifest import manifest_bytes, read_manifest
 from profound.archive.publishing import STORE_WINS, Publication, publishing
 from profound.archive.states import kept_states, state_file
+from profound.commands.writing.gauge import evaluate_gauge
 from profound.commands.writing.task import GaugeResult, GaugeTask
 from profound.io.formats.gmd.layout import load_layout
 from profound.io.results.names import stem_of_rank_file
 from profound.io.results.protocols import protocol_heads, row_starts
 from profound.job.plan import Gauge, RunPlan
 from profound.messages import notes, say, warn
-from profound.parallel.processes import Runner
-from profound.text.files import Advance
-
-Progress = Callable[[str, int], Advance]
-"""Starts a stage, given the key of its name and its size, and returns what advances it."""
-
-
-def no_progress(stage: str, total: int) -> Advance:
-    return lambda amount: None
-
-
-@dataclass(frozen=True)
-class Workplace:
-    """Where a command's gauges are worked on, and where it reports."""
-
-    runner: Runner
-    progress: Progress = no_progress
+from profound.parallel.executor import Executor
 
 
 @dataclass
@@ -41,7 +26,7 @@ class Change:
     """`manifest` is the archive as the command found it. `gives_up` says that it replaces a continued one."""
 
     job: RunPlan
-    workplace: Workplace
+    executor: Executor
     publication: Publication
     manifest: Manifest
     gives_up: bool = False
@@ -70,7 +55,7 @@ class Change:
     def work(self, tasks: Iterable[GaugeTask], count: int, listed: Sequence[Gauge] = ()) -> list[GaugeResult]:
         """Stage the files of `count` tasks. If gauges are `listed`, their tasks give the new protocols."""
         staging, protocols = self.publication.staging, replace(self.job, gauges=tuple(listed))
-        starts, advance = row_starts(protocols), self.workplace.progress("run.evaluating", count)
+        starts = row_starts(protocols)
         layout = load_layout(self.job.folder) if "GMD" in self.job.hydrograph_formats else None
         if listed:
             self.listed = tuple(gauge.name for gauge in listed)
@@ -81,15 +66,13 @@ class Change:
             for task in tasks
         )
         done = []
-        with self.workplace.runner(ready) as results:
-            for result in results:
+        with closing(self.executor):
+            for result in self.executor.each(evaluate_gauge, ready, count):
                 for file in result.files:
                     staging.write(*file)
                 for name, rows in result.protocols.items() if result.gauge in starts else ():
                     staging.write("protocols", name, rows, append=True)
                 done.append(replace(result, files=[], protocols={}))
-                advance(1)
-        notes.add(*(note for result in done for note in result.remarks))
         return done
 
     def commit(self, command: str, gauges: Mapping[str, GaugeEntry]) -> None:
@@ -123,14 +106,14 @@ class Change:
 
 
 @contextmanager
-def changing(job: RunPlan, workplace: Workplace) -> Iterator[Change]:
+def changing(job: RunPlan, executor: Executor) -> Iterator[Change]:
     """Nothing changes unless the change is committed."""
     with publishing(job) as publication:
         manifest = read_manifest(publication.store)
         if manifest.format_version == 1:  # its protocols held the control file's gauges
             named = tuple(gauge.name for gauge in job.gauges if gauge.name in manifest.gauges)
             manifest = replace(manifest, listed=named)
-        yield Change(job, workplace, publication, manifest)
+        yield Change(job, executor, publication, manifest)
 
 
 def unnamed_gauges(change: Change) -> list[GaugeEntry]:

@@ -32,13 +32,11 @@ from profound.methods.scores.summary import contingency_tables, summarise
 
 
 def evaluate_gauge(task: GaugeTask) -> GaugeResult:
-    with open_writer(task.staging) if task.staging else nullcontext() as writer, notes.collected() as remarks:
+    with open_writer(task.staging) if task.staging else nullcontext() as writer:
         merged = Merged(task.archive)
         if task.delivery:
             merged = take_in(task.archive, task.plan, task.delivery, writer)
-        result = GaugeResult(
-            task.plan.gauges[0].name, merged.archive.stem, merged.archive.holdings, remarks=remarks
-        )
+        result = GaugeResult(task.plan.gauges[0].name, merged.archive.stem, merged.archive.holdings)
         for file in _files(task, merged, result):
             if writer:
                 writer.write(*file)

@@ -13,8 +13,8 @@ from profound.messages import notes, warn
 
 
 def _read(plan: RunPlan, roles: Sequence[Role], change: Change, stack: ExitStack) -> dict[Role, Input]:
-    workplace, prefix = change.workplace, claim_prefix(change.publication.statistics)
-    advance = workplace.progress("run.reading", input_size(plan, roles))
+    prefix = claim_prefix(change.publication.statistics)
+    advance = change.executor.progress("run.reading", input_size(plan, roles))
     inputs = {role: stack.enter_context(open_input(plan, role, advance, prefix)) for role in roles}
     chosen = [label for one in inputs.values() for labels in one.labels.values() for label in labels]
     if len(roles) == len(ROLES) and (idle := [pick for pick in plan.picks if not fitting(chosen, pick)]):

@@ -11,7 +11,6 @@ from profound.commands.writing.headlines import Headline
 from profound.io.formats.batches import BatchSource, in_memory
 from profound.io.formats.gmd.layout import Layout
 from profound.job.plan import Event, RunPlan
-from profound.messages import Message
 
 File = tuple[Kind, str, bytes]
 
@@ -35,7 +34,7 @@ class GaugeTask:
     layout: Layout | None = None
     staging: Staging | None = None
 
-    def for_another_machine(self) -> "GaugeTask":
+    def portable(self) -> "GaugeTask":
         delivery = (in_memory(self.delivery[0]), in_memory(self.delivery[1])) if self.delivery else None
         return replace(self, archive=self.archive.portable(), delivery=delivery, staging=None)
 
@@ -48,7 +47,6 @@ class GaugeResult:
     stem: str
     holdings: Holdings
     evaluated: Evaluated | None = None
-    remarks: list[Message] = field(default_factory=list)
     headlines: list[Headline] = field(default_factory=list)
     protocols: dict[str, bytes] = field(default_factory=dict)
     files: list[File] = field(default_factory=list)

@@ -219,13 +219,13 @@ def test_a_second_process_reads_its_gauges_from_the_temporary_file(tmp_path, mon
     assert results(tmp_path / "parts") == results(tmp_path / "whole") != {}
 
 
-def test_a_task_for_another_machine_takes_its_rows_along(monkeypatch, temporary):
+def test_a_task_portable_takes_its_rows_along(monkeypatch, temporary):
     as_if_large(monkeypatch)
     with spool.open_spool("profound-test-") as held:
         held.add(make_batch([Label("a")], np.array([1, 2]), np.float32([2.3, 4]), length=[2]))
         delivery = held.share([Label("a")]), held.share([])
         sent = pickle.dumps(
-            GaugeTask(PLAN, GaugeArchive(Path(), "a", Holdings("Q")), delivery=delivery).for_another_machine()
+            GaugeTask(PLAN, GaugeArchive(Path(), "a", Holdings("Q")), delivery=delivery).portable()
         )
     assert [rows_of(in_memory(side)) for side in pickle.loads(sent).delivery] == [
         [("a", [1, 2], [2.3, 4])],
