@@ -72,7 +72,6 @@ def main() -> None:
             for fitted, tried in ((0, 1), (1, 0)):
                 found = coverage(
                     view.plan,
-                    view.gauge,
                     [(events[fitted], events[tried])],
                     default_measure(view.plan, view.pairs),
                     "empirical",

@@ -16,7 +16,7 @@ from profound.clock import to_datetime
 from profound.io.formats.batches import Reading, merge
 from profound.io.formats.readers import read_file
 from profound.job.control.template import control_text
-from profound.job.plan import Event, Gauge, Lead, RunPlan, Source
+from profound.job.plan import Event, Gauge, Lead, RunPlan, Source, plan_for
 from tests import texts
 from tests.texts import HOUR
 
@@ -49,6 +49,8 @@ PLAN = RunPlan(
     forecasts=Source("vhs.txt"),
     measurements=Source("mes.txt"),
 )
+
+GAUGE_PLAN = plan_for(PLAN, PLAN.gauges[0])
 
 
 def synthetic(seed=1, names=("Oberau",), hours=120, every=3, reach=8, decimals=1, holes=0.04):

@@ -9,15 +9,15 @@ import pandas as pd
 
 from profound.api.frames import batches_of, has_zones
 from profound.clock import HOUR
-from profound.commands.bands import gauge_bands, with_any_band
+from profound.commands.bands import delivered_bands, note_reading, with_any_band
 from profound.io.formats.batches import merge
 from profound.io.results.band_text import PERCENTILE_NAMES
-from profound.job.plan import Measure
+from profound.job.plan import Measure, warning_thresholds
 from profound.messages import UserError, notes, say
 from profound.methods.bands.by_case import BAND_MEASURES, GaugeBands, Method, Origin
-from profound.methods.bands.exceedance import exceedance, stated, warning_thresholds
+from profound.methods.bands.exceedance import exceedance, stated
 from profound.methods.bands.new_forecasts import BandRequest
-from profound.methods.bands.replay import replays
+from profound.methods.bands.replay import replay, with_any_replay
 from profound.methods.pairs.gauge_data import GaugeData
 
 
@@ -31,38 +31,10 @@ def request_of(method: Method, measure: Measure | None, *, has_observations: boo
     return BandRequest(measure, method, None, has_observations)
 
 
-def new_bands(
-    loaded: Sequence[GaugeData],
-    forecasts: pd.DataFrame,
-    observations: pd.DataFrame | None,
-    request: BandRequest,
-    with_thresholds: bool,
-) -> pd.DataFrame:
-    plan = replace(
-        loaded[0].plan, gauges=tuple(data.gauge for data in loaded), forecasts=None, measurements=None
-    )
-    is_zoned = has_zones(plan, forecasts, observations)
-    with notes.collected() as reading:
-        issued = batches_of(forecasts, plan, "forecast")
-    loaded = [data for data in loaded if len(issued[data.gauge.name].time)]
-    notes.add(*(note for note in reading if not loaded or note.key != "series.no_forecast"))
-    if not loaded:
-        raise UserError(say("api.no_forecasts"))
-    if is_zoned and any(data.reference.zone is None for data in loaded):
-        raise UserError(say("api.results_zone"))
-    plan = replace(plan, gauges=tuple(data.gauge for data in loaded))
-    measured = {} if observations is None else batches_of(observations, plan, "measurement")
-    found: list[GaugeBands] = []
-    for data in loaded:
-        name = data.gauge.name
-        found += gauge_bands(data, issued[name], measured.get(name, merge([])), request)
-    return _joined([_frame(one, with_thresholds) for one in with_any_band(found)])
-
-
 def replayed(loaded: Sequence[GaugeData], request: BandRequest, with_thresholds: bool) -> pd.DataFrame:
-    return _joined(
-        [_frame(one.rows, with_thresholds).assign(observed=one.observed) for one in replays(loaded, request)]
-    )
+    """Gives the replayed bands, with the measurements that followed."""
+    found = with_any_replay((replay(data, request) for data in loaded), request)
+    return _joined([_frame(one.rows, with_thresholds).assign(observed=one.observed) for one in found])
 
 
 def _joined(frames: list[pd.DataFrame]) -> pd.DataFrame:
@@ -96,3 +68,27 @@ def _frame(one: GaugeBands, with_thresholds: bool) -> pd.DataFrame:
             f"exceedance_{number}": probability,
         }
     return pd.DataFrame(columns)
+
+
+def bands_frame(
+    loaded: Sequence[GaugeData],
+    forecasts: pd.DataFrame,
+    observations: pd.DataFrame | None,
+    request: BandRequest,
+    with_thresholds: bool,
+) -> pd.DataFrame:
+    """Gives the bands of a frame of new forecasts."""
+    plans = [replace(data.plan, forecasts=None, measurements=None) for data in loaded]
+    is_zoned = has_zones(plans[0], forecasts, observations)
+    with notes.collected() as reading:
+        issued = batches_of(forecasts, plans, "forecast")
+        measured = {} if observations is None else batches_of(observations, plans, "measurement")
+    gauges = {data.gauge.name: data for data in loaded if len(issued[data.gauge.name].time)}
+    note_reading(reading, gauges, "api.no_forecasts")
+    if is_zoned and any(data.reference.zone is None for data in gauges.values()):
+        raise UserError(say("api.results_zone"))
+    found = (
+        delivered_bands(data, (issued[name], measured.get(name, merge([]))), None, request)
+        for name, data in gauges.items()
+    )
+    return _joined([_frame(one, with_thresholds) for one in with_any_band(found)])

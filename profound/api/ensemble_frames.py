@@ -17,7 +17,7 @@ _Row = tuple[object, ...]
 
 
 def scored(loaded: Sequence[GaugeData]) -> Scored:
-    return [(v, scores) for v in loaded for scores in ensemble_scores(v.plan, v.gauge, v.at_leads, v.pairs)]
+    return [(v, scores) for v in loaded for scores in ensemble_scores(v.plan, v.at_leads, v.pairs)]
 
 
 def _frame(columns: str, rows: Iterable[_Row]) -> pd.DataFrame:
@@ -42,7 +42,7 @@ def crps_frame(leads: Scored) -> pd.DataFrame:
     rows = (
         (*_key(data, scores), case, *vars(scores.cases[case]).values(), crps.low, crps.high)
         for data, scores in leads
-        for case, crps in enumerate(crps_intervals(scores, case_classes(data.plan, data.gauge)))
+        for case, crps in enumerate(crps_intervals(scores, case_classes(data.plan)))
     )
     return _frame("case n crps crps_fair crps_skill spread rmse_of_mean crps_low crps_high", rows)
 

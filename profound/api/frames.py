@@ -1,5 +1,7 @@
 """Turns tidy frames into the batches that the readers yield."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -9,7 +11,8 @@ from profound.arrays import FloatArray, IntArray, run_starts
 from profound.io.formats.batches import Batch, Label, make_batch, merge
 from profound.io.ingest.clocks import as_stated, stated_for
 from profound.io.ingest.selection import has_role, select
-from profound.job.plan import Role, RunPlan, Source
+from profound.job.plan import GaugePlan, Plan, Role, Source
+from profound.job.resolver import read_alike
 from profound.messages import UserError, say
 from profound.text.numbers import MISSING_NUMBERS, is_fill_value
 from profound.text.times import NO_TIME
@@ -22,7 +25,7 @@ _MARKS = ("station", "parameter", "variable", "quantity", "member", "unit", *_TR
 _TIMES = {"forecasts": ("issue_time", "valid_time"), "observations": ("time",)}
 
 
-def has_zones(plan: RunPlan, forecasts: pd.DataFrame, observations: pd.DataFrame | None) -> bool:
+def has_zones(plan: Plan, forecasts: pd.DataFrame, observations: pd.DataFrame | None) -> bool:
     """Also refuses a frame that lacks a column, or whose times are no times."""
     zoned, placed = set(), set()
     for (role, name), frame in zip(_NAMES.items(), (forecasts, observations), strict=True):
@@ -104,7 +107,7 @@ def _label(marks: dict[str, str], role: Role, is_zoned: bool, has_one_unit: bool
     )
 
 
-def batches_of(frame: pd.DataFrame, plan: RunPlan, role: Role) -> dict[str, Batch]:
+def batches_of(frame: pd.DataFrame, plans: Sequence[GaugePlan], role: Role) -> dict[str, Batch]:
     """For each gauge's name its rows, chosen as among the series of a file."""
     name = _NAMES[role]
     value, times = _values(frame["value"], name), frame[_TIMES[name][-1]]
@@ -114,9 +117,7 @@ def batches_of(frame: pd.DataFrame, plan: RunPlan, role: Role) -> dict[str, Batc
     has_one_unit = len({marks.get("unit") for marks, _ in series}) == 1
     found: dict[Label, list[IntArray]] = {}
     for marks, rows in series:
-        label = _label(marks, role, times.dt.tz is not None, has_one_unit)
-        if has_role(label, role, plan, _SOURCE):
-            found.setdefault(label, []).append(rows)
+        found.setdefault(_label(marks, role, times.dt.tz is not None, has_one_unit), []).append(rows)
 
     def batch_of(label: Label) -> Batch:
         rows = np.sort(np.concatenate(found[label]))
@@ -128,10 +129,16 @@ def batches_of(frame: pd.DataFrame, plan: RunPlan, role: Role) -> dict[str, Batc
         }
         return make_batch([label], time[rows], value[rows], ("",), label=0, **pieces)
 
-    chosen = select(plan, role, _SOURCE, list(found), sorted({label.name for label in found}))
-    return {
-        gauge: as_stated(merge(list(map(batch_of, labels))), plan, role) for gauge, labels in chosen.items()
-    }
+    batches: dict[str, Batch] = {}
+    for group in read_alike(plans):
+        labels = [label for label in found if has_role(label, role, group[0], _SOURCE)]
+        chosen = select(
+            group, [plan.gauge for plan in plans], role, _SOURCE, labels, sorted({x.name for x in labels})
+        )
+        batches |= {
+            name: as_stated(merge(list(map(batch_of, own))), group[0], role) for name, own in chosen.items()
+        }
+    return batches
 
 
 def is_between_steps(forecasts: Batch, step: int) -> bool:

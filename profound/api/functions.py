@@ -16,9 +16,10 @@ from profound.commands.workers import WRITING, job_count
 from profound.io.ingest.assembly import assemble
 from profound.io.ingest.doubts import doubts
 from profound.io.ingest.screening import screen
+from profound.io.ingest.selection import warn_of_idle_picks
 from profound.io.results.log import logged
 from profound.job.control.load import find_control_file, plan_of, read_document
-from profound.job.plan import ALL_TIME, RunPlan
+from profound.job.plan import ALL_TIME, RunPlan, plan_for
 from profound.messages import UserError, notes, say
 from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.members import condensed
@@ -77,14 +78,15 @@ def evaluate(plan: RunPlan, forecasts: pd.DataFrame, observations: pd.DataFrame)
 
 
 def _paired(
-    plan: RunPlan, forecasts: pd.DataFrame, observations: pd.DataFrame, clock: Reference
+    job: RunPlan, forecasts: pd.DataFrame, observations: pd.DataFrame, clock: Reference
 ) -> Iterator[GaugeData]:
-    sides = batches_of(forecasts, plan, "forecast"), batches_of(observations, plan, "measurement")
-    for gauge in plan.gauges:
-        own, batches = replace(plan, gauges=(gauge,)), [side[gauge.name] for side in sides]
-        issued, measured, reference = assemble(own, gauge, batches[0], batches[1], clock)
-        pairs = make_pairs(own, gauge, issued, measured)
-        notes.add(*screen(own, gauge, issued, measured, thinned=is_between_steps(batches[0], plan.step)))
-        notes.add(*doubts(own, gauge, issued, measured, pairs))
-        kept = condensed(issued, own)
-        yield GaugeData(own, "", pairs, None, reference, kept.central, kept.at_leads, measured)
+    plans = [plan_for(job, gauge) for gauge in job.gauges]
+    sides = batches_of(forecasts, plans, "forecast"), batches_of(observations, plans, "measurement")
+    warn_of_idle_picks(plans, [label for side in sides for batch in side.values() for label in batch.labels])
+    for plan in plans:
+        batches = [side[plan.gauge.name] for side in sides]
+        issued, measured, reference = assemble(plan, batches[0], batches[1], clock)
+        pairs, kept = make_pairs(plan, issued, measured), condensed(issued, plan)
+        notes.add(*screen(plan, issued, measured, thinned=is_between_steps(batches[0], plan.step)))
+        notes.add(*doubts(plan, issued, measured, pairs))
+        yield GaugeData(plan, reference, kept.central, kept.at_leads, measured, pairs)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from profound.api import ensemble_frames as ensembles
-from profound.api.band_frames import new_bands, replayed, request_of
+from profound.api.band_frames import bands_frame, replayed, request_of
 from profound.clock import HOUR
 from profound.job.plan import Measure, is_shifted
 from profound.messages import notes
@@ -95,7 +95,7 @@ class Results:
         """
         request = request_of(method, measure, has_observations=observations is not None)
         with python_warnings():
-            return new_bands(self._gauges, forecasts, observations, request, exceedance)
+            return bands_frame(self._gauges, forecasts, observations, request, exceedance)
 
     def replay(
         self, *, method: Method = "empirical", measure: Measure | None = None, exceedance: bool = False
@@ -126,7 +126,7 @@ def _pairs(data: GaugeData) -> pd.DataFrame:
             "forecast": pairs["forecast"],
             "observed": pairs["observed"],
             "observed_at_issue": pairs["at_issue"],
-            "case": case_numbers(pairs["class"], case_classes(plan, data.gauge)).astype(np.int64),
+            "case": case_numbers(pairs["class"], case_classes(plan)).astype(np.int64),
             "usable": pairs["usable"],
             "cause": np.array(["" if cause == Cause.NONE else cause.name.lower() for cause in Cause])[
                 pairs["cause"]

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from profound.job.plan import Quantity, RunPlan
+from profound.job.plan import GaugePlan, Quantity
 
 
 class StoredFile(NamedTuple):
@@ -19,7 +19,7 @@ class OldHistory:
     """History that holds no series, and the plan with which it was evaluated."""
 
     table: StoredFile
-    plan: RunPlan
+    plan: GaugePlan
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Holdings:
     periods: StoredFile | None = None
     old_pairs: OldHistory | None = None
     opening: OldHistory | None = None
-    stated: Mapping[str, str] = field(default_factory=dict)
+    stated: Mapping[str, Any] = field(default_factory=dict)
     marks: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
     def tables(self) -> list[StoredFile]:
@@ -59,7 +59,7 @@ class Evaluated:
     contingency files.
     """
 
-    plan: RunPlan
+    plan: GaugePlan
     basis: Holdings
     checksums: Mapping[str, int]
     pairs: int

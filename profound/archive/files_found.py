@@ -11,18 +11,17 @@ from pathlib import Path
 
 import numpy as np
 
-from profound.archive.derivation import condensed_forecasts, derive
 from profound.archive.entries import Evaluated, GaugeEntry
 from profound.archive.gauge_archive import GaugeArchive
 from profound.archive.legacy.contingency_file import read_tables
 from profound.archive.legacy.opening_files import read_ranks
+from profound.archive.loader import load
 from profound.arrays import FloatArray
 from profound.io.results.names import contingency_file, rank_file
 from profound.io.results.reading import HALF_DIGIT
-from profound.job.plan import RunPlan
+from profound.job.plan import GaugePlan
 from profound.messages import UserError
 from profound.methods.pairs.table import Ranking
-from profound.methods.scores.summary import contingency_tables, rankings_of
 
 Numbers = list[FloatArray]
 """What a file holds: the errors of each case, or the counts of each lead."""
@@ -56,15 +55,15 @@ def changed_files(checksums: Mapping[str, int], entry: GaugeEntry) -> list[str]:
     ]
 
 
-def read_found(folder: Path, plan: RunPlan, stem: str) -> FilesFound:
-    (gauge,), numbers = plan.gauges, {}
+def read_found(folder: Path, plan: GaugePlan, stem: str) -> FilesFound:
+    numbers = {}
     for measure in plan.measures:
         for name in (rank_file(stem, measure, lead.seconds) for lead in plan.leads):
             with suppress(UserError, FileNotFoundError):
-                numbers[name] = _errors(read_ranks(folder / name, plan, gauge, measure))
+                numbers[name] = _errors(read_ranks(folder / name, plan, measure))
     if plan.categorical:
         with suppress(UserError, FileNotFoundError):
-            tables = read_tables(folder / contingency_file(stem), plan, gauge)
+            tables = read_tables(folder / contingency_file(stem), plan)
             numbers[contingency_file(stem)] = [tables[lead].astype(float) for lead in sorted(tables)]
     return FilesFound(numbers)
 
@@ -73,14 +72,11 @@ def _errors(rankings: list[Ranking]) -> Numbers:
     return [ranking.errors for ranking in rankings]
 
 
-def _numbers_of(plan: RunPlan, archive: GaugeArchive) -> dict[str, Numbers]:
-    (gauge,), derived = plan.gauges, derive(plan, archive, condensed_forecasts(plan, archive).central)
-    tables = contingency_tables(plan, gauge, derived.pairs, derived.opening).astype(float)
-    by_lead = list(tables[np.argsort([lead.seconds for lead in plan.leads])])
+def _numbers_of(plan: GaugePlan, archive: GaugeArchive) -> dict[str, Numbers]:
+    data = load(plan, archive)
+    by_lead = list(data.contingency_tables().astype(float)[np.argsort([lead.seconds for lead in plan.leads])])
     return {contingency_file(archive.stem): by_lead} | {
-        rank_file(archive.stem, measure, lead.seconds): _errors(
-            rankings_of(plan, gauge, measure, lead.seconds, derived.pairs, derived.opening)
-        )
+        rank_file(archive.stem, measure, lead.seconds): _errors(data.rankings(measure, lead.seconds))
         for measure in plan.measures
         for lead in plan.leads
     }

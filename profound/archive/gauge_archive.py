@@ -13,15 +13,16 @@ import numpy as np
 from profound.archive import tables
 from profound.archive.entries import Holdings, OldHistory, StoredFile
 from profound.archive.legacy import tables as old_tables
-from profound.archive.legacy.old_pairs import periods_of
+from profound.archive.legacy.old_pairs import periods_of, readings_in
+from profound.archive.legacy.opening import OpeningBalance
 from profound.archive.manifest import damaged, read_manifest
-from profound.arrays import IntArray, run_starts
+from profound.arrays import IntArray, distinct, run_starts
 from profound.clock import DAY, Period
-from profound.job.plan import RunPlan
+from profound.job.plan import Event, GaugePlan, Plan, negative_is_missing
 from profound.messages import UserError, say
 from profound.methods.pairs.deliveries import NO_READINGS, Issued, Readings, all_forecasts, overlaid
-from profound.methods.pairs.series import Reference
-from profound.methods.pairs.table import OpeningBalance, Pairs
+from profound.methods.pairs.series import Measurements, Reference
+from profound.methods.pairs.table import Pairs
 
 GAUGE_FOLDER = "gauge-"
 
@@ -68,6 +69,29 @@ class GaugeArchive:
         chosen = _chosen(self.holdings.measurements, years)
         return overlaid(NO_READINGS, *(tables.readings_from(self.read(table)) for table in chosen))
 
+    def known_readings(self, years: Collection[str] | None = None) -> Readings:
+        """Loads the measurements of some years, or of all, with those that pairs of format 1 reveal."""
+        old = self.old_pairs()
+        return overlaid(readings_in(*old), self.readings(years)) if old else self.readings(years)
+
+    def measurements(self, plan: Plan) -> Measurements:
+        """Loads the measurements that the plan takes as values."""
+        return self.known_readings().present(negative_is_missing(plan))
+
+    def issue_times(self) -> IntArray:
+        """Gives the issue times of all forecasts, also of those that only pairs are left of."""
+        old, issues = self.old_pairs(), [month.issue for month in self.forecasts_by_month()]
+        return distinct(np.concatenate([*issues, old[0]["issue"]] if old else issues))
+
+    def has_series_of(self, period: Event) -> bool:
+        """Tells whether a period's hydrographs can be drawn. Format 1 kept only its pairs."""
+        lost = self.holdings.old_pairs.plan.events if self.holdings.old_pairs else ()
+        return not any(one.begin <= period.begin and period.end <= one.end for one in lost)
+
+    def without_history(self) -> "GaugeArchive":
+        """Gives up all that holds no series."""
+        return replace(self, holdings=replace(self.holdings, old_pairs=None, opening=None))
+
     def periods(self) -> list[Period]:
         """All that were asked for. Where two overlap, the one listed first holds."""
         if self.holdings.periods:
@@ -75,7 +99,7 @@ class GaugeArchive:
         old = self.old_pairs()
         return list(dict.fromkeys(periods_of(*old))) if old else []
 
-    def old_pairs(self) -> tuple[Pairs, RunPlan] | None:
+    def old_pairs(self) -> tuple[Pairs, GaugePlan] | None:
         carried = self.holdings.old_pairs
         return (old_tables.pairs_from(self.read(carried.table)), carried.plan) if carried else None
 
@@ -102,11 +126,11 @@ class GaugeArchive:
         archive, table = self._filed("periods", tables.period_bytes(list(dict.fromkeys(periods))))
         return replace(archive, holdings=replace(self.holdings, periods=table))
 
-    def with_old_pairs(self, pairs: Pairs, plan: RunPlan) -> "GaugeArchive":
+    def with_old_pairs(self, pairs: Pairs, plan: GaugePlan) -> "GaugeArchive":
         archive, table = self._filed("pairs", old_tables.pair_bytes(pairs))
         return replace(archive, holdings=replace(self.holdings, old_pairs=OldHistory(table, plan)))
 
-    def with_opening(self, opening: OpeningBalance, plan: RunPlan) -> "GaugeArchive":
+    def with_opening(self, opening: OpeningBalance, plan: GaugePlan) -> "GaugeArchive":
         archive, table = self._filed("opening", old_tables.opening_bytes(opening))
         return replace(archive, holdings=replace(self.holdings, opening=OldHistory(table, plan)))
 

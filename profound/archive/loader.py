@@ -1,114 +1,120 @@
-"""Loads what is known of each of a job's gauges: from the archive, or else from its result files."""
+"""Loads a gauge's series and pairs: from the archive, or else from the job's result files.
+
+Pairs of format 1 and opening balances end here. What leaves is a `GaugeData` like any other.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 
-from profound.archive.continuation import Continuation
-from profound.archive.derivation import condensed_forecasts, derive
-from profound.archive.gauge_archive import GaugeArchive
+import numpy as np
+
+from profound.archive.gauge_archive import GaugeArchive, months_of
+from profound.archive.job_archive import JobArchive, open_archive
+from profound.archive.legacy import old_pairs
+from profound.archive.legacy.opening import WithOpeningBalance
 from profound.archive.legacy.opening_files import read_opening, read_protocols
-from profound.archive.manifest import STORE, read_manifest
-from profound.archive.publishing import statistics_folder
 from profound.clock import time_text
 from profound.io.results.names import balance_files
 from profound.job.fixed_settings import differences
-from profound.job.plan import Central, RunPlan
+from profound.job.plan import GaugePlan, RunPlan, events_of
 from profound.job.resolver import as_evaluated
 from profound.messages import UserError, notes, say, warn
 from profound.methods.pairs.gauge_data import GaugeData
-from profound.methods.pairs.table import OpeningBalance
-
-
-def _view(plan: RunPlan, archive: GaugeArchive) -> GaugeData:
-    forecasts = condensed_forecasts(plan, archive)
-    found = derive(plan, archive, forecasts.central)
-    return GaugeData(
-        found.plan,
-        archive.stem,
-        found.pairs,
-        found.opening,
-        archive.reference,
-        forecasts.central,
-        forecasts.at_leads,
-        found.measurements,
-        archive,
-    )
-
-
-def _stored_plan(job: RunPlan, stored: RunPlan) -> RunPlan:
-    """The gauge as it was evaluated, whatever the control file says today. `job` has this one gauge."""
-    flags = {
-        name: getattr(stored, name) for name in ("keep_zeros", "keep_negative", "lag_window", "ensemble")
-    }
-    if differences(stored, replace(job, **flags)):
-        notes.add(warn("view.other_settings", gauge=job.gauges[0].name))
-    (then,), (now,) = stored.gauges, job.gauges
-    return replace(
-        as_evaluated(job, stored),
-        gauges=(replace(now, thresholds=then.thresholds, event_thresholds=then.event_thresholds),),
-        leads=tuple(sorted(stored.leads, key=lambda lead: lead.seconds)),
-    )
+from profound.methods.pairs.members import Condensed, all_condensed, condensed, forecasts_of
+from profound.methods.pairs.pairing import make_pairs
+from profound.methods.pairs.series import Forecasts
 
 
 @dataclass(frozen=True)
 class StoredGauge:
-    """What a process needs to load one gauge. `opening` is from result files, where there is no archive."""
+    """What a process needs to load one gauge: the plan of its results, and its part of the archive."""
 
-    plan: RunPlan
+    plan: GaugePlan
     archive: GaugeArchive
-    opening: OpeningBalance | None = None
 
     def portable(self) -> "StoredGauge":
         """Gives it with its files in memory, for a machine that cannot reach the archive."""
         return replace(self, archive=self.archive.portable())
 
 
-def sources(plan: RunPlan) -> Iterator[StoredGauge]:
-    """Of the gauges that have results. Refused if none has any."""
-    folder = statistics_folder(plan)
-    manifest = read_manifest(folder / STORE)
-    earlier, protocols, found = Continuation(plan, folder, manifest), cache(read_protocols), False
-    for gauge in plan.gauges:
-        own, archive = replace(plan, gauges=(gauge,)), earlier.archived(gauge)
-        entry, files = manifest.gauges.get(gauge.name), balance_files(plan, archive.stem)
+def stored_gauges(found: JobArchive) -> Iterator[StoredGauge]:
+    """Gives the job's gauges that have results, each as it was evaluated. Refused if none has any."""
+    protocols, has_any = cache(read_protocols), False
+    for gauge in found.job.gauges:
+        plan, archive = found.plan_of(gauge, fixed=True), found.of(gauge.name)
+        entry, files = found.manifest.gauges.get(gauge.name), balance_files(plan, archive.stem)
         if entry and entry.evaluated:
-            yield StoredGauge(_stored_plan(own, entry.evaluated.plan), archive)
-        elif files and all((folder / name).is_file() for name in files):
-            yield StoredGauge(
-                own, archive, read_opening(plan, gauge, folder, archive.stem, protocols(plan.folder))
-            )
+            then = entry.evaluated.plan
+            # Members may be given to a job of single values, whose errors then dress each of them.
+            if differences(then, replace(plan, ensemble=then.ensemble and (plan.ensemble or then.ensemble))):
+                notes.add(warn("view.other_settings", gauge=gauge.name))
+            leads = tuple(sorted(then.leads, key=lambda lead: lead.seconds))
+            yield StoredGauge(replace(as_evaluated(plan, then), leads=leads), archive)
+        elif files and all((found.folder / name).is_file() for name in files):
+            opening = read_opening(plan, found.folder, archive.stem, protocols(plan.folder))
+            yield StoredGauge(plan, archive.with_opening(opening, plan))
         else:
             notes.add(warn("view.no_results", gauge=gauge.name))
             continue
-        found = True
-    if not found:
-        raise UserError(say("view.nothing", folder=folder))
+        has_any = True
+    if not has_any:
+        raise UserError(say("view.nothing", folder=found.folder))
 
 
-def load_gauge(source: StoredGauge, since: int | None = None) -> GaugeData:
-    """With `since`, only the pairs issued from then on."""
-    data = _view(source.plan, source.archive)
-    if source.opening:
-        data = replace(data, opening=source.opening)
-    if data.opening:
+def load(
+    plan: GaugePlan, archive: GaugeArchive, forecasts: Condensed | None = None, since: int | None = None
+) -> GaugeData:
+    """Pairs a gauge's series, in all the periods that were asked for.
+
+    `forecasts` spare reading the archive's, if they are at hand. With `since`, only the pairs issued from
+    then on count.
+    """
+    plan, forecasts = (
+        replace(plan, events=events_of(archive.periods())),
+        forecasts or condensed_forecasts(plan, archive),
+    )
+    measurements = archive.measurements(plan)
+    pairs = make_pairs(plan, forecasts.central, measurements)
+    if old := archive.old_pairs():
+        pairs = old_pairs.combined(
+            plan, old_pairs.updated(plan, old[1], old[0], archive.readings(), measurements), pairs
+        )
+    series = plan, archive.reference, forecasts.central, forecasts.at_leads, measurements
+    if since is not None:
+        return GaugeData(*series, pairs.take(pairs["issue"] >= since), since)
+    opening = archive.opening()
+    return WithOpeningBalance(*series, pairs, opening=opening) if opening else GaugeData(*series, pairs)
+
+
+def load_gauge(stored: StoredGauge, since: int | None = None) -> GaugeData:
+    """Loads a gauge for a command that only reads, and warns of what its results lack."""
+    data = load(stored.plan, stored.archive, since=since)
+    if stored.archive.holdings.opening:
         notes.add(warn("view.opening" if since is None else "view.opening_left_out", gauge=data.gauge.name))
-    return data if since is None else _since(data, since)
-
-
-def load_gauges(plan: RunPlan, since: int | None = None) -> Iterator[GaugeData]:
-    return (load_gauge(source, since) for source in sources(plan))
-
-
-def _since(data: GaugeData, since: int) -> GaugeData:
-    pairs = data.pairs.take(data.pairs["issue"] >= since)
-    if not pairs["usable"].any():
+    if since is not None and not data.pairs["usable"].any():
         notes.add(warn("view.none_since", gauge=data.gauge.name, time=time_text(since)))
-    return replace(data, pairs=pairs, opening=None, since=since)
+    return data
 
 
-def stored_centre(plan: RunPlan) -> Central | None:
-    """How the job's ensembles were evaluated, if it has any."""
-    stored = read_manifest(statistics_folder(plan) / STORE).gauges
-    evaluations = (stored[gauge.name].evaluated for gauge in plan.gauges if gauge.name in stored)
-    return next((one.plan.ensemble for one in evaluations if one and one.plan.ensemble), None)
+def load_gauges(job: RunPlan, since: int | None = None) -> Iterator[GaugeData]:
+    """Loads the job's gauges that have results, one at a time."""
+    return (load_gauge(stored, since) for stored in stored_gauges(open_archive(job)))
+
+
+def whole_forecast(plan: GaugePlan, archive: GaugeArchive, issue: int) -> Forecasts:
+    """Loads the forecast of one issue time, with an ensemble's members at every step."""
+    month = forecasts_of(archive.forecasts(months_of(np.array([issue]))), plan)
+    return month.where(month.issue == issue)
+
+
+def condensed_forecasts(plan: GaugePlan, archive: GaugeArchive) -> Condensed:
+    """Loads all forecasts, month by month, and keeps an ensemble's members only at the plan's leads."""
+    return all_condensed(condensed(month, plan) for month in _by_month(plan, archive))
+
+
+def _by_month(plan: GaugePlan, archive: GaugeArchive) -> Iterator[Forecasts]:
+    for issued in archive.forecasts_by_month():
+        if not plan.ensemble and (issued.member != "").any():
+            raise UserError(say("series.archived_ensemble", gauge=plan.gauge.name))
+        yield forecasts_of(issued, plan)

@@ -9,7 +9,7 @@ from typing import Any
 
 from profound.archive.entries import Evaluated, GaugeEntry, Holdings, Manifest, OldHistory, State, StoredFile
 from profound.archive.legacy.format_1 import manifest_of_format_1
-from profound.job.plan import Event, Gauge, Lead, RunPlan
+from profound.job.plan import SHAPING, Event, Gauge, GaugePlan, Lead
 from profound.messages import Place, UserError, say
 from profound.version import VERSION
 
@@ -18,19 +18,7 @@ STORE = "profound-store"
 MANIFEST = "manifest.json"
 
 Json = dict[str, Any]
-_PLAIN_SETTINGS = (
-    *("step_hours", "quantity", "evaluation", "windows", "polynomials", "crests", "ranks", "case_method"),
-    *(
-        "direction_percentile",
-        "categorical",
-        "below",
-        "strict",
-        "keep_zeros",
-        "keep_negative",
-        "lag_window",
-        "ensemble",
-    ),
-)
+_OF_A_GAUGE = ("name", "thresholds", "event_thresholds", "forecast_name", "measurement_name", "code")
 
 
 def damaged(file: Path) -> UserError:
@@ -71,11 +59,10 @@ def _holdings_json(holdings: Holdings) -> Json:
     }
 
 
-def _plan_json(plan: RunPlan) -> Json:
+def _plan_json(plan: GaugePlan) -> Json:
     """What shapes the results, by the names of the public `RunPlan`. Paths are the control file's matter."""
-    lists = ("measures", "merged_ranges", "blfu_cases")
-    return {name: getattr(plan, name) for name in (*_PLAIN_SETTINGS, *lists)} | {
-        "gauge": vars(plan.gauges[0]),
+    return {name: getattr(plan, name) for name in SHAPING} | {
+        "gauge": {name: getattr(plan.gauge, name) for name in _OF_A_GAUGE},
         "leads": [(lead.hours, lead.window, lead.start) for lead in plan.leads],
         "events": [(event.begin.isoformat(), event.end.isoformat()) for event in plan.events],
     }
@@ -117,7 +104,7 @@ def _manifest(content: Json) -> Manifest:
 
 
 def _state(content: Json) -> State:
-    return replace(State(**content), events=tuple(map(tuple, content["events"])))
+    return State(**_frozen(content))
 
 
 def _entry(content: Json) -> GaugeEntry:
@@ -129,7 +116,7 @@ def _entry(content: Json) -> GaugeEntry:
 
 
 def _holdings(content: Json) -> Holdings:
-    found = dict(content)
+    found = _frozen(content)
     for kind in ("forecasts", "measurements"):
         found[kind] = {part: StoredFile(*table) for part, table in content[kind].items()}
     found["periods"] = content["periods"] and StoredFile(*content["periods"])
@@ -140,17 +127,20 @@ def _holdings(content: Json) -> Holdings:
     return Holdings(**found)
 
 
-def _plan(content: Json) -> RunPlan:
+def _plan(content: Json) -> GaugePlan:
     """A setting that the manifest does not name has its default."""
-    gauge = {
-        name: tuple(value) if "thresholds" in name else value for name, value in content["gauge"].items()
-    }
-    return RunPlan(
-        gauges=(Gauge(**gauge),),  # type: ignore[arg-type]
-        leads=tuple(Lead(*lead) for lead in content["leads"]),
-        events=tuple(Event(*map(datetime.fromisoformat, event)) for event in content["events"]),
-        measures=tuple(content["measures"]),
-        merged_ranges=tuple(content["merged_ranges"]),
-        blfu_cases=tuple(map(tuple, content["blfu_cases"])),
-        **{name: content[name] for name in _PLAIN_SETTINGS if name in content},
+    return GaugePlan(
+        **_frozen(content)
+        | {
+            "gauge": Gauge(**_frozen(content["gauge"])),
+            "leads": tuple(Lead(*lead) for lead in content["leads"]),
+            "events": tuple(Event(*map(datetime.fromisoformat, event)) for event in content["events"]),
+        }
     )
+
+
+def _frozen(value: Any) -> Any:
+    """With tuples in place of JSON's lists."""
+    if isinstance(value, dict):
+        return {name: _frozen(item) for name, item in value.items()}
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value

@@ -2,32 +2,27 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
-from profound.archive.derivation import known_readings
-from profound.archive.entries import Manifest
 from profound.archive.gauge_archive import GaugeArchive, months_of, years_of
+from profound.archive.joining import with_forecasts, with_forecasts_of
 from profound.archive.missing_marks import forecasts_without_marks, marks_withdrawn, readings_without_marks
 from profound.archive.writing import Writer
-from profound.clock import DAY, clock_shift, time_text
+from profound.clock import DAY, time_text
 from profound.io.formats.batches import BatchSource, merge
 from profound.io.ingest.assembly import delivery_of, reference_of
 from profound.io.ingest.clocks import flag_of
-from profound.io.ingest.converting import scaled, unit_factor
 from profound.io.ingest.identity import common_marks, differing_kinds, marks_text
 from profound.io.ingest.screening import screen
-from profound.job.plan import ROLES, STATEMENTS, RunPlan, negative_is_missing
+from profound.job.plan import ROLES, STATEMENTS, GaugePlan, negative_is_missing
 from profound.messages import Message, notes, say, warn
 from profound.methods.pairs.deliveries import (
     NO_FORECASTS,
     Changes,
-    Issued,
     Readings,
     all_changes,
     changes_between,
-    merge_forecasts,
     overlaid,
     without_padding,
 )
@@ -35,15 +30,6 @@ from profound.methods.pairs.members import Condensed, all_condensed, condensed, 
 from profound.methods.pairs.series import Forecasts, Reference
 
 _CONTEXT = 60 * DAY
-
-
-def remembering(plan: RunPlan, manifest: Manifest) -> RunPlan:
-    """With the zones and units that earlier calls gave for these gauges, unless this one gives them."""
-    stored = [
-        manifest.gauges[gauge.name].holdings.stated for gauge in plan.gauges if gauge.name in manifest.gauges
-    ]
-    stated: dict[str, Any] = {name: value for own in reversed(stored) for name, value in own.items()}
-    return replace(plan, **{name: value for name, value in stated.items() if not getattr(plan, name)})
 
 
 @dataclass(frozen=True)
@@ -56,19 +42,19 @@ class Merged:
 
 def take_in(
     archive: GaugeArchive,
-    plan: RunPlan,
+    plan: GaugePlan,
     delivered: tuple[BatchSource, BatchSource],
     writer: Writer | None = None,
 ) -> Merged:
     """With a `writer`, the forecasts' files are staged as they are made."""
-    (gauge,), negative, had_forecasts = (
-        plan.gauges,
+    gauge, negative, had_forecasts = (
+        plan.gauge,
         negative_is_missing(plan),
         bool(archive.holdings.forecasts),
     )
     archive = _with_sources(archive, plan, delivered)
     archive = _on_the_measurements_terms(archive, delivered[1], gauge.name)
-    delivery = delivery_of(plan, gauge, *delivered, archive.reference)
+    delivery = delivery_of(plan, *delivered, archive.reference)
     archive, marks = readings_without_marks(
         archive.with_reference(delivery.reference), plan, years_of(delivery.readings.time)
     )
@@ -94,22 +80,22 @@ def take_in(
 
 
 def _screened(
-    archive: GaugeArchive, plan: RunPlan, forecasts: Forecasts, readings: Readings, thinned: bool
+    archive: GaugeArchive, plan: GaugePlan, forecasts: Forecasts, readings: Readings, thinned: bool
 ) -> list[Message]:
     """With the archive's recent measurements around it. The last of those can be judged only now."""
     negative, times = negative_is_missing(plan), readings.time
     if not len(times):
-        return screen(plan, plan.gauges[0], forecasts, readings.present(negative), thinned=thinned)
+        return screen(plan, forecasts, readings.present(negative), thinned=thinned)
     context = archive.readings(years_of(np.append(times[0] - _CONTEXT, times))).present(negative)
     first = min(context.time[context.time < times[0]][-1:], default=times[0])
-    return screen(plan, plan.gauges[0], forecasts, context, (int(first), int(times[-1])), thinned=thinned)
+    return screen(plan, forecasts, context, (int(first), int(times[-1])), thinned=thinned)
 
 
 def _with_sources(
-    archive: GaugeArchive, plan: RunPlan, delivered: tuple[BatchSource, BatchSource]
+    archive: GaugeArchive, plan: GaugePlan, delivered: tuple[BatchSource, BatchSource]
 ) -> GaugeArchive:
     """Notes where tonight's series, or what the call says of them, are not those of the earlier nights."""
-    held, gauge = archive.holdings, plan.gauges[0].name
+    held, gauge = archive.holdings, plan.gauge.name
     marks, stated = (
         dict(held.marks),
         {name: getattr(plan, name) for name in STATEMENTS if getattr(plan, name)},
@@ -141,43 +127,13 @@ def _on_the_measurements_terms(archive: GaugeArchive, measurements: BatchSource,
     return with_forecasts_of(converted, archive, gauge)
 
 
-def _conversion(own: Reference, to: Reference, gauge: str) -> tuple[float, int]:
-    """The factor for values, and the seconds to add to times."""
-    return unit_factor(own.unit, to.unit, gauge, say("series.forecasts")), clock_shift(own.zone, to.zone)
-
-
-def with_forecasts_of(archive: GaugeArchive, other: GaugeArchive, gauge: str) -> GaugeArchive:
-    """The other's forecasts count as delivered later. They take this archive's unit and clock, month by month."""
-    scale, shift = _conversion(other.reference, archive.reference, gauge)
-    for month in other.forecasts_by_month():
-        converted = replace(month, issue=month.issue + shift, value=scaled(month.value, scale))
-        archive, _ = with_forecasts(archive, converted, archive.holdings.quantity == "Q")
-    return archive
-
-
-def with_readings_of(archive: GaugeArchive, other: GaugeArchive, gauge: str) -> GaugeArchive:
-    """As `with_forecasts_of`, for the measurements."""
-    scale, shift = _conversion(other.reference, archive.reference, gauge)
-    readings = other.readings()
-    converted = Readings(readings.time + shift, scaled(readings.value, scale))
-    return archive.with_readings(overlaid(archive.readings(), converted))
-
-
-def with_forecasts(
-    archive: GaugeArchive, delivered: Issued, negative_is_missing: bool
-) -> tuple[GaugeArchive, Changes]:
-    months = months_of(delivered.issue)
-    merged, changes = merge_forecasts(archive.forecasts(months), delivered, negative_is_missing)
-    return archive.with_forecasts(merged, months), changes
-
-
 def _with_measurements(
     archive: GaugeArchive, delivered: Readings, negative_is_missing: bool
 ) -> tuple[GaugeArchive, Changes]:
     told, padding = without_padding(delivered, negative_is_missing)
     years = years_of(overlaid(padding, told).time)
     stored = archive.readings(years)
-    before = known_readings(stored, archive.old_pairs() if years else None)
+    before = archive.known_readings(years) if years else stored
     merged = overlaid(stored, told, padding.where(~np.isin(padding.time, before.time)))
     changes = changes_between(
         *(side.present(negative_is_missing) for side in (before, overlaid(before, merged)))

@@ -6,20 +6,20 @@ from dataclasses import replace
 import numpy as np
 
 from profound.archive.gauge_archive import GaugeArchive
-from profound.job.plan import RunPlan
+from profound.job.plan import GaugePlan
 from profound.messages import Message, notes, warn
 
 
-def without_marks(archive: GaugeArchive, plan: RunPlan) -> GaugeArchive:
+def without_marks(archive: GaugeArchive, plan: GaugePlan) -> GaugeArchive:
     """Withdraws all archived values that `--missing` names."""
     archive, in_forecasts = forecasts_without_marks(archive, plan, set(archive.holdings.forecasts))
     archive, in_readings = readings_without_marks(archive, plan, set(archive.holdings.measurements))
-    notes.add(*marks_withdrawn(plan.gauges[0].name, in_forecasts + in_readings))
+    notes.add(*marks_withdrawn(plan.gauge.name, in_forecasts + in_readings))
     return archive
 
 
 def forecasts_without_marks(
-    archive: GaugeArchive, plan: RunPlan, months: Collection[str]
+    archive: GaugeArchive, plan: GaugePlan, months: Collection[str]
 ) -> tuple[GaugeArchive, int]:
     count = 0
     for month in months if plan.missing_values else ():
@@ -31,7 +31,7 @@ def forecasts_without_marks(
 
 
 def readings_without_marks(
-    archive: GaugeArchive, plan: RunPlan, years: Collection[str]
+    archive: GaugeArchive, plan: GaugePlan, years: Collection[str]
 ) -> tuple[GaugeArchive, int]:
     if not plan.missing_values:
         return archive, 0

@@ -96,7 +96,7 @@ class Publication:
         write_file(copy, file.read_bytes(), durable=True)
         return self.statistics / ASIDE / folder
 
-    def set_store_aside(self, name: str) -> Path:
+    def _set_store_aside(self, name: str) -> Path:
         """A whole store of format 1, whose files all lie in one folder."""
         names = (f"{name}-{number}" if number > 1 else name for number in count(1))
         folder = next(name for name in names if not (self.statistics / ASIDE / name).exists())
@@ -110,7 +110,11 @@ class Publication:
         name = _next_aside(self.statistics).name
         return name if (self.folders.asides / name).exists() else ""
 
-    def commit(self, manifest: Manifest) -> None:
+    def commit(self, manifest: Manifest, replaced_one: Manifest) -> None:
+        """Replaces the results and the archive's table of contents. An archive of format 1 is kept aside."""
+        upgraded = self._set_store_aside("format-1") if replaced_one.format_version == 1 else None
+        if manifest.state.command != "add" and (self.store / STORE_WINS).exists():
+            self.removals.append(f"{STORE}/{STORE_WINS}")
         self.staging.write("store", MANIFEST, manifest_bytes(manifest))
         staged = (file for folder in self.folders.targets.values() for file in folder.iterdir())
         replaced = [existing for file in staged if (existing := file.parent.parent / file.name).exists()]
@@ -129,6 +133,8 @@ class Publication:
             delete(self.statistics / _JOURNAL)
         tidy(self.store)
         _drop_old_asides(self.statistics, {state.aside for state in (manifest.state, *manifest.earlier)})
+        if upgraded:
+            notes.add(warn("store.upgraded", folder=upgraded))
 
 
 def _not_among(statistics: Path, removals: list[str], replaced: list[Path]) -> list[str]:

@@ -4,20 +4,21 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from profound.archive.loader import load_gauges, sources
+from profound.archive.job_archive import open_archive
+from profound.archive.loader import stored_gauges
 from profound.cli.call import Call
+from profound.cli.changing import executor_of
 from profound.cli.streams import begin_csv
 from profound.cli.terminal import print_table
-from profound.commands.bands import bands_for
+from profound.commands.bands import new_bands, replays
 from profound.disk import write_whole
 from profound.io.ingest.inputs import named_source
 from profound.io.results.band_text import band_csv, threshold_count, write_bands
 from profound.job.plan import RunPlan
 from profound.messages import Message, UserError, notes, say
 from profound.methods.bands.by_case import GaugeBands
-from profound.methods.bands.judgement import Judgement, judge
+from profound.methods.bands.judgement import Judgement
 from profound.methods.bands.new_forecasts import BandRequest
-from profound.methods.bands.replay import replays
 from profound.paths import output_file
 from profound.report.replay import facts, replay_page, rule, tables, verdict
 from profound.report.single import bands_page
@@ -55,8 +56,8 @@ def _new_forecasts(call: Call, job: RunPlan, request: BandRequest) -> None:
         job, forecasts=named_source(options.forecast_file, job.forecasts), measurements=measurements
     )
     file = output_file(options.out, _inputs(job) + _inputs(plan)) if options.out else None
-    with call.noting() as said:
-        found = bands_for(call.with_gauges(plan), request)
+    with call.noting() as said, executor_of(call, plan, "profound.commands.bands") as executor:
+        found = new_bands(call.with_gauges(plan), request, executor)
     gauges = [one.gauge for one in found]
     thresholds = threshold_count(gauges) if options.exceedance else 0
     if file is None:
@@ -78,16 +79,18 @@ def _replay(call: Call, job: RunPlan, request: BandRequest) -> None:
     judgements: list[Judgement] = []
 
     def judged() -> Iterator[GaugeBands]:
-        for replay in replays(load_gauges(plan, request.since), request):
-            judgements.append(judge(replay, with_thresholds=options.exceedance))
-            yield replay.rows
+        for rows, judgement in replays(plan, request, options.exceedance, executor):
+            judgements.append(judgement)
+            yield rows
 
-    with call.noting() as said:
+    with call.noting() as said, executor_of(call, plan, "profound.commands.bands") as executor:
         if file and file.suffix.lower() not in _PAGES:
             thresholds = 0
             if options.exceedance:  # those of the archive, which may differ from the control file's
                 with notes.collected():
-                    thresholds = threshold_count(source.plan.gauges[0] for source in sources(plan))
+                    thresholds = threshold_count(
+                        source.plan.gauge for source in stored_gauges(open_archive(plan))
+                    )
             write_bands(file, judged(), plan.gauges, thresholds)
         else:
             for _ in judged():

@@ -5,7 +5,6 @@ from dataclasses import replace
 from profound.archive.continuation import Continuation
 from profound.archive.entries import Manifest
 from profound.archive.manifest import STORE, read_manifest
-from profound.archive.merging import remembering
 from profound.archive.publishing import is_interrupted, statistics_folder
 from profound.cli.call import Call
 from profound.cli.terminal import print_table
@@ -70,8 +69,11 @@ def _as_archived(plan: RunPlan, manifest: Manifest) -> RunPlan:
 
 def _findings(call: Call, plan: RunPlan, manifest: Manifest) -> list[Findings]:
     folder = statistics_folder(plan)
-    earlier = Continuation(plan, folder, manifest, call.options.without_tables)
-    if plan.continuation and not is_interrupted(folder):
-        earlier.check()
-        plan = remembering(plan, manifest)
-    return inspect(plan, earlier)
+    return inspect(
+        Continuation(
+            replace(plan, continuation=plan.continuation and not is_interrupted(folder)),
+            folder,
+            manifest,
+            call.options.without_tables,
+        )
+    )

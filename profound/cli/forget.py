@@ -3,9 +3,10 @@
 import re
 from dataclasses import replace
 
+from profound.archive.forgetting import Forgetting
 from profound.cli.call import Call
 from profound.cli.changing import at_work
-from profound.commands.forget import Forgetting, forget
+from profound.commands.forget import forget
 from profound.job.control.load import call_events
 from profound.messages import UserError, say
 

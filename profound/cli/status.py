@@ -10,8 +10,8 @@ from typing import Any
 from profound.archive.completeness import Extent, extents_of
 from profound.archive.continuation import finished_text
 from profound.archive.entries import GaugeEntry, Manifest, State, StoredFile
-from profound.archive.gauge_archive import GaugeArchive
-from profound.archive.manifest import MANIFEST, STORE, read_manifest
+from profound.archive.job_archive import JobArchive, open_archive
+from profound.archive.manifest import MANIFEST, STORE
 from profound.archive.publishing import is_interrupted, statistics_folder
 from profound.cli.call import Call
 from profound.cli.terminal import print_table
@@ -47,10 +47,11 @@ def execute(call: Call) -> None:
     folder = statistics_folder(plan)
     if is_interrupted(folder) and not (folder / STORE / MANIFEST).exists():
         raise UserError(say("status.interrupted"))
-    manifest = read_manifest(folder / STORE)
+    found = open_archive(plan)
+    manifest = found.manifest
     if not manifest.gauges and not manifest.earlier:
         raise UserError(say("store.none", folder=folder))
-    gauges = [_looked_at(folder / STORE, entry, plan) for entry in manifest.gauges.values()]
+    gauges = [_looked_at(found, entry) for entry in manifest.gauges.values()]
     if call.options.json:
         print(json.dumps(_facts(folder, manifest, gauges), indent=2))
         return
@@ -64,12 +65,9 @@ def execute(call: Call) -> None:
     _print_states(call, manifest)
 
 
-def _looked_at(store: Path, entry: GaugeEntry, job: RunPlan) -> _Gauge:
+def _looked_at(found: JobArchive, entry: GaugeEntry) -> _Gauge:
     """This reads, and so checks, every file of the gauge."""
-    archive, plan = (
-        GaugeArchive(store, entry.stem, entry.holdings),
-        entry.evaluated.plan if entry.evaluated else job,
-    )
+    archive, plan = found.of(entry.name), entry.evaluated.plan if entry.evaluated else found.job
     archive.opening()
     return _Gauge(entry, merged(archive.periods(), plan.step), *extents_of(archive, plan))
 
@@ -183,7 +181,7 @@ def _gauge_facts(gauge: _Gauge, format_version: int) -> dict[str, Any]:
         "continued": entry.continued,
         "opening_balance": bool(holdings.opening),
         "file": holdings.old_pairs.table.name if holdings.old_pairs and format_version == 1 else None,
-        "settings": settings_of(plan, plan.gauges[0]) if plan else None,
+        "settings": settings_of(plan) if plan else None,
         "up_to_date": gauge.is_up_to_date,
         "forecasts": series(gauge.forecasts, holdings.forecasts),
         "measurements": series(gauge.measurements, holdings.measurements),

@@ -1,41 +1,31 @@
 """`profound add`: takes the inputs into the archive, and writes no results."""
 
 from collections.abc import Sequence
-from contextlib import ExitStack
-from dataclasses import replace
 
-from profound.archive.continuation import Continuation
 from profound.archive.entries import GaugeEntry
-from profound.archive.merging import remembering
 from profound.commands.writing.change import changing
-from profound.commands.writing.inputs import _read
 from profound.commands.writing.task import GaugeTask
-from profound.io.ingest.inputs import batches_of
 from profound.job.control.keywords import switch_fields
 from profound.job.plan import Role, RunPlan
 from profound.messages import notes, warn
 from profound.parallel.executor import Executor
 
 
-def add(plan: RunPlan, roles: Sequence[Role], executor: Executor) -> None:
-    """Always adds to the archive, whatever the control file says of continuing."""
-    if not plan.continuation:
-        notes.add(warn("store.add_then_anew", **switch_fields("continuation", plan.language)))
-    with changing(plan, executor) as change, ExitStack() as stack:
-        stored = change.manifest.gauges
-        earlier = Continuation(plan, change.publication.statistics, change.manifest)
-        earlier.check_quantity()
-        plan = remembering(plan, change.manifest)
-        inputs = _read(plan, roles, change, stack)
-        gauges = [gauge for gauge in plan.gauges if any(one.labels[gauge.name] for one in inputs.values())]
-        tasks = (
-            GaugeTask(
-                replace(plan, gauges=(gauge,)), earlier.archived(gauge), "archive", batches_of(inputs, gauge)
+def add(job: RunPlan, roles: Sequence[Role], executor: Executor) -> None:
+    """Adds to the archive, whatever the control file says of continuing."""
+    if not job.continuation:
+        notes.add(warn("store.add_then_anew", **switch_fields("continuation", job.language)))
+    with changing(job, executor) as change:
+        found, entries = change.found, dict(change.found.manifest.gauges)
+        found.check_quantity()
+        plans = list(map(found.plan_of, job.gauges))
+        with change.read(plans, roles) as inputs:
+            delivered = [plan for plan in plans if any(inputs.labels(role, plan.gauge) for role in roles)]
+            tasks = (
+                GaugeTask(plan, found.of(plan.gauge.name), "archive", inputs.of(plan.gauge))
+                for plan in delivered
             )
-            for gauge in gauges
-        )
-        entries = dict(stored)
-        for result in change.work(tasks, len(gauges)):
-            evaluated = stored[result.gauge].evaluated if result.gauge in stored else None
-            entries[result.gauge] = GaugeEntry(result.gauge, result.stem, True, result.holdings, evaluated)
+            for one in change.work(tasks, len(delivered)):
+                evaluated = entries[one.gauge].evaluated if one.gauge in entries else None
+                entries[one.gauge] = GaugeEntry(one.gauge, one.stem, True, one.holdings, evaluated)
         change.commit("add", entries)

@@ -1,117 +1,112 @@
-"""Uncertainty bands for new forecasts, from a job's stored errors."""
+"""`profound bands`: uncertainty bands for new forecasts, or replayed for the archived ones."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from profound.archive.loader import load_gauges, stored_centre
-from profound.clock import HOUR
-from profound.io.formats.batches import BatchSource, merge
+from profound.archive.job_archive import open_archive
+from profound.archive.loader import StoredGauge, load_gauge, stored_gauges
+from profound.io.formats.batches import BatchSource
 from profound.io.ingest.assembly import assemble
-from profound.io.ingest.inputs import Input, open_input
-from profound.job.plan import Lead, RunPlan
-from profound.messages import UserError, notes, say, warn
-from profound.methods.bands.across_leads import adaptive_bands
-from profound.methods.bands.by_case import (
-    GaugeBands,
-    default_measure,
-    fit_errors,
-    job_measure,
-)
-from profound.methods.bands.new_forecasts import (
-    BandRequest,
-    _by_cases,
-    _doubts,
-    _dressed,
-    _fallbacks,
-    adaptive_measure,
-)
-from profound.methods.ensemble.dressing import each_member
+from profound.io.ingest.inputs import open_inputs
+from profound.io.ingest.sources import input_size
+from profound.job.plan import ROLES, Central, Role, RunPlan
+from profound.messages import Message, UserError, notes, say
+from profound.methods.bands.by_case import GaugeBands
+from profound.methods.bands.judgement import Judgement, judge
+from profound.methods.bands.new_forecasts import BandRequest, gauge_bands
+from profound.methods.bands.replay import replay, with_any_replay
 from profound.methods.pairs.gauge_data import GaugeData
-from profound.methods.pairs.members import condensed
-from profound.methods.pairs.series import Forecasts, without_zeros
+from profound.parallel.executor import Executor
 
 
-def bands_for(plan: RunPlan, request: BandRequest) -> list[GaugeBands]:
-    """`plan` is the job's, with the new forecasts as its input."""
-    request = replace(request, ensemble=plan.ensemble)
-    plan = replace(plan, ensemble=plan.ensemble or (None if plan.members else stored_centre(plan)))
+@dataclass(frozen=True)
+class _NewForecasts:
+    """A gauge's archive, and its share of the inputs. `ensemble` is how the members are to be taken."""
+
+    stored: StoredGauge
+    ensemble: Central | None
+    delivered: tuple[BatchSource, BatchSource]
+
+
+def new_bands(job: RunPlan, request: BandRequest, executor: Executor) -> list[GaugeBands]:
+    """Gives bands for the forecasts in the job's input. Gauges that it does not hold are passed over."""
+    found = open_archive(job)
+    plans = {gauge.name: found.plan_of(gauge, fixed=True) for gauge in job.gauges}
     with ExitStack() as stack:
         with notes.collected() as reading:
-            forecasts = stack.enter_context(open_input(plan, "forecast"))
-        plan = replace(plan, gauges=tuple(gauge for gauge in plan.gauges if forecasts.labels[gauge.name]))
-        notes.add(*(note for note in reading if not plan.gauges or note.key != "series.no_forecast"))
-        if not plan.gauges:
-            raise UserError(say("bands.no_forecasts"))
-        found: list[GaugeBands] = []
-        measured, asked = None, False
-        for data in load_gauges(plan, request.since):
-            if (data.plan.case_method == "blfu" or request.method == "adaptive") and not asked:
-                measured, asked = _measurements(stack, plan, request), True
-            batches = forecasts.of(data.gauge), measured.of(data.gauge) if measured else merge([])
-            found += gauge_bands(data, *batches, request)
-    return with_any_band(found)
+            inputs = stack.enter_context(open_inputs(list(plans.values()), _roles(job, request)))
+        gauges = tuple(gauge for gauge in job.gauges if inputs.labels("forecast", gauge))
+        note_reading(reading, [gauge.name for gauge in gauges], "bands.no_forecasts")
+        tasks = (
+            _NewForecasts(one, plans[one.plan.gauge.name].ensemble, inputs.of(one.plan.gauge))
+            for one in stored_gauges(replace(found, job=replace(job, gauges=gauges)))
+        )
+        return with_any_band(executor.each(partial(_bands, request), tasks, len(gauges)))
 
 
-def with_any_band(found: list[GaugeBands]) -> list[GaugeBands]:
+def note_reading(reading: Iterable[Message], delivered: Collection[str], refusal: str) -> None:
+    """Passes on what was noted of the gauges that have new forecasts. With none, the call is refused."""
+    notes.add(
+        *(
+            one
+            for one in reading
+            if not delivered or "gauge" not in one.fields or one.fields["gauge"] in delivered
+        )
+    )
+    if not delivered:
+        raise UserError(say(refusal))
+
+
+def with_any_band(results: Iterable[GaugeBands | None]) -> list[GaugeBands]:
+    """Gives the gauges that have rows. Refused if no value has a band."""
+    found = list(filter(None, results))
     if not any(np.isfinite(one.bands.percentiles).any() for one in found):
         raise UserError(say("bands.none"))
     return found
 
 
-def _measurements(stack: ExitStack, plan: RunPlan, request: BandRequest) -> Input | None:
+def _roles(job: RunPlan, request: BandRequest) -> Sequence[Role]:
     """Without the job's own measurement file, the archive's measurements serve alone."""
-    try:
-        return stack.enter_context(open_input(plan, "measurement"))
-    except UserError as error:
-        if request.observations_named or error.messages[0].key != "path.no_input":
-            raise
-        return None
-
-
-def gauge_bands(
-    data: GaugeData, issued: BatchSource, measured: BatchSource, request: BandRequest
-) -> Iterator[GaugeBands]:
-    """Nothing, if the forecasts have no value on the job's steps."""
-    plan, gauge, opening, is_adaptive = data.plan, data.gauge, data.opening, request.method == "adaptive"
-    reading = replace(plan, ensemble=request.ensemble or plan.ensemble)
-    forecasts, measurements, reference = assemble(reading, gauge, issued, measured, data.reference)
-    if plan.ensemble and reading.ensemble != plan.ensemble:
-        raise UserError(say("bands.other_centre", gauge=gauge.name, centre=plan.ensemble))
-    if is_adaptive or not request.observations_named:
-        measurements = data.measurements.updated(measurements)
-    chosen = request.measure or (adaptive_measure(data) if is_adaptive else None)
-    measure = chosen or default_measure(plan, data.pairs, without_zeros(forecasts.value, plan.keep_zeros))
-    if not chosen and measure != job_measure(plan):
-        notes.add(warn("bands.near_zero", gauge=gauge.name, measure=job_measure(plan)))
-    if opening and (plan.windows or measure not in plan.measures):
-        notes.add(warn("bands.opening_unfit", gauge=gauge.name, measure=measure))
-        opening = None
-    if not len(forecasts.issue):
-        notes.add(warn("bands.no_values", gauge=gauge.name))
-        return
-    model = fit_errors(
-        plan, gauge, data.pairs, opening, measure, "empirical" if is_adaptive else request.method
+    is_used = job.case_method == "blfu" or request.method == "adaptive"
+    return (
+        ROLES
+        if is_used and (request.observations_named or input_size(job, ["measurement"]))
+        else ["forecast"]
     )
-    leads = [Lead(step * plan.step / HOUR) for step in np.unique(forecasts.step).tolist()]
-    if plan.evaluation != "standard":
-        leads = list(plan.leads)
-        notes.add(warn("bands.ranges", gauge=gauge.name))
-    remedy = say("bands.newer_observations" if request.observations_named else "bands.give_observations")
-    at_issue = measurements.usable(plan.keep_zeros).at(forecasts.issue)
-    if plan.case_method == "blfu" and (count := int(np.isnan(at_issue).sum())):
-        notes.add(warn("bands.no_measurement", gauge=gauge.name, count=count, remedy=remedy))
 
-    def bands_of(own: Forecasts) -> GaugeBands:
-        found = _by_cases(plan, reference, model, leads, own, measurements)
-        return adaptive_bands(data, found, condensed(own, plan), measurements) if is_adaptive else found
 
-    if forecasts.members is not None and not plan.ensemble:
-        notes.add(say("bands.dressed", gauge=gauge.name, count=forecasts.members.shape[1]))
-        result = _dressed(bands_of(replace(forecasts, members=None)), map(bands_of, each_member(forecasts)))
-    else:
-        result = bands_of(forecasts)
-    notes.add(*_fallbacks(result, remedy), *_doubts(result, request.method, int(model.leads.max(initial=0))))
-    yield result
+def _bands(request: BandRequest, task: _NewForecasts) -> GaugeBands | None:
+    return delivered_bands(load_gauge(task.stored, request.since), task.delivered, task.ensemble, request)
+
+
+def delivered_bands(
+    data: GaugeData,
+    delivered: tuple[BatchSource, BatchSource],
+    ensemble: Central | None,
+    request: BandRequest,
+) -> GaugeBands | None:
+    """Gives a gauge's bands for the forecasts and measurements that were read, if any lie on the job's steps."""
+    plan = replace(data.plan, ensemble=ensemble or data.plan.ensemble)
+    if data.plan.ensemble not in (None, plan.ensemble):
+        raise UserError(say("bands.other_centre", gauge=data.gauge.name, centre=data.plan.ensemble))
+    return gauge_bands(data, *assemble(plan, *delivered, data.reference), request)
+
+
+def replays(
+    job: RunPlan, request: BandRequest, with_thresholds: bool, executor: Executor
+) -> Iterator[tuple[GaugeBands, Judgement]]:
+    """Gives each gauge's replayed bands with their judgement, one gauge at a time."""
+    work = partial(_replayed, request, with_thresholds)
+    return with_any_replay(executor.each(work, stored_gauges(open_archive(job)), len(job.gauges)), request)
+
+
+def _replayed(
+    request: BandRequest, with_thresholds: bool, stored: StoredGauge
+) -> tuple[GaugeBands, Judgement] | None:
+    with notes.without("view.opening"):
+        found = replay(load_gauge(stored, request.since), request)
+    return (found.rows, judge(found, with_thresholds=with_thresholds)) if found else None

@@ -9,7 +9,7 @@ from profound.archive.preview import series_with_inputs
 from profound.arrays import IntArray
 from profound.io.ingest.doubts import doubts
 from profound.io.ingest.sources import delivered_roles
-from profound.job.plan import RunPlan
+from profound.job.plan import GaugePlan
 from profound.messages import notes
 from profound.methods.pairs.pairing import event_numbers, make_pairs
 
@@ -28,26 +28,27 @@ class Findings:
     usable_pairs: int
 
 
-def inspect(plan: RunPlan, earlier: Continuation) -> list[Findings]:
-    """If the job continues, of the archive as the inputs would leave it."""
-    plain = replace(plan, measures=(), categorical=False, windows=False)
-    found = []
-    start = (lambda gauge: earlier.continued_start(gauge).archive) if plan.continuation else None
-    for gauge, forecasts, measurements in series_with_inputs(plan, delivered_roles(plan), start):
-        pairs = make_pairs(plain, gauge, forecasts, measurements)
-        notes.add(*doubts(plan, gauge, forecasts, measurements, pairs))
+def inspect(found: Continuation) -> list[Findings]:
+    """Looks at each gauge's input. If the job continues, at the archive as the inputs would leave it."""
+    plans, findings = found.plans(), []
+    start = (lambda plan: found.start(plan).archive) if found.job.continuation else None
+    for plan, forecasts, measurements in series_with_inputs(plans, delivered_roles(found.job), start):
+        pairs = make_pairs(
+            replace(plan, measures=(), categorical=False, windows=False), forecasts, measurements
+        )
+        notes.add(*doubts(plan, forecasts, measurements, pairs))
         spans = _span(measurements.time), _span(forecasts.issue)
         gaps = _gaps(plan, measurements.time), _gaps(plan, forecasts.issue)
         counts = len(pairs), int(pairs["usable"].sum())
-        found.append(Findings(gauge.name, *spans, len(forecasts.issue), *gaps, *counts))
-    return found
+        findings.append(Findings(plan.gauge.name, *spans, len(forecasts.issue), *gaps, *counts))
+    return findings
 
 
 def _span(times: IntArray) -> tuple[int, int] | None:
     return (int(times.min()), int(times.max())) if len(times) else None
 
 
-def _gaps(plan: RunPlan, times: IntArray) -> int:
+def _gaps(plan: GaugePlan, times: IntArray) -> int:
     distances = np.diff(times)
     if not len(distances):
         return 0

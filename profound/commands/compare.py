@@ -8,9 +8,9 @@ import numpy as np
 from profound.archive.loader import load_gauges
 from profound.clock import clock_shift
 from profound.io.ingest.converting import scaled
-from profound.job.plan import RunPlan, range_steps
+from profound.job.plan import GaugePlan, RunPlan, range_steps, warning_thresholds
 from profound.messages import UserError, notes, say, warn
-from profound.methods.ensemble.scores import crps_of, event_thresholds
+from profound.methods.ensemble.scores import crps_of
 from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.members import members_at
 from profound.methods.pairs.table import Pairs, common_rows
@@ -56,7 +56,7 @@ def compare_jobs(first: RunPlan, second: RunPlan, since: int | None) -> list[Com
     return found
 
 
-def _kind(plan: RunPlan) -> tuple[str, str, int]:
+def _kind(plan: GaugePlan) -> tuple[str, str, int]:
     return (
         plan.quantity,
         plan.evaluation,
@@ -107,14 +107,14 @@ def _compare_gauge(data: GaugeData, twin: GaugeData) -> Iterator[Comparison]:
             yield Comparison(
                 name, unit, lead, score, None, len(sides[0]), difference(one[score], other[score], errors)
             )
-        for threshold in event_thresholds(data.gauge):
+        for threshold in warning_thresholds(data.gauge):
             threats = [_threat(data.plan, side, sides[0], threshold) for side in sides]
             yield Comparison(
                 name, unit, lead, "TS", threshold, len(sides[0]), difference(threats[0], threats[1], errors)
             )
 
 
-def _threat(plan: RunPlan, pairs: Pairs, first: Pairs, threshold: float) -> Losses:
+def _threat(plan: GaugePlan, pairs: Pairs, first: Pairs, threshold: float) -> Losses:
     """By the first job's definitions for both models, and with no tolerable window."""
     forecast, observed = (Around(pairs[name], pairs[name], pairs[name]) for name in ("forecast", "observed"))
     return threat_losses(

@@ -5,13 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from profound.archive.continuation import Continuation
-from profound.archive.manifest import STORE, read_manifest
+from profound.archive.job_archive import open_archive
 from profound.archive.preview import series_with_inputs
-from profound.archive.publishing import statistics_folder
 from profound.clock import HOUR, Period, merged, time_text, to_datetime
 from profound.io.ingest.sources import input_size
-from profound.job.plan import Event, Gauge, Role, RunPlan
+from profound.job.plan import Event, GaugePlan, Role, RunPlan
 from profound.messages import UserError, notes, say, warn
 from profound.methods.floods.anomalies import CYCLES_PER_WINDOW, anomalies
 from profound.methods.floods.peaks import flood_threshold, floods, low_spells, low_threshold
@@ -42,7 +40,8 @@ def find_events(plan: RunPlan, search: Search) -> list[FoundEvent]:
     own: list[tuple[Period, str, float]] = []
     extreme, measured = np.min if search.low else np.max, False
     with notes.without("screen.marks", "screen.spikes"):  # such values are left out here
-        for gauge, _, found_series in _measured(plan):
+        for own_plan, _, found_series in _measured(plan):
+            gauge = own_plan.gauge
             series = _without_wild_values(gauge.name, found_series)
             measured = measured or bool(len(series.time))
             for begin, end in _periods(gauge.name, series, search):
@@ -59,14 +58,14 @@ def find_events(plan: RunPlan, search: Search) -> list[FoundEvent]:
     return found
 
 
-def _measured(plan: RunPlan) -> Iterator[tuple[Gauge, Forecasts, Measurements]]:
+def _measured(job: RunPlan) -> Iterator[tuple[GaugePlan, Forecasts, Measurements]]:
     """A continued job's input may hold only the last night, so its archive counts too."""
-    if not plan.continuation:
-        return series_with_inputs(plan, ["measurement"], None)
-    folder = statistics_folder(plan)
-    earlier = Continuation(plan, folder, read_manifest(folder / STORE))
-    roles: list[Role] = ["measurement"] if input_size(plan, ["measurement"]) else []
-    return series_with_inputs(plan, roles, earlier.archived)
+    found = open_archive(job)
+    plans = [found.plan_of(gauge, fixed=True) for gauge in job.gauges]
+    if not job.continuation:
+        return series_with_inputs(plans, ["measurement"])
+    roles: list[Role] = ["measurement"] if input_size(job, ["measurement"]) else []
+    return series_with_inputs(plans, roles, lambda plan: found.of(plan.gauge.name))
 
 
 def _without_wild_values(gauge: str, series: Measurements) -> Measurements:

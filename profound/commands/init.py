@@ -19,7 +19,7 @@ from profound.io.ingest.identity import has_word
 from profound.io.ingest.inputs import gauge_series, read_files
 from profound.io.ingest.selection import key_of
 from profound.io.ingest.sources import files_of
-from profound.job.plan import Event, Gauge, Lead, Quantity, Role, RunPlan, Source
+from profound.job.plan import Event, Gauge, Lead, Quantity, Role, RunPlan, Source, plan_for
 from profound.messages import UserError, notes, say, warn
 from profound.paths import input_files
 from profound.spelling import as_in_file_name
@@ -216,7 +216,7 @@ def _designation(label: Label, form: str, name: str) -> str:
 
 def _fitted(plan: RunPlan) -> RunPlan:
     gauges, times, steps = [], [], set[int]()
-    for gauge, forecasts, measurements, _ in gauge_series(plan):
+    for gauge, forecasts, measurements, _ in gauge_series([plan_for(plan, gauge) for gauge in plan.gauges]):
         valid = np.repeat(forecasts.issue, forecasts.length) + forecasts.step * plan.step
         measured = measurements.usable(keep_zeros=plan.keep_zeros)
         paired = ~np.isnan(measured.at(valid)) & ((forecasts.value != 0) | plan.keep_zeros)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from profound.archive.continuation import finished_text
 from profound.archive.entries import GaugeEntry, Manifest
+from profound.archive.gauge_archive import GaugeArchive
 from profound.archive.publishing import ASIDE, Kind
 from profound.archive.states import read_state
 from profound.commands.writing.change import Change, changing
@@ -11,14 +12,13 @@ from profound.commands.writing.rewriting import retire, rewriting_task
 from profound.commands.writing.task import GaugeTask
 from profound.io.results.names import PROTOCOLS, crest_files, statistics_files
 from profound.job.plan import Event, Gauge, RunPlan
-from profound.job.resolver import as_evaluated
 from profound.messages import UserError, notes, say, warn
 from profound.parallel.executor import Executor
 
 
 def undo(job: RunPlan, executor: Executor) -> None:
     with changing(job, executor) as change:
-        present = change.manifest
+        present = change.found.manifest
         if not present.earlier:
             raise UserError(say("store.nothing_to_undo", folder=change.publication.statistics))
         restored = replace(
@@ -48,20 +48,20 @@ def _evaluations(manifest: Manifest) -> dict[str, object]:
 
 def _restore_results(change: Change, restored: Manifest) -> dict[str, GaugeEntry]:
     """Writes the files again from what they rested on. Returns the entries, with their new checksums."""
-    present, before, now = change.manifest, _evaluations(restored), _evaluations(change.manifest)
+    present, before, now = change.found.manifest, _evaluations(restored), _evaluations(change.found.manifest)
     is_one_run = present.state.command == "run" and present.state.number == restored.state.number + 1
     tasks: list[GaugeTask] = []
     listed: list[Gauge] = []
     for name in dict.fromkeys([*restored.listed, *before]):
         entry, undone = restored.gauges[name], present.gauges.get(name)
         assert entry.evaluated
-        listed += entry.evaluated.plan.gauges * (name in restored.listed)
+        listed += [entry.evaluated.plan.gauge] * (name in restored.listed)
         if before[name] == now.get(name):
             tasks += [change.protocol_task(entry)] * (name in restored.listed)
             continue
         plan, archive = (
-            as_evaluated(change.job, entry.evaluated.plan),
-            change.archive(entry.stem, entry.evaluated.basis),
+            change.found.evaluated_plan(entry),
+            GaugeArchive(change.publication.store, entry.stem, entry.evaluated.basis),
         )
         touched: tuple[Event, ...] | None = (
             undone.evaluated.plan.events if is_one_run and undone and undone.evaluated else None
@@ -94,6 +94,6 @@ def _put_back_protocols(change: Change) -> None:
 
 
 def _copy_from_aside(change: Change, kind: Kind, name: str) -> None:
-    folder = change.manifest.state.aside
+    folder = change.found.manifest.state.aside
     if folder and (file := change.publication.statistics / ASIDE / folder / name).is_file():
         change.publication.staging.write(kind, name, file.read_bytes())

@@ -4,7 +4,7 @@ from typing import Any
 
 from profound.clock import HOUR, hours_to_seconds
 from profound.job.control.keywords import MEASURE_KEYS, choice_spelt, spelt
-from profound.job.plan import MEASURES, Gauge, RunPlan, contingency_thresholds, range_steps
+from profound.job.plan import MEASURES, GaugePlan, contingency_thresholds, range_steps
 from profound.messages import Message, say
 
 Settings = dict[str, Any]
@@ -27,7 +27,7 @@ _BLFU_THRESHOLDS = ("low_threshold", "high_threshold")
 _AS_IN_PLAN = ("quantity", "evaluation", "case_method", "windows", "polynomials", "categorical", "keep_zeros")
 
 
-def settings_of(plan: RunPlan, gauge: Gauge) -> Settings:
+def settings_of(plan: GaugePlan) -> Settings:
     """A setting that has no effect in this plan is None, so that changing it is allowed."""
     leads = sorted(plan.leads, key=lambda lead: lead.seconds)
     blfu, extremes = plan.case_method == "blfu", plan.evaluation != "standard"
@@ -35,7 +35,7 @@ def settings_of(plan: RunPlan, gauge: Gauge) -> Settings:
         "keep_negative": plan.keep_negative if plan.quantity == "Q" else None,
         "ensemble": plan.ensemble,
         "step_hours": plan.step / HOUR,
-        "thresholds": list(map(float, gauge.thresholds)),
+        "thresholds": list(map(float, plan.gauge.thresholds)),
         "leads": [lead.seconds / HOUR for lead in leads],
         "range_starts": [range_steps(lead, plan.step)[0] * plan.step / HOUR for lead in leads]
         if extremes
@@ -43,7 +43,7 @@ def settings_of(plan: RunPlan, gauge: Gauge) -> Settings:
         "window_hours": [hours_to_seconds(lead.window) / HOUR for lead in leads] if plan.windows else None,
         "measures": [measure for measure in MEASURES if measure in plan.measures],
         "lag_window": plan.lag_window if "Lag" in plan.measures else None,
-        "event_thresholds": list(map(float, contingency_thresholds(plan, gauge))) or None,
+        "event_thresholds": list(map(float, contingency_thresholds(plan))) or None,
         "below": plan.below if plan.categorical else None,
         "strict": plan.strict if plan.categorical else None,
         "direction_percentile": plan.direction_percentile if plan.case_method == "iksms" else None,
@@ -58,13 +58,13 @@ def keyword_of(name: str, language: str) -> str:
     return _FLAGS.get(name) or spelt(keys.get(name, name), language)
 
 
-def keywords_in(name: str, *plans: RunPlan) -> list[str]:
+def keywords_in(name: str, *plans: GaugePlan) -> list[str]:
     """The lines that give a setting in the last plan's control file, which may lack the setting's own keyword.
 
     The plans have one gauge each. Any before the last are its earlier versions.
     """
     now = plans[-1]
-    if name == "event_thresholds" and not any(plan.gauges[0].event_thresholds for plan in plans):
+    if name == "event_thresholds" and not any(plan.gauge.event_thresholds for plan in plans):
         name = "thresholds"
     if name == "thresholds" and now.case_method == "blfu":
         return [spelt(key, now.language) for key in _BLFU_THRESHOLDS]
@@ -102,14 +102,14 @@ def _value_text(name: str, value: Any, language: str) -> str:
     return f"{value:.15g}"
 
 
-def as_written(plan: RunPlan, language: str, *others: RunPlan) -> dict[str, str]:
+def as_written(plan: GaugePlan, language: str, *others: GaugePlan) -> dict[str, str]:
     """As `described`, with thresholds under the keywords that the control file has for them.
 
     The plans have one gauge each. The keywords also suit the `others`, with which this one is compared.
     """
-    gauge, plans = plan.gauges[0], (plan, *others)
-    texts = described(settings_of(plan, gauge), language)
-    if not any(one.gauges[0].event_thresholds for one in plans):
+    gauge, plans = plan.gauge, (plan, *others)
+    texts = described(settings_of(plan), language)
+    if not any(one.gauge.event_thresholds for one in plans):
         texts.pop(spelt("event_thresholds", language), None)
     if all(one.case_method == "blfu" for one in plans):
         del texts[spelt("thresholds", language)]
@@ -118,10 +118,10 @@ def as_written(plan: RunPlan, language: str, *others: RunPlan) -> dict[str, str]
     return texts
 
 
-def differences(stored: RunPlan, now: RunPlan, key: str = "store.changed") -> list[Message]:
+def differences(stored: GaugePlan, now: GaugePlan, key: str = "store.changed") -> list[Message]:
     """Between two plans of one gauge each."""
     before, after = as_written(stored, now.language, now), as_written(now, now.language, stored)
-    gauge = now.gauges[0].name
+    gauge = now.gauge.name
     return [
         say(key, gauge=gauge, setting=name, stored=before.get(name, "-"), now=after.get(name, "-"))
         for name in {**before, **after}

@@ -1,7 +1,7 @@
 """What a job asks for. Durations are hours; times are naive, on the measurements' clock."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
 from datetime import datetime
 from pathlib import Path
 from typing import Literal
@@ -61,6 +61,25 @@ class Event:
 STATEMENTS = ("forecasts_zone", "observations_zone", "forecasts_unit", "observations_unit")
 """The fields of a plan that say what an input does not. The archive remembers them."""
 
+REMEMBERED = STATEMENTS
+FIXED = ("keep_zeros", "keep_negative", "lag_window", "ensemble")
+SHAPING = (
+    *(
+        "leads",
+        "events",
+        "step_hours",
+        "quantity",
+        "evaluation",
+        "measures",
+        "windows",
+        "polynomials",
+        "crests",
+    ),
+    *("case_method", "direction_percentile", "merged_ranges", "blfu_cases", "categorical", "below", "strict"),
+    "ranks",
+    *FIXED,
+)
+"""The fields of a plan that shape a gauge's results, and that the archive keeps with them."""
 ALL_TIME = Event(datetime(1000, 1, 1), datetime(9000, 1, 1))
 
 
@@ -74,10 +93,9 @@ class Source:
 
 
 @dataclass(frozen=True, kw_only=True)
-class RunPlan:
-    """All settings of a job. docs/control-file.md maps each keyword to its field."""
+class Plan:
+    """What a job and each of its gauges have in common."""
 
-    gauges: tuple[Gauge, ...]
     leads: tuple[Lead, ...]
     events: tuple[Event, ...] = ()
     step_hours: float = 1.0
@@ -130,8 +148,31 @@ class RunPlan:
         return hours_to_seconds(self.step_hours)
 
 
-def contingency_thresholds(plan: RunPlan, gauge: Gauge) -> tuple[float, ...]:
-    return (gauge.event_thresholds or gauge.thresholds) if plan.categorical else ()
+@dataclass(frozen=True, kw_only=True)
+class RunPlan(Plan):
+    """All settings of a job. docs/control-file.md maps each keyword to its field."""
+
+    gauges: tuple[Gauge, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class GaugePlan(Plan):
+    """The settings that hold for one gauge.
+
+    `archived_series` has, for each role, the marks that identify the series in the archive, such as its model.
+    """
+
+    gauge: Gauge
+    archived_series: Mapping[str, Mapping[str, str]] = field(default_factory=dict, compare=False)
+
+
+def plan_for(plan: Plan, gauge: Gauge) -> GaugePlan:
+    """Gives one gauge the settings of a job, or of another gauge."""
+    return GaugePlan(gauge=gauge, **{one.name: getattr(plan, one.name) for one in fields(Plan)})
+
+
+def contingency_thresholds(plan: GaugePlan) -> tuple[float, ...]:
+    return warning_thresholds(plan.gauge) if plan.categorical else ()
 
 
 def range_steps(lead: Lead, step: int) -> range:
@@ -140,13 +181,18 @@ def range_steps(lead: Lead, step: int) -> range:
     return range(max(1, -(-first // step)), lead.seconds // step + 1)
 
 
-def is_shifted(plan: RunPlan, measure: Measure) -> bool:
+def is_shifted(plan: Plan, measure: Measure) -> bool:
     return plan.windows and measure != "Lag"
 
 
-def negative_is_missing(plan: RunPlan) -> bool:
+def negative_is_missing(plan: Plan) -> bool:
     return plan.quantity == "Q" and not plan.keep_negative
 
 
 def events_of(periods: Iterable[Period]) -> tuple[Event, ...]:
     return tuple(Event(to_datetime(begin), to_datetime(end)) for begin, end in periods)
+
+
+def warning_thresholds(gauge: Gauge) -> tuple[float, ...]:
+    """Gives the thresholds of the contingency tables, also where the job asks for no such tables."""
+    return gauge.event_thresholds or gauge.thresholds

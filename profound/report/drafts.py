@@ -42,9 +42,9 @@ def draft_page(head: PageHead, stored: StoredGauge) -> tuple[Draft, bytes]:
     data = replace(data, plan=replace(data.plan, leads=leads))
     with notes.without("bands.near_zero"):
         facts, series = facts_of(data), list(error_series(data))
-    bulk = pickle.dumps((page_values(data, facts, head.language), series))
+    bulk = pickle.dumps((page_values(data, stored.archive, facts, head.language), series))
     trials = [trial_of(one.values, Checks()) for one in series]
-    return Draft(data.stem, facts, completeness_of(data.pairs), trials), bulk
+    return Draft(stored.archive.stem, facts, completeness_of(data.pairs), trials), bulk
 
 
 def finish_page(head: PageHead, task: tuple[Draft, bytes, list[float], list[str]]) -> bytes:

@@ -7,13 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from profound.archive.derivation import whole_forecast
+from profound.archive.gauge_archive import GaugeArchive
+from profound.archive.loader import whole_forecast
 from profound.clock import time_text
+from profound.job.plan import warning_thresholds
 from profound.messages import Message, say
 from profound.methods.bands.by_case import FEWEST_ERRORS
 from profound.methods.ensemble.intervals import brier_interval, crps_intervals
 from profound.methods.ensemble.probabilities import EventScores
-from profound.methods.ensemble.scores import LeadScores, ensemble_scores, event_thresholds
+from profound.methods.ensemble.scores import LeadScores, ensemble_scores
 from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.scores.by_lead import Crest
 from profound.methods.scores.resampling import Estimate, longest_memory
@@ -71,18 +73,20 @@ def verdict_of(one: LeadScores) -> str:
     return "narrow" if departure < 0 else "wide" if whole.spread > whole.rmse_of_mean else "tied"
 
 
-def ensemble_section(data: GaugeData, crests: Sequence[Crest]) -> dict[str, Any] | None:
+def ensemble_section(
+    data: GaugeData, archive: GaugeArchive, crests: Sequence[Crest]
+) -> dict[str, Any] | None:
     """None for single-valued forecasts, and where no pair has its members in the archive."""
     if not data.plan.ensemble:
         return None
-    leads = ensemble_scores(data.plan, data.gauge, data.at_leads, data.pairs)
+    leads = ensemble_scores(data.plan, data.at_leads, data.pairs)
     if not any(one.cases[0].count for one in leads):
         return None
     rows = [
         Row(one, crps_intervals(one)[0], [brier_interval(one, x) for x in one.thresholds], verdict_of(one))
         for one in leads
     ]
-    chosen, thresholds = _chosen(data, crests), event_thresholds(data.gauge)
+    chosen, thresholds = _chosen(data, crests), warning_thresholds(data.gauge)
     charts = {
         "count": [one.cases[0].count for one in leads],
         "crps": {end: shorts(getattr(row.crps, end) for row in rows) for end in ("value", "low", "high")},
@@ -92,7 +96,7 @@ def ensemble_section(data: GaugeData, crests: Sequence[Crest]) -> dict[str, Any]
         "events": [list(map(_event, one.thresholds)) for one in leads],
         "thresholds": thresholds,
         "central": data.plan.ensemble,
-        "plumes": [_plume(data, number) for number in chosen],
+        "plumes": [_plume(data, archive, number) for number in chosen],
     }
     return {"rows": rows, "plumes": list(chosen.values()), "thresholds": thresholds, "data": charts}
 
@@ -125,10 +129,9 @@ def _chosen(data: GaugeData, crests: Sequence[Crest]) -> dict[int, Message]:
     return chosen
 
 
-def _plume(data: GaugeData, number: int) -> dict[str, object]:
+def _plume(data: GaugeData, archive: GaugeArchive, number: int) -> dict[str, object]:
     """A long forecast keeps its crests and troughs, and a large ensemble its highest and lowest member."""
-    assert data.archive
-    one = whole_forecast(data.plan, data.archive, int(data.forecasts.issue[number]))
+    one = whole_forecast(data.plan, archive, int(data.forecasts.issue[number]))
     assert one.members is not None
     members = one.members[:, ~np.isnan(one.members).all(axis=0)]
     size = members.shape[1]

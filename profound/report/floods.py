@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from profound.archive.loader import StoredGauge, load_gauge, sources
+from profound.archive.job_archive import open_archive
+from profound.archive.loader import StoredGauge, load_gauge, stored_gauges
 from profound.arrays import IntArray
 from profound.clock import HOUR
 from profound.disk import write_whole
@@ -42,7 +43,7 @@ def write_event_page(
     """All gauges on one page that stands alone."""
     points = min(_POINTS_PER_FLOOD, _POINTS_PER_PAGE // len(plan.gauges))
     work = partial(_event_section, period, since, language, points)
-    gauges = list(executor.each(work, sources(plan), len(plan.gauges), "report.writing"))
+    gauges = list(executor.each(work, stored_gauges(open_archive(plan)), len(plan.gauges), "report.writing"))
     file = folder / f"event-{period.begin:%Y%m%d%H}-{period.end:%Y%m%d%H}.html"
     page = render(
         "event",

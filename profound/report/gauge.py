@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from profound.archive.gauge_archive import GaugeArchive
 from profound.clock import HOUR
 from profound.job.plan import Measure, contingency_thresholds
 from profound.messages import Language, say
@@ -23,7 +24,7 @@ from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.table import Cause
 from profound.methods.scores.by_lead import Skill, crests, measured_rows, skill_by_lead, worst_forecasts
 from profound.methods.scores.contingency import scores_of
-from profound.methods.scores.summary import Summary, contingency_tables, summarise
+from profound.methods.scores.summary import Summary, summarise
 from profound.report.ensemble import ensemble_section
 from profound.report.floods import flood_section
 from profound.report.names import case_names, unit_of
@@ -44,7 +45,7 @@ class Facts:
     coverage: list[Coverage]
     used: int
     dropped: Counter[Cause]
-    has_opening: bool
+    has_undated: bool
     band_measure: Measure
 
 
@@ -56,22 +57,22 @@ def facts_of(data: GaugeData) -> Facts:
         data.gauge.name,
         unit_of(data),
         skill_by_lead(data),
-        coverage(plan, data.gauge, left_out_periods(pairs), measure, "empirical"),
+        coverage(plan, left_out_periods(pairs), measure, "empirical"),
         int(pairs["usable"].sum()),
         +Counter(dict(zip(Cause, causes, strict=False))),
-        data.opening is not None,
+        data.has_undated,
         measure,
     )
 
 
-def page_values(data: GaugeData, facts: Facts, language: Language) -> dict[str, Any]:
-    """The view's leads must be sorted."""
-    plan, thresholds = data.plan, contingency_thresholds(data.plan, data.gauge)
-    tables = contingency_tables(plan, data.gauge, data.pairs, data.opening)
+def page_values(data: GaugeData, archive: GaugeArchive, facts: Facts, language: Language) -> dict[str, Any]:
+    """Gives all that a gauge's template needs. The plan's leads must be sorted."""
+    plan, thresholds = data.plan, contingency_thresholds(data.plan)
+    tables = data.contingency_tables()
     scores = {name: values for name, (values, _) in scores_of(tables).items()}
     highest = crests(data)
     worst = worst_forecasts(data)
-    ensemble = ensemble_section(data, highest)
+    ensemble = ensemble_section(data, archive, highest)
     floods = flood_section(data, language)
     charts = {
         "floods": floods["charts"],
@@ -156,7 +157,7 @@ def _series(data: GaugeData) -> list[dict[str, object]]:
 
 
 def _errors(data: GaugeData, measure: Measure, unit: str, language: Language) -> dict[str, object]:
-    summary = summarise(data.plan, data.gauge, measure, data.pairs, data.opening)
+    summary = summarise(data, measure)
     units = {"AbsAbw": f" [{unit}]", "ProAbw": " [%]", "QuadAbw": f" [({unit})²]", "Lag": " [h]"}
     return {
         "axis": say(f"measure.{measure.lower()}").text(language) + units.get(measure, " [–]"),

@@ -2,7 +2,7 @@
 
 from itertools import product
 
-from profound.job.plan import RunPlan
+from profound.job.plan import GaugePlan
 from profound.messages import Language, say
 from profound.methods.pairs.cases import case_classes
 from profound.methods.pairs.gauge_data import GaugeData
@@ -15,9 +15,9 @@ def unit_of(data: GaugeData) -> str:
     return shown_unit(data.reference.unit) or data.plan.quantity
 
 
-def case_names(plan: RunPlan, stated_unit: str, language: Language) -> list[str]:
+def case_names(plan: GaugePlan, stated_unit: str, language: Language) -> list[str]:
     """For case 0 and each case of the plan's one gauge."""
-    thresholds, unit = plan.gauges[0].thresholds, shown_unit(stated_unit)
+    thresholds, unit = plan.gauge.thresholds, shown_unit(stated_unit)
 
     def words(key: str, **fields: object) -> str:
         return say(f"case.{key}", **fields).text(language).strip()
@@ -43,4 +43,4 @@ def case_names(plan: RunPlan, stated_unit: str, language: Language) -> list[str]
         return words("blfu", now=span(now[0], now[-1]), then=span(then[0], then[-1]))
 
     name = blfu if plan.case_method == "blfu" else iksms
-    return [words("all"), *map(name, case_classes(plan, plan.gauges[0]))]
+    return [words("all"), *map(name, case_classes(plan))]

@@ -5,9 +5,10 @@ from itertools import groupby
 
 from profound.clock import HOUR, time_text
 from profound.io.results.band_text import forecast_rows
+from profound.job.plan import warning_thresholds
 from profound.messages import Language, say
 from profound.methods.bands.by_case import GaugeBands, Method, Origin
-from profound.methods.bands.exceedance import exceedance, warning_thresholds
+from profound.methods.bands.exceedance import exceedance
 from profound.methods.scores.losses import Comparison
 from profound.report.names import case_names
 from profound.report.pages import exact, render, shorts

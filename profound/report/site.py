@@ -8,7 +8,8 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from urllib.parse import quote, unquote
 
-from profound.archive.loader import sources
+from profound.archive.job_archive import open_archive
+from profound.archive.loader import stored_gauges
 from profound.disk import delete, write_whole
 from profound.job.plan import RunPlan
 from profound.messages import Language, notes, warn
@@ -28,7 +29,9 @@ def write_report(
     """Writes the overview and a page for each gauge that has results."""
     head, drafts, sizes = PageHead(plan.folder.resolve().name, language, since), [], []
     with TemporaryFile() as waiting:
-        for draft, bulk in executor.each(partial(draft_page, head), sources(plan), len(plan.gauges)):
+        for draft, bulk in executor.each(
+            partial(draft_page, head), stored_gauges(open_archive(plan)), len(plan.gauges)
+        ):
             drafts.append(draft)
             sizes.append(waiting.write(bulk))
         waiting.seek(0)

@@ -11,7 +11,7 @@ from profound.methods.distributions.percentiles import PROBABILITIES, normal_per
 from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.scores.by_lead import crests, skill_by_lead
 from profound.methods.scores.contingency import scores_of
-from profound.methods.scores.summary import Summary, contingency_tables, summarise
+from profound.methods.scores.summary import Summary, summarise
 
 Row = tuple[object, ...]
 _KEYS = "station measure lead_hours case"
@@ -25,8 +25,7 @@ class Statistics:
 
     @cached_property
     def summaries(self) -> list[Summary]:
-        data = self.data
-        return [summarise(data.plan, data.gauge, m, data.pairs, data.opening) for m in data.plan.measures]
+        return [summarise(self.data, measure) for measure in self.data.plan.measures]
 
     def samples(self, summary: Summary) -> Iterator[tuple[tuple[str, str, float, int], tuple[int, int]]]:
         """The key of each of the summary's samples, and its cell in the summary's tables."""
@@ -94,9 +93,9 @@ def _polynomials(gauge: Statistics) -> Iterator[Row]:
 
 def _contingency(gauge: Statistics) -> Iterator[Row]:
     data = gauge.data
-    by_lead = contingency_tables(data.plan, data.gauge, data.pairs, data.opening)
+    by_lead = data.contingency_tables()
     for lead, tables in zip(data.plan.leads, by_lead, strict=True):
-        for threshold, table in zip(contingency_thresholds(data.plan, data.gauge), tables, strict=True):
+        for threshold, table in zip(contingency_thresholds(data.plan), tables, strict=True):
             scores = (float(value) for value, _ in scores_of(table).values())
             yield data.gauge.name, lead.seconds / HOUR, threshold, *table, *scores
 

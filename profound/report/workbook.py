@@ -63,9 +63,9 @@ def _rows(data: GaugeData, language: Language) -> Iterator[tuple[str, Row]]:
 
 
 def _ensemble_rows(data: GaugeData) -> Iterator[tuple[str, Row]]:
-    for scores in ensemble_scores(data.plan, data.gauge, data.at_leads, data.pairs):
+    for scores in ensemble_scores(data.plan, data.at_leads, data.pairs):
         key = data.gauge.name, scores.lead / HOUR
-        for case, crps in enumerate(crps_intervals(scores, case_classes(data.plan, data.gauge))):
+        for case, crps in enumerate(crps_intervals(scores, case_classes(data.plan))):
             yield "ensemble", (*key, case, *vars(scores.cases[case]).values(), crps.low, crps.high)
         for event in scores.thresholds:
             brier = brier_interval(scores, event)

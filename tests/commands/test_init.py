@@ -13,7 +13,7 @@ FORECASTS = "Pegel;VZP;Datum;Wert [m³/s]\n"
 
 def init(folder, observations, *more):
     run(folder, "init", "--forecasts", "vhs.csv", "--observations", observations, *more)
-    return plan_of(read_document(folder / "profound.str"))[0]
+    return plan_of(read_document(folder / "profound.str"))
 
 
 def error_column(folder, pattern):

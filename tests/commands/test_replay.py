@@ -24,7 +24,21 @@ from profound.methods.pairs.series import Reference
 from profound.methods.pairs.table import Pairs
 from tests import texts
 from tests.commands.test_bands import bands, percentiles, ramp
-from tests.jobs import PLAN, ROOT, at, event, leads, make_job, read, refused, run, synthetic, text_of, write
+from tests.jobs import (
+    GAUGE_PLAN,
+    PLAN,
+    ROOT,
+    at,
+    event,
+    leads,
+    make_job,
+    read,
+    refused,
+    run,
+    synthetic,
+    text_of,
+    write,
+)
 
 METHODS = ("empirical", "normal", "polynomial", "adaptive")
 LEADS = (1, 2, 3, 5, 8)
@@ -150,7 +164,14 @@ def rows_of(found):
     ones = np.ones(len(found), np.int64)
     issue = np.arange(len(found)) * 3600
     return GaugeBands(
-        PLAN, Reference(), "AbsAbw", issue, ones * 3600, ones, found[:, 5], Bands(found, ones * 0, ones * 30)
+        GAUGE_PLAN,
+        Reference(),
+        "AbsAbw",
+        issue,
+        ones * 3600,
+        ones,
+        found[:, 5],
+        Bands(found, ones * 0, ones * 30),
     )
 
 

@@ -126,7 +126,7 @@ def test_init_fits_the_data_and_the_job_runs_unedited(tmp_path, first, second):
     write(tmp_path / "in/f.txt", LEVEL_WRITERS[first][1](forecasts))
     write(tmp_path / "in/o.txt", LEVEL_WRITERS[second][1](measurements))
     run(tmp_path, "init", "--forecasts", "in/f.txt", "--observations", "in/o.txt")
-    plan, _ = plan_of(read_document(tmp_path / "profound.str"))
+    plan = plan_of(read_document(tmp_path / "profound.str"))
     assert tuple(gauge.name for gauge in plan.gauges) == names and plan.events == (event(1, 125),)
     assert (plan.step_hours, plan.leads, plan.quantity) == (
         1,
@@ -142,7 +142,7 @@ def test_init_fits_the_data_and_the_job_runs_unedited(tmp_path, first, second):
 
 def test_init_without_data_and_never_over_an_existing_file(tmp_path):
     run(tmp_path / "new", "init", language="fr")
-    assert plan_of(read_document(tmp_path / "new/profound.str"))[0].language == "fr"
+    assert plan_of(read_document(tmp_path / "new/profound.str")).language == "fr"
     assert "--force" in refused(tmp_path / "new", "init")
 
 

@@ -18,7 +18,7 @@ TEXT = control_text(replace(PLAN, categorical=True), "en")
 
 
 def parsed(folder, content):
-    return replace(plan_of(read_document(write(folder / "profound.str", content)))[0], folder=PLAN.folder)
+    return replace(plan_of(read_document(write(folder / "profound.str", content))), folder=PLAN.folder)
 
 
 def changed(text, keyword, value):

@@ -134,10 +134,10 @@ def test_a_lead_without_pairs_is_undefined():
 
 def test_the_range_uses_weibull_positions_and_pairs_without_members_are_left_out():
     members = np.tile(np.arange(1.0, 30), (4, 1))  # 5 % of 30 is place 1.5, and 95 % is 28.5
-    (view,) = evaluated(members, [1.4, 1.5, 28.5, 28.6])._views
-    (found,) = ensemble_scores(view.plan, view.gauge, view.at_leads, view.pairs)
+    (view,) = evaluated(members, [1.4, 1.5, 28.5, 28.6])._gauges
+    (found,) = ensemble_scores(view.plan, view.at_leads, view.pairs)
     assert (found.size, found.inside, found.inside_expected) == (29, 0.5, pytest.approx(0.9))
-    (found,) = ensemble_scores(view.plan, view.gauge, view.at_leads.where(np.arange(4) > 0), view.pairs)
+    (found,) = ensemble_scores(view.plan, view.at_leads.where(np.arange(4) > 0), view.pairs)
     assert (found.cases[0].count, found.inside) == (3, pytest.approx(2 / 3))
 
 

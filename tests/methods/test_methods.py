@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from scipy import stats
 from scores import categorical, continuous
 
-from profound.job.plan import Gauge
+from profound.job.plan import Gauge, plan_for
 from profound.methods.distributions import samples
 from profound.methods.distributions.goodness_of_fit import normal_fit
 from profound.methods.distributions.percentiles import (
@@ -99,7 +99,7 @@ def test_a_stabw_polynomial_that_dips_below_zero_is_missing_and_the_mean_stays()
 )
 def test_case_matrices_of_2_2_2(merged, matrix):
     gauge, values = Gauge("A", (10, 20, 30, 40)), np.array([10, 20, 30, 40, 40.1])
-    cases = case_classes(replace(PLAN, merged_ranges=merged), gauge)
+    cases = case_classes(plan_for(replace(PLAN, merged_ranges=merged), gauge))
     found = [case_numbers(iksms_classes(gauge, values, np.full(5, way)), cases).tolist() for way in (1, 2, 3)]
     assert found == matrix
 

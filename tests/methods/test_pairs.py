@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from profound.clock import to_datetime, to_seconds
-from profound.job.plan import ALL_TIME, MEASURES, Gauge, Lead
+from profound.job.plan import ALL_TIME, MEASURES, Gauge, Lead, plan_for
 from profound.methods.pairs.pairing import make_pairs
 from profound.methods.pairs.series import Forecasts, Measurements
 from tests import reference, texts
@@ -41,7 +41,9 @@ def pair_table(plan, forecasts, measurements):
     )
     known = {to_seconds(time): value for time, value in measurements.items() if value is not None}
     return make_pairs(
-        plan, plan.gauges[0], issued, Measurements(np.array(list(known)), np.array(list(known.values())))
+        plan_for(plan, plan.gauges[0]),
+        issued,
+        Measurements(np.array(list(known)), np.array(list(known.values()))),
     )
 
 

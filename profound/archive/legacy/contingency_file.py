@@ -16,7 +16,7 @@ from profound.io.results.names import lead_label
 from profound.io.results.reading import HALF_DIGIT, Row, header_differs, result_rows
 from profound.job.control.keywords import choice_spelt, spelt
 from profound.job.fixed_settings import keywords_in
-from profound.job.plan import Gauge, RunPlan, contingency_thresholds
+from profound.job.plan import GaugePlan, contingency_thresholds
 from profound.messages import Place, UserError, say
 from profound.methods.scores.contingency import scores_of
 from profound.spelling import plain
@@ -31,17 +31,19 @@ _SCORE_WORDS = re.compile("probab|rate|ratio|score|bias|^(pod|pofd|far|csi|ts)$"
 _HEADING_ROWS = 3
 
 
-def read_tables(file: Path, plan: RunPlan, gauge: Gauge) -> dict[int, IntArray]:
+def read_tables(file: Path, plan: GaugePlan) -> dict[int, IntArray]:
     """For each lead in seconds, a row of four counts per threshold."""
     rows = list(result_rows(file))
     _check_definitions(rows, plan)
-    thresholds, starts = contingency_thresholds(plan, gauge), list(_table_starts(rows))
+    thresholds, starts = contingency_thresholds(plan), list(_table_starts(rows))
     tables = {}
     for start, following in zip(starts, [*starts[1:], len(rows)], strict=False):
         table = _table(rows[start : start + 4], rows[start + 4 : following])
         hours, *stated = _heading(rows[:start], len(table), rows[start][0])
         if len(stated) != len(thresholds) or not np.allclose(stated, thresholds, 0, HALF_DIGIT * 1.02):
-            keyword = spelt("event_thresholds" if gauge.event_thresholds else "thresholds", plan.language)
+            keyword = spelt(
+                "event_thresholds" if plan.gauge.event_thresholds else "thresholds", plan.language
+            )
             raise header_differs(rows[start - 1][0], keyword, stated, thresholds)
         tables[hours_to_seconds(hours)] = table
     leads = [lead.seconds for lead in plan.leads]
@@ -58,7 +60,7 @@ def _not_understood(place: Place) -> UserError:
     return UserError(say("store.tables_not_understood").at(place), say("store.tables_assumed"))
 
 
-def _check_definitions(rows: list[Row], plan: RunPlan) -> None:
+def _check_definitions(rows: list[Row], plan: GaugePlan) -> None:
     """The file has the German keywords and values, whatever the control file's language."""
     chosen = {
         "event_definition": "below" if plan.below else "above",

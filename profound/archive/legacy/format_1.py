@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from profound.archive.entries import Evaluated, GaugeEntry, Holdings, Manifest, OldHistory, State, StoredFile
-from profound.job.plan import Event, Gauge, Lead, RunPlan
+from profound.job.plan import Event, Gauge, GaugePlan, Lead
 
 _AS_IN_PLAN = (
     *("quantity", "evaluation", "case_method", "windows", "polynomials", "categorical", "keep_zeros"),
@@ -45,12 +45,12 @@ def _entry(gauge: dict[str, Any], last_events: tuple[Event, ...]) -> GaugeEntry:
     return GaugeEntry(gauge["name"], gauge["stem"], gauge["continued"], holdings, evaluated)
 
 
-def _plan(name: str, settings: dict[str, Any]) -> RunPlan:
+def _plan(name: str, settings: dict[str, Any]) -> GaugePlan:
     """A setting that had no effect is null."""
     count = len(settings["leads"])
     windows, starts = settings["window_hours"] or [0.0] * count, settings["range_starts"] or [None] * count
-    return RunPlan(
-        gauges=(Gauge(name, tuple(settings["thresholds"]), tuple(settings["event_thresholds"] or ())),),
+    return GaugePlan(
+        gauge=Gauge(name, tuple(settings["thresholds"]), tuple(settings["event_thresholds"] or ())),
         leads=tuple(map(Lead, settings["leads"], windows, starts)),
         measures=tuple(settings["measures"]),
         merged_ranges=tuple(settings["merged_ranges"] or ()),

@@ -1,15 +1,10 @@
 """What pairs of format 1 and an opening balance cannot do, since they hold no series."""
 
-from collections.abc import Iterator
-
-import numpy as np
-
 from profound.archive.gauge_archive import GaugeArchive
+from profound.archive.legacy.opening import OpeningBalance
 from profound.job.fixed_settings import keyword_of, keywords_in, settings_of
-from profound.job.plan import RunPlan
-from profound.messages import Message, UserError, notes, say, warn
-from profound.methods.pairs.rhythm import usual_spacing
-from profound.methods.pairs.table import OpeningBalance, Pairs
+from profound.job.plan import GaugePlan
+from profound.messages import UserError, notes, say, warn
 
 _PAIRING = (
     "evaluation",
@@ -27,9 +22,9 @@ _TABLES = ("event_thresholds", "below", "strict")
 _BY_LEAD = ("range_starts", "window_hours")
 
 
-def _changed(then: RunPlan, now: RunPlan, names: tuple[str, ...]) -> list[str]:
+def _changed(then: GaugePlan, now: GaugePlan, names: tuple[str, ...]) -> list[str]:
     """Of these settings, the ones that have an effect now and had another value then."""
-    before, after = (settings_of(plan, plan.gauges[0]) for plan in (then, now))
+    before, after = (settings_of(plan) for plan in (then, now))
     common = set(before["leads"]) & set(after["leads"])
     for side in (before, after):
         for name in (name for name in _BY_LEAD if side[name]):
@@ -37,21 +32,21 @@ def _changed(then: RunPlan, now: RunPlan, names: tuple[str, ...]) -> list[str]:
     return [name for name in names if after[name] is not None and after[name] != before[name]]
 
 
-def _beyond_old_pairs(then: RunPlan, now: RunPlan) -> list[str]:
+def _beyond_old_pairs(then: GaugePlan, now: GaugePlan) -> list[str]:
     names: tuple[str, ...] = (*_PAIRING, "lag_window" if "Lag" in then.measures else "")
     names += _DIRECTIONS * (now.case_method != "blfu") + _TABLES * now.windows
     added = [m for m in now.measures if m not in then.measures and (now.windows or m == "Lag")]
     return [*_changed(then, now, tuple(filter(None, names))), *added]
 
 
-def _beyond_opening(then: RunPlan, now: RunPlan, opening: OpeningBalance) -> list[str]:
+def _beyond_opening(then: GaugePlan, now: GaugePlan, opening: OpeningBalance) -> list[str]:
     names = _PAIRING + _CASES * bool(then.measures) + _TABLES * bool(opening.tables)
     return _changed(then, now, names + ("lag_window",) * ("Lag" in then.measures))
 
 
-def check_history(plan: RunPlan, archive: GaugeArchive) -> None:
+def check_history(plan: GaugePlan, archive: GaugeArchive) -> None:
     """Refuse settings that the gauge's history cannot follow, and warn of results that it has no part in."""
-    gauge, holdings = plan.gauges[0].name, archive.holdings
+    gauge, holdings = plan.gauge.name, archive.holdings
     for kind, carried in (("old_pairs", holdings.old_pairs), ("opening", holdings.opening)):
         if carried is None:
             continue
@@ -69,30 +64,3 @@ def check_history(plan: RunPlan, archive: GaugeArchive) -> None:
             raise UserError(say("store.history_unfit", gauge=gauge, history=history, settings=settings))
         if lacking:
             notes.add(warn("store.history_lacks", gauge=gauge, history=history, results=lacking))
-
-
-def opening_notes(plan: RunPlan, opening: OpeningBalance, asked: Pairs) -> Iterator[Message]:
-    """`asked` are the pairs of the call's periods."""
-    gauge = plan.gauges[0].name
-    if count := _overlap(plan, opening, asked.usable()):
-        yield warn("store.overlap", gauge=gauge, count=count)
-    if "QuadAbw" in plan.measures:
-        yield warn("store.no_skill", gauge=gauge)
-    if plan.categorical and not opening.tables:
-        yield say("store.no_tables", gauge=gauge)
-
-
-def _overlap(plan: RunPlan, opening: OpeningBalance, pairs: Pairs) -> int:
-    """How many forecasts have a pair that the opening balance holds too.
-
-    Its protocol lists a forecast if any lead fell in an event. So an event lasted at least until the
-    shortest lead of the last forecast in a row, and had begun by the longest lead of the very first.
-    """
-    listed, leads = opening.issues, [lead.seconds for lead in plan.leads]
-    pairs = pairs.take(np.isin(pairs["issue"], listed))
-    if not len(pairs):
-        return 0
-    last_in_a_row = listed[np.append(np.diff(listed) > 1.5 * usual_spacing(listed, plan.step), True)]
-    covered_until = last_in_a_row[np.searchsorted(last_in_a_row, pairs["issue"])] + min(leads)
-    covered_from = min(listed[0] + max(leads), listed[-1] + min(leads))
-    return len(np.unique(pairs["issue"][(pairs.valid >= covered_from) & (pairs.valid <= covered_until)]))

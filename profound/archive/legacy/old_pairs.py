@@ -8,7 +8,7 @@ import numpy as np
 
 from profound.arrays import BoolArray, FloatArray, IntArray, denoise, differs, distinct
 from profound.clock import HOUR, Period
-from profound.job.plan import Measure, RunPlan, contingency_thresholds, range_steps
+from profound.job.plan import GaugePlan, Measure, contingency_thresholds, range_steps
 from profound.methods.pairs.cases import blfu_classes, iksms_classes
 from profound.methods.pairs.deliveries import Readings, best_rows
 from profound.methods.pairs.errors import error_of, lags, shifts_up_to
@@ -18,7 +18,7 @@ from profound.methods.pairs.table import Pairs, common_rows, pair_keys
 from profound.methods.scores.contingency import LEFT_OUT, Around, cells_of
 
 
-def readings_in(pairs: Pairs, plan: RunPlan) -> Readings:
+def readings_in(pairs: Pairs, plan: GaugePlan) -> Readings:
     """The measurements that the pairs reveal. An extreme reveals none."""
     time, value = pairs["issue"], pairs["at_issue"]
     if plan.evaluation == "standard":
@@ -27,13 +27,13 @@ def readings_in(pairs: Pairs, plan: RunPlan) -> Readings:
     return Readings(time[best], value[best]).where(~np.isnan(value[best]))
 
 
-def times_used(pairs: Pairs, plan: RunPlan) -> IntArray:
+def times_used(pairs: Pairs, plan: GaugePlan) -> IntArray:
     """Each time whose measurement a pair's own values depend on."""
     steps = range(len(range_steps(plan.leads[0], plan.step)))
     return distinct(np.concatenate([pairs["issue"], *(pairs.valid - back * plan.step for back in steps)]))
 
 
-def periods_of(pairs: Pairs, plan: RunPlan) -> list[Period]:
+def periods_of(pairs: Pairs, plan: GaugePlan) -> list[Period]:
     """Format 1 joined periods that touch. With windows, a change of shift shows where one ended."""
     same_lead = np.diff(pairs["lead"]) == 0
     shifts = [np.diff(pairs[name]) != 0 for name in pairs.columns if name.endswith("_shift")]
@@ -49,7 +49,7 @@ def periods_of(pairs: Pairs, plan: RunPlan) -> list[Period]:
     return periods
 
 
-def updated(plan: RunPlan, then: RunPlan, pairs: Pairs, later: Readings, known: Measurements) -> Pairs:
+def updated(plan: GaugePlan, then: GaugePlan, pairs: Pairs, later: Readings, known: Measurements) -> Pairs:
     """The pairs, which were made under the plan `then`, under `plan` and with `later` measurements.
 
     `known` holds those together with the ones that the pairs reveal.
@@ -71,7 +71,7 @@ def updated(plan: RunPlan, then: RunPlan, pairs: Pairs, later: Readings, known: 
     return Pairs(table)
 
 
-def _observed(plan: RunPlan, old: Pairs, later: Readings, known: Measurements) -> FloatArray:
+def _observed(plan: GaugePlan, old: Pairs, later: Readings, known: Measurements) -> FloatArray:
     if plan.evaluation == "standard":
         return np.where(np.isin(old.valid, later.time), known.at(old.valid), old["observed"])
     further = np.maximum if plan.evaluation == "maxima" else np.minimum
@@ -85,15 +85,15 @@ def _observed(plan: RunPlan, old: Pairs, later: Readings, known: Measurements) -
     return np.where(is_whole, whole, observed)
 
 
-def _classes(plan: RunPlan, then: RunPlan, old: Pairs, at_issue: FloatArray) -> IntArray:
+def _classes(plan: GaugePlan, then: GaugePlan, old: Pairs, at_issue: FloatArray) -> IntArray:
     forecast = without_zeros(old["forecast"], plan.keep_zeros)
     if plan.case_method == "blfu":
-        return blfu_classes(plan.gauges[0], forecast, at_issue)
-    ranges = len(then.gauges[0].thresholds) + 1
-    return iksms_classes(plan.gauges[0], forecast, (old["class"] - 1) // ranges + 1)
+        return blfu_classes(plan.gauge, forecast, at_issue)
+    ranges = len(then.gauge.thresholds) + 1
+    return iksms_classes(plan.gauge, forecast, (old["class"] - 1) // ranges + 1)
 
 
-def _cells(plan: RunPlan, old: Pairs, table: Columns) -> Columns:
+def _cells(plan: GaugePlan, old: Pairs, table: Columns) -> Columns:
     """With windows, a stored cell stays unless its measurements now give another one by themselves."""
 
     def plain(columns: Columns | Pairs, threshold: float) -> IntArray:
@@ -102,7 +102,7 @@ def _cells(plan: RunPlan, old: Pairs, table: Columns) -> Columns:
         return cells_of(*sides, columns["at_issue"] if plan.strict else None, threshold, plan.below)
 
     cells = {}
-    for number, threshold in enumerate(contingency_thresholds(plan, plan.gauges[0]), 1):
+    for number, threshold in enumerate(contingency_thresholds(plan), 1):
         name, now = f"cell_{number}", plain(table, threshold)
         if plan.windows:
             now = np.where((now == plain(old, threshold)) & (now != LEFT_OUT), old[name], now)
@@ -111,7 +111,7 @@ def _cells(plan: RunPlan, old: Pairs, table: Columns) -> Columns:
 
 
 def _errors(
-    plan: RunPlan, measure: Measure, old: Pairs, table: Columns, later: Readings, usable: Measurements
+    plan: GaugePlan, measure: Measure, old: Pairs, table: Columns, later: Readings, usable: Measurements
 ) -> Columns:
     forecast = np.where(table["usable"], table["forecast"], np.nan)
     shift = old[f"{measure}_shift"].astype(np.int64) if plan.windows else np.zeros(len(old), np.int64)
@@ -131,7 +131,7 @@ def _errors(
     return columns
 
 
-def _lags(plan: RunPlan, old: Pairs, table: Columns, later: Readings, usable: Measurements) -> FloatArray:
+def _lags(plan: GaugePlan, old: Pairs, table: Columns, later: Readings, usable: Measurements) -> FloatArray:
     """A stored Lag stays unless its window has a later measurement, and the one that it chose is known."""
     forecast = np.where(table["usable"], table["forecast"], np.nan)
     anew = lags(forecast, lambda hours: usable.at(old.valid + hours * HOUR), plan.lag_window)
@@ -144,7 +144,7 @@ def _lags(plan: RunPlan, old: Pairs, table: Columns, later: Readings, usable: Me
     return np.where(stays, old["Lag"], anew)
 
 
-def combined(plan: RunPlan, old: Pairs, new: Pairs) -> Pairs:
+def combined(plan: GaugePlan, old: Pairs, new: Pairs) -> Pairs:
     """An old pair gives way once its forecast is delivered again.
 
     It stays if that was a cut of the same forecast which lacks what the pair has. With windows, the

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from profound.archive.legacy.contingency_file import read_tables
+from profound.archive.legacy.opening import OpeningBalance
 from profound.arrays import FloatArray, IntArray
 from profound.io.results.headings import TITLES
 from profound.io.results.names import (
@@ -21,10 +22,10 @@ from profound.io.results.names import (
 from profound.io.results.protocols import CAUSE_TEXTS
 from profound.io.results.reading import HALF_DIGIT, header_differs, result_rows, separator_of
 from profound.job.control.keywords import choice_spelt, spelt
-from profound.job.plan import Gauge, Measure, RunPlan, is_shifted
+from profound.job.plan import GaugePlan, Measure, is_shifted
 from profound.messages import Place, UserError, say
 from profound.methods.pairs.cases import Cases, case_classes
-from profound.methods.pairs.table import Cause, OpeningBalance, Ranking
+from profound.methods.pairs.table import Cause, Ranking
 from profound.spelling import plain
 from profound.text.cells import split_cells
 from profound.text.files import Chunk, read_chunks
@@ -39,14 +40,12 @@ def _broken(place: Place) -> UserError:
     return UserError(say("store.result_damaged").at(place))
 
 
-def read_opening(
-    plan: RunPlan, gauge: Gauge, folder: Path, stem: str, protocols: Protocols
-) -> OpeningBalance:
+def read_opening(plan: GaugePlan, folder: Path, stem: str, protocols: Protocols) -> OpeningBalance:
     for file in (folder / name for name in balance_files(plan, stem)):
         if not file.is_file():
             is_tables = file.name == contingency_file(stem)
             raise UserError(
-                say("store.file_absent", gauge=gauge.name, file=file),
+                say("store.file_absent", gauge=plan.gauge.name, file=file),
                 *[say("store.tables_assumed")] * is_tables,
             )
     rankings = {
@@ -54,16 +53,16 @@ def read_opening(
         for measure in plan.measures
         for lead in plan.leads
         for case, ranking in enumerate(
-            read_ranks(folder / rank_file(stem, measure, lead.seconds), plan, gauge, measure)
+            read_ranks(folder / rank_file(stem, measure, lead.seconds), plan, measure)
         )
     }
-    tables = read_tables(folder / contingency_file(stem), plan, gauge) if plan.categorical else {}
-    issues, missing = protocols.get(gauge.name, ([], []))
+    tables = read_tables(folder / contingency_file(stem), plan) if plan.categorical else {}
+    issues, missing = protocols.get(plan.gauge.name, ([], []))
     rows = np.unique(np.array(missing, np.int64).reshape(-1, 3), axis=0)
     return OpeningBalance(rankings, tables, np.unique(np.array(issues, np.int64)), rows)
 
 
-def _rank_header(file: Path, plan: RunPlan, cases: Cases, measure: Measure) -> tuple[int, int]:
+def _rank_header(file: Path, plan: GaugePlan, cases: Cases, measure: Measure) -> tuple[int, int]:
     """The line of the column heads, and the number of columns of each case."""
     found: list[tuple[int, ...]] = []
     title = place = Place(file)
@@ -94,8 +93,8 @@ def _rank_header(file: Path, plan: RunPlan, cases: Cases, measure: Measure) -> t
     return place.line, width
 
 
-def read_ranks(file: Path, plan: RunPlan, gauge: Gauge, measure: Measure) -> list[Ranking]:
-    cases = case_classes(plan, gauge)
+def read_ranks(file: Path, plan: GaugePlan, measure: Measure) -> list[Ranking]:
+    cases = case_classes(plan)
     head, width = _rank_header(file, plan, cases, measure)
     chunks = read_chunks(file)
     first = next(chunks)

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from profound.archive.legacy.opening import OpeningBalance
 from profound.archive.parquet import parquet_bytes, parquet_columns, timestamps
 from profound.arrays import run_starts
 from profound.job.plan import MEASURES
-from profound.methods.pairs.table import OpeningBalance, Pairs, Ranking
+from profound.methods.pairs.table import Pairs, Ranking
 from profound.text.arrow import to_arrow
 
 _NAMES_ON_DISK = {"issue": "issue_time", "lead": "lead_seconds", "at_issue": "observed_at_issue"}

@@ -1,47 +1,49 @@
 """What every command that changes the archive goes through: lock it, work gauge by gauge, and publish."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
+from itertools import chain
 from pathlib import Path
 
-from profound.archive.entries import GaugeEntry, Holdings, Manifest, State
-from profound.archive.gauge_archive import GaugeArchive
-from profound.archive.manifest import manifest_bytes, read_manifest
-from profound.archive.publishing import STORE_WINS, Publication, publishing
+from profound.archive.continuation import Continuation
+from profound.archive.entries import GaugeEntry, Manifest, State
+from profound.archive.job_archive import open_archive
+from profound.archive.manifest import manifest_bytes
+from profound.archive.publishing import Publication, publishing
 from profound.archive.states import kept_states, state_file
 from profound.commands.writing.gauge import evaluate_gauge
+from profound.commands.writing.headlines import Headline
 from profound.commands.writing.task import GaugeResult, GaugeTask
 from profound.io.formats.gmd.layout import load_layout
+from profound.io.ingest.inputs import Inputs, open_inputs
+from profound.io.ingest.sources import input_size
+from profound.io.ingest.spool import claim_prefix
 from profound.io.results.names import stem_of_rank_file
 from profound.io.results.protocols import protocol_heads, row_starts
-from profound.job.plan import Gauge, RunPlan
-from profound.messages import notes, say, warn
+from profound.job.plan import Gauge, GaugePlan, Role, RunPlan
+from profound.messages import UserError, notes, say, warn
 from profound.parallel.executor import Executor
 
 
 @dataclass
 class Change:
-    """`manifest` is the archive as the command found it. `gives_up` says that it replaces a continued one."""
+    """A command at work on the archive that it `found`. `gives_up` says that it replaces a continued one."""
 
-    job: RunPlan
+    found: Continuation
     executor: Executor
     publication: Publication
-    manifest: Manifest
     gives_up: bool = False
     listed: tuple[str, ...] | None = None
     asides: dict[Path, Path] = field(default_factory=dict)
-
-    def archive(self, stem: str, holdings: Holdings) -> GaugeArchive:
-        return GaugeArchive(self.publication.store, stem, holdings)
 
     def set_aside(self, files: Iterable[Path]) -> None:
         for file in files:
             if file.is_file() and file not in self.asides:
                 self.asides[file] = self.publication.set_aside(file)
 
-    def remove_rank_files(self, stems: Collection[str]) -> None:
+    def _remove_rank_files(self, stems: Collection[str]) -> None:
         """Of any error and lead, since an older one would pass for part of the results."""
         for file in self.publication.statistics.iterdir():
             if stem_of_rank_file(file.name) in stems:
@@ -50,19 +52,19 @@ class Change:
     def protocol_task(self, entry: GaugeEntry) -> GaugeTask:
         """For a gauge whose results stay as they are, and so keep their rows in the protocols."""
         assert entry.evaluated
-        return GaugeTask(entry.evaluated.plan, self.archive(entry.stem, entry.evaluated.basis), "protocols")
+        return GaugeTask(entry.evaluated.plan, self.found.of(entry.name, entry.evaluated.basis), "protocols")
 
     def work(self, tasks: Iterable[GaugeTask], count: int, listed: Sequence[Gauge] = ()) -> list[GaugeResult]:
         """Stage the files of `count` tasks. If gauges are `listed`, their tasks give the new protocols."""
-        staging, protocols = self.publication.staging, replace(self.job, gauges=tuple(listed))
+        staging, protocols = self.publication.staging, replace(self.found.job, gauges=tuple(listed))
         starts = row_starts(protocols)
-        layout = load_layout(self.job.folder) if "GMD" in self.job.hydrograph_formats else None
+        layout = load_layout(self.found.job.folder) if "GMD" in self.found.job.hydrograph_formats else None
         if listed:
             self.listed = tuple(gauge.name for gauge in listed)
             for name, head in protocol_heads(protocols).items():
                 staging.write("protocols", name, head)
         ready = (
-            replace(task, row_start=starts.get(task.plan.gauges[0].name, b""), layout=layout, staging=staging)
+            replace(task, row_start=starts.get(task.plan.gauge.name, b""), layout=layout, staging=staging)
             for task in tasks
         )
         done = []
@@ -77,46 +79,57 @@ class Change:
 
     def commit(self, command: str, gauges: Mapping[str, GaugeEntry]) -> None:
         """Make these the archive's gauges, and keep the present state for `undo`."""
-        before = replace(self.manifest.state, given_up=self.gives_up)
-        events = self.job.events if command == "run" else ()
+        before = replace(self.found.manifest.state, given_up=self.gives_up)
+        events = self.found.job.events if command == "run" else ()
         state = State(
             number=before.number + 1,
             command=command,
             finished=datetime.now(UTC).isoformat(timespec="seconds"),
             events=tuple((event.begin.isoformat(), event.end.isoformat()) for event in events),
-            continued=self.job.continuation or command != "run",
+            continued=self.found.job.continuation or command != "run",
             usable_pairs=sum(entry.evaluated.usable_pairs for entry in gauges.values() if entry.evaluated),
             aside=self.publication.numbered_aside(),
         )
-        self.publication.staging.write("store", state_file(before), manifest_bytes(self.manifest))
-        listed = self.manifest.listed if self.listed is None else self.listed
-        earlier = kept_states([*self.manifest.earlier, before], state)
+        self.publication.staging.write("store", state_file(before), manifest_bytes(self.found.manifest))
+        listed = self.found.manifest.listed if self.listed is None else self.listed
+        earlier = kept_states([*self.found.manifest.earlier, before], state)
         self.publish(Manifest(gauges, tuple(name for name in listed if name in gauges), state, earlier))
 
     def publish(self, manifest: Manifest) -> None:
-        upgraded = self.publication.set_store_aside("format-1") if self.manifest.format_version == 1 else None
-        if manifest.state.command != "add" and (self.publication.store / STORE_WINS).exists():
-            self.publication.removals.append(f"{self.publication.store.name}/{STORE_WINS}")
-        self.publication.commit(manifest)
-        if upgraded:
-            notes.add(warn("store.upgraded", folder=upgraded))
+        """Puts all staged files in place, with this table of contents."""
+        self.publication.commit(manifest, self.found.manifest)
         if self.asides:
             notes.add(warn("store.aside", folder=next(iter(self.asides.values())), count=len(self.asides)))
         notes.add(say("log.done", folder=self.publication.statistics))
 
+    def write_results(
+        self, command: str, tasks: Iterable[GaugeTask], gauges: Sequence[Gauge]
+    ) -> list[Headline]:
+        """Carries out the tasks of these gauges, and commits. Other gauges keep their rows in the protocols."""
+        job, stored = self.found.job, dict(self.found.manifest.gauges)
+        named, is_fresh = {gauge.name for gauge in job.gauges}, command == "run" and not job.continuation
+        others = [e for e in stored.values() if e.evaluated and e.name not in named and not is_fresh]
+        listed = [*gauges, *(entry.evaluated.plan.gauge for entry in others if entry.evaluated)]
+        results = self.work(chain(tasks, map(self.protocol_task, others)), len(listed), listed)[: len(gauges)]
+        if is_fresh and not any(one.evaluated and one.evaluated.usable_pairs for one in results):
+            raise UserError(say("run.no_pairs"))
+        for one in results:
+            continued = job.continuation if command == "run" else stored[one.gauge].continued
+            stored[one.gauge] = GaugeEntry(one.gauge, one.stem, continued, one.holdings, one.evaluated)
+        if not job.ranks:
+            self._remove_rank_files({one.stem for one in results})
+        self.commit(command, stored)
+        return [headline for one in results for headline in one.headlines]
+
+    def read(self, plans: Sequence[GaugePlan], roles: Sequence[Role]) -> AbstractContextManager[Inputs]:
+        """Reads the inputs into temporary files, which the workers can open."""
+        advance = self.executor.progress("run.reading", input_size(plans[0], roles))
+        return open_inputs(plans, roles, advance, claim_prefix(self.publication.statistics))
+
 
 @contextmanager
-def changing(job: RunPlan, executor: Executor) -> Iterator[Change]:
-    """Nothing changes unless the change is committed."""
+def changing(job: RunPlan, executor: Executor, *, without_tables: bool = False) -> Iterator[Change]:
+    """Locks a job's archive for a change. Nothing changes unless that is committed."""
     with publishing(job) as publication:
-        manifest = read_manifest(publication.store)
-        if manifest.format_version == 1:  # its protocols held the control file's gauges
-            named = tuple(gauge.name for gauge in job.gauges if gauge.name in manifest.gauges)
-            manifest = replace(manifest, listed=named)
-        yield Change(job, executor, publication, manifest)
-
-
-def unnamed_gauges(change: Change) -> list[GaugeEntry]:
-    """Those with results that the control file does not name. They keep their rows in the protocols."""
-    named = {gauge.name for gauge in change.job.gauges}
-    return [entry for entry in change.manifest.gauges.values() if entry.evaluated and entry.name not in named]
+        found = open_archive(job)
+        yield Change(Continuation(job, found.folder, found.manifest, without_tables), executor, publication)

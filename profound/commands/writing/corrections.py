@@ -1,4 +1,4 @@
-"""The commands that correct the archive: `rename` and `forget`. Results keep the settings that they had."""
+"""What `rename` and `forget` share. Results keep the settings that they had."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -11,8 +11,8 @@ from profound.messages import UserError, say
 from profound.spelling import closest, loose
 
 
-def _stored(change: Change, name: str) -> GaugeEntry:
-    entries = change.manifest.gauges
+def archived_gauge(change: Change, name: str) -> GaugeEntry:
+    entries = change.found.manifest.gauges
     if not entries:
         raise UserError(say("store.none", folder=change.publication.statistics))
     found = [name] if name in entries else [known for known in entries if loose(known) == loose(name)]
@@ -21,7 +21,7 @@ def _stored(change: Change, name: str) -> GaugeEntry:
     return entries[found[0]]
 
 
-def _publish(
+def commit_correction(
     change: Change,
     command: str,
     entries: dict[str, GaugeEntry],
@@ -33,8 +33,8 @@ def _publish(
     ordered = [
         tasks.get(name) or change.protocol_task(entries[name]) for name in dict.fromkeys([*listed, *tasks])
     ]
-    gauges = [task.plan.gauges[0] for task in ordered[: len(listed)]]
-    for name in PROTOCOLS if change.manifest.listed and not listed else ():
+    gauges = [task.plan.gauge for task in ordered[: len(listed)]]
+    for name in PROTOCOLS if change.found.manifest.listed and not listed else ():
         change.publication.remove("protocols", name)
     for one in (one for one in change.work(ordered, len(ordered), gauges) if one.gauge in tasks):
         entries[one.gauge] = replace(entries[one.gauge], holdings=one.holdings, evaluated=one.evaluated)

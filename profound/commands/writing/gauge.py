@@ -6,9 +6,8 @@ from contextlib import nullcontext
 from dataclasses import replace
 
 from profound.archive.completeness import missing_in
-from profound.archive.derivation import Derived, condensed_forecasts, derive
 from profound.archive.entries import Evaluated
-from profound.archive.legacy.limits import opening_notes
+from profound.archive.loader import load
 from profound.archive.merging import Merged, take_in
 from profound.archive.publishing import Kind
 from profound.archive.writing import open_writer
@@ -25,10 +24,10 @@ from profound.io.results.protocols import protocol_rows
 from profound.io.results.statistics import measure_files
 from profound.messages import Message, notes, say, warn
 from profound.methods.ensemble.scores import ensemble_scores
+from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.pairing import event_numbers
-from profound.methods.pairs.series import Forecasts
 from profound.methods.scores.crests import crests_of
-from profound.methods.scores.summary import contingency_tables, summarise
+from profound.methods.scores.summary import summarise
 
 
 def evaluate_gauge(task: GaugeTask) -> GaugeResult:
@@ -36,7 +35,7 @@ def evaluate_gauge(task: GaugeTask) -> GaugeResult:
         merged = Merged(task.archive)
         if task.delivery:
             merged = take_in(task.archive, task.plan, task.delivery, writer)
-        result = GaugeResult(task.plan.gauges[0].name, merged.archive.stem, merged.archive.holdings)
+        result = GaugeResult(task.plan.gauge.name, merged.archive.stem, merged.archive.holdings)
         for file in _files(task, merged, result):
             if writer:
                 writer.write(*file)
@@ -52,24 +51,21 @@ def _files(task: GaugeTask, merged: Merged, result: GaugeResult) -> Iterator[Fil
     if task.writes == "archive":
         return
     plan = task.plan if task.writes == "results" else replace(task.plan, measures=(), categorical=False)
-    forecasts = merged.forecasts or condensed_forecasts(plan, archive)
-    derived = derive(plan, archive, forecasts.central)
-    pairs, reference = derived.pairs, archive.reference
-    result.protocols = protocol_rows(task.row_start, pairs, derived.opening)
+    data = load(plan, archive, merged.forecasts)
+    pairs, reference = data.pairs, archive.reference
+    result.protocols = protocol_rows(task.row_start, data)
     if task.writes == "protocols":
         return
-    notes.add(*_notes(task, derived))
+    notes.add(*_notes(task, data))
     balance, checksums = set(balance_files(plan, archive.stem)), {}
-    for name, data in _statistics(task, derived, forecasts.at_leads, result):
-        yield "statistics", name, data
+    for name, content in _statistics(task, data, result):
+        yield "statistics", name, content
         if name in balance:
-            checksums[name] = zlib.crc32(data)
+            checksums[name] = zlib.crc32(content)
     drawn = replace(plan, events=task.hydrographs)
     yield from _of_kind(
         "hydrographs",
-        hydrograph_files(
-            drawn, plan.gauges[0], archive.stem, pairs, derived.measurements, reference, task.layout
-        ),
+        hydrograph_files(drawn, archive.stem, pairs, data.measurements, reference, task.layout),
     )
     result.evaluated = Evaluated(plan, archive.holdings, checksums, len(pairs), int(pairs["usable"].sum()))
 
@@ -78,35 +74,31 @@ def _of_kind(kind: Kind, files: Iterable[tuple[str, bytes]]) -> Iterator[File]:
     return ((kind, name, data) for name, data in files)
 
 
-def _notes(task: GaugeTask, derived: Derived) -> Iterator[Message]:
+def _notes(task: GaugeTask, data: GaugeData) -> Iterator[Message]:
     """A run reports on the periods of its call, and other commands on all."""
-    plan, pairs = task.plan, derived.pairs
+    plan, pairs = task.plan, data.pairs
     asked = pairs
-    if task.delivery and set(plan.events) != set(derived.plan.events):
+    if task.delivery and set(plan.events) != set(data.plan.events):
         asked = pairs.take(event_numbers(plan.events, pairs.valid) >= 0)
-    yield from pair_counts(plan.gauges[0].name, asked)
+    yield from pair_counts(plan.gauge.name, asked)
     if asked is not pairs:
         yield say("log.merged", count=int(pairs["usable"].sum()))
     if task.delivery:
-        yield from missing_in([event.seconds for event in plan.events], derived)
-    if not task.archive.holdings.old_pairs or len(derived.forecasts.issue):
-        for doubt in doubts(plan, plan.gauges[0], derived.forecasts, derived.measurements, asked):
+        yield from missing_in([event.seconds for event in plan.events], data)
+    if len(data.forecasts.issue) or not len(pairs):  # else the pairs have no series to look at
+        for doubt in doubts(plan, data.forecasts, data.measurements, asked):
             # A flood level may not be reached for years. The first run has warned of it.
             is_known = doubt.key == "check.thresholds" and asked is not pairs
             yield replace(doubt, is_warning=not is_known)
-    if derived.opening:
-        yield from opening_notes(plan, derived.opening, asked)
+    yield from data.caveats(asked)
 
 
-def _statistics(
-    task: GaugeTask, derived: Derived, members: Forecasts, result: GaugeResult
-) -> Iterator[tuple[str, bytes]]:
-    plan, (gauge,), stem = task.plan, task.plan.gauges, task.archive.stem
-    pairs, opening = derived.pairs, derived.opening
+def _statistics(task: GaugeTask, data: GaugeData, result: GaugeResult) -> Iterator[tuple[str, bytes]]:
+    plan, gauge, stem, pairs = task.plan, data.gauge, task.archive.stem, data.pairs
     result.headlines = [] if "AbsAbw" in plan.measures else headlines_of_pairs(plan, pairs)
     for measure in plan.measures:
-        summary = summarise(plan, gauge, measure, pairs, opening)
-        yield from measure_files(plan, gauge, stem, summary)
+        summary = summarise(data, measure)
+        yield from measure_files(plan, stem, summary)
         if cases := [
             case for case, fitted in enumerate(summary.polynomials) if fitted.mean and not fitted.deviation
         ]:
@@ -116,12 +108,12 @@ def _statistics(
     if plan.categorical:
         yield (
             contingency_file(stem),
-            contingency_csv(plan, gauge, contingency_tables(plan, gauge, pairs, opening)),
+            contingency_csv(plan, data.contingency_tables()),
         )
     if plan.ensemble:
-        yield from ensemble_csvs(plan, gauge, stem, ensemble_scores(plan, gauge, members, pairs))
+        yield from ensemble_csvs(plan, stem, ensemble_scores(plan, data.at_leads, pairs))
     for name, event in task.crests.items():
-        crests = crests_of(plan, event, derived.forecasts, derived.measurements)
+        crests = crests_of(plan, event, data.forecasts, data.measurements)
         if crests is None:
             notes.add(warn("run.no_crest", gauge=gauge.name, event=period_text(event)))
         yield name, crest_csv(crests)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from profound.job.plan import RunPlan
+from profound.job.plan import GaugePlan
 from profound.methods.pairs.table import Pairs
 from profound.methods.scores.summary import Summary
 
@@ -21,18 +21,18 @@ class Headline:
     mean_error: float
 
 
-def headlines_of_pairs(plan: RunPlan, pairs: Pairs) -> list[Headline]:
+def headlines_of_pairs(plan: GaugePlan, pairs: Pairs) -> list[Headline]:
     rows = []
     for lead in plan.leads:
         own = pairs.at_lead(lead.seconds)
         errors = (own["observed"] - own["forecast"])[own["usable"]]
         means = (float(errors.mean()), float(np.abs(errors).mean())) if len(errors) else (math.nan, math.nan)
-        rows.append(Headline(plan.gauges[0].name, lead.seconds, len(errors), *means))
+        rows.append(Headline(plan.gauge.name, lead.seconds, len(errors), *means))
     return rows
 
 
-def headlines_of_summary(plan: RunPlan, summary: Summary) -> list[Headline]:
+def headlines_of_summary(plan: GaugePlan, summary: Summary) -> list[Headline]:
     """With windows or an opening balance, the files' means differ from those of the plain pairs."""
     tables = summary.samples.sizes, summary.means["AbsAbw"], summary.means["BetAbw"]
     rows = zip(plan.leads, *(table[:, 0].tolist() for table in tables), strict=True)
-    return [Headline(plan.gauges[0].name, lead.seconds, *values) for lead, *values in rows]
+    return [Headline(plan.gauge.name, lead.seconds, *values) for lead, *values in rows]

@@ -10,23 +10,22 @@ from profound.commands.writing.change import Change
 from profound.commands.writing.task import GaugeTask
 from profound.io.results.hydrographs import check_size
 from profound.io.results.names import crest_file, crest_files, hydrograph_names, statistics_files
-from profound.job.plan import Event, RunPlan, events_of
+from profound.job.plan import Event, GaugePlan, events_of
 from profound.messages import notes, warn
 
 
 def rewriting_task(
     change: Change,
-    plan: RunPlan,
+    plan: GaugePlan,
     archive: GaugeArchive,
     before: GaugeEntry | None,
     only: Collection[Event] | None = None,
 ) -> GaugeTask:
     """Writes the statistics, the last run's crests, and anew the hydrographs and crest files of all periods,
-    or of `only` some. Periods from a store of format 1 keep theirs, since their series are not there.
+    or of `only` some. A period whose series are not in the archive keeps its files.
     """
-    periods, old = events_of(archive.periods()), archive.holdings.old_pairs
-    lost = old.plan.events if old else ()
-    known = [e for e in periods if not any(o.begin <= e.begin and e.end <= o.end for o in lost)]
+    periods = events_of(archive.periods())
+    known = list(filter(archive.has_series_of, periods))
     drawn = tuple(event for event in known if only is None or event in only)
     check_size(replace(plan, events=drawn))
     last_run = crest_files(plan, archive.stem)
@@ -54,7 +53,7 @@ def retire(
         files = [publication.statistics / name for name in odd]
         notes.add(warn("store.archive_wins", gauge=entry.name, files=files))
         change.set_aside(files)
-    ended = [e for e in events_of(change.archive(entry.stem, entry.holdings).periods()) if e not in remaining]
+    ended = [e for e in events_of(change.found.of(entry.name).periods()) if e not in remaining]
     crests = {*crest_files(plan, entry.stem), *(crest_file(entry.stem, event) for event in ended)}
     for name in [*statistics_files(plan, entry.stem), *(crests - set(kept))]:
         publication.remove("statistics", name)

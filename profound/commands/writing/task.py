@@ -10,7 +10,7 @@ from profound.archive.publishing import Kind, Staging
 from profound.commands.writing.headlines import Headline
 from profound.io.formats.batches import BatchSource, in_memory
 from profound.io.formats.gmd.layout import Layout
-from profound.job.plan import Event, RunPlan
+from profound.job.plan import Event, GaugePlan
 
 File = tuple[Kind, str, bytes]
 
@@ -24,7 +24,7 @@ class GaugeTask:
     files are handed back.
     """
 
-    plan: RunPlan
+    plan: GaugePlan
     archive: GaugeArchive
     writes: Literal["archive", "protocols", "results"] = "results"
     delivery: tuple[BatchSource, BatchSource] | None = None

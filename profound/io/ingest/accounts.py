@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from profound.arrays import FloatArray
-from profound.job.plan import RunPlan, negative_is_missing
+from profound.job.plan import GaugePlan, negative_is_missing
 from profound.messages import Message, say, warn
 
 
@@ -27,7 +27,7 @@ class Account:
     def set_aside(self, cause: str, count: int | np.integer) -> None:
         self.aside[cause] = self.aside.get(cause, 0) + int(count)
 
-    def look_at(self, plan: RunPlan, values: FloatArray) -> None:
+    def look_at(self, plan: GaugePlan, values: FloatArray) -> None:
         """Sets aside those of the last remaining values that the plan does not use."""
         if negative_is_missing(plan):
             self.set_aside("negative", np.count_nonzero(values < 0))

@@ -9,7 +9,7 @@ from profound.io.ingest.clocks import flag_of
 from profound.io.ingest.converting import conversion_to, filled_labels
 from profound.io.ingest.incoming import IncomingSeries
 from profound.io.ingest.values import forecasts_in, readings_in
-from profound.job.plan import Gauge, Role, RunPlan, negative_is_missing
+from profound.job.plan import Gauge, GaugePlan, Role, negative_is_missing
 from profound.messages import notes, say, warn
 from profound.methods.pairs.deliveries import Issued, Readings
 from profound.methods.pairs.members import forecasts_of
@@ -43,7 +43,7 @@ def _labels_with_rows(source: BatchSource) -> list[Label]:
 
 
 def delivery_of(
-    plan: RunPlan, gauge: Gauge, forecasts: BatchSource, measurements: BatchSource, stored: Reference
+    plan: GaugePlan, forecasts: BatchSource, measurements: BatchSource, stored: Reference
 ) -> Delivery:
     reference = reference_of(forecasts, measurements, stored)
     if (
@@ -51,9 +51,9 @@ def delivery_of(
         and measures(reference.unit) != plan.quantity
         and not reference.unit.startswith(("m+", "m ü"))
     ):
-        notes.add(warn("series.odd_unit", gauge=gauge.name, unit=reference.unit, quantity=plan.quantity))
-    issued = _incoming("forecast", forecasts, gauge, reference)
-    measured = _incoming("measurement", measurements, gauge, reference)
+        notes.add(warn("series.odd_unit", gauge=plan.gauge.name, unit=reference.unit, quantity=plan.quantity))
+    issued = _incoming("forecast", forecasts, plan.gauge, reference)
+    measured = _incoming("measurement", measurements, plan.gauge, reference)
     with notes.collected() as on_readings:
         readings = readings_in(measured, plan)
 
@@ -73,9 +73,9 @@ def _incoming(role: Role, source: BatchSource, gauge: Gauge, reference: Referenc
 
 
 def assemble(
-    plan: RunPlan, gauge: Gauge, forecasts: BatchSource, measurements: BatchSource, stored: Reference
+    plan: GaugePlan, forecasts: BatchSource, measurements: BatchSource, stored: Reference
 ) -> tuple[Forecasts, Measurements, Reference]:
     """The series that the plan would evaluate if this delivery were the only one."""
-    found = delivery_of(plan, gauge, forecasts, measurements, stored)
+    found = delivery_of(plan, forecasts, measurements, stored)
     issued = joined([forecasts_of(portion, plan) for portion in found.forecasts])
     return issued, found.readings.present(negative_is_missing(plan)), found.reference

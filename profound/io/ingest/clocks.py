@@ -9,7 +9,7 @@ import numpy as np
 from profound.arrays import BoolArray, IntArray, distinct, starts_of
 from profound.clock import DAY, HOUR, time_text, to_datetime
 from profound.io.formats.batches import Batch, Label, Reading
-from profound.job.plan import Role, RunPlan
+from profound.job.plan import Plan, Role
 from profound.messages import UserError, notes, say, warn
 from profound.text.times import NO_TIME, zone_text
 from profound.text.units import factor, usual_unit
@@ -25,14 +25,14 @@ def flag_of(role: Role | None, what: str) -> str:
     return f"--{'forecasts' if role == 'forecast' else 'observations'}-{what}"
 
 
-def stated_for(plan: RunPlan, role: Role) -> tuple[str, str]:
+def stated_for(plan: Plan, role: Role) -> tuple[str, str]:
     """The zone and the unit."""
     if role == "forecast":
         return plan.forecasts_zone, plan.forecasts_unit
     return plan.observations_zone, plan.observations_unit
 
 
-def as_stated(batch: Batch, plan: RunPlan, role: Role) -> Batch:
+def as_stated(batch: Batch, plan: Plan, role: Role) -> Batch:
     (found,) = in_standard_time([batch], Reading(role), *stated_for(plan, role))
     return found
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from profound.arrays import ratio, starts_of
 from profound.clock import HOUR, span_text
-from profound.job.plan import Gauge, RunPlan, contingency_thresholds
+from profound.job.plan import GaugePlan, contingency_thresholds
 from profound.messages import Message, warn
 from profound.methods.pairs.series import Forecasts, Measurements
 from profound.methods.pairs.table import Pairs
@@ -15,15 +15,15 @@ _SUSPICIOUS_FACTOR = 8
 
 
 def doubts(
-    plan: RunPlan, gauge: Gauge, forecasts: Forecasts, measurements: Measurements, pairs: Pairs
+    plan: GaugePlan, forecasts: Forecasts, measurements: Measurements, pairs: Pairs
 ) -> Iterator[Message]:
     """`pairs` are those of the periods in question."""
-    name, longest = gauge.name, int(forecasts.step.max(initial=0)) * plan.step
+    name, longest = plan.gauge.name, int(forecasts.step.max(initial=0)) * plan.step
     if longest and (beyond := [lead.hours for lead in plan.leads if lead.seconds > longest]):
         yield warn("check.long_leads", gauge=name, leads=beyond, longest=longest / HOUR)
     if len(measurements.time):
         low, high = float(measurements.value.min()), float(measurements.value.max())
-        thresholds = sorted({*gauge.thresholds, *contingency_thresholds(plan, gauge)})
+        thresholds = sorted({*plan.gauge.thresholds, *contingency_thresholds(plan)})
         if outside := [threshold for threshold in thresholds if not low <= threshold <= high]:
             yield warn("check.thresholds", gauge=name, thresholds=outside, low=low, high=high)
     if pairs["usable"].any():

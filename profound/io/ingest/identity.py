@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 from profound.io.formats.batches import Label
+from profound.job.plan import Plan
 from profound.spelling import loose
 
 Marks = Mapping[str, str]
@@ -33,13 +34,16 @@ def marks_text(marks: Marks, kinds: Iterable[str]) -> str:
     return " ".join(f"{kind}={marks[kind]}" for kind in kinds if kind in marks)
 
 
-def kinds_picked(label: Label, pick: str) -> list[str]:
-    """The kinds of mark that a pick names by their value, or as `kind=value`."""
-    return [
-        kind
-        for kind, value in marks_of(label).items()
-        if loose(pick) in (loose(value), loose(f"{kind}={value}"))
-    ]
+def kinds_picked(marks: Marks, picks: Iterable[str]) -> set[str]:
+    """Gives the kinds of mark that a pick names by their value, or as `kind=value`."""
+    wanted = set(map(loose, picks))
+    return {kind for kind, value in marks.items() if wanted & {loose(value), loose(f"{kind}={value}")}}
+
+
+def kinds_fitting(marks: Marks, picks: Sequence[str]) -> set[str]:
+    """Gives the kinds of mark that a pick names, whole or by one of their words."""
+    by_word = {kind for kind, value in marks.items() if any(has_word(value, pick) for pick in picks)}
+    return kinds_picked(marks, picks) | by_word
 
 
 def has_word(text: str, word: str) -> bool:
@@ -47,9 +51,9 @@ def has_word(text: str, word: str) -> bool:
 
 
 def fitting(labels: Sequence[Label], pick: str) -> list[Label]:
-    """Those with a mark that the pick names whole; failing that, with a mark that has it as a word."""
-    return [label for label in labels if kinds_picked(label, pick)] or [
-        label for label in labels if any(has_word(value, pick) for value in marks_of(label).values())
+    """Gives the labels with a mark that the pick names whole; failing that, with one that has it as a word."""
+    return [x for x in labels if kinds_picked(marks_of(x), [pick])] or [
+        x for x in labels if kinds_fitting(marks_of(x), [pick])
     ]
 
 
@@ -58,3 +62,12 @@ def picked_from(labels: list[Label], picks: Sequence[str]) -> list[Label]:
     for pick in picks:
         labels = fitting(labels, pick) or labels
     return labels
+
+
+def all_picks(plan: Plan) -> list[str]:
+    """Gives what `--pick`, `--member` and `--parameter` ask for, all as picks."""
+    return [
+        *plan.picks,
+        *(f"member={one}" for one in plan.members),
+        *(f"parameter={one}" for one in plan.parameters),
+    ]

@@ -8,7 +8,7 @@ from profound.arrays import IntArray
 from profound.io.formats.batches import Batch, BatchSource
 from profound.io.ingest.accounts import Account
 from profound.io.ingest.converting import Rescaling
-from profound.job.plan import RunPlan
+from profound.job.plan import GaugePlan
 
 _SMALLEST_VALUE = 1e-40  # below this, quotients would overflow
 
@@ -21,7 +21,7 @@ class IncomingSeries:
     conversion: Rescaling
     account: Account
 
-    def take(self, index: IntArray, plan: RunPlan) -> Batch:
+    def take(self, index: IntArray, plan: GaugePlan) -> Batch:
         """These pieces, converted and without the marks for missing values. They enter the account."""
         batch = self.source.take(index)
         self.account.read += len(batch.value)

@@ -1,9 +1,9 @@
 """Reads a job's inputs once, and hands out each gauge's share."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 
@@ -16,11 +16,20 @@ from profound.io.formats.netcdf.file import is_netcdf
 from profound.io.formats.readers import read_file
 from profound.io.ingest.assembly import assemble
 from profound.io.ingest.clocks import flag_of, in_standard_time, stated_for
-from profound.io.ingest.selection import has_role, key_of, may_belong, names_of, search_keys, select
+from profound.io.ingest.selection import (
+    has_role,
+    key_of,
+    may_belong,
+    names_of,
+    search_keys,
+    select,
+    warn_of_idle_picks,
+)
 from profound.io.ingest.sources import files_of, source_of
 from profound.io.ingest.spool import Spool, open_spool
 from profound.job.control.keywords import switch_fields
-from profound.job.plan import ROLES, Format, Gauge, Role, RunPlan, Source
+from profound.job.plan import ROLES, Format, Gauge, GaugePlan, Role, Source
+from profound.job.resolver import read_alike
 from profound.messages import notes, say, warn
 from profound.methods.pairs.series import Forecasts, Measurements, Reference
 from profound.paths import input_files
@@ -28,29 +37,6 @@ from profound.text.files import Advance, read_blocks
 from profound.text.zones import named_zone
 
 _MOST_SKIPPED_NOTES = 200
-
-
-@dataclass(frozen=True)
-class Input:
-    """One of the two inputs, read."""
-
-    spool: Spool
-    labels: dict[str, list[Label]]
-    gmd_files: frozenset[Path] = frozenset()
-
-    def of(self, gauge: Gauge) -> BatchSource:
-        return self.spool.share(self.labels[gauge.name])
-
-
-def batches_of(inputs: Mapping[Role, Input], gauge: Gauge) -> tuple[BatchSource, BatchSource]:
-    """The gauge's forecasts and measurements. Either input may be absent."""
-    forecasts, measurements = (inputs[role].of(gauge) if role in inputs else merge([]) for role in ROLES)
-    if len(inputs) == len(ROLES) and inputs["forecast"].gmd_files & inputs["measurement"].gmd_files:
-        # A GMD block with no mark and no issue time fits either role, and must not be its own measurement.
-        blocks = {(label.alias, label.code) for label in forecasts.labels}
-        own = [x for x in measurements.labels if x.origin != "mes" or (x.alias, x.code) not in blocks]
-        measurements = inputs["measurement"].spool.share(own)
-    return forecasts, measurements
 
 
 def named_source(path: str, usual: Source | None) -> Source:
@@ -80,11 +66,11 @@ def read_files(
                 yield batch
 
 
-@contextmanager
-def open_input(
-    plan: RunPlan, role: Role, advance: Advance | None = None, prefix: str = ""
-) -> Iterator[Input]:
-    """`prefix` is that of the spool."""
+def _read(
+    plans: Sequence[GaugePlan], gauges: Sequence[Gauge], role: Role, spool: Spool, advance: Advance | None
+) -> dict[str, list[Label]]:
+    """Fills the spool, and gives the labels of each plan's gauge. `gauges` are all that the input is read for."""
+    plan = plans[0]
     source, files = source_of(plan, role), files_of(plan, role)
     size = sum(file.stat().st_size for file in files)
     notes.add(say(f"log.{role}_input", path=source.path, format=source.format, count=len(files), size=size))
@@ -92,7 +78,7 @@ def open_input(
     reading = replace(reading, keeps_float32=True)
     for what, value in zip(("zone", "unit"), stated_for(plan, role), strict=True):
         notes.add(*[say("log.setting", name=flag_of(role, what), value=value)] * bool(value))
-    keys = search_keys(plan, role, source)
+    keys = search_keys(gauges, role, source)
     names: set[str] = set()
 
     def is_wanted(*own: str) -> bool:
@@ -110,13 +96,11 @@ def open_input(
         names.update(filter(None, names_of(label, source)))
         return int(may_belong(label, keys, source))
 
-    with open_spool(prefix) as spool:
-        skipped: dict[tuple[str, ...], set[tuple[int, int]]] = defaultdict(set)
-        for batch in read_files(files, source.format, reading, *stated_for(plan, role)):
-            spool.add(_sift(batch, verdict, skipped))
-        _note_skipped(skipped, plan)
-        chosen = select(plan, role, source, spool.labels(), sorted(names))
-        yield Input(spool, chosen, frozenset(files if source.format == "GMD" else ()))
+    skipped: dict[tuple[str, ...], set[tuple[int, int]]] = defaultdict(set)
+    for batch in read_files(files, source.format, reading, *stated_for(plan, role)):
+        spool.add(_sift(batch, verdict, skipped))
+    _note_skipped(skipped, plan, gauges)
+    return select(plans, gauges, role, source, spool.labels(), sorted(names))
 
 
 def _sift(
@@ -131,9 +115,11 @@ def _sift(
     return batch.take(np.flatnonzero(verdicts > 0))
 
 
-def _note_skipped(skipped: dict[tuple[str, ...], set[tuple[int, int]]], plan: RunPlan) -> None:
+def _note_skipped(
+    skipped: dict[tuple[str, ...], set[tuple[int, int]]], plan: GaugePlan, gauges: Sequence[Gauge]
+) -> None:
     switch = switch_fields("issue_from_comment", plan.language)
-    wanted = {key_of(gauge.name) for gauge in plan.gauges}
+    wanted = {key_of(gauge.name) for gauge in gauges}
     for name, origin, quantity in sorted(skipped, key=lambda kind: key_of(kind[0]) not in wanted)[
         :_MOST_SKIPPED_NOTES
     ]:
@@ -146,9 +132,55 @@ def _note_skipped(skipped: dict[tuple[str, ...], set[tuple[int, int]]], plan: Ru
             notes.add(say("series.skipped", name=name, origin=origin, quantity=quantity or "-", count=count))
 
 
-def gauge_series(plan: RunPlan) -> Iterator[tuple[Gauge, Forecasts, Measurements, Reference]]:
-    """Each gauge's series in turn, for commands that look at the inputs without running the job."""
-    with open_input(plan, "forecast") as forecasts, open_input(plan, "measurement") as measured:
-        for gauge in plan.gauges:
-            batches = batches_of({"forecast": forecasts, "measurement": measured}, gauge)
-            yield gauge, *assemble(plan, gauge, *batches, Reference())
+def gauge_series(plans: Sequence[GaugePlan]) -> Iterator[tuple[Gauge, Forecasts, Measurements, Reference]]:
+    """Gives each gauge's series in turn, as the inputs alone hold them."""
+    with open_inputs(plans, ROLES) as inputs:
+        for plan in plans:
+            yield plan.gauge, *assemble(plan, *inputs.of(plan.gauge), Reference())
+
+
+@dataclass
+class Inputs:
+    """A job's inputs, read. `series` has, by role and gauge, the spool that holds its rows and their labels."""
+
+    series: dict[tuple[Role, str], tuple[Spool, list[Label]]] = field(default_factory=dict)
+    is_one_gmd_file: bool = False
+
+    def labels(self, role: Role, gauge: Gauge) -> list[Label]:
+        """Gives the labels of a gauge's series in one role."""
+        return self.series[role, gauge.name][1] if (role, gauge.name) in self.series else []
+
+    def of(self, gauge: Gauge) -> tuple[BatchSource, BatchSource]:
+        """Gives a gauge's forecasts and measurements. Either may be empty."""
+        issued, measured = (self.labels(role, gauge) for role in ROLES)
+        if self.is_one_gmd_file:
+            # A GMD block with no mark and no issue time fits either role, and must not be its own measurement.
+            blocks = {(label.alias, label.code) for label in issued}
+            measured = [x for x in measured if x.origin != "mes" or (x.alias, x.code) not in blocks]
+        forecasts, measurements = (
+            self.series[role, gauge.name][0].share(own) if own else merge([])
+            for role, own in zip(ROLES, (issued, measured), strict=True)
+        )
+        return forecasts, measurements
+
+
+@contextmanager
+def open_inputs(
+    plans: Sequence[GaugePlan], roles: Sequence[Role], advance: Advance | None = None, prefix: str = ""
+) -> Iterator[Inputs]:
+    """Reads the inputs of these roles for these gauges. `prefix` is that of the spools.
+
+    An input is read once, unless the archive remembers different settings for some of the gauges.
+    """
+    inputs, gmd_files = Inputs(), []
+    with ExitStack() as stack:
+        for role in roles:
+            for group in read_alike(plans):
+                spool = stack.enter_context(open_spool(prefix))
+                chosen = _read(group, [plan.gauge for plan in plans], role, spool, advance)
+                inputs.series |= {(role, name): (spool, labels) for name, labels in chosen.items()}
+            gmd_files += files_of(plans[0], role) if source_of(plans[0], role).format == "GMD" else []
+        inputs.is_one_gmd_file = len(set(gmd_files)) < len(gmd_files)
+        if "forecast" in roles:
+            warn_of_idle_picks(plans, [label for _, labels in inputs.series.values() for label in labels])
+        yield inputs

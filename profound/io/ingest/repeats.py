@@ -9,7 +9,7 @@ from profound.arrays import FloatArray, IntArray, differs
 from profound.clock import time_text
 from profound.io.ingest.clocks import clock_change_in, flag_of
 from profound.io.ingest.incoming import IncomingSeries
-from profound.job.plan import Role, RunPlan, negative_is_missing
+from profound.job.plan import GaugePlan, Role, negative_is_missing
 from profound.messages import Message, warn
 from profound.methods.pairs.deliveries import best_rows, is_void
 
@@ -27,7 +27,7 @@ NO_REPEATS = DisplacedRows(np.empty(0, np.int64), np.empty(0), np.empty(0))
 
 
 def best_and_repeats(
-    key: IntArray, time: IntArray, value: FloatArray, plan: RunPlan
+    key: IntArray, time: IntArray, value: FloatArray, plan: GaugePlan
 ) -> tuple[IntArray | slice, DisplacedRows]:
     best = best_rows(key, value, negative_is_missing(plan))
     rows = np.empty(0, np.int64) if isinstance(best, slice) else np.delete(np.arange(len(key)), best)
@@ -35,7 +35,7 @@ def best_and_repeats(
 
 
 def conflicts(
-    incoming: IncomingSeries, times: IntArray, parts: list[DisplacedRows], role: Role, plan: RunPlan
+    incoming: IncomingSeries, times: IntArray, parts: list[DisplacedRows], role: Role, plan: GaugePlan
 ) -> Iterator[Message]:
     """`times` has each hour in which the side has rows, if it states no zone."""
     time, lost, kept = (

@@ -6,7 +6,7 @@ import numpy as np
 
 from profound.arrays import FloatArray, IntArray
 from profound.clock import DAY, HOUR, Period, hours_text, time_text
-from profound.job.plan import ALL_TIME, Gauge, RunPlan
+from profound.job.plan import ALL_TIME, Gauge, GaugePlan
 from profound.messages import Message, say, warn
 from profound.methods.pairs.screening import (
     forecast_spacing,
@@ -23,8 +23,7 @@ _ABOUT_A_DAY = range(DAY - HOUR, DAY + HOUR + 1)
 
 
 def screen(
-    plan: RunPlan,
-    gauge: Gauge,
+    plan: GaugePlan,
     forecasts: Forecasts,
     measurements: Measurements,
     fresh: Period | None = None,
@@ -52,9 +51,9 @@ def screen(
         if len(measured) or len(issued):
             times = np.append(time[measured], valid_times(forecasts, issued, plan.step))
             values = np.append(value[measured], forecasts.value[issued])
-            found.append(_wild(key, gauge, times, values, len(measured)))
-    found += _stuck(plan, gauge, forecasts, rest, (begin, end))
-    found += _daily(gauge, None if thinned else spacing, measurements)
+            found.append(_wild(key, plan.gauge, times, values, len(measured)))
+    found += _stuck(plan, forecasts, rest, (begin, end))
+    found += _daily(plan.gauge, None if thinned else spacing, measurements)
     return found
 
 
@@ -71,16 +70,14 @@ def _wild(key: str, gauge: Gauge, times: IntArray, values: FloatArray, measured:
     )
 
 
-def _stuck(
-    plan: RunPlan, gauge: Gauge, forecasts: Forecasts, series: Measurements, fresh: Period
-) -> Iterator[Message]:
+def _stuck(plan: GaugePlan, forecasts: Forecasts, series: Measurements, fresh: Period) -> Iterator[Message]:
     first, last = stuck_readings(series, forecasts, plan.step)
     is_fresh = (series.time[last] >= fresh[0]) & (series.time[first] <= fresh[1])
     if is_fresh.any():
         longest = np.argmax((last - first) * is_fresh)
         yield warn(
             "screen.stuck",
-            gauge=gauge.name,
+            gauge=plan.gauge.name,
             count=int(is_fresh.sum()),
             value=f"{series.value[first[longest]]:.12g}",
             time=time_text(int(series.time[first[longest]])),

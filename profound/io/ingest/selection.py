@@ -6,15 +6,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from profound.io.formats.batches import Label
 from profound.io.formats.gmd.layout import FORECAST_MARKS, MARK_AT
 from profound.io.ingest.identity import (
+    all_picks,
     common_marks,
     differing_kinds,
     has_word,
+    kinds_fitting,
     kinds_picked,
     marks_of,
     marks_text,
     picked_from,
 )
-from profound.job.plan import Gauge, Role, RunPlan, Source
+from profound.job.plan import Gauge, GaugePlan, Plan, Role, Source
 from profound.messages import Message, UserError, notes, say, warn
 from profound.spelling import as_in_file_name, closest, loose
 
@@ -44,9 +46,9 @@ def names_of(label: Label, source: Source) -> tuple[str, ...]:
     return label.name, label.code, label.alias
 
 
-def search_keys(plan: RunPlan, role: Role, source: Source) -> set[str]:
+def search_keys(gauges: Sequence[Gauge], role: Role, source: Source) -> set[str]:
     """A series with none of these names belongs to no gauge, and need not be kept."""
-    names = [name for gauge in plan.gauges for name in wanted_names(gauge, role, source)]
+    names = [name for gauge in gauges for name in wanted_names(gauge, role, source)]
     return {key_of(name) for name in (*names, *map(_without_mark, names))}
 
 
@@ -57,7 +59,7 @@ def _without_mark(name: str) -> str:
     return base.strip() if base and mark.lower() in FORECAST_MARKS else name
 
 
-def has_role(label: Label, role: Role, plan: RunPlan, source: Source) -> bool:
+def has_role(label: Label, role: Role, plan: Plan, source: Source) -> bool:
     """Whether origin and quantity let the series serve as forecast or as measurement."""
     named = any(loose(label.parameter) == loose(parameter) for parameter in plan.parameters)
     if label.quantity not in (plan.quantity, "") and (not named or label.quantity in ("Q", "W")):
@@ -78,39 +80,47 @@ def may_belong(label: Label, keys: set[str], source: Source) -> bool:
 
 
 def select(
-    plan: RunPlan, role: Role, source: Source, labels: Sequence[Label], all_names: Iterable[str]
+    plans: Sequence[GaugePlan],
+    gauges: Sequence[Gauge],
+    role: Role,
+    source: Source,
+    labels: Sequence[Label],
+    all_names: Iterable[str],
 ) -> dict[str, list[Label]]:
-    """For each gauge's name, its series among `labels`, all of which have that role."""
+    """Gives each plan's gauge its series among `labels`, all of which have that role.
+
+    No gauge takes a series that bears the exact name of another of the `gauges`.
+    """
     by_key: dict[str, list[Label]] = defaultdict(list)
     for label in labels:
         for key in {key_of(name) for name in names_of(label, source) if name}:
             by_key[key].append(label)
-    taken = {name for gauge in plan.gauges for name in wanted_names(gauge, role, source)}
-    unnamed, chosen = _by_file_name(plan, role, source, labels), {}
-    for gauge in plan.gauges:
-        wanted = wanted_names(gauge, role, source)
+    taken = {name for gauge in gauges for name in wanted_names(gauge, role, source)}
+    unnamed, chosen = _by_file_name(gauges, role, source, labels), {}
+    for plan in plans:
+        gauge, wanted = plan.gauge, wanted_names(plan.gauge, role, source)
         found = next(filter(None, (_named(name, by_key[key_of(name)], taken, source) for name in wanted)), [])
         if source.format == "GMD" and not source.by_code:
             found = _checked_by_code(gauge, found, by_key, role)
         elif source.format not in _BY_NAME_ALONE:
             found = _whole_station(
-                _own_share(plan, gauge, wanted, found, unnamed), by_key, taken - set(wanted)
+                _own_share(gauges, gauge, wanted, found, unnamed), by_key, taken - set(wanted)
             )
         if all(label.is_unnamed for label in found):
-            found = list(dict.fromkeys([*found, *unnamed[gauge.name]])) or _for_only_gauge(plan, labels)
-        chosen[gauge.name] = _one_series(plan, role, gauge, found, source)
+            found = list(dict.fromkeys([*found, *unnamed[gauge.name]])) or _for_only_gauge(gauges, labels)
+        chosen[gauge.name] = _one_series(plan, role, found, source)
         if not found:
             near = closest(wanted[0], all_names, 3)
             notes.add(warn(f"series.no_{role}", gauge=gauge.name, wanted=wanted, closest=near))
-    notes.add(*_not_as_picked(plan, labels, chosen))
+    notes.add(*_not_as_picked(plans, role, labels, chosen))
     return chosen
 
 
 def _by_file_name(
-    plan: RunPlan, role: Role, source: Source, labels: Sequence[Label]
+    gauges: Sequence[Gauge], role: Role, source: Source, labels: Sequence[Label]
 ) -> dict[str, list[Label]]:
     """A file that names no gauge goes to the one with the longest name or code that its own name holds."""
-    names = [(name, g.name) for g in plan.gauges for name in (g.name, *wanted_names(g, role, source), g.code)]
+    names = [(name, g.name) for g in gauges for name in (g.name, *wanted_names(g, role, source), g.code)]
     found: dict[str, list[Label]] = defaultdict(list)
     for label in (label for label in labels if label.is_unnamed):
         fitting = [
@@ -123,17 +133,19 @@ def _by_file_name(
     return found
 
 
-def _for_only_gauge(plan: RunPlan, labels: Sequence[Label]) -> list[Label]:
-    found = [label for label in labels if label.is_unnamed and len(plan.gauges) == 1]
+def _for_only_gauge(gauges: Sequence[Gauge], labels: Sequence[Label]) -> list[Label]:
+    found = [label for label in labels if label.is_unnamed and len(gauges) == 1]
     if files := list(dict.fromkeys(label.name for label in found)):
-        notes.add(
-            (warn if len(files) > 1 else say)("series.only_gauge", gauge=plan.gauges[0].name, files=files)
-        )
+        notes.add((warn if len(files) > 1 else say)("series.only_gauge", gauge=gauges[0].name, files=files))
     return found
 
 
 def _own_share(
-    plan: RunPlan, gauge: Gauge, wanted: list[str], found: list[Label], unnamed: dict[str, list[Label]]
+    gauges: Sequence[Gauge],
+    gauge: Gauge,
+    wanted: list[str],
+    found: list[Label],
+    unnamed: dict[str, list[Label]],
 ) -> list[Label]:
     """A heading such as `Value` fits the files of all gauges. Of those, the gauge's own."""
     if not found or any(key_of(n) in map(key_of, wanted) for x in found for n in (x.name, x.code)):
@@ -141,7 +153,7 @@ def _own_share(
     own = [
         x for x in found if key_of(gauge.name) in (key_of(x.name), key_of(x.code)) or x in unnamed[gauge.name]
     ]
-    others = {key_of(other.name) for other in plan.gauges}
+    others = {key_of(other.name) for other in gauges}
     claimed = {label for labels in unnamed.values() for label in labels}
     free = own or [label for label in found if key_of(label.name) not in others and label not in claimed]
     stations = {label.code or label.name for label in free if not label.is_unnamed}
@@ -199,7 +211,7 @@ def narrowed(labels: list[Label], picks: Sequence[str]) -> list[Label]:
     return [label for label in labels if label in left]
 
 
-def _one_series(plan: RunPlan, role: Role, gauge: Gauge, found: list[Label], source: Source) -> list[Label]:
+def _one_series(plan: GaugePlan, role: Role, found: list[Label], source: Source) -> list[Label]:
     """Refused, with a list, if the flags leave more than one."""
     found = picked(found, "parameter", plan.parameters)
     found = [label for label in found if label.quantity == plan.quantity] or found
@@ -216,13 +228,13 @@ def _one_series(plan: RunPlan, role: Role, gauge: Gauge, found: list[Label], sou
     ]
     if kinds == ["member"] or (is_other_member and found and found[0].origin == "vhs"):
         hint = [say("series.ensemble_hint")] * (role == "forecast" and not plan.members)
-        raise UserError(say("series.members", gauge=gauge.name, names=members), *hint)
+        raise UserError(say("series.members", gauge=plan.gauge.name, names=members), *hint)
     if kinds in (["parameter"], ["parameter", "member"]):
         names = list(dict.fromkeys(own["parameter"] for own in marks))
-        raise UserError(say("series.parameters", gauge=gauge.name, names=names))
+        raise UserError(say("series.parameters", gauge=plan.gauge.name, names=names))
     if kinds:
         listed = list(dict.fromkeys(marks_text(own, kinds) or "-" for own in marks))
-        raise UserError(say("series.several", gauge=gauge.name, series=listed))
+        raise UserError(say("series.several", gauge=plan.gauge.name, series=listed))
     return found
 
 
@@ -234,11 +246,25 @@ def _number_of(label: Label, source: Source) -> dict[str, str]:
 
 
 def _not_as_picked(
-    plan: RunPlan, labels: Sequence[Label], chosen: dict[str, list[Label]]
+    plans: Sequence[GaugePlan], role: Role, labels: Sequence[Label], chosen: dict[str, list[Label]]
 ) -> Iterator[Message]:
-    """A gauge that lacks the model which was picked for the others must not pass with another one unnoticed."""
-    picked_kinds = {kind for pick in plan.picks for label in labels for kind in kinds_picked(label, pick)}
+    """A gauge that lacks the model which was picked must not pass with another one unnoticed."""
+    picks = all_picks(plans[0])
+    known = [*map(marks_of, labels), *(plan.archived_series.get(role, {}) for plan in plans)]
+    picked_kinds = {kind for marks in known for kind in kinds_picked(marks, picks)}
     for gauge, own in chosen.items():
-        met = {kind for pick in plan.picks for label in own for kind in kinds_picked(label, pick)}
+        met = {kind for label in own for kind in kinds_picked(marks_of(label), picks)}
         if text := marks_text(common_marks(own), sorted(picked_kinds - met - {"id", "river", "number"})):
-            yield warn("series.not_as_picked", gauge=gauge, series=text, picks=plan.picks)
+            yield warn("series.not_as_picked", gauge=gauge, series=text, picks=picks)
+
+
+def warn_of_idle_picks(plans: Sequence[GaugePlan], used: Sequence[Label]) -> None:
+    """Warns of picks that fit neither the series used nor the archived ones, and names those used."""
+    archived = [marks for plan in plans for marks in plan.archived_series.values()]
+    known = [*map(marks_of, used), *archived]
+    picks = dict.fromkeys(pick for plan in plans for pick in plan.picks)
+    if idle := [pick for pick in picks if not any(kinds_fitting(marks, [pick]) for marks in known)]:
+        traits = dict.fromkeys(
+            f"{kind}={value}" for label in used for kind, value in label.traits if value != "-"
+        )
+        notes.add(warn("series.idle_picks", picks=idle, series=list(traits)))

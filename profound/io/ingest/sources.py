@@ -5,24 +5,24 @@ from contextlib import suppress
 from pathlib import Path
 
 from profound.job.control.keywords import spelt
-from profound.job.plan import ROLES, Role, RunPlan, Source
+from profound.job.plan import ROLES, Plan, Role, Source
 from profound.messages import UserError, notes, say, warn
 from profound.paths import input_files, is_open_ended
 
 
-def source_of(plan: RunPlan, role: Role) -> Source:
+def source_of(plan: Plan, role: Role) -> Source:
     source = plan.forecasts if role == "forecast" else plan.measurements
     if source is None:
         raise UserError(say("series.no_source", keyword=spelt(f"{role}_path", plan.language)))
     return source
 
 
-def files_of(plan: RunPlan, role: Role) -> list[Path]:
+def files_of(plan: Plan, role: Role) -> list[Path]:
     source = source_of(plan, role)
     return input_files(plan.folder, source.path, stem=source.format == "WSV")
 
 
-def input_size(plan: RunPlan, roles: Iterable[Role] = ROLES) -> int:
+def input_size(plan: Plan, roles: Iterable[Role] = ROLES) -> int:
     """Of the files that are there."""
     size = 0
     for role in roles:
@@ -31,7 +31,7 @@ def input_size(plan: RunPlan, roles: Iterable[Role] = ROLES) -> int:
     return size
 
 
-def delivered_roles(plan: RunPlan) -> list[Role]:
+def delivered_roles(plan: Plan) -> list[Role]:
     """The inputs that have files. A continued evaluation goes on without one of them, and without both
     if they are folders or patterns. Two named files that are absent point to a fault in the set-up."""
     absent: dict[Role, UserError] = {}

@@ -14,7 +14,7 @@ from profound.io.ingest.hydrographs import first_rows, issue_times, last_forecas
 from profound.io.ingest.incoming import IncomingSeries
 from profound.io.ingest.portions import whole_months
 from profound.io.ingest.repeats import NO_REPEATS, DisplacedRows, best_and_repeats, conflicts
-from profound.job.plan import RunPlan, negative_is_missing
+from profound.job.plan import GaugePlan, negative_is_missing
 from profound.messages import Message, notes, warn
 from profound.methods.pairs.deliveries import (
     LEAD_SPAN,
@@ -42,7 +42,7 @@ class _Findings:
     comments: tuple[str, str] | None = None
 
 
-def forecasts_in(incoming: IncomingSeries, plan: RunPlan) -> Iterator[Issued]:
+def forecasts_in(incoming: IncomingSeries, plan: GaugePlan) -> Iterator[Issued]:
     """In one or more portions of whole months. The notes follow the last one."""
     source, findings, order = incoming.source, _Findings(), reading_order(incoming.source.pieces)
     notes.add(*_other_issue_times(incoming, order, plan))
@@ -66,7 +66,7 @@ def forecasts_in(incoming: IncomingSeries, plan: RunPlan) -> Iterator[Issued]:
     notes.add(*_warnings(incoming, findings, plan), *incoming.account.close())
 
 
-def _other_issue_times(incoming: IncomingSeries, order: IntArray, plan: RunPlan) -> Iterator[Message]:
+def _other_issue_times(incoming: IncomingSeries, order: IntArray, plan: GaugePlan) -> Iterator[Message]:
     if not plan.forecasts or plan.forecasts.format != "LILA" or plan.issue_from_comment:
         return
     pieces = incoming.source.pieces[order]
@@ -77,7 +77,7 @@ def _other_issue_times(incoming: IncomingSeries, order: IntArray, plan: RunPlan)
 
 
 def _one_version(
-    batch: Batch, forecast: IntArray, member: AnyArray, account: Account, plan: RunPlan, findings: _Findings
+    batch: Batch, forecast: IntArray, member: AnyArray, account: Account, plan: GaugePlan, findings: _Findings
 ) -> Issued:
     """Versions of one forecast meet as they would in successive deliveries."""
     single, versions = versions_of(batch, forecast)
@@ -100,7 +100,7 @@ def _one_version(
     return found
 
 
-def _warnings(incoming: IncomingSeries, findings: _Findings, plan: RunPlan) -> Iterator[Message]:
+def _warnings(incoming: IncomingSeries, findings: _Findings, plan: GaugePlan) -> Iterator[Message]:
     gauge = incoming.account.gauge
     if comments := findings.comments:
         yield warn("series.two_models", gauge=gauge, first=comments[0], last=comments[1])
@@ -113,7 +113,7 @@ def _warnings(incoming: IncomingSeries, findings: _Findings, plan: RunPlan) -> I
 
 
 def _issued(
-    batch: Batch, forecast: IntArray, member: AnyArray, account: Account, plan: RunPlan
+    batch: Batch, forecast: IntArray, member: AnyArray, account: Account, plan: GaugePlan
 ) -> tuple[Issued, DisplacedRows]:
     """Of a batch with one version of each forecast. `forecast`, which rises, and `member` say whose each piece is."""
     pieces, time, value = batch.pieces, batch.time, batch.value
@@ -134,7 +134,7 @@ def _issued(
     return replace(found, length=length, lead=found.lead[best], value=found.value[best]), repeats
 
 
-def readings_in(incoming: IncomingSeries, plan: RunPlan) -> Readings:
+def readings_in(incoming: IncomingSeries, plan: GaugePlan) -> Readings:
     """Of a series that goes on as a forecast, the values up to its issue time."""
     batch, account = incoming.take(reading_order(incoming.source.pieces), plan), incoming.account
     issue = np.repeat(batch.pieces["issue"], batch.pieces["length"])

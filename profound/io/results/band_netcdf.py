@@ -18,9 +18,10 @@ from profound.io.formats.netcdf.writer import (
     add_texts,
     add_values,
 )
+from profound.job.plan import warning_thresholds
 from profound.messages import UserError, say
 from profound.methods.bands.by_case import GaugeBands, Origin
-from profound.methods.bands.exceedance import exceedance, stated, warning_thresholds
+from profound.methods.bands.exceedance import exceedance, stated
 from profound.methods.distributions.percentiles import PROBABILITIES
 
 _MEANINGS = {

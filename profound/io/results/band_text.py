@@ -22,9 +22,9 @@ from profound.io.results.digits import (
     text_column,
     time_column,
 )
-from profound.job.plan import Gauge
+from profound.job.plan import Gauge, warning_thresholds
 from profound.methods.bands.by_case import Bands, GaugeBands, Origin
-from profound.methods.bands.exceedance import exceedance, stated, warning_thresholds
+from profound.methods.bands.exceedance import exceedance, stated
 from profound.methods.distributions.percentiles import PROBABILITIES
 from profound.text.cells import as_cell
 from profound.text.files import encoding_for

@@ -4,22 +4,22 @@ from profound.arrays import IntArray
 from profound.io.results.digits import fixed
 from profound.io.results.headings import row
 from profound.io.results.names import lead_label
-from profound.job.plan import Gauge, RunPlan, contingency_thresholds
+from profound.job.plan import GaugePlan, contingency_thresholds
 from profound.methods.scores.contingency import CELL_NAMES, scores_of
 from profound.text.cells import as_cell
 from profound.text.files import encode_lines
 
 
-def definitions(plan: RunPlan) -> dict[str, str]:
+def definitions(plan: GaugePlan) -> dict[str, str]:
     return {
         "Ereignis-Definition": "Unterschreitung" if plan.below else "Ueberschreitung",
         "HIT-Definition": "Streng" if plan.strict else "Standard",
     }
 
 
-def contingency_csv(plan: RunPlan, gauge: Gauge, tables: IntArray) -> bytes:
-    thresholds = contingency_thresholds(plan, gauge)
-    lines = [row(as_cell(f"Kontingenztafeln und kategorische Guetemasse fuer den Pegel {gauge.name}"))]
+def contingency_csv(plan: GaugePlan, tables: IntArray) -> bytes:
+    thresholds = contingency_thresholds(plan)
+    lines = [row(as_cell(f"Kontingenztafeln und kategorische Guetemasse fuer den Pegel {plan.gauge.name}"))]
     lines += [row(*definition) for definition in definitions(plan).items()]
     heads = "".join(row("Schwellenwert", fixed(threshold, 3)) for threshold in thresholds)
     scores = scores_of(tables)

@@ -9,7 +9,7 @@ from profound.io.results.categorical import definitions
 from profound.io.results.digits import fixed, fixed_rows
 from profound.io.results.headings import opening_lines, row
 from profound.io.results.names import ensemble_files, lead_label
-from profound.job.plan import Gauge, RunPlan
+from profound.job.plan import GaugePlan
 from profound.methods.ensemble.probabilities import EventScores
 from profound.methods.ensemble.scores import LeadScores
 from profound.methods.pairs.cases import case_classes
@@ -19,11 +19,9 @@ from profound.text.files import encode_lines
 _LEAD, _DECIMALS = "VHS-Dauer [h]", 6
 
 
-def ensemble_csvs(
-    plan: RunPlan, gauge: Gauge, stem: str, leads: Sequence[LeadScores]
-) -> Iterator[tuple[str, bytes]]:
+def ensemble_csvs(plan: GaugePlan, stem: str, leads: Sequence[LeadScores]) -> Iterator[tuple[str, bytes]]:
     def title(subject: str) -> str:
-        return f"{subject} des Ensembles fuer den Pegel {gauge.name}"
+        return f"{subject} des Ensembles fuer den Pegel {plan.gauge.name}"
 
     def heading(subject: str, *columns: str) -> list[str]:
         definition = row("Ereignis-Definition", definitions(plan)["Ereignis-Definition"])
@@ -34,7 +32,7 @@ def ensemble_csvs(
         (lead + row(_threshold(event)), event) for lead, scores in starts for event in scores.thresholds
     ]
     crps = [
-        *opening_lines(title("CRPS und Streuung"), case_classes(plan, gauge)),
+        *opening_lines(title("CRPS und Streuung"), case_classes(plan)),
         "",
         row(_LEAD, "Fall", "N", "CRPS", "CRPS fair", "CRPS Skill", "Streuung", "RMSE des Mittels"),
         *_lines([(lead, _by_case(scores)) for lead, scores in starts], counts=2),

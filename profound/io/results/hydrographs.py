@@ -16,7 +16,7 @@ from profound.io.formats.rows import value_rows
 from profound.io.results.headings import row
 from profound.io.results.names import hydrograph_file, period_text
 from profound.io.results.ranks import DECIMALS_OF_CASES
-from profound.job.plan import Event, Gauge, RunPlan
+from profound.job.plan import Event, GaugePlan, Plan
 from profound.messages import UserError, say
 from profound.methods.pairs.cases import case_classes, case_numbers
 from profound.methods.pairs.errors import error_unit
@@ -27,7 +27,7 @@ from profound.text.cells import as_cell
 from profound.text.files import encode_lines
 
 
-def check_size(plan: RunPlan) -> None:
+def check_size(plan: Plan) -> None:
     for event in plan.events if plan.hydrograph_formats else ():
         begin, end = event.seconds
         if (end - begin) // plan.step >= limits.ROWS_PER_HYDROGRAPH:
@@ -37,8 +37,7 @@ def check_size(plan: RunPlan) -> None:
 
 
 def hydrograph_files(
-    plan: RunPlan,
-    gauge: Gauge,
+    plan: GaugePlan,
     stem: str,
     pairs: Pairs,
     measurements: Measurements,
@@ -46,7 +45,7 @@ def hydrograph_files(
     layout: Layout | None,
 ) -> Iterator[tuple[str, bytes]]:
     for event in dict.fromkeys(plan.events if plan.hydrograph_formats else ()):
-        series = _series(plan, gauge, event, pairs, measurements, reference)
+        series = _series(plan, event, pairs, measurements, reference)
         if "LILA" in plan.hydrograph_formats:
             yield hydrograph_file(stem, event, "LILA"), encode_lines(lila_block(series, plan.step))
         if "HMZ" in plan.hydrograph_formats:
@@ -56,10 +55,12 @@ def hydrograph_files(
                 encode_lines([head, *value_rows(series, time_text, "-9999")]),
             )
         if "GMD" in plan.hydrograph_formats and layout:
-            code = gauge.code or gauge.name.upper()
+            code = plan.gauge.code or plan.gauge.name.upper()
             blocks = (
                 gmd_block(
-                    replace(one, label=one.label._replace(name=one.comment, code=code), comment=gauge.name),
+                    replace(
+                        one, label=one.label._replace(name=one.comment, code=code), comment=plan.gauge.name
+                    ),
                     layout,
                     plan.step,
                 )
@@ -73,14 +74,14 @@ def hydrograph_files(
 
 
 def _series(
-    plan: RunPlan, gauge: Gauge, event: Event, pairs: Pairs, measurements: Measurements, reference: Reference
+    plan: GaugePlan, event: Event, pairs: Pairs, measurements: Measurements, reference: Reference
 ) -> list[Hydrograph]:
     begin, end = event.seconds
     leads = {f"{hours_text(lead.seconds)}h": pairs.valid_in(lead.seconds, begin, end) for lead in plan.leads}
     time = np.unique(
         np.concatenate([np.arange(begin, end + 1, plan.step), *(own.valid for own in leads.values())])
     )
-    label = Label(gauge.name, "vhs", plan.quantity, reference.unit, reference.zone, gauge.code)
+    label = Label(plan.gauge.name, "vhs", plan.quantity, reference.unit, reference.zone, plan.gauge.code)
 
     def series(name: str, unit: str, valid: IntArray, values: FloatArray) -> Hydrograph:
         spread = np.full(len(time), np.nan)
@@ -98,7 +99,7 @@ def _series(
         for name, own in leads.items():
             found.append(series(f"{measure} {name}", unit, own.valid, own[measure].round(DECIMALS_OF_CASES)))
     for name, own in leads.items() if plan.hydrograph_cases else ():
-        cases = case_numbers(own["class"], case_classes(plan, gauge))
+        cases = case_numbers(own["class"], case_classes(plan))
         has_value = ~np.isnan(without_zeros(own["forecast"], plan.keep_zeros))
         found.append(
             series(

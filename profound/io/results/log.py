@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from traceback import format_exc
@@ -11,7 +10,7 @@ from profound.clock import time_text
 from profound.disk import system_fault, write_whole
 from profound.job.control.keywords import choice_spelt, spelt
 from profound.job.fixed_settings import as_written
-from profound.job.plan import RunPlan
+from profound.job.plan import RunPlan, plan_for
 from profound.messages import BusyError, Language, Message, UserError, notes, say, warn
 from profound.text.files import encode_lines
 from profound.version import VERSION
@@ -24,7 +23,7 @@ def settings_notes(plan: RunPlan) -> list[Message]:
     own = {
         spelt(key, language) for key in ("thresholds", "event_thresholds", "low_threshold", "high_threshold")
     }
-    by_gauge = {gauge.name: as_written(replace(plan, gauges=(gauge,)), language) for gauge in plan.gauges}
+    by_gauge = {gauge.name: as_written(plan_for(plan, gauge), language) for gauge in plan.gauges}
     lines = [(name, value) for name, value in by_gauge[plan.gauges[0].name].items() if name not in own]
     for key in ("issue_from_comment", "continuation", "crests", "hydrograph_errors", "hydrograph_cases"):
         lines.append(

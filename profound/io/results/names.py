@@ -7,7 +7,7 @@ from hashlib import sha256
 from typing import get_args
 
 from profound.clock import HOUR, hours_text, stamp_text
-from profound.job.plan import MEASURES, Event, HydrographFormat, RunPlan
+from profound.job.plan import MEASURES, Event, HydrographFormat, Plan
 
 PRESENT_PROTOCOL = "protokoll-vorhandene-vhs.csv"
 MISSING_PROTOCOL = "protokoll-fehlende-wertepaare.csv"
@@ -54,7 +54,7 @@ def contingency_file(stem: str) -> str:
     return f"{stem}KategorischeFehler.csv"
 
 
-def balance_files(plan: RunPlan, stem: str) -> list[str]:
+def balance_files(plan: Plan, stem: str) -> list[str]:
     """The files from which the original continues an evaluation."""
     ranks = [rank_file(stem, measure, lead.seconds) for measure in plan.measures for lead in plan.leads]
     return ranks + [contingency_file(stem)] * plan.categorical
@@ -69,7 +69,7 @@ def ensemble_files(stem: str) -> list[str]:
     return [measure_file(stem, "Ensemble", kind) for kind in kinds]
 
 
-def statistics_files(plan: RunPlan, stem: str) -> list[str]:
+def statistics_files(plan: Plan, stem: str) -> list[str]:
     """All of a gauge's files that cover the whole evaluation."""
     kinds = ["Mittel", "Momente", "Percentile", "Tests"] + ["Polynome"] * plan.polynomials
     means = [mean for measure in plan.measures for mean in _FURTHER_MEANS.get(measure, ())]
@@ -85,7 +85,7 @@ def crest_file(stem: str, event: Event | None) -> str:
     return f"{stem}_ScheitelAbw{f'_{period_text(event)}' if event else ''}.csv"
 
 
-def crest_files(plan: RunPlan, stem: str) -> dict[str, Event]:
+def crest_files(plan: Plan, stem: str) -> dict[str, Event]:
     """The event of each. Only a run with several events puts them into the names."""
     events = plan.events if plan.crests else ()
     return {crest_file(stem, event if len(events) > 1 else None): event for event in events}

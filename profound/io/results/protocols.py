@@ -4,13 +4,14 @@ import os
 
 import numpy as np
 
-from profound.arrays import ByteArray, IntArray, distinct
+from profound.arrays import ByteArray
 from profound.clock import hours_text
 from profound.io.results.digits import side_by_side, squeeze, text_column, time_column
 from profound.io.results.headings import row
 from profound.io.results.names import MISSING_PROTOCOL, PRESENT_PROTOCOL
 from profound.job.plan import Gauge, RunPlan
-from profound.methods.pairs.table import Cause, OpeningBalance, Pairs, pair_keys
+from profound.methods.pairs.gauge_data import GaugeData
+from profound.methods.pairs.table import Cause
 from profound.text.cells import as_cell
 from profound.text.files import encoding_for
 
@@ -55,22 +56,10 @@ def row_starts(plan: RunPlan) -> dict[str, bytes]:
     return {gauge.name: start(gauge) for gauge in plan.gauges}
 
 
-def missing_rows(pairs: Pairs, opening: OpeningBalance | None) -> IntArray:
-    """Issue time, lead and cause. A row of the opening balance yields to a pair that is now known."""
-    listed = pairs["cause"] != Cause.NONE
-    rows = np.column_stack([pairs[name][listed] for name in ("issue", "lead", "cause")]).astype(np.int64)
-    if opening:
-        issue, lead = opening.missing[:, 0], opening.missing[:, 1]
-        leads = np.union1d(lead, pairs["lead"])
-        known = np.isin(pair_keys(issue, lead, leads), pair_keys(pairs["issue"], pairs["lead"], leads))
-        rows = np.concatenate([opening.missing[~known], rows])
-    return rows[np.lexsort((rows[:, 1], rows[:, 0]))]
-
-
-def protocol_rows(start: bytes, pairs: Pairs, opening: OpeningBalance | None) -> dict[str, bytes]:
+def protocol_rows(start: bytes, data: GaugeData) -> dict[str, bytes]:
     end = b";" + os.linesep.encode()
-    issues = distinct(np.append(pairs["issue"], opening.issues) if opening else pairs["issue"])
-    issue, lead, cause = missing_rows(pairs, opening).T
+    issues, missing = data.present_issues(), data.missing_pairs()
+    issue, lead, cause = missing[np.lexsort((missing[:, 1], missing[:, 0]))].T
     leads, which = np.unique(lead, return_inverse=True)
     hours = text_column([hours_text(seconds) for seconds in leads.tolist()])[which]
     causes = text_column([CAUSE_TEXTS[known] for known in Cause])[cause]

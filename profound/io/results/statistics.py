@@ -11,7 +11,7 @@ from profound.io.results.digits import MISSING, fixed, fixed_rows
 from profound.io.results.headings import TITLES, case_heads, opening_lines, row
 from profound.io.results.names import lead_label, measure_file, rank_file
 from profound.io.results.ranks import rank_csvs
-from profound.job.plan import Gauge, RunPlan
+from profound.job.plan import GaugePlan
 from profound.methods.distributions.goodness_of_fit import Fit
 from profound.methods.distributions.percentiles import PROBABILITIES, normal_percentiles
 from profound.methods.distributions.polynomials import FEWEST_LEADS, FEWEST_VALUES, Coefficients, value_at
@@ -20,9 +20,9 @@ from profound.methods.scores.summary import Summary
 from profound.text.files import encode_lines
 
 
-def measure_files(plan: RunPlan, gauge: Gauge, stem: str, summary: Summary) -> Iterator[tuple[str, bytes]]:
+def measure_files(plan: GaugePlan, stem: str, summary: Summary) -> Iterator[tuple[str, bytes]]:
     """Name and content of every file of one gauge and measure."""
-    cases, measure, name = case_classes(plan, gauge), summary.measure, gauge.name
+    cases, measure, name = case_classes(plan), summary.measure, plan.gauge.name
     leads = [lead.seconds for lead in plan.leads]
     if plan.ranks:
         names = [rank_file(stem, measure, lead) for lead in leads]

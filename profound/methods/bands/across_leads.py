@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from profound.arrays import BoolArray, FloatArray, IntArray, run_starts, starts_of
-from profound.job.plan import RunPlan, negative_is_missing
+from profound.job.plan import GaugePlan, negative_is_missing
 from profound.methods.bands.adaptive import FEWEST_PAIRS, History, adaptive_percentiles
 from profound.methods.bands.by_case import Bands, GaugeBands, Origin
 from profound.methods.bands.regression import Scale
@@ -110,7 +110,7 @@ def _anchor(
     return found
 
 
-def _members(plan: RunPlan, forecasts: Forecasts, lead: int, issues: IntArray) -> FloatArray:
+def _members(plan: GaugePlan, forecasts: Forecasts, lead: int, issues: IntArray) -> FloatArray:
     if not plan.ensemble:
         return np.empty((len(issues), 0))
     (own,) = (one for one in plan.leads if one.seconds == lead)
@@ -147,7 +147,7 @@ def _fallback(data: GaugeData, issue: IntArray) -> IntArray:
     """Whether the history that a forecast has behind it is short, or holds no series."""
     in_series = np.isin(data.pairs["issue"], data.forecasts.issue)
     oldest_without = data.pairs.valid[~in_series].min(initial=np.iinfo(np.int64).max)
-    return np.where((issue >= oldest_without) | bool(data.opening), Origin.NO_SERIES, Origin.SHORT_HISTORY)
+    return np.where((issue >= oldest_without) | data.has_undated, Origin.NO_SERIES, Origin.SHORT_HISTORY)
 
 
 def _is_unprecedented(data: GaugeData, rows: GaugeBands, measurements: Measurements) -> BoolArray:

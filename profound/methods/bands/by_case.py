@@ -1,6 +1,7 @@
 """Turns error percentiles into a range for the coming measurement (manual 2.3.1), and checks such ranges."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Literal
@@ -9,7 +10,7 @@ import numpy as np
 
 from profound.arrays import BoolArray, FloatArray, IntArray, denoise
 from profound.clock import HOUR
-from profound.job.plan import Gauge, Measure, RunPlan
+from profound.job.plan import Gauge, GaugePlan, Measure
 from profound.methods.distributions.percentiles import (
     PROBABILITIES,
     empirical_percentiles,
@@ -21,7 +22,7 @@ from profound.methods.distributions.samples import Samples
 from profound.methods.pairs.cases import case_classes, case_numbers, split_by_case
 from profound.methods.pairs.errors import error_of
 from profound.methods.pairs.series import Reference
-from profound.methods.pairs.table import OpeningBalance, Pairs
+from profound.methods.pairs.table import Pairs
 
 Method = Literal["empirical", "normal", "polynomial", "adaptive"]
 BAND_MEASURES: tuple[Measure, ...] = ("ProAbw", "LnQuot", "Quot", "AbsAbw")
@@ -74,11 +75,11 @@ class Coverage:
     score: float = math.nan
 
 
-def job_measure(plan: RunPlan) -> Measure:
+def job_measure(plan: GaugePlan) -> Measure:
     return next((measure for measure in BAND_MEASURES if measure in plan.measures), "ProAbw")
 
 
-def default_measure(plan: RunPlan, pairs: Pairs, coming: FloatArray | None = None) -> Measure:
+def default_measure(plan: GaugePlan, pairs: Pairs, coming: FloatArray | None = None) -> Measure:
     """The job's, except for levels near gauge zero. `coming` are the values that are to get bands."""
     measure = job_measure(plan)
     if measure == "AbsAbw" or plan.quantity != "W":
@@ -101,24 +102,20 @@ def is_near_zero(forecast: FloatArray, observed: FloatArray, least: float) -> bo
 
 
 def fit_errors(
-    plan: RunPlan,
-    gauge: Gauge,
+    plan: GaugePlan,
     pairs: Pairs,
-    opening: OpeningBalance | None,
     measure: Measure,
     method: Method,
+    undated: Mapping[tuple[int, int], FloatArray],
 ) -> ErrorModel:
     """From the pairs' own values, so that no tolerated shift narrows the errors."""
-    cases, ranked = case_classes(plan, gauge), {}
+    cases, ranked = case_classes(plan), {}
     for lead in sorted(lead.seconds for lead in plan.leads):
         own = pairs.at_lead(lead)
         errors = denoise(error_of(measure, own["observed"], own["forecast"]))
         known = own["usable"] & ~np.isnan(errors)
         by_case = split_by_case(errors[known], own["class"][known], cases)
-        if opening and (measure, lead, 0) in opening.rankings:
-            by_case = [
-                np.append(e, opening.rankings[measure, lead, case].errors) for case, e in enumerate(by_case)
-            ]
+        by_case = [np.append(own, undated.get((lead, case), [])) for case, own in enumerate(by_case)]
         if len(by_case[0]):
             ranked[lead] = list(map(np.sort, by_case))
     samples = Samples([errors for by_case in ranked.values() for errors in by_case], len(cases) + 1)
@@ -194,13 +191,13 @@ def interval_scores(low: FloatArray, high: FloatArray, observed: FloatArray) -> 
 
 
 def coverage(
-    plan: RunPlan, gauge: Gauge, trials: list[tuple[Pairs, Pairs]], measure: Measure, method: Method
+    plan: GaugePlan, trials: list[tuple[Pairs, Pairs]], measure: Measure, method: Method
 ) -> list[Coverage]:
     """For each of the plan's leads, over trials that each fit on some pairs and are tried on others."""
     found: dict[int, list[FloatArray]] = {lead.seconds: [np.empty((0, 3))] for lead in plan.leads}
-    cases = case_classes(plan, gauge)
+    cases = case_classes(plan)
     for fitted, tried in trials:
-        model = fit_errors(plan, gauge, fitted, None, measure, method)
+        model = fit_errors(plan, fitted, measure, method, {})
         if len(model.leads):  # only the band's ends count here
             model = replace(model, percentiles=model.percentiles[..., [0, -1]])
         usable = tried if tried["usable"].all() else tried.usable()
@@ -230,9 +227,9 @@ def left_out_periods(pairs: Pairs) -> list[tuple[Pairs, Pairs]]:
 
 @dataclass(frozen=True)
 class GaugeBands:
-    """A row for each value of each forecast, by issue time and lead. `plan` has this one gauge."""
+    """A row for each value of each forecast, by issue time and lead."""
 
-    plan: RunPlan
+    plan: GaugePlan
     reference: Reference
     measure: Measure
     issue: IntArray
@@ -243,4 +240,4 @@ class GaugeBands:
 
     @property
     def gauge(self) -> Gauge:
-        return self.plan.gauges[0]
+        return self.plan.gauge

@@ -7,7 +7,7 @@ import numpy as np
 
 from profound.arrays import BoolArray, FloatArray, IntArray, denoise
 from profound.clock import HOUR
-from profound.job.plan import Measure, RunPlan
+from profound.job.plan import GaugePlan, Measure
 from profound.methods.bands.by_case import (
     FEWEST_ERRORS,
     Bands,
@@ -58,9 +58,9 @@ class _History:
     curves: dict[int, _Curves] = field(default_factory=dict)
 
 
-def _history(plan: RunPlan, pairs: Pairs, measure: Measure, method: Method, issues: IntArray) -> _History:
+def _history(plan: GaugePlan, pairs: Pairs, measure: Measure, method: Method, issues: IntArray) -> _History:
     leads = np.array(sorted(lead.seconds for lead in plan.leads))
-    cases = case_classes(plan, plan.gauges[0])
+    cases = case_classes(plan)
     records: list[list[_Record]] = [[] for _ in range(len(cases) + 1)]
     for own in map(pairs.at_lead, leads.tolist()):
         errors, valid = denoise(error_of(measure, own["observed"], own["forecast"])), own.valid
@@ -136,7 +136,7 @@ def _errors_at(history: _History, case: int, lead: int, times: IntArray) -> tupl
 
 
 def replayed_bands(
-    plan: RunPlan, pairs: Pairs, rows: Pairs, is_absolute: BoolArray, measure: Measure, method: Method
+    plan: GaugePlan, pairs: Pairs, rows: Pairs, is_absolute: BoolArray, measure: Measure, method: Method
 ) -> Bands:
     """For `rows` with issue, lead, case and forecast. Those that are `is_absolute` use AbsAbw."""
     issues, time = np.unique(rows["issue"], return_inverse=True)
@@ -155,7 +155,7 @@ def replayed_bands(
     return Bands(values, basis, counts)
 
 
-def near_zero_then(plan: RunPlan, pairs: Pairs, issues: IntArray, least: FloatArray) -> BoolArray:
+def near_zero_then(plan: GaugePlan, pairs: Pairs, issues: IntArray, least: FloatArray) -> BoolArray:
     """Whether `default_measure` would have turned to AbsAbw for each forecast, whose `least` value is given.
 
     The large errors at low water are bounded for a whole run of issue times, which settles most of them.

@@ -3,15 +3,10 @@
 import numpy as np
 
 from profound.arrays import FloatArray, denoise, ratio
-from profound.job.plan import Gauge
 from profound.methods.distributions.percentiles import PROBABILITIES
 
 # Outside its band, percentiles say only "under 5 %" or "over 95 %". The middle of each range stands for it.
 UNLIKELY, LIKELY = 0.025, 0.975
-
-
-def warning_thresholds(gauge: Gauge) -> tuple[float, ...]:
-    return gauge.event_thresholds or gauge.thresholds
 
 
 def exceedance(percentiles: FloatArray, threshold: float) -> FloatArray:

@@ -7,8 +7,9 @@ from typing import Literal
 import numpy as np
 
 from profound.arrays import NOISE, BoolArray, FloatArray, IntArray, ratio
+from profound.job.plan import warning_thresholds
 from profound.methods.bands.by_case import FEWEST_ERRORS, GaugeBands, Method, Origin
-from profound.methods.bands.exceedance import exceedance, warning_thresholds
+from profound.methods.bands.exceedance import exceedance
 from profound.methods.distributions.percentiles import PROBABILITIES
 
 FEWEST_JUDGED = 100  # at a lead

@@ -8,8 +8,9 @@ import numpy as np
 
 from profound.arrays import AnyArray, IntArray
 from profound.clock import HOUR
-from profound.job.plan import Central, Lead, Measure, RunPlan
-from profound.messages import Message, warn
+from profound.job.plan import GaugePlan, Lead, Measure
+from profound.messages import Message, notes, say, warn
+from profound.methods.bands.across_leads import adaptive_bands
 from profound.methods.bands.by_case import (
     FEWEST_ERRORS,
     Bands,
@@ -18,12 +19,16 @@ from profound.methods.bands.by_case import (
     Method,
     Origin,
     bands_at,
+    default_measure,
+    fit_errors,
+    job_measure,
 )
-from profound.methods.ensemble.dressing import pooled
+from profound.methods.ensemble.dressing import each_member, pooled
 from profound.methods.pairs.cases import case_classes, case_numbers
 from profound.methods.pairs.gauge_data import GaugeData
+from profound.methods.pairs.members import condensed
 from profound.methods.pairs.pairing import classified
-from profound.methods.pairs.series import Forecasts, Measurements, Reference
+from profound.methods.pairs.series import Forecasts, Measurements, Reference, without_zeros
 
 
 @dataclass(frozen=True)
@@ -32,34 +37,31 @@ class BandRequest:
     method: Method = "empirical"
     since: int | None = None
     observations_named: bool = False
-    ensemble: Central | None = None
 
 
 def adaptive_measure(data: GaugeData) -> Measure | None:
     """For levels, `adaptive` starts from absolute errors, so that the gauge's zero does not matter.
 
-    The exception is an opening balance that lacks them, where there is nothing else to go by.
+    The exception is a gauge whose only errors have no times, and are of other measures.
     """
-    needs_opening = data.opening and "AbsAbw" not in data.plan.measures and not data.pairs["usable"].any()
-    return "AbsAbw" if data.plan.quantity == "W" and not needs_opening else None
+    is_undated = data.has_undated and "AbsAbw" not in data.plan.measures and not data.pairs["usable"].any()
+    return "AbsAbw" if data.plan.quantity == "W" and not is_undated else None
 
 
 def _by_cases(
-    plan: RunPlan,
+    plan: GaugePlan,
     reference: Reference,
     model: ErrorModel,
     leads: list[Lead],
     forecasts: Forecasts,
     measurements: Measurements,
 ) -> GaugeBands:
-    (gauge,), at_issue = plan.gauges, measurements.usable(plan.keep_zeros).at(forecasts.issue)
+    at_issue = measurements.usable(plan.keep_zeros).at(forecasts.issue)
     grid = forecasts.grid(max(2, *(lead.seconds // plan.step for lead in leads)))
     parts: dict[str, list[AnyArray]] = defaultdict(list)
-    for lead, (value, classes) in zip(
-        leads, classified(plan, gauge, forecasts, grid, at_issue, leads), strict=True
-    ):
+    for lead, (value, classes) in zip(leads, classified(plan, forecasts, grid, at_issue, leads), strict=True):
         rows = ~np.isnan(value)
-        case = case_numbers(classes[rows], case_classes(plan, gauge))
+        case = case_numbers(classes[rows], case_classes(plan))
         bands = bands_at(model, lead.seconds, value[rows], case)
         own = {
             "issue": forecasts.issue[rows],
@@ -120,3 +122,45 @@ def _doubts(found: GaugeBands, method: Method, longest: int) -> Iterator[Message
         yield warn("bands.thin", gauge=gauge, fewest=FEWEST_ERRORS)
     if (found.lead[~undefined] > longest).any():
         yield warn("bands.beyond", gauge=gauge, hours=longest / HOUR)
+
+
+def gauge_bands(
+    data: GaugeData,
+    forecasts: Forecasts,
+    measurements: Measurements,
+    reference: Reference,
+    request: BandRequest,
+) -> GaugeBands | None:
+    """Gives the bands of new forecasts, unless they have no value on the job's steps."""
+    plan, gauge, is_adaptive = data.plan, data.gauge, request.method == "adaptive"
+    if is_adaptive or not request.observations_named:
+        measurements = data.measurements.updated(measurements)
+    chosen = request.measure or (adaptive_measure(data) if is_adaptive else None)
+    measure = chosen or default_measure(plan, data.pairs, without_zeros(forecasts.value, plan.keep_zeros))
+    if not chosen and measure != job_measure(plan):
+        notes.add(warn("bands.near_zero", gauge=gauge.name, measure=job_measure(plan)))
+    if not len(forecasts.issue):
+        notes.add(warn("bands.no_values", gauge=gauge.name))
+        return None
+    method = "empirical" if is_adaptive else request.method
+    model = fit_errors(plan, data.pairs, measure, method, data.undated_errors(measure))
+    leads = [Lead(step * plan.step / HOUR) for step in np.unique(forecasts.step).tolist()]
+    if plan.evaluation != "standard":
+        leads = list(plan.leads)
+        notes.add(warn("bands.ranges", gauge=gauge.name))
+    remedy = say("bands.newer_observations" if request.observations_named else "bands.give_observations")
+    at_issue = measurements.usable(plan.keep_zeros).at(forecasts.issue)
+    if plan.case_method == "blfu" and (count := int(np.isnan(at_issue).sum())):
+        notes.add(warn("bands.no_measurement", gauge=gauge.name, count=count, remedy=remedy))
+
+    def bands_of(own: Forecasts) -> GaugeBands:
+        found = _by_cases(plan, reference, model, leads, own, measurements)
+        return adaptive_bands(data, found, condensed(own, plan), measurements) if is_adaptive else found
+
+    if forecasts.members is not None and not plan.ensemble:
+        notes.add(say("bands.dressed", gauge=gauge.name, count=forecasts.members.shape[1]))
+        result = _dressed(bands_of(replace(forecasts, members=None)), map(bands_of, each_member(forecasts)))
+    else:
+        result = bands_of(forecasts)
+    notes.add(*_fallbacks(result, remedy), *_doubts(result, request.method, int(model.leads.max(initial=0))))
+    return result

@@ -1,7 +1,7 @@
 """The bands that each archived forecast would have got at its issue time."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -19,26 +19,8 @@ from profound.methods.pairs.members import Condensed
 from profound.methods.pairs.series import without_zeros
 from profound.methods.pairs.table import Pairs, pair_keys
 
+_Result = TypeVar("_Result")
 _COLUMNS = ("issue", "lead", "forecast", "observed", "class", "usable")
-
-
-def replays(loaded: Iterable[GaugeData], request: BandRequest) -> Iterator[Replay]:
-    """One gauge at a time. An opening balance is left out, since nothing tells when its errors were known."""
-    found = False
-    for data in loaded:
-        if data.opening:
-            notes.so_far()[:] = [note for note in notes.so_far() if note.key != "view.opening"]
-            notes.add(warn("replay.opening", gauge=data.gauge.name))
-        rows = _archived_rows(data, request.since)
-        if not len(rows):
-            notes.add(warn("replay.no_rows", gauge=data.gauge.name))
-            continue
-        if data.plan.evaluation != "standard":
-            notes.add(warn("bands.ranges", gauge=data.gauge.name))
-        found = True
-        yield _replay(replace(data, opening=None), rows, request)
-    if not found:
-        raise UserError(say("replay.nothing" if request.since is None else "replay.nothing_since"))
 
 
 def _archived_rows(data: GaugeData, since: int | None) -> Pairs:
@@ -50,7 +32,7 @@ def _archived_rows(data: GaugeData, since: int | None) -> Pairs:
         rows = rows.take(rows["issue"] >= since)
     _, first = np.unique(pair_keys(rows["issue"], rows["lead"], np.unique(rows["lead"])), return_index=True)
     rows = rows.take(first[np.argsort(rows["issue"][first], kind="stable")])
-    return Pairs({**rows.columns, "case": case_numbers(rows["class"], case_classes(plan, data.gauge))})
+    return Pairs({**rows.columns, "case": case_numbers(rows["class"], case_classes(plan))})
 
 
 def _least_values(data: GaugeData, rows: Pairs, issues: IntArray) -> FloatArray:
@@ -90,3 +72,27 @@ def _replay(data: GaugeData, rows: Pairs, request: BandRequest) -> Replay:
     elif method != "empirical":
         found = _by_cases(data, rows, request.measure, method)
     return Replay(method, found, empirical, np.where(rows["usable"], rows["observed"], np.nan))
+
+
+def replay(data: GaugeData, request: BandRequest) -> Replay | None:
+    """Replays a gauge, if it has forecasts. Errors without times are left out: nothing tells when they were known."""
+    if data.has_undated:
+        notes.add(warn("replay.opening", gauge=data.gauge.name))
+    rows = _archived_rows(data, request.since)
+    if not len(rows):
+        notes.add(warn("replay.no_rows", gauge=data.gauge.name))
+        return None
+    if data.plan.evaluation != "standard":
+        notes.add(warn("bands.ranges", gauge=data.gauge.name))
+    series = data.reference, data.forecasts, data.at_leads, data.measurements
+    return _replay(GaugeData(data.plan, *series, data.pairs, data.since), rows, request)
+
+
+def with_any_replay(results: Iterable[_Result | None], request: BandRequest) -> Iterator[_Result]:
+    """Passes on the gauges that could be replayed. Refused if there is none."""
+    has_any = False
+    for result in filter(None, results):
+        has_any = True
+        yield result
+    if not has_any:
+        raise UserError(say("replay.nothing" if request.since is None else "replay.nothing_since"))

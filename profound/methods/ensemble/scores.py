@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from profound.arrays import NOISE, BoolArray, FloatArray, IntArray, how_many, ratio
-from profound.job.plan import Gauge, Lead, RunPlan
+from profound.job.plan import GaugePlan, Lead, warning_thresholds
 from profound.methods.ensemble.probabilities import EventScores, event_scores
 from profound.methods.pairs.cases import case_classes, case_table
 from profound.methods.pairs.members import members_at
@@ -55,19 +55,14 @@ class LeadScores:
     losses: FloatArray
 
 
-def event_thresholds(gauge: Gauge) -> tuple[float, ...]:
-    """Those of the contingency tables, also where the job asks for no such tables."""
-    return gauge.event_thresholds or gauge.thresholds
-
-
-def ensemble_scores(plan: RunPlan, gauge: Gauge, forecasts: Forecasts, pairs: Pairs) -> list[LeadScores]:
+def ensemble_scores(plan: GaugePlan, forecasts: Forecasts, pairs: Pairs) -> list[LeadScores]:
     """For each lead, shortest first. A single-valued forecast counts as one member."""
-    leads, cases = sorted(plan.leads, key=lambda lead: lead.seconds), case_table(case_classes(plan, gauge))
-    return [_lead_scores(plan, gauge, cases, forecasts, pairs.at_lead(lead.seconds), lead) for lead in leads]
+    leads, cases = sorted(plan.leads, key=lambda lead: lead.seconds), case_table(case_classes(plan))
+    return [_lead_scores(plan, cases, forecasts, pairs.at_lead(lead.seconds), lead) for lead in leads]
 
 
 def _lead_scores(
-    plan: RunPlan, gauge: Gauge, cases: BoolArray, forecasts: Forecasts, pairs: Pairs, lead: Lead
+    plan: GaugePlan, cases: BoolArray, forecasts: Forecasts, pairs: Pairs, lead: Lead
 ) -> LeadScores:
     ordered, sizes = _ordered(members_at(plan, forecasts, lead, pairs["issue"]))
     if not (scored := pairs["usable"] & (sizes > 0)).all():
@@ -82,7 +77,7 @@ def _lead_scores(
     in_cases = cases.take(pairs["class"], axis=1)
     usual = _usual(sizes)
     low, high = _percentiles(ordered, sizes, np.array(RANGE))
-    levels, is_event = event_thresholds(gauge), np.less if plan.below else np.greater_equal
+    levels, is_event = warning_thresholds(plan.gauge), np.less if plan.below else np.greater_equal
     votes = how_many(is_event(ordered, np.array(levels)[:, None, None]), axis=1)
     return LeadScores(
         lead.seconds,

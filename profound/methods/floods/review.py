@@ -5,8 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from profound.job.plan import Event
-from profound.methods.bands.exceedance import warning_thresholds
+from profound.job.plan import Event, warning_thresholds
 from profound.methods.floods.crossings import (
     CREST_REACH,
     Crossing,
@@ -84,5 +83,5 @@ def review(data: GaugeData, period: Event | None = None) -> Review:
         floods.append(Flood(begin, end, time, value, shown, own, forecast_crests(own, time, plan.below), met))
     issues = data.pairs["issue"][data.pairs["usable"]]
     is_archived = forecasts.issue.searchsorted(issues, "right") > forecasts.issue.searchsorted(issues)
-    is_partial = data.opening is not None or not is_archived.all()
+    is_partial = data.has_undated or not is_archived.all()
     return Review(floods, every, is_partial)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from profound.arrays import NOISE, AnyArray, BoolArray, FloatArray, IntArray, denoise, how_many, starts_of
-from profound.job.plan import Gauge, RunPlan
+from profound.job.plan import Gauge, GaugePlan
 from profound.methods.pairs.series import Forecasts, column
 
 Cases = tuple[tuple[int, ...], ...]
@@ -11,11 +11,11 @@ RISING, MIXED, FALLING = 1, 2, 3
 _CLASS_NUMBERS = 128  # a class is one byte
 
 
-def case_classes(plan: RunPlan, gauge: Gauge) -> Cases:
+def case_classes(plan: GaugePlan) -> Cases:
     """The classes of cases 1, 2, ... Case 0, which holds every error, is not among them."""
     if plan.case_method == "blfu":
         return plan.blfu_cases
-    ranges = len(gauge.thresholds) + 1
+    ranges = len(plan.gauge.thresholds) + 1
     return tuple(
         (number, number + ranges, number + 2 * ranges)
         if number in plan.merged_ranges

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from profound.arrays import FloatArray, IntArray, denoise, how_many, run_starts
-from profound.job.plan import Lead, RunPlan, negative_is_missing, range_steps
+from profound.job.plan import GaugePlan, Lead, negative_is_missing, range_steps
 from profound.methods.pairs.deliveries import Issued
 from profound.methods.pairs.series import Forecasts, joined
 
@@ -20,7 +20,7 @@ class Condensed:
     at_leads: Forecasts
 
 
-def condensed(forecasts: Forecasts, plan: RunPlan) -> Condensed:
+def condensed(forecasts: Forecasts, plan: GaugePlan) -> Condensed:
     if forecasts.members is None:
         return Condensed(forecasts, forecasts)
     is_scored = np.zeros(forecasts.step.max(initial=0) + 1, bool)
@@ -40,7 +40,7 @@ def all_condensed(portions: Iterable[Condensed]) -> Condensed:
     return Condensed(central, joined([part.at_leads for part in parts]) if is_ensemble else central)
 
 
-def forecasts_of(issued: Issued, plan: RunPlan) -> Forecasts:
+def forecasts_of(issued: Issued, plan: GaugePlan) -> Forecasts:
     """The values that the plan evaluates. A member that is missing at a step is left out there."""
     if plan.ensemble and (is_alone := issued.member == "").any():
         # A forecast that was archived alone, and then again as an ensemble, is no further member.
@@ -86,7 +86,7 @@ def _side_by_side(issued: Issued, firsts: IntArray, step_seconds: int) -> tuple[
     return steps, members
 
 
-def _central(ordered: FloatArray, count: IntArray, plan: RunPlan) -> FloatArray:
+def _central(ordered: FloatArray, count: IntArray, plan: GaugePlan) -> FloatArray:
     """From sorted members, added one by one: neither their order nor empty columns change the last digit."""
     if plan.ensemble == "mean":
         return denoise(np.nancumsum(ordered, axis=1)[:, -1] / count)
@@ -96,7 +96,7 @@ def _central(ordered: FloatArray, count: IntArray, plan: RunPlan) -> FloatArray:
     return denoise((ordered[rows, (count - 1) // 2] + ordered[rows, count // 2]) / 2)
 
 
-def members_at(plan: RunPlan, forecasts: Forecasts, lead: Lead, issues: IntArray) -> FloatArray:
+def members_at(plan: GaugePlan, forecasts: Forecasts, lead: Lead, issues: IntArray) -> FloatArray:
     """A row for each issue time and a column per member, in no order, and NaN where there is none.
 
     For maxima and minima each member gives its own extreme, if it has every step of the range.

@@ -6,7 +6,7 @@ import numpy as np
 
 from profound.arrays import AnyArray, FloatArray, IntArray, denoise
 from profound.clock import HOUR, hours_to_seconds
-from profound.job.plan import Event, Gauge, Lead, RunPlan, contingency_thresholds, range_steps
+from profound.job.plan import Event, GaugePlan, Lead, contingency_thresholds, range_steps
 from profound.methods.pairs.cases import blfu_classes, iksms_classes, new_directions, old_directions
 from profound.methods.pairs.errors import best_shifts, error_of, lags
 from profound.methods.pairs.series import Forecasts, Measurements, column, without_zeros
@@ -27,7 +27,7 @@ def event_numbers(events: Sequence[Event], times: IntArray) -> IntArray:
     return owner[np.searchsorted(bounds, times, "right")]
 
 
-def make_pairs(plan: RunPlan, gauge: Gauge, forecasts: Forecasts, measurements: Measurements) -> Pairs:
+def make_pairs(plan: GaugePlan, forecasts: Forecasts, measurements: Measurements) -> Pairs:
     """A row for each forecast and lead whose valid time lies in an event."""
     leads = sorted(plan.leads, key=lambda lead: lead.seconds)
     events = event_numbers(plan.events, np.array([[lead.seconds] for lead in leads]) + forecasts.issue)
@@ -36,9 +36,9 @@ def make_pairs(plan: RunPlan, gauge: Gauge, forecasts: Forecasts, measurements: 
     grid = forecasts.grid(max(2, *(lead.seconds // plan.step + _window_steps(plan, lead) for lead in leads)))
     usable = measurements.usable(plan.keep_zeros)
     at_issue = usable.at(forecasts.issue)
-    parts, thresholds = [], contingency_thresholds(plan, gauge)
+    parts, thresholds = [], contingency_thresholds(plan)
     for lead, (forecast, classes), event in zip(
-        leads, classified(plan, gauge, forecasts, grid, at_issue, leads), events, strict=True
+        leads, classified(plan, forecasts, grid, at_issue, leads), events, strict=True
     ):
         valid = forecasts.issue + lead.seconds
         part = {
@@ -61,11 +61,11 @@ def make_pairs(plan: RunPlan, gauge: Gauge, forecasts: Forecasts, measurements: 
     return Pairs(table | _errors(plan, leads, table, event, usable))
 
 
-def _window_steps(plan: RunPlan, lead: Lead) -> int:
+def _window_steps(plan: GaugePlan, lead: Lead) -> int:
     return hours_to_seconds(lead.window) // plan.step if plan.windows else 0
 
 
-def _extreme(plan: RunPlan, values: Iterable[FloatArray]) -> FloatArray:
+def _extreme(plan: GaugePlan, values: Iterable[FloatArray]) -> FloatArray:
     """The value, or the extreme of a range: NaN if a step is missing, 0 if a zero makes it unusable."""
     steps = iter(values)
     extreme = next(steps)
@@ -76,14 +76,13 @@ def _extreme(plan: RunPlan, values: Iterable[FloatArray]) -> FloatArray:
     return extreme if plan.keep_zeros else np.where(has_zero & ~np.isnan(extreme), 0.0, extreme)
 
 
-def observed_values(plan: RunPlan, lead: Lead, measurements: Measurements, valid: IntArray) -> FloatArray:
+def observed_values(plan: GaugePlan, lead: Lead, measurements: Measurements, valid: IntArray) -> FloatArray:
     steps = range_steps(lead, plan.step)
     return _extreme(plan, (measurements.at(valid - back * plan.step) for back in range(len(steps))))
 
 
 def classified(
-    plan: RunPlan,
-    gauge: Gauge,
+    plan: GaugePlan,
     forecasts: Forecasts,
     grid: FloatArray,
     at_issue: FloatArray,
@@ -96,17 +95,17 @@ def classified(
         forecast = _extreme(plan, (column(grid, step) for step in steps))
         value = without_zeros(forecast, plan.keep_zeros)
         if plan.case_method == "blfu":
-            yield forecast, blfu_classes(gauge, value, at_issue)
+            yield forecast, blfu_classes(plan.gauge, value, at_issue)
         else:
             direction = (
                 new_directions(forecasts, grid, steps[-1], plan.direction_percentile)
                 if whole is None
                 else whole
             )
-            yield forecast, iksms_classes(gauge, value, direction)
+            yield forecast, iksms_classes(plan.gauge, value, direction)
 
 
-def causes_of(plan: RunPlan, part: Columns) -> Columns:
+def causes_of(plan: GaugePlan, part: Columns) -> Columns:
     forecast, observed, drops_zeros = part["forecast"], part["observed"], not plan.keep_zeros
     unusable = {
         Cause.NO_FORECAST: np.isnan(forecast),
@@ -124,7 +123,9 @@ def causes_of(plan: RunPlan, part: Columns) -> Columns:
     }
 
 
-def _in_windows(plan: RunPlan, lead: Lead, part: Columns, grid: FloatArray, usable: Measurements) -> Columns:
+def _in_windows(
+    plan: GaugePlan, lead: Lead, part: Columns, grid: FloatArray, usable: Measurements
+) -> Columns:
     """The least and the greatest usable value of either side in each pair's tolerable window."""
     width, step = _window_steps(plan, lead), lead.seconds // plan.step
     offsets = [offset for offset in range(-width, width + 1) if offset]
@@ -143,7 +144,7 @@ def _in_windows(plan: RunPlan, lead: Lead, part: Columns, grid: FloatArray, usab
     return found
 
 
-def _cells(plan: RunPlan, thresholds: Sequence[float], table: Columns) -> Columns:
+def _cells(plan: GaugePlan, thresholds: Sequence[float], table: Columns) -> Columns:
     """Takes the columns of `_in_windows` out of the table, if it has them."""
 
     def around(side: str) -> Around:
@@ -159,7 +160,7 @@ def _cells(plan: RunPlan, thresholds: Sequence[float], table: Columns) -> Column
 
 
 def _errors(
-    plan: RunPlan, leads: Sequence[Lead], table: Columns, event: IntArray, usable: Measurements
+    plan: GaugePlan, leads: Sequence[Lead], table: Columns, event: IntArray, usable: Measurements
 ) -> Columns:
     forecast = np.where(table["usable"], table["forecast"], np.nan)
     valid = table["issue"] + table["lead"]

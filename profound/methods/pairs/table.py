@@ -1,13 +1,12 @@
 """The pair table of one gauge, from which every statistic follows."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
 
 from profound.arrays import AnyArray, BoolArray, FloatArray, IntArray, distinct
-from profound.job.plan import Measure
 
 
 class Cause(IntEnum):
@@ -60,20 +59,6 @@ class Ranking:
 
     errors: FloatArray
     shifts: IntArray | None = None
-
-
-@dataclass(frozen=True)
-class OpeningBalance:
-    """The opening balance: what result files tell of earlier pairs, which is all but their times.
-
-    `rankings` is keyed by measure, lead and case; `tables` by lead, with a row per threshold.
-    `issues` and `missing` (issue time, lead, cause) are the rows of the two protocols.
-    """
-
-    rankings: Mapping[tuple[Measure, int, int], Ranking]
-    tables: Mapping[int, IntArray]
-    issues: IntArray = field(default_factory=lambda: np.empty(0, np.int64))
-    missing: IntArray = field(default_factory=lambda: np.empty((0, 3), np.int64))
 
 
 def pair_keys(issue: IntArray, lead: IntArray, leads: IntArray) -> IntArray:

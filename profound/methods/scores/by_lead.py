@@ -50,7 +50,7 @@ def skill_by_lead(data: GaugeData) -> list[Skill]:
         observed, forecast = own["observed"], own["forecast"]
         errors, numbers = (
             observed - forecast,
-            range(1, len(contingency_thresholds(data.plan, data.gauge)) + 1),
+            range(1, len(contingency_thresholds(data.plan)) + 1),
         )
         mae, rmse = (estimate(losses, errors) for losses in error_losses(errors).values())
         found.append(

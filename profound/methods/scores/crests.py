@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from profound.arrays import FloatArray, IntArray, run_starts
-from profound.job.plan import Event, RunPlan
+from profound.job.plan import Event, GaugePlan
 from profound.methods.pairs.series import Forecasts, Measurements
 
 
@@ -20,7 +20,9 @@ class Crests:
     values: FloatArray
 
 
-def crests_of(plan: RunPlan, event: Event, forecasts: Forecasts, measurements: Measurements) -> Crests | None:
+def crests_of(
+    plan: GaugePlan, event: Event, forecasts: Forecasts, measurements: Measurements
+) -> Crests | None:
     """A crest is the first occurrence of the largest usable value in the event. None if none is measured."""
     begin, end = event.seconds
     usable = measurements.usable(plan.keep_zeros)

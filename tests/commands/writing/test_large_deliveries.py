@@ -191,7 +191,7 @@ def test_no_temporary_file_is_left_and_a_killed_runs_goes_with_the_next(tmp_path
         raise UserError(say("run.no_pairs"))
 
     with monkeypatch.context() as patch:
-        patch.setattr(run_command, "_run_tasks", fail)
+        patch.setattr(run_command, "_task", fail)
         refused(job)
     assert len(seen) == 2 and not list(temporary.iterdir())
     of_another_job = temporary / f"{spool.claim_prefix(Path('elsewhere'))}x"

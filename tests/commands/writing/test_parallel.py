@@ -51,6 +51,11 @@ def start(job, *arguments, **options):
     )
 
 
+def hear_ctrl_c():
+    """A suite that was started in the background ignores it, and so would its children."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def is_at_work(job):
     return any(job.glob("output/.pf0-*/P3_*"))
 
@@ -73,7 +78,13 @@ def test_a_fault_in_a_worker_is_reported_like_any_other(tmp_path):
 def test_stopping_a_run_stops_all_workers_and_loses_nothing(tmp_path, expected, how):
     run(make_job(tmp_path, **PLAN))
     write(tmp_path / "vhs.txt", texts.lila(synthetic(2, [gauge.name for gauge in GAUGES])[0]))
-    running = start(control(tmp_path, **PLAN, continuation=True), "--jobs", "3", start_new_session=True)
+    running = start(
+        control(tmp_path, **PLAN, continuation=True),
+        "--jobs",
+        "3",
+        start_new_session=True,
+        preexec_fn=hear_ctrl_c,
+    )
     wait_for(lambda: is_at_work(tmp_path))
     children = psutil.Process(running.pid).children()
     if how == "kill a worker":

@@ -11,8 +11,8 @@ import pyarrow.parquet
 import pytest
 
 from profound import load_plan
-from profound.archive.derivation import whole_forecast
-from profound.archive.loader import load_gauges
+from profound.archive.job_archive import open_archive
+from profound.archive.loader import load_gauges, whole_forecast
 from profound.clock import to_datetime, to_seconds
 from profound.job.plan import Lead
 from tests import texts
@@ -127,7 +127,9 @@ def test_every_format_gives_the_members_and_their_median(tmp_path, form):
     assert forecasts_in(tmp_path / "own") == pytest.approx(central(data, calculate.median))
     view = view_of(tmp_path / "own")
     for issue, own in data.items():
-        members = whole_forecast(view.plan, view.archive, to_seconds(issue)).members
+        members = whole_forecast(
+            view.plan, open_archive(load_plan(tmp_path)).of(view.gauge.name), to_seconds(issue)
+        ).members
         assert [sorted(row[row >= 0].tolist()) for row in members] == [present(own, n) for n in range(1, 7)]
     assert [sorted(row[row >= 0].tolist()) for row in view.at_leads.members] == [
         present(own, n) for own in data.values() for n in (1, 3, 6)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from profound.clock import DAY, HOUR
 from profound.io.ingest.screening import screen
 from profound.methods.pairs.series import Forecasts, Measurements
-from tests.jobs import PLAN
+from tests.jobs import GAUGE_PLAN
 
 HOURS = np.arange(720)
 
@@ -32,8 +32,8 @@ def forecasts_of(values, every=1, reach=3):
 
 def said(values, forecasts=None, step=HOUR, keep_zeros=False, **options):
     series = Measurements(np.arange(len(values)) * step, np.asarray(values, float))
-    plan = replace(PLAN, keep_zeros=keep_zeros)
-    found = screen(plan, plan.gauges[0], forecasts or forecasts_of([]), series, **options)
+    plan = replace(GAUGE_PLAN, keep_zeros=keep_zeros)
+    found = screen(plan, forecasts or forecasts_of([]), series, **options)
     return {note.key.removeprefix("screen."): note.text("en") for note in found}
 
 
