@@ -93,22 +93,24 @@ class Centre(RuleBasedStateMachine):
 
     def check(self, job, drawn=None):
         """Gauge by gauge, since each has its own periods. `drawn` is the one period whose hydrographs count."""
-        listed = {name: [] for name in PROTOCOLS}
+        listed, without_pairs = {name: [] for name in PROTOCOLS}, set()
         for name, river in self.rivers.items():
             fresh = self.folder / "fresh"
             shutil.rmtree(fresh, ignore_errors=True)
             data = {name: river.forecasts}, {name: dict(sorted(river.measured.items()))}
             make_job(fresh, *data, **self.settings_for([name]))
             ran = cli(fresh, *stamps(*(hour for period in river.periods for hour in period)))
-            if "No pair was found" in ran.err:
-                return
+            if "No pair was found" in ran.err:  # a fresh run then writes nothing to compare with
+                without_pairs.add(name)
+                continue
             hydrographs = f"{name}_{'-'.join(stamps(*drawn)) if drawn else '*'}.hmz"
             assert ran.status == 0 and results(fresh, hydrographs)
             for pattern in (f"{name}[_K]*.csv", hydrographs):
                 assert results(job, pattern) == results(fresh, pattern)
             for protocol in PROTOCOLS:
                 listed[protocol] += rows(fresh / protocol)[2:]
-        assert {protocol: rows(job / protocol)[2:] for protocol in PROTOCOLS} == listed
+        for protocol, expected in listed.items():
+            assert [row for row in rows(job / protocol)[2:] if row[0] not in without_pairs] == expected
         assert {file[0] for file in results(job)} == {"p", *self.rivers}
 
     def check_archive(self):
