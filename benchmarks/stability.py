@@ -11,8 +11,8 @@ from typing import get_args
 import numpy as np
 
 from benchmarks.series import ar1
-from profound.methods.stability.drift import Detector, Preparation
-from profound.methods.stability.segments import Segmenter
+from profound.job.settings import Detector, Segmenter
+from profound.methods.stability.drift import Preparation
 from profound.methods.stability.verdict import Checks, assess, segment
 
 DAYS, BREAK, SHIFT = 365, 182, 1.5

@@ -1,6 +1,7 @@
 """Sizes past which input is refused. Each is far above real use; docs/formats.md lists them."""
 
 CONTROL_FILE_BYTES = 5_000_000
+SETTINGS_FILE_BYTES = 500_000
 LINE_BYTES = 1_000_000
 COLUMNS_PER_BLOCK = 20_000
 ROWS_PER_HYDROGRAPH = 5_000_000

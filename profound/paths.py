@@ -3,7 +3,6 @@
 import glob
 import os
 import re
-from collections.abc import Iterable
 from pathlib import Path
 
 from profound.disk import absent_drive
@@ -84,11 +83,3 @@ def _in_either_case(match: re.Match[str]) -> str:
 
 def _is_housekeeping(name: str) -> bool:
     return name.startswith((".", "~$")) or name.lower() in _HOUSEKEEPING
-
-
-def output_file(text: str, inputs: Iterable[Path]) -> Path:
-    """The file that a command is to write, which must be none of those that it reads."""
-    file = resolve(Path(), text)
-    if file.is_dir() or (file.exists() and any(file.samefile(other) for other in inputs)):
-        raise UserError(say("path.not_an_output", path=file))
-    return file

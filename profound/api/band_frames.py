@@ -12,18 +12,19 @@ from profound.clock import HOUR
 from profound.commands.bands import delivered_bands, note_reading, with_any_band
 from profound.io.formats.batches import merge
 from profound.io.results.band_text import PERCENTILE_NAMES
-from profound.job.plan import Measure, warning_thresholds
+from profound.job.plan import warning_thresholds
+from profound.job.settings import BAND_MEASURES, BandMethod, Measure
 from profound.messages import UserError, notes, say
-from profound.methods.bands.by_case import BAND_MEASURES, GaugeBands, Method, Origin
+from profound.methods.bands.by_case import GaugeBands, Origin
 from profound.methods.bands.exceedance import exceedance, stated
 from profound.methods.bands.new_forecasts import BandRequest
 from profound.methods.bands.replay import replay, with_any_replay
 from profound.methods.pairs.gauge_data import GaugeData
 
 
-def request_of(method: Method, measure: Measure | None, *, has_observations: bool = False) -> BandRequest:
+def request_of(method: BandMethod, measure: Measure | None, *, has_observations: bool = False) -> BandRequest:
     for name, found, allowed in (
-        ("method", method, get_args(Method)),
+        ("method", method, get_args(BandMethod)),
         ("measure", "ProAbw" if measure is None else measure, BAND_MEASURES),
     ):
         if found not in allowed:

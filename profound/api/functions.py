@@ -11,6 +11,7 @@ from profound.api.frames import batches_of, has_zones, is_between_steps
 from profound.api.plans import valid_plan
 from profound.api.results import Results, python_warnings
 from profound.archive.loader import load_gauges
+from profound.clock import merged, span_text
 from profound.commands.run import run as run_job
 from profound.commands.workers import WRITING, job_count
 from profound.io.ingest.assembly import assemble
@@ -20,7 +21,9 @@ from profound.io.ingest.selection import warn_of_idle_picks
 from profound.io.results.log import logged
 from profound.job.control.load import find_control_file, plan_of, read_document
 from profound.job.plan import ALL_TIME, RunPlan, plan_for
-from profound.messages import UserError, notes, say
+from profound.job.resolver import Given
+from profound.job.settings_file import read_settings
+from profound.messages import UserError, notes, say, warn
 from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.members import condensed
 from profound.methods.pairs.pairing import make_pairs
@@ -31,9 +34,10 @@ __all__ = ["Results", "evaluate", "load_plan", "load_results", "run"]
 
 
 def load_plan(path: str | os.PathLike[str] = ".") -> RunPlan:
-    """The plan of a control file, or of the `profound.str` in a folder."""
+    """Reads a control file, or the `profound.str` in a folder, with the settings that its `profound.toml` gives a run."""
     with python_warnings():
-        return plan_of(read_document(find_control_file(Path(path).absolute())))
+        file = find_control_file(Path(path).absolute())
+        return Given("run", {}, read_settings(file)).job(plan_of(read_document(file)))
 
 
 def run(plan: RunPlan, *, jobs: int = 1) -> None:
@@ -53,9 +57,22 @@ def run(plan: RunPlan, *, jobs: int = 1) -> None:
 
 
 def load_results(plan: RunPlan) -> Results:
-    """What is stored for the plan's gauges. It is all held in memory, so name fewer to load less."""
+    """Loads the archived results of the plan's gauges, for all periods that were ever evaluated.
+
+    They are all held in memory, so name fewer gauges to load less.
+    """
     with python_warnings():
-        return Results(list(load_gauges(valid_plan(plan, in_utc=False))))
+        plan = valid_plan(plan, in_utc=False)
+        loaded = list(load_gauges(plan))
+        for data in loaded if plan.events else ():
+            asked, archived = (
+                merged((event.seconds for event in one.events), plan.step) for one in (plan, data.plan)
+            )
+            if archived and asked != archived:
+                notes.add(
+                    warn("api.other_events", gauge=data.gauge.name, periods=list(map(span_text, archived)))
+                )
+        return Results(loaded)
 
 
 def evaluate(plan: RunPlan, forecasts: pd.DataFrame, observations: pd.DataFrame) -> Results:

@@ -6,22 +6,13 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from numbers import Real
 from pathlib import Path
-from typing import get_args
+from typing import Any, get_args
 
 from profound.job.checks import MOST_THRESHOLDS
 from profound.job.control.load import checked
-from profound.job.plan import (
-    FORMATS,
-    MEASURES,
-    STATEMENTS,
-    CaseMethod,
-    Central,
-    Evaluation,
-    Event,
-    HydrographFormat,
-    Quantity,
-    RunPlan,
-)
+from profound.job.kinds import SWITCH
+from profound.job.plan import MEASURES, CaseMethod, Evaluation, Event, HydrographFormat, RunPlan
+from profound.job.settings import FORMATS, JOB_SETTINGS, Central, Quantity
 from profound.messages import UserError, say
 
 
@@ -39,19 +30,25 @@ def _decimals(numbers: Sequence[float]) -> tuple[float, ...]:
 
 def _check_types(plan: RunPlan) -> None:
     """A text in place of a tuple of texts would be taken letter by letter."""
-    kinds = {"picks": str, "members": str, "parameters": str, "missing_values": Real}
-    for name, kind in kinds.items():
-        found = getattr(plan, name)
-        if not isinstance(found, tuple | list) or not all(isinstance(item, kind) for item in found):
-            example = "(9999.0,)" if kind is Real else '("A",)'
-            raise UserError(say("api.type", field=name, found=repr(found), example=example))
-    for name in (name for name in STATEMENTS if not isinstance(getattr(plan, name), str)):
-        example = '"Europe/Berlin"' if name.endswith("zone") else '"m3/s"'
-        raise UserError(say("api.type", field=name, found=repr(getattr(plan, name)), example=example))
-    if plan.keep_negative not in (True, False):
-        raise UserError(
-            say("api.type", field="keep_negative", found=repr(plan.keep_negative), example="True")
-        )
+    for name, setting in JOB_SETTINGS.items():
+        found, kind = getattr(plan, name), str if str in setting.kind.types else Real
+        if setting.count != 1:
+            fits = isinstance(found, tuple | list) and all(isinstance(item, kind) for item in found)
+        else:
+            fits = (
+                found == setting.default
+                or isinstance(found, kind)
+                or (setting.kind is SWITCH and found in (True, False))
+            )
+        if not fits:
+            raise UserError(
+                say(
+                    "api.type",
+                    field=name,
+                    found=repr(found),
+                    example=repr(setting.example or setting.default or True),
+                )
+            )
 
 
 def valid_plan(plan: RunPlan, *, in_utc: bool) -> RunPlan:
@@ -89,7 +86,6 @@ def valid_plan(plan: RunPlan, *, in_utc: bool) -> RunPlan:
         replace(g, thresholds=_decimals(g.thresholds), event_thresholds=_decimals(g.event_thresholds))
         for g in plan.gauges
     )
-    plan = replace(
-        plan, gauges=gauges, picks=tuple(plan.picks), missing_values=_decimals(plan.missing_values)
-    )
+    texts: dict[str, Any] = {name: tuple(getattr(plan, name)) for name in ("picks", "members", "parameters")}
+    plan = replace(plan, gauges=gauges, **texts, missing_values=_decimals(plan.missing_values))
     return checked(replace(plan, events=events, measures=measures, folder=Path(plan.folder)))

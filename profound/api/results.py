@@ -11,9 +11,9 @@ import pandas as pd
 from profound.api import ensemble_frames as ensembles
 from profound.api.band_frames import bands_frame, replayed, request_of
 from profound.clock import HOUR
-from profound.job.plan import Measure, is_shifted
+from profound.job.plan import is_shifted
+from profound.job.settings import BandMethod, Measure
 from profound.messages import notes
-from profound.methods.bands.by_case import Method
 from profound.methods.pairs.cases import case_classes, case_numbers
 from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.table import Cause
@@ -85,7 +85,7 @@ class Results:
         forecasts: pd.DataFrame,
         observations: pd.DataFrame | None = None,
         *,
-        method: Method = "empirical",
+        method: BandMethod = "empirical",
         measure: Measure | None = None,
         exceedance: bool = False,
     ) -> pd.DataFrame:
@@ -98,7 +98,7 @@ class Results:
             return bands_frame(self._gauges, forecasts, observations, request, exceedance)
 
     def replay(
-        self, *, method: Method = "empirical", measure: Measure | None = None, exceedance: bool = False
+        self, *, method: BandMethod = "empirical", measure: Measure | None = None, exceedance: bool = False
     ) -> pd.DataFrame:
         """The bands that each stored forecast would have got at its issue time, and what was `observed`."""
         with python_warnings():

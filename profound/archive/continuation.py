@@ -11,13 +11,13 @@ from profound.archive.files_found import FilesFound, changed_files, checksums_in
 from profound.archive.gauge_archive import GaugeArchive
 from profound.archive.job_archive import JobArchive
 from profound.archive.legacy.opening_files import Protocols, read_opening, read_protocols
-from profound.archive.manifest import STORE
 from profound.archive.publishing import STORE_WINS
 from profound.archive.states import read_state
 from profound.clock import merged
 from profound.io.results.names import (
     PRESENT_PROTOCOL,
     PROTOCOLS,
+    STORE,
     balance_files,
     crest_files,
     statistics_files,
@@ -25,6 +25,8 @@ from profound.io.results.names import (
 from profound.job.control.keywords import spelt, switch_fields
 from profound.job.fixed_settings import differences
 from profound.job.plan import Gauge, GaugePlan, plan_for
+from profound.job.resolver import stated
+from profound.job.settings import SETTINGS
 from profound.messages import Message, UserError, notes, say, warn
 
 _MOST_FAULTS = 20
@@ -90,12 +92,22 @@ class Continuation(JobArchive):
     def _anew(self, plan: GaugePlan, entry: GaugeEntry | None) -> Start:
         """`Fortschreiben: nein`. Running the same job again is no loss, and needs no word."""
         name = plan.gauge.name
-        if entry and (entry.continued or self._leaves_periods_out(entry)):
-            notes.add(warn("store.started_anew", gauge=name, **switch_fields("continuation", plan.language)))
+        switch, held = switch_fields("continuation", plan.language), self.of(name).holdings
+        if is_other := held.quantity != plan.quantity:
+            notes.add(warn("store.quantity_replaced", gauge=name, stored=held.quantity, now=plan.quantity))
+        elif entry and (entry.continued or self._leaves_periods_out(entry)):
+            notes.add(warn("store.started_anew", gauge=name, **switch))
+        elif flags := [
+            word
+            for key, value in held.stated.items()
+            if value and key not in stated(plan)
+            for word in SETTINGS[key].words(value)
+        ]:
+            notes.add(warn("store.settings_forgotten", flags=" ".join(flags), keyword=switch["keyword"]))
         return Start(
             self.of(name, Holdings(plan.quantity)),
             self.foreign_files(plan.gauge),
-            bool(entry and entry.continued),
+            is_other or bool(entry and entry.continued),
         )
 
     def foreign_files(self, gauge: Gauge) -> tuple[Path, ...]:

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from profound.job.plan import GaugePlan, Quantity
+from profound.job.plan import GaugePlan
+from profound.job.settings import Quantity
 
 
 class StoredFile(NamedTuple):
@@ -27,7 +28,7 @@ class Holdings:
     """A gauge's data, on a clock that is `zone` seconds ahead of UTC.
 
     Forecasts are filed by the month of their issue time (`2024-01`), and measurements by year.
-    `stated` has the zones and units that calls have given, and `marks` what identifies the series of each role.
+    `stated` has the settings that the archive remembers, and `marks` what identifies the series of each role.
     """
 
     quantity: Quantity
@@ -103,7 +104,7 @@ class Manifest:
     listed: tuple[str, ...] = ()
     state: State = State()
     earlier: tuple[State, ...] = ()
-    format_version: int = 2
+    format_version: int = 3
 
     def tables(self) -> Iterator[StoredFile]:
         for entry in self.gauges.values():

@@ -19,7 +19,9 @@ from profound.archive.manifest import damaged, read_manifest
 from profound.arrays import IntArray, distinct, run_starts
 from profound.clock import DAY, Period
 from profound.job.plan import Event, GaugePlan, Plan, negative_is_missing
-from profound.messages import UserError, say
+from profound.job.resolver import stated
+from profound.job.settings import REMEMBERED, SETTINGS
+from profound.messages import UserError, notes, say, warn
 from profound.methods.pairs.deliveries import NO_READINGS, Issued, Readings, all_forecasts, overlaid
 from profound.methods.pairs.series import Measurements, Reference
 from profound.methods.pairs.table import Pairs
@@ -87,6 +89,16 @@ class GaugeArchive:
         """Tells whether a period's hydrographs can be drawn. Format 1 kept only its pairs."""
         lost = self.holdings.old_pairs.plan.events if self.holdings.old_pairs else ()
         return not any(one.begin <= period.begin and period.end <= one.end for one in lost)
+
+    def remembering(self, plan: Plan) -> "GaugeArchive":
+        """Notes what the plan says of the input, for later calls. Warns if a missing mark is given up by that."""
+        before, now = self.holdings.stated, stated(plan, REMEMBERED)
+        now = {name: SETTINGS[name].default for name in before} | now
+        if "missing_values" not in plan.turned_off and (
+            lost := set(before.get("missing_values", ())) - set(plan.missing_values)
+        ):
+            notes.add(warn("series.marks_dropped", marks=sorted(lost)))
+        return replace(self, holdings=replace(self.holdings, stated=now))
 
     def without_history(self) -> "GaugeArchive":
         """Gives up all that holds no series."""

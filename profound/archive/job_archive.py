@@ -7,12 +7,13 @@ from typing import Any
 
 from profound.archive.entries import GaugeEntry, Holdings, Manifest
 from profound.archive.gauge_archive import GaugeArchive
-from profound.archive.manifest import STORE, read_manifest
+from profound.archive.manifest import read_manifest
 from profound.archive.publishing import statistics_folder
-from profound.io.results.names import file_stems
+from profound.io.results.names import STORE, file_stems
 from profound.job.control.keywords import spelt
-from profound.job.plan import FIXED, Gauge, GaugePlan, RunPlan, plan_for
-from profound.job.resolver import as_evaluated, gauge_plan
+from profound.job.plan import Gauge, GaugePlan, RunPlan, plan_for
+from profound.job.resolver import as_evaluated, gauge_plan, stated
+from profound.job.settings import FIXED
 from profound.messages import UserError, say
 
 
@@ -44,7 +45,7 @@ class JobArchive:
         entry = self.manifest.gauges.get(gauge.name)
         found = {**self._stated_by_any, **(entry.holdings.stated if entry else {})}
         if fixed and entry and entry.evaluated:
-            found |= {name: getattr(entry.evaluated.plan, name) for name in FIXED}
+            found |= stated(entry.evaluated.plan, FIXED)
         return found
 
     def plan_of(self, gauge: Gauge, *, fixed: bool = False) -> GaugePlan:

@@ -9,12 +9,12 @@ from typing import Any
 
 from profound.archive.entries import Evaluated, GaugeEntry, Holdings, Manifest, OldHistory, State, StoredFile
 from profound.archive.legacy.format_1 import manifest_of_format_1
+from profound.io.results.names import STORE
 from profound.job.plan import SHAPING, Event, Gauge, GaugePlan, Lead
 from profound.messages import Place, UserError, say
 from profound.version import VERSION
 
-FORMAT_VERSION = 2
-STORE = "profound-store"
+FORMAT_VERSION = 3
 MANIFEST = "manifest.json"
 
 Json = dict[str, Any]
@@ -100,6 +100,7 @@ def _manifest(content: Json) -> Manifest:
         tuple(content["listed"]),
         _state(content["state"]),
         tuple(map(_state, content["earlier"])),
+        content["format_version"],
     )
 
 

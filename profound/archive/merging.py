@@ -12,10 +12,10 @@ from profound.archive.writing import Writer
 from profound.clock import DAY, time_text
 from profound.io.formats.batches import BatchSource, merge
 from profound.io.ingest.assembly import delivery_of, reference_of
-from profound.io.ingest.clocks import flag_of
-from profound.io.ingest.identity import common_marks, differing_kinds, marks_text
+from profound.io.ingest.identity import all_picks, common_marks, differing_kinds, kinds_fitting, marks_text
 from profound.io.ingest.screening import screen
 from profound.job.plan import ROLES, STATEMENTS, GaugePlan, negative_is_missing
+from profound.job.settings import SETTINGS
 from profound.messages import Message, notes, say, warn
 from profound.methods.pairs.deliveries import (
     NO_FORECASTS,
@@ -52,9 +52,9 @@ def take_in(
         negative_is_missing(plan),
         bool(archive.holdings.forecasts),
     )
-    archive = _with_sources(archive, plan, delivered)
-    archive = _on_the_measurements_terms(archive, delivered[1], gauge.name)
-    delivery = delivery_of(plan, *delivered, archive.reference)
+    archive, (issued_rows, measured_rows) = _with_sources(archive, plan, delivered)
+    archive = _on_the_measurements_terms(archive, measured_rows, gauge.name)
+    delivery = delivery_of(plan, issued_rows, measured_rows, archive.reference)
     archive, marks = readings_without_marks(
         archive.with_reference(delivery.reference), plan, years_of(delivery.readings.time)
     )
@@ -93,26 +93,33 @@ def _screened(
 
 def _with_sources(
     archive: GaugeArchive, plan: GaugePlan, delivered: tuple[BatchSource, BatchSource]
-) -> GaugeArchive:
-    """Notes where tonight's series, or what the call says of them, are not those of the earlier nights."""
-    held, gauge = archive.holdings, plan.gauge.name
-    marks, stated = (
-        dict(held.marks),
-        {name: getattr(plan, name) for name in STATEMENTS if getattr(plan, name)},
-    )
-    for role, side, has_data in zip(ROLES, delivered, (held.forecasts, held.measurements), strict=True):
-        before, now = marks.get(role, {}), common_marks(side.labels)
+) -> tuple[GaugeArchive, list[BatchSource]]:
+    """Remembers what identifies the series, and what the call says of them. Warns where that has changed.
+
+    A series that contradicts the picked one in the archive is left out of the delivery.
+    """
+    held, gauge, kept = archive.holdings, plan.gauge.name, list(delivered)
+    marks = dict(held.marks)
+    for number, role in enumerate(ROLES):
+        before, now = marks.get(role, {}), common_marks(delivered[number].labels)
         if plan.ensemble:
             now.pop("member", None)
         if kinds := differing_kinds([before, now]):
             both = {"stored": marks_text(before, kinds), "now": marks_text(now, kinds)}
-            notes.add(warn("series.other_series", gauge=gauge, what=say(f"series.{role}s"), **both))
+            is_unpicked = set(kinds) & kinds_fitting(before, all_picks(plan)) - kinds_fitting(
+                now, all_picks(plan)
+            )
+            key = "series.picked_stays" if is_unpicked else "series.other_series"
+            notes.add(warn(key, gauge=gauge, what=say(f"series.{role}s"), **both))
+            if is_unpicked:
+                kept[number], now = merge([]), {}
         marks[role] = {**before, **now}
-        for flag in (flag_of(role, what) for what in ("zone", "unit")):
-            name = flag.strip("-").replace("-", "_")
-            if has_data and stated.get(name) not in (None, held.stated.get(name)):
-                notes.add(warn("clock.from_now_on", gauge=gauge, flag=flag))
-    return replace(archive, holdings=replace(held, marks=marks, stated={**held.stated, **stated}))
+        for name in STATEMENTS[role] if (held.forecasts, held.measurements)[number] else ():
+            if getattr(plan, name) != held.stated.get(name, ""):
+                notes.add(
+                    warn("clock.from_now_on", gauge=gauge, flag=SETTINGS[name].words(getattr(plan, name))[0])
+                )
+    return replace(archive, holdings=replace(held, marks=marks)).remembering(plan), kept
 
 
 def _on_the_measurements_terms(archive: GaugeArchive, measurements: BatchSource, gauge: str) -> GaugeArchive:

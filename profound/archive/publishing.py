@@ -17,7 +17,7 @@ from typing import Literal
 from filelock import FileLock, Timeout
 
 from profound.archive.entries import Manifest
-from profound.archive.manifest import MANIFEST, STORE, damaged, manifest_bytes
+from profound.archive.manifest import MANIFEST, damaged, manifest_bytes
 from profound.archive.staging import (
     JOURNAL_FOLDER,
     Folders,
@@ -29,6 +29,7 @@ from profound.archive.staging import (
 )
 from profound.archive.states import tidy
 from profound.disk import check_replaceable, delete, discard, move, patiently, system_fault, write_file
+from profound.io.results.names import ASIDE, STORE
 from profound.job.plan import RunPlan
 from profound.messages import BusyError, UserError, notes, say, warn
 from profound.paths import resolve
@@ -36,7 +37,6 @@ from profound.paths import resolve
 Kind = Literal["statistics", "hydrographs", "protocols", "store"]
 
 STORE_WINS = "store-wins"  # in a store that was set aside: result files must not overrule it once it is back
-ASIDE = "profound-store-aside"
 KEPT_ASIDE = 5
 LOCK_SECONDS = 5.0
 _LOCK, _JOURNAL = ".profound.lock", f"{JOURNAL_FOLDER}/journal.json"

@@ -3,8 +3,9 @@
 import os
 import sys
 from collections.abc import Sequence
-from contextlib import chdir
+from contextlib import chdir, nullcontext
 from importlib import import_module
+from pathlib import Path
 from traceback import print_exc
 
 from profound.cli.call import Call
@@ -14,6 +15,7 @@ from profound.disk import system_fault
 from profound.messages import UserError, say
 
 DONE, OUR_FAULT, USERS_FAULT, WARNED, INTERRUPTED = 0, 1, 2, 3, 130
+_LOGGED = ("run", "add", "rebuild", "undo", "rename", "forget")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -46,6 +48,7 @@ def _status(arguments: list[str]) -> int:
 def _reported(command: str, call: Call) -> int:
     try:
         with call.noting():
+            _settle(call)
             status: int | None = import_module(f"profound.cli.{command}").execute(call)
         sys.stdout.flush()
     except (UserError, OSError) as error:
@@ -60,6 +63,18 @@ def _reported(command: str, call: Call) -> int:
         print(say("cli.our_fault").text(call.language), file=sys.stderr)
         return OUR_FAULT
     return status or (WARNED if call.has_warned and call.options.fail_on_warning else DONE)
+
+
+def _settle(call: Call) -> None:
+    """A command that keeps a log writes a fault in the settings file there too."""
+    try:
+        call.settle()
+    except UserError:
+        call.adopt_language()
+        from profound.io.results.log import logged
+
+        with logged(Path(), call.language) if call.command in _LOGGED else nullcontext():
+            raise
 
 
 def _refused(error: UserError | OSError, call: Call) -> int:

@@ -5,15 +5,14 @@ read: values, missing arguments and unknown ones are checked here.
 """
 
 import argparse
-import math
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
 from functools import partial
 from itertools import pairwise
 from typing import Any, NoReturn
 
+from profound.job.kinds import SWITCH, Kind
+from profound.job.settings import Setting
 from profound.messages import Language, Message, UserError, catalogue, say
 from profound.spelling import closest
 
@@ -21,36 +20,26 @@ Option = tuple[str, dict[str, Any]]
 """A name, and the arguments of `add_argument`. `type` is a `Kind`, and `help` a key of `option.toml`."""
 
 
-@dataclass(frozen=True)
-class Kind:
-    """Which values an option takes. `read` gives None for any other."""
-
-    read: Callable[[str], object]
-    expected: Message
-
-
-def at_least(least: int) -> Kind:
-    def read(text: str) -> int | None:
-        with suppress(ValueError):
-            return int(text) if int(text) >= least else None
-        return None
-
-    return Kind(read, say("usage.integer", least=least))
-
-
-def between(low: float = -math.inf, high: float = math.inf) -> Kind:
-    def read(text: str) -> float | None:
-        with suppress(ValueError):
-            value = float(text.replace(",", "."))
-            return value if low < value < high else None
-        return None
-
-    return Kind(read, say("usage.between", low=low, high=high) if math.isfinite(low) else say("usage.number"))
-
-
-def one_of(choices: Sequence[str]) -> Kind:
-    spelt = {choice.lower(): choice for choice in choices}
-    return Kind(lambda text: spelt.get(text.lower()), say("control.one_of", choices=choices))
+def flags_of(setting: Setting) -> list[Option]:
+    """Gives a setting's flag, and the one that turns it off again. Neither leaves a trace unless it is given."""
+    both, kind = {"dest": setting.field, "default": argparse.SUPPRESS}, setting.kind
+    if kind is SWITCH:
+        on: dict[str, Any] = {"action": "store_const", "const": not setting.default}
+    else:
+        on = {"type": kind} | ({"choices": kind.choices} if kind.choices else {"metavar": kind.placeholder})
+        on |= (
+            {}
+            if setting.count == 1
+            else {"action": "append"}
+            if setting.count == "*"
+            else {"nargs": setting.count}
+        )
+    off = {
+        "action": "store_const",
+        "const": [] if setting.count == "*" else setting.default,
+        "help": argparse.SUPPRESS,
+    }
+    return [(f"--{setting.name}", both | on | {"help": setting.field}), (f"--{setting.opposite}", both | off)]
 
 
 def _value(name: str, kind: Kind, text: str) -> object:
@@ -95,8 +84,9 @@ class Parser(argparse.ArgumentParser):
         )
 
     def _add(self, name: str, details: Mapping[str, Any]) -> None:
-        key = details.get("help") or name.lstrip("-").replace("-", "_")
-        own: dict[str, Any] = {"help": say(f"option.{key}").text(self.language).replace("%", "%%")}
+        key, own = details.get("help", name), dict[str, Any]()
+        if key != argparse.SUPPRESS:
+            own["help"] = say(f"option.{key}").text(self.language).replace("%", "%%")
         if "metavar" in details:
             own["metavar"] = self._placeholder(details["metavar"])
         if "type" in details:

@@ -7,9 +7,8 @@ from pathlib import Path
 from profound.archive.job_archive import open_archive
 from profound.archive.loader import stored_gauges
 from profound.cli.call import Call
-from profound.cli.changing import executor_of
 from profound.cli.streams import begin_csv
-from profound.cli.terminal import print_table
+from profound.cli.terminal import executor_of, print_table
 from profound.commands.bands import new_bands, replays
 from profound.disk import write_whole
 from profound.io.ingest.inputs import named_source
@@ -19,16 +18,10 @@ from profound.messages import Message, UserError, notes, say
 from profound.methods.bands.by_case import GaugeBands
 from profound.methods.bands.judgement import Judgement
 from profound.methods.bands.new_forecasts import BandRequest
-from profound.paths import output_file
 from profound.report.replay import facts, replay_page, rule, tables, verdict
 from profound.report.single import bands_page
 
 _PAGES = (".html", ".htm")
-
-
-def _inputs(plan: RunPlan) -> list[Path]:
-    sources = [source for source in (plan.forecasts, plan.measurements) if source]
-    return [file for source in sources if (file := Path(source.path.replace("\\", "/"))).is_file()]
 
 
 def _remarks(call: Call, said: list[Message]) -> list[str]:
@@ -36,14 +29,14 @@ def _remarks(call: Call, said: list[Message]) -> list[str]:
 
 
 def execute(call: Call) -> None:
-    options, job = call.options, call.plan()
-    if options.replay == (options.forecast_file is not None):
+    options, job = call.options, call.job()
+    if options.replay == (call.arguments.forecast_file is not None):
         raise UserError(say("replay.both" if options.replay else "replay.no_input"))
     if options.replay and options.observations:
         raise UserError(say("replay.observations"))
-    if options.exceedance and Path(options.out or "").suffix.lower() == ".lila":
+    if options.exceedance and Path(options.out_bands or "").suffix.lower() == ".lila":
         raise UserError(say("bands.lila_exceedance"))
-    request = BandRequest(options.measure, options.method, call.since(), bool(options.observations))
+    request = BandRequest(options.measure, options.band_method, call.since(), bool(options.observations))
     (_replay if options.replay else _new_forecasts)(call, job, request)
 
 
@@ -53,9 +46,9 @@ def _new_forecasts(call: Call, job: RunPlan, request: BandRequest) -> None:
         named_source(options.observations, job.measurements) if options.observations else job.measurements
     )
     plan = replace(
-        job, forecasts=named_source(options.forecast_file, job.forecasts), measurements=measurements
+        job, forecasts=named_source(call.arguments.forecast_file, job.forecasts), measurements=measurements
     )
-    file = output_file(options.out, _inputs(job) + _inputs(plan)) if options.out else None
+    file = call.output(options.out_bands, job, plan) if options.out_bands else None
     with call.noting() as said, executor_of(call, plan, "profound.commands.bands") as executor:
         found = new_bands(call.with_gauges(plan), request, executor)
     gauges = [one.gauge for one in found]
@@ -67,7 +60,7 @@ def _new_forecasts(call: Call, job: RunPlan, request: BandRequest) -> None:
         return
     if file.suffix.lower() in _PAGES:
         remarks = _remarks(call, said)
-        write_whole(file, bands_page(found, options.method, remarks, call.language, options.exceedance))
+        write_whole(file, bands_page(found, options.band_method, remarks, call.language, options.exceedance))
     else:
         write_bands(file, found, gauges, thresholds)
     call.tell("cli.written", file=file)
@@ -75,7 +68,7 @@ def _new_forecasts(call: Call, job: RunPlan, request: BandRequest) -> None:
 
 def _replay(call: Call, job: RunPlan, request: BandRequest) -> None:
     options, plan = call.options, call.with_gauges(job)
-    file = output_file(options.out, _inputs(job)) if options.out else None
+    file = call.output(options.out_bands, job) if options.out_bands else None
     judgements: list[Judgement] = []
 
     def judged() -> Iterator[GaugeBands]:

@@ -8,116 +8,100 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 from profound.cli.streams import make_room_for
-from profound.job.plan import STATEMENTS, RunPlan
-from profound.messages import Language, Message, UserError, notes, say
+from profound.clock import to_seconds
+from profound.io.results.outputs import output_file
+from profound.job.control.entries import Document
+from profound.job.control.load import find_control_file, plan_of, read_document
+from profound.job.plan import RunPlan
+from profound.job.resolver import Given
+from profound.job.settings import SETTINGS, Options
+from profound.job.settings_file import read_settings
+from profound.messages import LANGUAGES, Language, Message, UserError, notes, say
 from profound.paths import resolve
 from profound.spelling import closest, loose
-
-if TYPE_CHECKING:
-    from profound.job.control.entries import Document
-
-_FLAGS = {
-    "members": "--member",
-    "parameters": "--parameter",
-    "picks": "--pick",
-    "missing_values": "--missing",
-}
-_FLAGS |= {"ranks": "--no-ranks"}
-_FLAGS |= {
-    name: f"--{name.replace('_', '-')}"
-    for name in ("keep_zeros", "keep_negative", "lag_window", "ensemble", *STATEMENTS)
-}
 
 
 @dataclass
 class Call:
-    """The language is the one asked for; else the control file's, once that is read; else German.
+    """One call. `arguments` are as they were typed, and `options` as they hold once the call is settled.
 
-    `offered` are the options that the command has.
+    The language is the one asked for; else the control file's, once that is read; else German.
     """
 
-    options: Namespace = field(default_factory=Namespace)
+    command: str = "run"
+    arguments: Namespace = field(default_factory=Namespace)
+    options: Options = field(default_factory=Options)
     language: Language = "de"
     language_is_fixed: bool = False
     control_file: Path = Path()
     has_warned: bool = False
-    offered: frozenset[str] = frozenset()
 
     def find_job(self) -> Path:
-        """The folder that `-C` names, directly or through a control file."""
-        if not self.options.job:
-            return Path()
-        path = resolve(Path(), self.options.job)
-        if path.is_file():
-            self.control_file = Path(path.name)
-            return path.parent
-        if self.options.command == "init":
-            folder = path.parent if path.suffix.lower() == ".str" else path
-            self.control_file = Path(path.name) if folder != path else Path()
-            folder.mkdir(parents=True, exist_ok=True)
-            return folder
+        """Gives the folder that `-C` names, directly or through a control file."""
+        path = resolve(Path(), self.arguments.job or ".")
+        if path.is_file() or (self.command == "init" and path.suffix.lower() == ".str"):
+            self.control_file, path = Path(path.name), path.parent
+        if self.command == "init":
+            path.mkdir(parents=True, exist_ok=True)
         if not path.is_dir():
-            raise UserError(say("cli.no_job", path=self.options.job))
+            raise UserError(say("cli.no_job", path=self.arguments.job))
         return path
 
-    def document(self, path: Path | None = None) -> "Document":
-        from profound.job.control.load import find_control_file, read_document
+    def given(self, path: Path | None = None) -> Given:
+        """Gives the flags, with the settings file of this call's job or of the one at `path`."""
+        typed = {name: value for name, value in vars(self.arguments).items() if name in SETTINGS}
+        flags = {name: tuple(value) if isinstance(value, list) else value for name, value in typed.items()}
+        return Given(self.command, flags, read_settings(find_control_file(path or self.control_file)))
 
+    def settle(self, command: str | None = None) -> None:
+        """Works out the options, perhaps for a further `command`. A faulty settings file is refused."""
+        self.command = command or self.command
+        given = self.given()
+        self.options = given.options()
+        if not self.language_is_fixed:
+            self.fix_language(self.options.lang)
+        given.file.check()
+
+    def fix_language(self, wanted: str | None) -> None:
+        """Takes this language, if it is one, whatever the control file says."""
+        for language in (language for language in LANGUAGES if language == wanted):
+            self.language, self.language_is_fixed = language, True
+
+    def document(self, path: Path | None = None) -> Document:
+        """Reads the control file, and takes its language unless another was asked for."""
         document = read_document(find_control_file(path or self.control_file))
         if not self.language_is_fixed:
             self.language = "fr" if document.language == "fr" else "de"
         return document
 
     def adopt_language(self, path: Path | None = None) -> None:
-        """The control file's, if none was asked for and there is such a file."""
-        if not self.language_is_fixed:
-            with suppress(UserError, OSError):
-                self.document(path)
+        """Takes the job's language, if none was asked for and there is a job."""
+        with suppress(UserError, OSError):
+            self.fix_language(None if self.language_is_fixed else self.given(path).options().lang)
+        with suppress(UserError, OSError):
+            self.document(path)
 
-    def plan(self, document: "Document | None" = None) -> "RunPlan":
-        """The job's plan, with the flags that this command has."""
-        from profound.job.control.load import checked, plan_of
-
-        plan = plan_of(document or self.document())
+    def job(self, document: Document | None = None) -> RunPlan:
+        """Gives the job of a control file, by default this call's, with all its settings."""
+        document = document or self.document()
+        plan = plan_of(document)
         make_room_for(gauge.name for gauge in plan.gauges)
-        return checked(replace(plan, **self.flags()))
-
-    def flags(self) -> dict[str, Any]:
-        """The fields of a plan that this call's options set."""
-        given = {name: getattr(self.options, name, None) for name in _FLAGS}
-        return {name: tuple(v) if isinstance(v, list) else v for name, v in given.items() if v is not None}
-
-    def flag_words(self) -> list[str]:
-        """Those options again, as one would type them."""
-        words = []
-        for name, value in self.flags().items():
-            for one in value if isinstance(value, tuple) else [value]:
-                text = f"{one:g}" if isinstance(one, float) else str(one)
-                words += (
-                    [_FLAGS[name]]
-                    if isinstance(one, bool)
-                    else [_FLAGS[name], f'"{text}"' if " " in text else text]
-                )
-        return words
+        return self.given(document.file).job(plan)
 
     def since(self) -> int | None:
-        from profound.text.times import NO_TIME, NO_ZONE, parse_time
+        """Gives `--since` in seconds."""
+        return None if self.options.since is None else to_seconds(self.options.since)
 
-        text = getattr(self.options, "since", None)
-        if text is None:
-            return None
-        seconds, zone = parse_time(text + "00" * (len(text) == 8 and text.isdigit()))
-        if seconds == NO_TIME or zone != NO_ZONE:
-            raise UserError(say("input.time", found=text))
-        return seconds
+    def output(self, text: str, *jobs: RunPlan, inputs: Iterable[Path] = ()) -> Path:
+        """Gives the file that `text` names, unless writing it would harm one of these jobs or inputs."""
+        return output_file(text, jobs, [*inputs, find_control_file(self.control_file)])
 
-    def with_gauges(self, plan: "RunPlan") -> "RunPlan":
+    def with_gauges(self, plan: RunPlan) -> RunPlan:
         """The plan with only those gauges that `--gauge` names, if it is given."""
         names, chosen = [gauge.name for gauge in plan.gauges], set[str]()
-        for wanted in self.options.gauge or ():
+        for wanted in self.options.gauges:
             found = [wanted] if wanted in names else [name for name in names if loose(name) == loose(wanted)]
             if not found:
                 raise UserError(say("cli.unknown_gauge", found=wanted, closest=closest(wanted, names, 3)))
@@ -152,7 +136,13 @@ class Call:
         """Without its remedy, if that needs a flag which this command would refuse."""
         cause, _, remedy = warning.rpartition("\n")
         flags = set(re.findall(r"(?<!\S)--[a-z-]+", re.sub(r'"[^"]*"', "", remedy)))
-        return cause if cause and flags and not flags & self.offered else warning
+        return (
+            cause
+            if cause
+            and flags
+            and not flags & {f"--{one.name}" for one in SETTINGS.values() if one.belongs_to(self.command)}
+            else warning
+        )
 
     def _warn_of(self, found: Iterable[Message], *, each: bool, logged: bool) -> None:
         """On standard error, unless `--quiet` is given: `each` warning, or else the first of each kind."""

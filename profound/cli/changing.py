@@ -5,13 +5,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from profound.cli import report
 from profound.cli.call import Call
-from profound.cli.terminal import number, print_table, progress_bar
+from profound.cli.terminal import executor_of, number, print_table
 from profound.clock import hours_text
-from profound.commands.workers import WRITING, executor_for
+from profound.commands.workers import WRITING
 from profound.io.results.log import logged
 from profound.job.plan import RunPlan
 from profound.parallel.executor import Executor
+from profound.paths import resolve
 
 if TYPE_CHECKING:
     from profound.commands.writing.headlines import Headline
@@ -25,9 +27,9 @@ def at_work(
     call: Call, completed: Callable[[RunPlan], RunPlan] = lambda plan: plan
 ) -> Iterator[tuple[RunPlan, Executor]]:
     """Gives the job's plan, `completed` by what the call adds, and an executor. Keeps the log meanwhile."""
-    document, command = call.document(), call.options.command
+    document, command = call.document(), call.command
     with call.noting(logged=True) as found, logged(Path(), call.language):
-        plan = completed(call.plan(document))
+        plan = completed(call.job(document))
         reads_archive = command != "add" and (plan.continuation or command != "run")
         with executor_of(call, plan, WRITING, reads_archive=reads_archive) as executor:
             yield plan, executor
@@ -36,18 +38,16 @@ def at_work(
         call.tell(note.key, **note.fields)
 
 
-@contextmanager
-def executor_of(call: Call, job: RunPlan, module: str, *, reads_archive: bool = True) -> Iterator[Executor]:
-    """Gives the executor that the call asks for, with a progress bar."""
-    jobs, scheduler = (getattr(call.options, name, None) for name in ("jobs", "scheduler"))
-    with (
-        progress_bar(call) as progress,
-        executor_for(job, module, jobs, scheduler, progress, reads_archive=reads_archive) as executor,
-    ):
-        yield executor
+def close_run(call: Call, job: RunPlan, headlines: list["Headline"]) -> None:
+    """Prints the closing table, and writes the report if that is asked for."""
+    _print_headlines(call, headlines)
+    call.tell("log.done", folder=resolve(job.folder, job.statistics_folder))
+    if call.options.report:
+        call.settle("report")
+        report.execute(call)
 
 
-def print_headlines(call: Call, headlines: list["Headline"]) -> None:
+def _print_headlines(call: Call, headlines: list["Headline"]) -> None:
     """Of a long table: the first, middle and last lead, of as many gauges as fit."""
     if call.options.quiet:
         return

@@ -4,11 +4,12 @@ import math
 from pathlib import Path
 
 from profound.cli.call import Call
-from profound.cli.terminal import number, print_table
+from profound.cli.terminal import executor_of, number, print_table
 from profound.clock import hours_text
 from profound.commands.compare import compare_jobs
 from profound.disk import write_whole
 from profound.io.results.comparison import comparison_csv
+from profound.io.results.outputs import output_path
 from profound.methods.scores.losses import Comparison
 from profound.paths import resolve
 from profound.report.single import comparison_page, score_name
@@ -16,26 +17,27 @@ from profound.text.files import encode_lines
 
 
 def execute(call: Call) -> None:
-    jobs = call.options.job_a, call.options.job_b
-    second, first = (call.plan(document=call.document(resolve(Path(), job))) for job in reversed(jobs))
-    with call.noting() as found:
-        rows = compare_jobs(first, second, call.since())
-    out = resolve(Path(), call.options.out or ".")
+    jobs = call.arguments.job_a, call.arguments.job_b
+    second, first = (call.job(call.document(resolve(Path(), job))) for job in reversed(jobs))
+    out = output_path(call.options.out_compare or ".")
     base = out if out.suffix.lower() in (".csv", ".html") else out / "comparison.csv"
     table, page = (base if base.suffix.lower() == end else base.with_suffix(end) for end in (".csv", ".html"))
+    table, page = (call.output(str(file), first, second) for file in (table, page))
+    with call.noting() as found, executor_of(call, first, "profound.commands.compare") as executor:
+        rows = compare_jobs(first, second, call.since(), executor)
     remarks = [note.text(call.language) for note in found]
     write_whole(table, encode_lines(comparison_csv(rows)))
     write_whole(page, comparison_page(rows, jobs, remarks, call.language))
     if not call.options.quiet:
         heads = ("gauge", "lead", "score", "pairs", "a", "b", "change", "interval", "p", "better")
-        print_table(call, heads, [_cells(call, row) for row in rows], left=(0, 2))
+        print_table(call, heads, [_cells(row) for row in rows], left=(0, 2))
     call.tell("compare.legend", first=jobs[0], second=jobs[1])
     if any(row.score == "CRPS" for row in rows):
         call.tell("compare.crps")
     call.tell("cli.written", file=[table, page])
 
 
-def _cells(call: Call, row: Comparison) -> tuple[object, ...]:
+def _cells(row: Comparison) -> tuple[object, ...]:
     found, change = row.difference, row.difference.change
     interval = "-" if math.isnan(change.low) else f"{number(change.low)} .. {number(change.high)}"
     start = row.gauge, hours_text(row.lead), score_name(row, "en"), row.count

@@ -10,15 +10,15 @@ from profound.io.formats.batches import Reading
 from profound.io.formats.detection import format_of
 from profound.job.plan import Role
 from profound.messages import UserError, say
-from profound.paths import input_files, output_file
+from profound.paths import input_files
 
 _ROLES: dict[str, Role] = {"forecasts": "forecast", "measurements": "measurement"}
 
 
 def execute(call: Call) -> None:
     options = call.options
-    files = input_files(Path(), options.source, stem=options.source_format == "WSV")
-    file = output_file(options.target, files)
+    files = input_files(Path(), call.arguments.source, stem=options.source_format == "WSV")
+    file = call.output(call.arguments.target, inputs=files)
     target = options.target_format or ENDINGS.get(Path(file.name.lower().removesuffix(".gz")).suffix)
     if not target:
         raise UserError(say("convert.ending", file=file, endings=list(ENDINGS)))
@@ -27,8 +27,8 @@ def execute(call: Call) -> None:
     source = options.source_format or format_of(files[0], Path())
     with call.noting() as found, progress_bar(call) as progress:
         advance = progress("run.reading", sum(one.stat().st_size for one in files))
-        reading = Reading(_ROLES.get(options.only), hours_to_seconds(options.step), advance=advance)
-        picks = tuple(options.members or ()), tuple(options.parameters or ()), tuple(options.picks or ())
+        reading = Reading(_ROLES.get(options.only or ""), hours_to_seconds(options.step), advance=advance)
+        picks = (call.given().values().get(name, ()) for name in ("members", "parameters", "picks"))
         series, rows = convert(
             Conversion(files, source, target, reading, options.quantity or "", *picks), file
         )

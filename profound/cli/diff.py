@@ -11,7 +11,7 @@ _DIFFERENT = 2
 
 
 def execute(call: Call) -> int:
-    verdicts, only_ours = compare_folder(call.plan(), resolve(Path(), call.options.folder))
+    verdicts, only_ours = compare_folder(call.job(), resolve(Path(), call.arguments.folder))
     wrong = [verdict for verdict in verdicts if not verdict.agrees]
     for verdict in (verdict for verdict in verdicts if verdict.agrees):
         call.tell("diff.agrees", file=verdict.theirs.name)

@@ -13,8 +13,8 @@ from profound.text.cells import as_cell
 
 
 def execute(call: Call) -> None:
-    options, plan = call.options, call.with_gauges(call.plan())
-    search = Search(options.method == "stl", options.low, options.threshold, options.quantile)
+    options, plan = call.options, call.with_gauges(call.job())
+    search = Search(options.event_method == "stl", options.low, options.threshold, options.quantile)
     if search.by_stl:
         if search.threshold is not None or search.quantile is not None:
             raise UserError(say("cli.needs_option", option="--threshold, --quantile", other="--method peaks"))
@@ -27,7 +27,7 @@ def execute(call: Call) -> None:
         is_own = search.threshold is not None or search.quantile is not None
         key = "events.no_anomaly" if search.by_stl else "events.none_past" if is_own else "events.none"
         print(call.text(key), file=sys.stderr)
-    if options.format == "json":
+    if options.json or options.format == "json":
         rows = [
             {"begin": f.event.begin.isoformat(), "end": f.event.end.isoformat(), "extremes": f.extremes}
             for f in found

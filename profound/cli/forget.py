@@ -14,12 +14,12 @@ from profound.messages import UserError, say
 def execute(call: Call) -> None:
     """A gauge may stand before the dates, unless its name looks like one."""
     call.adopt_language()
-    options, words = call.options, list(call.options.what)
+    options, words = call.options, list(call.arguments.what)
     has_name = words and not re.fullmatch(r"[0-9]{10}", words[0]) and len(words) % 2
-    gauges = [*(options.gauge or ()), *([words.pop(0)] if has_name else ())]
-    if not words and (options.only or not gauges):
+    gauges = [*(options.gauges), *([words.pop(0)] if has_name else ())]
+    if not words and (options.forget_only or not gauges):
         raise UserError(say("store.forget_what"))
     what = Forgetting(gauges, [event.seconds for event in call_events(words)])
     with at_work(call) as (plan, executor):
-        forget(plan, replace(what, parts=[options.only]) if options.only else what, executor)
+        forget(plan, replace(what, parts=[options.forget_only]) if options.forget_only else what, executor)
     call.tell("store.can_undo")

@@ -6,7 +6,7 @@ from profound.commands.rename import rename
 
 
 def execute(call: Call) -> None:
-    old, new = call.options.old_name.strip(), " ".join(call.options.new_name.splitlines()).strip()
+    old, new = call.arguments.old_name.strip(), " ".join(call.arguments.new_name.splitlines()).strip()
     with at_work(call) as (plan, executor):
         rename(plan, old, new, executor)
     call.tell("store.renamed", old=old, new=new)

@@ -1,49 +1,38 @@
 """`profound report`. Its libraries are slow to load, so the workers start first and load them meanwhile."""
 
-from pathlib import Path
-
 from profound.cli.call import Call
-from profound.cli.changing import executor_of
+from profound.cli.terminal import executor_of
+from profound.io.results.outputs import output_path
 from profound.job.control.load import call_events
-from profound.job.plan import Event, RunPlan
 from profound.paths import resolve
 
 
 def execute(call: Call) -> None:
-    plan, out = call.plan(), getattr(call.options, "out", None)
-    if xlsx := getattr(call.options, "xlsx", None):
-        _write_workbook(call, plan, resolve(Path(), xlsx))
-        if not out and not getattr(call.options, "event", None):
+    """Writes the workbook, the page of one event, or all pages."""
+    job, options = call.job(), call.options
+    folder = (
+        output_path(options.out_report)
+        if options.out_report
+        else resolve(job.folder, job.statistics_folder).resolve() / "report"
+    )
+    if options.xlsx:
+        from profound.archive.loader import load_gauges
+        from profound.report.workbook import write_workbook
+
+        file = call.output(options.xlsx, job)
+        with call.noting():
+            write_workbook(file, load_gauges(job, call.since()), call.language)
+        call.tell("cli.written", file=file)
+        if not options.out_report and not options.event:
             return
-    statistics = resolve(plan.folder, plan.statistics_folder).resolve()
-    folder = resolve(Path(), out) if out else statistics / "report"
-    if dates := getattr(call.options, "event", None):
-        (period,) = call_events(dates)
-        _write_event_page(call, plan, period, folder)
-    else:
-        _write_pages(call, plan, folder)
-
-
-def _write_pages(call: Call, plan: RunPlan, folder: Path) -> None:
-    with call.noting(), executor_of(call, plan, "profound.report.site") as executor:
-        from profound.report.site import INDEX, write_report
-
-        write_report(plan, folder, call.language, call.since(), executor)
-    call.tell("cli.written", file=folder / INDEX)
-
-
-def _write_event_page(call: Call, plan: RunPlan, period: Event, folder: Path) -> None:
-    with call.noting(), executor_of(call, plan, "profound.report.floods") as executor:
+    with call.noting(), executor_of(call, job, "profound.report.site") as executor:
         from profound.report.floods import write_event_page
+        from profound.report.site import write_report
 
-        file = write_event_page(plan, period, folder, call.language, call.since(), executor)
-    call.tell("cli.written", file=file)
-
-
-def _write_workbook(call: Call, plan: RunPlan, file: Path) -> None:
-    from profound.archive.loader import load_gauges
-    from profound.report.workbook import write_workbook
-
-    with call.noting():
-        write_workbook(file, load_gauges(plan, call.since()), call.language)
+        if options.event:
+            file = write_event_page(
+                job, call_events(options.event)[0], folder, call.language, call.since(), executor
+            )
+        else:
+            file = write_report(job, folder, call.language, call.since(), executor)
     call.tell("cli.written", file=file)

@@ -6,17 +6,16 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from profound.archive.loader import load_gauges
 from profound.cli.call import Call
+from profound.cli.terminal import executor_of
 from profound.clock import HOUR, to_datetime
-from profound.commands.stability import file_series
+from profound.commands.stability import file_series, job_series
 from profound.messages import UserError, notes, say, warn
 from profound.methods.stability.drift import Preparation
 from profound.methods.stability.noise import segment_means
 from profound.methods.stability.series import (
     Segmenting,
     Series,
-    error_series,
     merged_segments,
     segments_of,
     without_season,
@@ -42,7 +41,7 @@ def execute(call: Call) -> None:
     for name, owner in _BELONGS_TO.items():
         if getattr(options, name) and not getattr(options, owner):
             raise UserError(say("cli.needs_option", option=f"--{name.replace('_', '-')}", other=f"--{owner}"))
-    if len(options.box_cox or ()) > 2:
+    if len(options.box_cox) > 2:
         raise UserError(say("usage.box_cox"))
     if options.detector not in (None, "ecdd"):
         call.require("river", "--detector", "timeseries")
@@ -56,7 +55,7 @@ def execute(call: Call) -> None:
     merged, shortest = {}, options.min_length or _SHORTEST
     if options.segments:
         cuts = segments_of(
-            series, Segmenting(options.segments, shortest, options.box_cox or (), options.independent)
+            series, Segmenting(options.segments, shortest, options.box_cox, options.independent)
         )
         merged = merged_segments(series, cuts, shortest)
     if options.json:
@@ -75,11 +74,9 @@ def _series(call: Call) -> list[Series]:
     if options.series:
         series = [one for file in input_files(Path(), options.series) for one in file_series(file)]
     else:
-        series = [
-            one
-            for data in load_gauges(call.with_gauges(call.plan()))
-            for one in error_series(data, options.measure)
-        ]
+        job = call.with_gauges(call.job())
+        with executor_of(call, job, "profound.commands.stability") as executor:
+            series = job_series(job, options.measure, executor)
     if options.history and all(len(one.values) <= options.history for one in series):
         notes.add(warn("stability.long_history", history=options.history))
     return [without_season(one, options.period) for one in series] if options.period else series

@@ -11,14 +11,16 @@ from profound.archive.completeness import Extent, extents_of
 from profound.archive.continuation import finished_text
 from profound.archive.entries import GaugeEntry, Manifest, State, StoredFile
 from profound.archive.job_archive import JobArchive, open_archive
-from profound.archive.manifest import MANIFEST, STORE
+from profound.archive.manifest import MANIFEST
 from profound.archive.publishing import is_interrupted, statistics_folder
 from profound.cli.call import Call
 from profound.cli.terminal import print_table
 from profound.clock import Period, merged, span_text, to_datetime, to_seconds
+from profound.io.results.names import STORE
 from profound.job.fixed_settings import as_written, settings_of
 from profound.job.plan import RunPlan
-from profound.messages import UserError, say
+from profound.job.settings_text import origins
+from profound.messages import Message, UserError, say
 from profound.text.times import zone_text
 
 _MOST_PERIODS, _MOST_GAPS = 12, 5
@@ -43,7 +45,7 @@ class _Gauge:
 
 
 def execute(call: Call) -> None:
-    plan = call.plan()
+    plan = call.job()
     folder = statistics_folder(plan)
     if is_interrupted(folder) and not (folder / STORE / MANIFEST).exists():
         raise UserError(say("status.interrupted"))
@@ -53,7 +55,8 @@ def execute(call: Call) -> None:
         raise UserError(say("store.none", folder=folder))
     gauges = [_looked_at(found, entry) for entry in manifest.gauges.values()]
     if call.options.json:
-        print(json.dumps(_facts(folder, manifest, gauges), indent=2))
+        listed = [{"setting": line, "from": origin.text("en")} for line, origin in _origins(call, found)]
+        print(json.dumps(_facts(folder, manifest, gauges) | {"settings": listed}, indent=2))
         return
     last = _last_run(manifest)
     events = [span_text(period) for period in _event_periods(last)]
@@ -61,8 +64,24 @@ def execute(call: Call) -> None:
     if is_interrupted(folder):
         print(call.text("status.interrupted"))
     _print_settings(call, plan, manifest)
+    print_origins(call, found)
     _print_gauges(call, gauges)
     _print_states(call, manifest)
+
+
+def _origins(call: Call, found: JobArchive) -> list[tuple[str, Message]]:
+    """`check` foresees a run, which does not take the settings that shape the statistics from the archive."""
+    remembered = {
+        gauge.name: found.remembered(gauge, fixed=call.command == "status") for gauge in found.job.gauges
+    }
+    return list(origins(call.given(), remembered))
+
+
+def print_origins(call: Call, found: JobArchive) -> None:
+    """Lists the settings that are not at their default, and where each comes from."""
+    if listed := _origins(call, found):
+        print(call.text("settings.title"))
+        print(*(f"  {line}  ({origin.text(call.language)})" for line, origin in listed), sep="\n")
 
 
 def _looked_at(found: JobArchive, entry: GaugeEntry) -> _Gauge:

@@ -7,6 +7,9 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from profound.cli.call import Call
+from profound.commands.workers import executor_for
+from profound.job.plan import RunPlan
+from profound.parallel.executor import Executor
 
 _QUIET_SECONDS = 1.0
 _WIDTH_IN_A_FILE = 400
@@ -65,3 +68,14 @@ def progress_bar(call: Call) -> Iterator[Callable[[str, int], Callable[[int], No
     finally:
         if bar.live.is_started:
             bar.stop()
+
+
+@contextmanager
+def executor_of(call: Call, job: RunPlan, module: str, *, reads_archive: bool = True) -> Iterator[Executor]:
+    """Gives the executor that the call asks for, with a progress bar."""
+    jobs, scheduler = call.options.jobs, call.options.scheduler
+    with (
+        progress_bar(call) as progress,
+        executor_for(job, module, jobs, scheduler, progress, reads_archive=reads_archive) as executor,
+    ):
+        yield executor

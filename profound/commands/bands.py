@@ -13,7 +13,8 @@ from profound.io.formats.batches import BatchSource
 from profound.io.ingest.assembly import assemble
 from profound.io.ingest.inputs import open_inputs
 from profound.io.ingest.sources import input_size
-from profound.job.plan import ROLES, Central, Role, RunPlan
+from profound.job.plan import ROLES, Role, RunPlan
+from profound.job.settings import Central
 from profound.messages import Message, UserError, notes, say
 from profound.methods.bands.by_case import GaugeBands
 from profound.methods.bands.judgement import Judgement, judge

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from profound.archive.loader import load_gauges
+from profound.archive.job_archive import open_archive
+from profound.archive.loader import StoredGauge, load_gauge, stored_gauges
 from profound.clock import clock_shift
 from profound.io.ingest.converting import scaled
 from profound.job.plan import GaugePlan, RunPlan, range_steps, warning_thresholds
@@ -23,11 +25,12 @@ from profound.methods.scores.losses import (
     mean_losses,
     threat_losses,
 )
+from profound.parallel.executor import Executor
 from profound.spelling import loose
 from profound.text.units import factor
 
 
-def compare_jobs(first: RunPlan, second: RunPlan, since: int | None) -> list[Comparison]:
+def compare_jobs(first: RunPlan, second: RunPlan, since: int | None, executor: Executor) -> list[Comparison]:
     others = {loose(gauge.name): gauge for gauge in second.gauges} | {
         gauge.name: gauge for gauge in second.gauges
     }
@@ -41,19 +44,24 @@ def compare_jobs(first: RunPlan, second: RunPlan, since: int | None) -> list[Com
     ]
     if alone:
         notes.add(warn("compare.alone", names=alone))
-    found: list[Comparison] = []
-    shared = replace(first, gauges=tuple(gauge for gauge in first.gauges if gauge.name in twins))
-    for data in load_gauges(shared, since) if twins else ():
-        try:
-            (other,) = load_gauges(replace(second, gauges=(twins[data.gauge.name],)))
-        except UserError as error:
-            if error.messages[0].key != "view.nothing" or len(twins) == 1:
-                raise
-            continue
-        found += _compare_gauge(data, other)
+    if not twins:
+        raise UserError(say("compare.nothing"))
+    own = stored_gauges(
+        open_archive(replace(first, gauges=tuple(g for g in first.gauges if g.name in twins)))
+    )
+    theirs = {
+        one.plan.gauge.name: one
+        for one in stored_gauges(open_archive(replace(second, gauges=tuple(twins.values()))))
+    }
+    tasks = ((one, theirs[name]) for one in own if (name := twins[one.plan.gauge.name].name) in theirs)
+    found = [row for rows in executor.each(partial(_compared, since), tasks, len(twins)) for row in rows]
     if not found:
         raise UserError(say("compare.nothing"))
     return found
+
+
+def _compared(since: int | None, both: tuple[StoredGauge, StoredGauge]) -> list[Comparison]:
+    return list(_compare_gauge(load_gauge(both[0], since), load_gauge(both[1])))
 
 
 def _kind(plan: GaugePlan) -> tuple[str, str, int]:

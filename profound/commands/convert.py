@@ -33,7 +33,7 @@ from profound.io.ingest.identity import differing_kinds, marks_of
 from profound.io.ingest.inputs import read_files
 from profound.io.ingest.selection import narrowed, picked
 from profound.io.ingest.spool import Spool, open_spool
-from profound.job.plan import Format
+from profound.job.settings import Format
 from profound.messages import UserError, notes, say, warn
 from profound.methods.pairs.series import Reference
 from profound.spelling import plain

@@ -19,7 +19,8 @@ from profound.io.ingest.identity import has_word
 from profound.io.ingest.inputs import gauge_series, read_files
 from profound.io.ingest.selection import key_of
 from profound.io.ingest.sources import files_of
-from profound.job.plan import Event, Gauge, Lead, Quantity, Role, RunPlan, Source, plan_for
+from profound.job.plan import Event, Gauge, Lead, Role, RunPlan, Source, plan_for
+from profound.job.settings import Quantity
 from profound.messages import UserError, notes, say, warn
 from profound.paths import input_files
 from profound.spelling import as_in_file_name

@@ -44,7 +44,7 @@ def _task(change: Change, plan: GaugePlan, without_history: bool) -> GaugeTask:
     if without_history:
         archive = archive.without_history()
     check_history(plan, archive)
-    archive = without_marks(archive, plan)
+    archive = without_marks(archive.remembering(plan), plan)
     if entry.evaluated:
         plan = replace(plan, events=plan.events or entry.evaluated.plan.events)
         changes = differences(entry.evaluated.plan, plan, "store.rebuilt_with")

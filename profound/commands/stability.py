@@ -1,18 +1,24 @@
 """`profound stability`: has the error changed, and when?"""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from profound.archive.job_archive import open_archive
+from profound.archive.loader import StoredGauge, load_gauge, stored_gauges
 from profound.io.formats.batches import Reading, merge
 from profound.io.formats.csv.numbered import read_numbered
 from profound.io.formats.readers import read_file
 from profound.io.ingest.assembly import reference_of
 from profound.io.ingest.converting import converted
 from profound.io.ingest.hydrographs import in_reading_order, last_values
+from profound.job.plan import RunPlan
+from profound.job.settings import Measure
 from profound.messages import Place, UserError, notes, say, warn
 from profound.methods.pairs.series import Reference
-from profound.methods.stability.series import Series
+from profound.methods.stability.series import Series, error_series
+from profound.parallel.executor import Executor
 from profound.text.units import shown_unit
 
 
@@ -34,3 +40,13 @@ def file_series(file: Path) -> list[Series]:
             notes.add(warn("series.measurements_replaced", gauge=name, count=twice))
         found.append(Series(name, time, values, shown_unit(reference.unit)))
     return found
+
+
+def job_series(job: RunPlan, measure: Measure | None, executor: Executor) -> list[Series]:
+    """Gives the daily errors of each gauge and lead."""
+    found = executor.each(partial(_gauge_series, measure), stored_gauges(open_archive(job)), len(job.gauges))
+    return [series for own in found for series in own]
+
+
+def _gauge_series(measure: Measure | None, stored: StoredGauge) -> list[Series]:
+    return list(error_series(load_gauge(stored), measure))

@@ -5,12 +5,12 @@ from dataclasses import replace
 from profound.archive.continuation import finished_text
 from profound.archive.entries import GaugeEntry, Manifest
 from profound.archive.gauge_archive import GaugeArchive
-from profound.archive.publishing import ASIDE, Kind
+from profound.archive.publishing import Kind
 from profound.archive.states import read_state
 from profound.commands.writing.change import Change, changing
 from profound.commands.writing.rewriting import retire, rewriting_task
 from profound.commands.writing.task import GaugeTask
-from profound.io.results.names import PROTOCOLS, crest_files, statistics_files
+from profound.io.results.names import ASIDE, PROTOCOLS, crest_files, statistics_files
 from profound.job.plan import Event, Gauge, RunPlan
 from profound.messages import UserError, notes, say, warn
 from profound.parallel.executor import Executor

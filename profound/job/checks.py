@@ -8,6 +8,7 @@ from profound import limits
 from profound.clock import HOUR, is_whole_minutes, time_text
 from profound.job.control.keywords import choice_spelt, spelt, switch_fields
 from profound.job.plan import STATEMENTS, Gauge, Lead, RunPlan, range_steps
+from profound.job.settings import SETTINGS
 from profound.messages import Message, say, warn
 from profound.text.units import measures, usual_unit
 
@@ -71,20 +72,20 @@ def _combinations(plan: RunPlan) -> Iterator[Fault]:
         message = say("plan.nothing_asked", **switch_fields("deviation", plan.language))
         yield Fault(message, ("deviation", "percentage", "quotient", "log_quotient"))
     if plan.ensemble and plan.members:
-        yield Fault(say("series.member_and_ensemble"), ())
+        yield Fault(say("series.member_and_ensemble"), ("members", "ensemble"))
     if not 0 <= plan.lag_window <= limits.SHIFT_HOURS:
-        yield Fault(say("plan.lag_window", limit=limits.SHIFT_HOURS), ())
+        yield Fault(say("plan.lag_window", limit=limits.SHIFT_HOURS), ("lag_window",))
 
 
 def _statements(plan: RunPlan) -> Iterator[Fault]:
-    for name in (name for name in STATEMENTS if getattr(plan, name)):
+    for name in (name for names in STATEMENTS.values() for name in names if getattr(plan, name)):
         from profound.text.zones import named_zone  # loads NumPy, which most calls need only later
 
-        text, flag = getattr(plan, name), f"--{name.replace('_', '-')}"
+        text, flag = getattr(plan, name), f"--{SETTINGS[name].name}"
         if name.endswith("zone") and named_zone(text) is None:
-            yield Fault(say("clock.unknown_zone", flag=flag, found=text), ())
+            yield Fault(say("clock.unknown_zone", flag=flag, found=text), (name,))
         if name.endswith("unit") and not measures(usual_unit(text)):
-            yield Fault(say("clock.unknown_unit", flag=flag, found=text), ())
+            yield Fault(say("clock.unknown_unit", flag=flag, found=text), (name,))
 
 
 def _cases(plan: RunPlan) -> Iterator[Fault]:

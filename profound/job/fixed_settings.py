@@ -5,6 +5,7 @@ from typing import Any
 from profound.clock import HOUR, hours_to_seconds
 from profound.job.control.keywords import MEASURE_KEYS, choice_spelt, spelt
 from profound.job.plan import MEASURES, GaugePlan, contingency_thresholds, range_steps
+from profound.job.settings import FIXED, SETTINGS
 from profound.messages import Message, say
 
 Settings = dict[str, Any]
@@ -16,15 +17,9 @@ _KEYWORD_OF = {
     "strict": "hit_definition",
 }
 _KEYWORD_OF |= {"blfu_cases": "classes"}
-_FLAGS = {
-    "keep_zeros": "--keep-zeros",
-    "keep_negative": "--keep-negative",
-    "ensemble": "--ensemble",
-    "lag_window": "--lag-window",
-}
 _CHOICES = {"below": ("above", "below"), "strict": ("standard", "strict")}
 _BLFU_THRESHOLDS = ("low_threshold", "high_threshold")
-_AS_IN_PLAN = ("quantity", "evaluation", "case_method", "windows", "polynomials", "categorical", "keep_zeros")
+_AS_IN_PLAN = ("quantity", "evaluation", "case_method", "windows", "polynomials", "categorical", *FIXED)
 
 
 def settings_of(plan: GaugePlan) -> Settings:
@@ -33,7 +28,6 @@ def settings_of(plan: GaugePlan) -> Settings:
     blfu, extremes = plan.case_method == "blfu", plan.evaluation != "standard"
     return {name: getattr(plan, name) for name in _AS_IN_PLAN} | {
         "keep_negative": plan.keep_negative if plan.quantity == "Q" else None,
-        "ensemble": plan.ensemble,
         "step_hours": plan.step / HOUR,
         "thresholds": list(map(float, plan.gauge.thresholds)),
         "leads": [lead.seconds / HOUR for lead in leads],
@@ -55,7 +49,7 @@ def settings_of(plan: GaugePlan) -> Settings:
 def keyword_of(name: str, language: str) -> str:
     """The keyword or flag of a setting. Each measure has its own."""
     keys = _KEYWORD_OF | {str(measure): key for measure, key in MEASURE_KEYS.items()}
-    return _FLAGS.get(name) or spelt(keys.get(name, name), language)
+    return f"--{SETTINGS[name].name}" if name in FIXED else spelt(keys.get(name, name), language)
 
 
 def keywords_in(name: str, *plans: GaugePlan) -> list[str]:
@@ -94,7 +88,7 @@ def _value_text(name: str, value: Any, language: str) -> str:
     if isinstance(value, bool):
         return choice_spelt("switch", "yes" if value else "no", language)
     if isinstance(value, str):
-        return value if name in _FLAGS else choice_spelt(name, value, language)
+        return value if name in FIXED else choice_spelt(name, value, language)
     if isinstance(value, list):
         return (" / " if name == "blfu_cases" else " ").join(
             _value_text("", item, language) for item in value

@@ -7,23 +7,22 @@ from pathlib import Path
 from typing import Literal
 
 from profound.clock import Period, hours_to_seconds, to_datetime, to_seconds
+from profound.job.settings import KEPT, Format, JobSettings, Measure, Quantity
 
-Measure = Literal["AbsAbw", "ProAbw", "Quot", "LnQuot", "QuadAbw", "Lag"]
 MEASURES: tuple[Measure, ...] = ("AbsAbw", "ProAbw", "Quot", "LnQuot", "QuadAbw", "Lag")
-Format = Literal["LILA", "GMD", "CSV", "WSV", "ZRXP", "PI-XML", "NETCDF"]
-FORMATS: tuple[Format, ...] = ("LILA", "GMD", "CSV", "WSV", "ZRXP", "PI-XML", "NETCDF")
 HydrographFormat = Literal["LILA", "GMD", "HMZ"]
 Role = Literal["forecast", "measurement"]
 ROLES: tuple[Role, ...] = ("forecast", "measurement")
-Quantity = Literal["Q", "W"]
 Evaluation = Literal["standard", "maxima", "minima"]
-Central = Literal["median", "mean"]
 CaseMethod = Literal["blfu", "iksms", "iksms-alt"]
 
 
 @dataclass(frozen=True)
 class Gauge:
-    """A gauge. `thresholds` bound its ranges; `event_thresholds` replace them in contingency tables."""
+    """A gauge. `thresholds` bound its ranges; `event_thresholds` replace them in contingency tables.
+
+    `group`, `since` and the named `levels` come from `profound.toml`.
+    """
 
     name: str
     thresholds: tuple[float, ...] = ()
@@ -31,6 +30,9 @@ class Gauge:
     forecast_name: str = ""
     measurement_name: str = ""
     code: str = ""
+    group: str = ""
+    since: datetime | None = None
+    levels: tuple[tuple[str, float], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -58,11 +60,6 @@ class Event:
         return to_seconds(self.begin), to_seconds(self.end)
 
 
-STATEMENTS = ("forecasts_zone", "observations_zone", "forecasts_unit", "observations_unit")
-"""The fields of a plan that say what an input does not. The archive remembers them."""
-
-REMEMBERED = STATEMENTS
-FIXED = ("keep_zeros", "keep_negative", "lag_window", "ensemble")
 SHAPING = (
     *(
         "leads",
@@ -76,11 +73,31 @@ SHAPING = (
         "crests",
     ),
     *("case_method", "direction_percentile", "merged_ranges", "blfu_cases", "categorical", "below", "strict"),
-    "ranks",
-    *FIXED,
+    *KEPT,
 )
 """The fields of a plan that shape a gauge's results, and that the archive keeps with them."""
+STATEMENTS: dict[Role, tuple[str, str]] = {
+    "forecast": ("forecasts_zone", "forecasts_unit"),
+    "measurement": ("observations_zone", "observations_unit"),
+}
+"""For each input, the settings that give its zone and its unit."""
 ALL_TIME = Event(datetime(1000, 1, 1), datetime(9000, 1, 1))
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The columns of a table that is not understood by itself. Two names for a time are a date and a clock."""
+
+    station: tuple[str, ...] = ()
+    time: tuple[str, ...] = ()
+    issue_time: tuple[str, ...] = ()
+    valid_time: tuple[str, ...] = ()
+    lead: tuple[str, ...] = ()
+    value: tuple[str, ...] = ()
+    member: tuple[str, ...] = ()
+    unit: tuple[str, ...] = ()
+    ignore: tuple[str, ...] = ()
+    lead_unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -90,11 +107,15 @@ class Source:
     path: str
     format: Format = "LILA"
     by_code: bool = False
+    columns: Columns = field(default=Columns(), repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plan:
-    """What a job and each of its gauges have in common."""
+class Plan(JobSettings):
+    """What a job and each of its gauges have in common.
+
+    `turned_off` names the settings that were set back to their default, so that the archive does not supply them.
+    """
 
     leads: tuple[Lead, ...]
     events: tuple[Event, ...] = ()
@@ -105,7 +126,6 @@ class Plan:
     windows: bool = False
     polynomials: bool = False
     crests: bool = False
-    ranks: bool = True
 
     case_method: CaseMethod = "iksms"
     direction_percentile: float = 85.0
@@ -115,19 +135,6 @@ class Plan:
     categorical: bool = False
     below: bool = False
     strict: bool = False
-
-    keep_zeros: bool = False
-    lag_window: int = 12
-    members: tuple[str, ...] = ()
-    parameters: tuple[str, ...] = ()
-    ensemble: Central | None = None
-    picks: tuple[str, ...] = ()
-    keep_negative: bool = False
-    missing_values: tuple[float, ...] = ()
-    forecasts_zone: str = ""
-    observations_zone: str = ""
-    forecasts_unit: str = ""
-    observations_unit: str = ""
 
     folder: Path = Path()
     forecasts: Source | None = None
@@ -141,6 +148,7 @@ class Plan:
     hydrograph_errors: bool = False
     hydrograph_cases: bool = False
     language: Literal["de", "fr"] = "de"
+    turned_off: frozenset[str] = field(default=frozenset(), repr=False)
 
     @property
     def step(self) -> int:

@@ -52,8 +52,9 @@ def cluster_workers(address: str) -> Iterator[Workers]:
 
         def spread(work: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[Any]:
             def submit(task: Any) -> _Remote:
-                sent = task.portable() if hasattr(task, "portable") else task
-                return _Remote(client, client.submit(_checked, work, sent, VERSION, pure=False), address)
+                return _Remote(
+                    client, client.submit(_checked, work, _portable(task), VERSION, pure=False), address
+                )
 
             return in_order(submit, tasks, 2 * max(2, sum(client.nthreads().values())))
 
@@ -71,6 +72,13 @@ def cluster_workers(address: str) -> Iterator[Workers]:
             raise
         finally:
             client.close()
+
+
+def _portable(task: Any) -> Any:
+    """With the content of the files that it refers to."""
+    if type(task) is tuple:
+        return tuple(map(_portable, task))
+    return task.portable() if hasattr(task, "portable") else task
 
 
 def _checked(work: Callable[[Any], Any], task: Any, version: str) -> Any:

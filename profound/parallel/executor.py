@@ -38,8 +38,8 @@ class Executor:
     ) -> Iterator[_Result]:
         """Gives the results of `count` tasks in their order. Their notes follow the last, or precede a fault.
 
-        `work` is a function at the top of a module, or a `partial` of one. A task that refers to files
-        has a method `portable`, which gives it with their content, for workers on other machines.
+        `work` is a function at the top of a module, or a `partial` of one. A task that refers to files,
+        or such an item of a tuple, has a method `portable` that gives it with their content, for other machines.
         """
         advance, remarks = self.progress(stage, count), list[Message]()
         for result, own in self.workers.spread(partial(_noted, work), tasks):

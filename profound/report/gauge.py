@@ -9,7 +9,8 @@ import numpy as np
 
 from profound.archive.gauge_archive import GaugeArchive
 from profound.clock import HOUR
-from profound.job.plan import Measure, contingency_thresholds
+from profound.job.plan import contingency_thresholds
+from profound.job.settings import Measure
 from profound.messages import Language, say
 from profound.methods.bands.by_case import (
     FEWEST_ERRORS,

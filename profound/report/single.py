@@ -6,8 +6,9 @@ from itertools import groupby
 from profound.clock import HOUR, time_text
 from profound.io.results.band_text import forecast_rows
 from profound.job.plan import warning_thresholds
+from profound.job.settings import BandMethod
 from profound.messages import Language, say
-from profound.methods.bands.by_case import GaugeBands, Method, Origin
+from profound.methods.bands.by_case import GaugeBands, Origin
 from profound.methods.bands.exceedance import exceedance
 from profound.methods.scores.losses import Comparison
 from profound.report.names import case_names
@@ -19,7 +20,7 @@ MOST_FORECASTS = 200
 
 def bands_page(
     gauges: Sequence[GaugeBands],
-    method: Method,
+    method: BandMethod,
     remarks: list[str],
     language: Language,
     with_thresholds: bool = False,

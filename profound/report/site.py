@@ -25,8 +25,8 @@ _OUR_MARK = b"<footer>ProFoUnD "
 
 def write_report(
     plan: RunPlan, folder: Path, language: Language, since: int | None, executor: Executor
-) -> None:
-    """Writes the overview and a page for each gauge that has results."""
+) -> Path:
+    """Writes the overview and a page for each gauge that has results. Gives the overview's file."""
     head, drafts, sizes = PageHead(plan.folder.resolve().name, language, since), [], []
     with TemporaryFile() as waiting:
         for draft, bulk in executor.each(
@@ -62,6 +62,7 @@ def write_report(
     values["links"] = {name: quote(file) for name, file in files.items()}
     write_whole(folder / PLOTLY_FILE, plotly_code().encode())
     write_whole(folder / INDEX, render("index", language, job=head.job, since=since, **values))
+    return folder / INDEX
 
 
 def _p_values(drafts: Sequence[Draft]) -> dict[str, list[float]]:

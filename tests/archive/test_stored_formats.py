@@ -66,7 +66,7 @@ def test_format_1_opens_whole_in_every_command_and_stays_as_it_is(old):
 
 def test_format_1_continues_and_is_kept_aside(old, tmp_path):
     before = store_of(old)
-    assert "upgraded to format 2" in run(old, *stamps(*EVENTS[2])).err
+    assert "upgraded to format 3" in run(old, *stamps(*EVENTS[2])).err
     single = single_run(ROOT / "tests/data/store-v1", tmp_path / "single", EVENTS)
     assert balance(old) == balance(single) and results(old, "A_*") == results(single, "A_*")
     assert all(
@@ -138,6 +138,17 @@ def test_format_2_opens_continues_and_returns_to_its_earlier_states(tmp_path):
     for _ in range(3):
         run(job, "undo")
     assert ranked(job, stem="A") == ranked(single_run(source, tmp_path / "first", EVENTS[:1]), stem="A")
+
+
+def test_format_3_opens_with_the_settings_that_it_remembers(tmp_path):
+    source = ROOT / "tests/data/store-v3"
+    job, single = shutil.copytree(source, tmp_path / "job"), copy_job(source, tmp_path / "single")
+    assert json.loads(run(job, "status", "--json").out)["format_version"] == 3
+    run(job, *stamps(21, 40))
+    flags = "--pick", "ICON", "--missing", "9999", "--forecasts-unit", "l/s"
+    run(single, "add", *flags)
+    run(single, *stamps(0, 20, 21, 40), *flags)
+    assert results(job) == results(single) and 0 < max(ranked(job)) < 10
 
 
 def test_members_are_kept_apart_and_survive_the_disk():

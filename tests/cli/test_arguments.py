@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from profound.cli.parser import COMMANDS
+from profound.job.settings import COMMANDS
 from tests.jobs import cli, control, run
 
 ARGPARSE = re.compile(r"usage|unrecognized|invalid |expected|required|ignored|positional|options:|Traceback")

@@ -11,9 +11,9 @@ from pathlib import Path
 import pytest
 
 from profound import load_plan
-from profound.cli.parser import COMMANDS
 from profound.job.control.template import control_text
 from profound.job.plan import Gauge, Source
+from profound.job.settings import COMMANDS
 from profound.messages import LANGUAGES
 from tests.jobs import (
     ROOT,

@@ -9,7 +9,8 @@ import pytest
 
 from profound import load_plan, load_results
 from profound.cli.call import Call
-from profound.cli.parser import COMMANDS, parse
+from profound.cli.parser import options_of, parse
+from profound.job.settings import COMMANDS
 from tests.docs.reader import NOT_TYPED, PROGRAM, Reader, steps_of
 from tests.jobs import ROOT, copy_job, results, rows, run, statistics
 
@@ -173,5 +174,5 @@ def test_the_calls_and_options_in_the_running_text_exist():
     for call in named(r"`profound ([^`]+)`"):
         if not call.endswith("--help"):
             assert parse(shlex.split(call), Call()) == call.split()[0]
-    options = {name for known in COMMANDS.values() for name, _ in known} | {"--fail-on-warning"}
+    options = {name for command in COMMANDS for name, _ in options_of(command)}
     assert set(named(r"`(--[a-z-]+)")) <= options

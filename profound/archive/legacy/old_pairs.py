@@ -8,7 +8,8 @@ import numpy as np
 
 from profound.arrays import BoolArray, FloatArray, IntArray, denoise, differs, distinct
 from profound.clock import HOUR, Period
-from profound.job.plan import GaugePlan, Measure, contingency_thresholds, range_steps
+from profound.job.plan import GaugePlan, contingency_thresholds, range_steps
+from profound.job.settings import Measure
 from profound.methods.pairs.cases import blfu_classes, iksms_classes
 from profound.methods.pairs.deliveries import Readings, best_rows
 from profound.methods.pairs.errors import error_of, lags, shifts_up_to

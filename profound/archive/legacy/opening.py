@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from profound.arrays import FloatArray, IntArray, distinct
-from profound.job.plan import GaugePlan, Measure
+from profound.job.plan import GaugePlan
+from profound.job.settings import Measure
 from profound.messages import Message, notes, say, warn
 from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.rhythm import usual_spacing

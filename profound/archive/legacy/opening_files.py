@@ -22,7 +22,8 @@ from profound.io.results.names import (
 from profound.io.results.protocols import CAUSE_TEXTS
 from profound.io.results.reading import HALF_DIGIT, header_differs, result_rows, separator_of
 from profound.job.control.keywords import choice_spelt, spelt
-from profound.job.plan import GaugePlan, Measure, is_shifted
+from profound.job.plan import GaugePlan, is_shifted
+from profound.job.settings import Measure
 from profound.messages import Place, UserError, say
 from profound.methods.pairs.cases import Cases, case_classes
 from profound.methods.pairs.table import Cause, Ranking

@@ -12,7 +12,7 @@ from profound.io.formats.gmd.reader import header_fields, header_numbers
 from profound.io.formats.lila.blocks import STATION_LINE
 from profound.io.formats.netcdf.file import is_netcdf
 from profound.io.formats.wsv import DAY_LINE, LIST_LINE
-from profound.job.plan import Format
+from profound.job.settings import Format
 from profound.messages import Place, UserError, say
 from profound.text.files import Chunk, read_blocks, read_chunks
 from profound.text.tables import is_table_source

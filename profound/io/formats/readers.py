@@ -8,7 +8,7 @@ from pkgutil import resolve_name
 
 from profound import limits
 from profound.io.formats.batches import Batch, Reading
-from profound.job.plan import Format
+from profound.job.settings import Format
 from profound.messages import Place, UserError, notes, say, warn
 
 _READERS: dict[Format, str] = {

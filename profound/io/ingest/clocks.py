@@ -9,7 +9,7 @@ import numpy as np
 from profound.arrays import BoolArray, IntArray, distinct, starts_of
 from profound.clock import DAY, HOUR, time_text, to_datetime
 from profound.io.formats.batches import Batch, Label, Reading
-from profound.job.plan import Plan, Role
+from profound.job.plan import STATEMENTS, Plan, Role
 from profound.messages import UserError, notes, say, warn
 from profound.text.times import NO_TIME, zone_text
 from profound.text.units import factor, usual_unit
@@ -25,11 +25,9 @@ def flag_of(role: Role | None, what: str) -> str:
     return f"--{'forecasts' if role == 'forecast' else 'observations'}-{what}"
 
 
-def stated_for(plan: Plan, role: Role) -> tuple[str, str]:
-    """The zone and the unit."""
-    if role == "forecast":
-        return plan.forecasts_zone, plan.forecasts_unit
-    return plan.observations_zone, plan.observations_unit
+def stated_for(plan: Plan, role: Role) -> list[str]:
+    """Gives the zone and the unit that a plan states for an input."""
+    return [getattr(plan, name) for name in STATEMENTS[role]]
 
 
 def as_stated(batch: Batch, plan: Plan, role: Role) -> Batch:

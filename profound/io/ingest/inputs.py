@@ -15,7 +15,7 @@ from profound.io.formats.lila.joined import read_joined
 from profound.io.formats.netcdf.file import is_netcdf
 from profound.io.formats.readers import read_file
 from profound.io.ingest.assembly import assemble
-from profound.io.ingest.clocks import flag_of, in_standard_time, stated_for
+from profound.io.ingest.clocks import in_standard_time, stated_for
 from profound.io.ingest.selection import (
     has_role,
     key_of,
@@ -28,8 +28,9 @@ from profound.io.ingest.selection import (
 from profound.io.ingest.sources import files_of, source_of
 from profound.io.ingest.spool import Spool, open_spool
 from profound.job.control.keywords import switch_fields
-from profound.job.plan import ROLES, Format, Gauge, GaugePlan, Role, Source
-from profound.job.resolver import read_alike
+from profound.job.plan import ROLES, STATEMENTS, Columns, Gauge, GaugePlan, Role, Source
+from profound.job.resolver import read_alike, stated
+from profound.job.settings import REMEMBERED, SETTINGS, Format
 from profound.messages import notes, say, warn
 from profound.methods.pairs.series import Forecasts, Measurements, Reference
 from profound.paths import input_files
@@ -46,7 +47,12 @@ def named_source(path: str, usual: Source | None) -> Source:
     first = input_files(Path(), path, stem=bool(usual and usual.format == "WSV"))[0]
     is_empty = usual and not is_netcdf(first) and not next(read_blocks(first)).strip()
     form = usual.format if usual and is_empty else format_of(first, Path())
-    return Source(path, form, bool(usual and usual.by_code and usual.format == form))
+    return Source(
+        path,
+        form,
+        bool(usual and usual.by_code and usual.format == form),
+        usual.columns if usual else Columns(),
+    )
 
 
 def read_files(
@@ -76,8 +82,9 @@ def _read(
     notes.add(say(f"log.{role}_input", path=source.path, format=source.format, count=len(files), size=size))
     reading = Reading(role, plan.step, plan.issue_from_comment, plan.folder, advance, plan.language)
     reading = replace(reading, keeps_float32=True)
-    for what, value in zip(("zone", "unit"), stated_for(plan, role), strict=True):
-        notes.add(*[say("log.setting", name=flag_of(role, what), value=value)] * bool(value))
+    for name, value in stated(plan, REMEMBERED).items():
+        if name in STATEMENTS[role] or not name.endswith(("zone", "unit")):
+            notes.add(say("log.setting", name=f"--{SETTINGS[name].name}", value=value))
     keys = search_keys(gauges, role, source)
     names: set[str] = set()
 

@@ -33,12 +33,6 @@ def settings_notes(plan: RunPlan) -> list[Message]:
         (spelt("hydrograph_folder", language), f"{plan.hydrograph_folder} ({form})")
         for form in plan.hydrograph_formats
     ]
-    lines += [("--member", member) for member in plan.members] + [
-        ("--parameter", name) for name in plan.parameters
-    ]
-    lines += [("--pick", pick) for pick in plan.picks] + [
-        ("--missing", f"{v:g}") for v in plan.missing_values
-    ]
     for gauge, texts in by_gauge.items():
         lines += [(f"{name} ({gauge})", value) for name, value in texts.items() if name in own]
     listed = [say("log.settings"), *(say("log.setting", name=name, value=value) for name, value in lines)]

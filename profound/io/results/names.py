@@ -7,8 +7,15 @@ from hashlib import sha256
 from typing import get_args
 
 from profound.clock import HOUR, hours_text, stamp_text
-from profound.job.plan import MEASURES, Event, HydrographFormat, Plan
+from profound.job.plan import (
+    MEASURES,
+    Event,
+    HydrographFormat,
+    Plan,
+)
 
+STORE = "profound-store"
+ASIDE = "profound-store-aside"
 PRESENT_PROTOCOL = "protokoll-vorhandene-vhs.csv"
 MISSING_PROTOCOL = "protokoll-fehlende-wertepaare.csv"
 PROTOCOLS = (PRESENT_PROTOCOL, MISSING_PROTOCOL)
@@ -52,6 +59,11 @@ def stem_of_rank_file(name: str) -> str | None:
 
 def contingency_file(stem: str) -> str:
     return f"{stem}KategorischeFehler.csv"
+
+
+def is_balance_file(name: str) -> bool:
+    """Tells whether a name is that of a rank or contingency file."""
+    return bool(stem_of_rank_file(name)) or name.endswith(contingency_file(""))
 
 
 def balance_files(plan: Plan, stem: str) -> list[str]:

@@ -10,7 +10,8 @@ from profound.job.checks import MOST_THRESHOLDS, Fault, faults, needs_two_thresh
 from profound.job.control.entries import GROUPS, Document
 from profound.job.control.keywords import BLOCKS, HYDROGRAPH_KEYS, KEYWORDS, MEASURE_KEYS, block_spelt, words
 from profound.job.control.values import Values
-from profound.job.plan import Event, Format, Gauge, Lead, RunPlan, Source
+from profound.job.plan import Event, Gauge, Lead, RunPlan, Source
+from profound.job.settings import Format
 from profound.messages import Message, say
 
 Fields = dict[str, Any]

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from profound.job.plan import HydrographFormat, Measure
+from profound.job.plan import HydrographFormat
+from profound.job.settings import Measure
 from profound.spelling import plain
 
 _TABLE = tomllib.loads(Path(__file__).with_name("keywords.toml").read_text(encoding="utf-8"))

@@ -4,13 +4,13 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from typing import Literal
 
 import numpy as np
 
 from profound.arrays import BoolArray, FloatArray, IntArray, denoise
 from profound.clock import HOUR
-from profound.job.plan import Gauge, GaugePlan, Measure
+from profound.job.plan import Gauge, GaugePlan
+from profound.job.settings import BAND_MEASURES, BandMethod, Measure
 from profound.methods.distributions.percentiles import (
     PROBABILITIES,
     empirical_percentiles,
@@ -24,8 +24,6 @@ from profound.methods.pairs.errors import error_of
 from profound.methods.pairs.series import Reference
 from profound.methods.pairs.table import Pairs
 
-Method = Literal["empirical", "normal", "polynomial", "adaptive"]
-BAND_MEASURES: tuple[Measure, ...] = ("ProAbw", "LnQuot", "Quot", "AbsAbw")
 FEWEST_ERRORS = 30
 FOLDS = 5
 
@@ -105,7 +103,7 @@ def fit_errors(
     plan: GaugePlan,
     pairs: Pairs,
     measure: Measure,
-    method: Method,
+    method: BandMethod,
     undated: Mapping[tuple[int, int], FloatArray],
 ) -> ErrorModel:
     """From the pairs' own values, so that no tolerated shift narrows the errors."""
@@ -191,7 +189,7 @@ def interval_scores(low: FloatArray, high: FloatArray, observed: FloatArray) -> 
 
 
 def coverage(
-    plan: GaugePlan, trials: list[tuple[Pairs, Pairs]], measure: Measure, method: Method
+    plan: GaugePlan, trials: list[tuple[Pairs, Pairs]], measure: Measure, method: BandMethod
 ) -> list[Coverage]:
     """For each of the plan's leads, over trials that each fit on some pairs and are tried on others."""
     found: dict[int, list[FloatArray]] = {lead.seconds: [np.empty((0, 3))] for lead in plan.leads}

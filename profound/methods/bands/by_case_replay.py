@@ -7,15 +7,9 @@ import numpy as np
 
 from profound.arrays import BoolArray, FloatArray, IntArray, denoise
 from profound.clock import HOUR
-from profound.job.plan import GaugePlan, Measure
-from profound.methods.bands.by_case import (
-    FEWEST_ERRORS,
-    Bands,
-    Method,
-    band_values,
-    is_near_zero,
-    job_measure,
-)
+from profound.job.plan import GaugePlan
+from profound.job.settings import BandMethod, Measure
+from profound.methods.bands.by_case import FEWEST_ERRORS, Bands, band_values, is_near_zero, job_measure
 from profound.methods.distributions.growing import growing_moments, growing_percentiles, growing_quantile
 from profound.methods.distributions.percentiles import PROBABILITIES, normal_percentiles
 from profound.methods.distributions.polynomials import FEWEST_LEADS, FEWEST_VALUES
@@ -50,7 +44,7 @@ class _Curves:
 class _History:
     """`records` are by case and lead. `is_known` says for each lead and issue time if there is any error."""
 
-    method: Method
+    method: BandMethod
     leads: IntArray
     issues: IntArray
     records: list[list[_Record]]
@@ -58,7 +52,9 @@ class _History:
     curves: dict[int, _Curves] = field(default_factory=dict)
 
 
-def _history(plan: GaugePlan, pairs: Pairs, measure: Measure, method: Method, issues: IntArray) -> _History:
+def _history(
+    plan: GaugePlan, pairs: Pairs, measure: Measure, method: BandMethod, issues: IntArray
+) -> _History:
     leads = np.array(sorted(lead.seconds for lead in plan.leads))
     cases = case_classes(plan)
     records: list[list[_Record]] = [[] for _ in range(len(cases) + 1)]
@@ -136,7 +132,7 @@ def _errors_at(history: _History, case: int, lead: int, times: IntArray) -> tupl
 
 
 def replayed_bands(
-    plan: GaugePlan, pairs: Pairs, rows: Pairs, is_absolute: BoolArray, measure: Measure, method: Method
+    plan: GaugePlan, pairs: Pairs, rows: Pairs, is_absolute: BoolArray, measure: Measure, method: BandMethod
 ) -> Bands:
     """For `rows` with issue, lead, case and forecast. Those that are `is_absolute` use AbsAbw."""
     issues, time = np.unique(rows["issue"], return_inverse=True)

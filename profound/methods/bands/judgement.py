@@ -8,7 +8,8 @@ import numpy as np
 
 from profound.arrays import NOISE, BoolArray, FloatArray, IntArray, ratio
 from profound.job.plan import warning_thresholds
-from profound.methods.bands.by_case import FEWEST_ERRORS, GaugeBands, Method, Origin
+from profound.job.settings import BandMethod
+from profound.methods.bands.by_case import FEWEST_ERRORS, GaugeBands, Origin
 from profound.methods.bands.exceedance import exceedance
 from profound.methods.distributions.percentiles import PROBABILITIES
 
@@ -27,7 +28,7 @@ Verdict = Literal[
 class Replay:
     """`observed` is NaN where a row has no usable measurement."""
 
-    method: Method
+    method: BandMethod
     rows: GaugeBands
     empirical: GaugeBands
     observed: FloatArray
@@ -72,7 +73,7 @@ class Judgement:
 
     gauge: str
     unit: str
-    method: Method
+    method: BandMethod
     rows: int
     overall: Group
     overall_high: Group

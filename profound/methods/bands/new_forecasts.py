@@ -8,7 +8,8 @@ import numpy as np
 
 from profound.arrays import AnyArray, IntArray
 from profound.clock import HOUR
-from profound.job.plan import GaugePlan, Lead, Measure
+from profound.job.plan import GaugePlan, Lead
+from profound.job.settings import BandMethod, Measure
 from profound.messages import Message, notes, say, warn
 from profound.methods.bands.across_leads import adaptive_bands
 from profound.methods.bands.by_case import (
@@ -16,7 +17,6 @@ from profound.methods.bands.by_case import (
     Bands,
     ErrorModel,
     GaugeBands,
-    Method,
     Origin,
     bands_at,
     default_measure,
@@ -34,7 +34,7 @@ from profound.methods.pairs.series import Forecasts, Measurements, Reference, wi
 @dataclass(frozen=True)
 class BandRequest:
     measure: Measure | None = None
-    method: Method = "empirical"
+    method: BandMethod = "empirical"
     since: int | None = None
     observations_named: bool = False
 
@@ -110,7 +110,7 @@ def _fallbacks(found: GaugeBands, remedy: Message) -> Iterator[Message]:
             yield warn(key, gauge=found.gauge.name, count=count, remedy=remedy)
 
 
-def _doubts(found: GaugeBands, method: Method, longest: int) -> Iterator[Message]:
+def _doubts(found: GaugeBands, method: BandMethod, longest: int) -> Iterator[Message]:
     gauge, bands = found.gauge.name, found.bands
     undefined = np.isnan(bands.percentiles).any(axis=1)
     if undefined.any():

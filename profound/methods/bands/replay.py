@@ -6,10 +6,10 @@ from typing import TypeVar
 import numpy as np
 
 from profound.arrays import FloatArray, IntArray, starts_of
-from profound.job.plan import Measure
+from profound.job.settings import BandMethod, Measure
 from profound.messages import UserError, notes, say, warn
 from profound.methods.bands.across_leads import adaptive_bands
-from profound.methods.bands.by_case import GaugeBands, Method, job_measure
+from profound.methods.bands.by_case import GaugeBands, job_measure
 from profound.methods.bands.by_case_replay import near_zero_then, replayed_bands
 from profound.methods.bands.judgement import Replay
 from profound.methods.bands.new_forecasts import BandRequest, adaptive_measure
@@ -46,7 +46,7 @@ def _least_values(data: GaugeData, rows: Pairs, issues: IntArray) -> FloatArray:
     return least
 
 
-def _by_cases(data: GaugeData, rows: Pairs, measure: Measure | None, method: Method) -> GaugeBands:
+def _by_cases(data: GaugeData, rows: Pairs, measure: Measure | None, method: BandMethod) -> GaugeBands:
     plan, is_absolute = data.plan, np.zeros(len(rows), bool)
     if not measure and plan.quantity == "W":
         issues, number = np.unique(rows["issue"], return_inverse=True)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from profound.arrays import FloatArray, IntArray, denoise, ratio
-from profound.job.plan import Measure
+from profound.job.settings import Measure
 
 Shifted = Callable[[IntArray | int], FloatArray]
 """Gives each pair's measurement a number of hours after its valid time."""

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from profound.arrays import FloatArray, IntArray, distinct
-from profound.job.plan import ALL_TIME, Gauge, GaugePlan, Measure, contingency_thresholds, is_shifted
+from profound.job.plan import ALL_TIME, Gauge, GaugePlan, contingency_thresholds, is_shifted
+from profound.job.settings import Measure
 from profound.messages import Message
 from profound.methods.pairs.cases import case_classes, in_case, split_by_case
 from profound.methods.pairs.pairing import make_pairs

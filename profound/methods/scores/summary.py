@@ -9,7 +9,7 @@ import numpy as np
 
 from profound.arrays import FloatArray
 from profound.clock import HOUR
-from profound.job.plan import Measure
+from profound.job.settings import Measure
 from profound.methods.distributions.goodness_of_fit import Fit, normal_fit
 from profound.methods.distributions.percentiles import Moments, empirical_percentiles, moments_of
 from profound.methods.distributions.polynomials import Polynomials, fit_polynomials

@@ -6,14 +6,12 @@ River supplies all detectors but ECDD. Their settings come from `benchmarks/stab
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from profound.arrays import BoolArray, FloatArray, ratio
-
-Detector = Literal["cusum", "page-hinkley", "adwin", "ddm", "eddm", "ecdd"]
-Normalising = Literal["running", "window", "reservoir"]
+from profound.job.settings import Detector, Normaliser
 
 WARM_UP = 30
 _WINDOW = 200
@@ -27,7 +25,7 @@ _ECDD_WEIGHT, _ECDD_LIMIT = 0.05, 3.3
 class Preparation:
     """`smoothing` is the weight of the newest value; `correlation` is that of an AR(1) filter."""
 
-    normalising: Normalising = "running"
+    normalising: Normaliser = "running"
     smoothing: float | None = None
     embedding: bool = False
     correlation: float = 0.0
@@ -43,7 +41,7 @@ def _running_means(values: FloatArray, window: int) -> FloatArray:
     return ratio(sums[stop] - sums[start], stop - start)
 
 
-def normalised(values: FloatArray, how: Normalising) -> FloatArray:
+def normalised(values: FloatArray, how: Normaliser) -> FloatArray:
     """Standardised by all values so far, by the last 200, or by a seeded random 200 of those so far."""
     values = values - values[0]
     window = _WINDOW if how == "window" else len(values)

@@ -6,7 +6,6 @@ docs/stability.md lists where and why these differ from the printed formulas.
 import math
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Literal
 
 import numpy as np
 from scipy.special import gammaln, logsumexp, ndtri
@@ -15,7 +14,6 @@ from profound.arrays import FloatArray, IntArray, ratio
 from profound.methods.floods.peaks import runs
 from profound.methods.stability.noise import candidate_cuts
 
-Segmenter = Literal["cbs", "bayes", "rs"]
 _CBS_LEVEL = 0.01
 _BAYES_ODDS = 0.8 / 0.2
 _BAYES_ROUNDS = 20

@@ -9,14 +9,14 @@ import numpy as np
 from profound import limits
 from profound.arrays import FloatArray, IntArray
 from profound.clock import DAY
-from profound.job.plan import Measure
+from profound.job.settings import Measure, Segmenter
 from profound.messages import UserError, notes, say, warn
 from profound.methods.bands.by_case import default_measure, job_measure
 from profound.methods.floods.peaks import usual_step
 from profound.methods.pairs.errors import error_of, error_unit
 from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.stability.seasons import bin_means, on_grid, seasonal_part
-from profound.methods.stability.segments import Segmenter, box_cox, with_shortest
+from profound.methods.stability.segments import box_cox, with_shortest
 from profound.methods.stability.verdict import segment
 from profound.text.units import shown_unit
 

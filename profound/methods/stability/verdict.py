@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from profound.arrays import FloatArray
+from profound.job.settings import Detector, Segmenter
 from profound.methods.stability.breaks import Test, by_bic, cusum_test, holm, monitor, partitions
-from profound.methods.stability.drift import Detector, Preparation, alarms
+from profound.methods.stability.drift import Preparation, alarms
 from profound.methods.stability.noise import Noise, likely_cuts, noise_of
-from profound.methods.stability.segments import Segmenter, bayes, cbs, ruebensam_schulze
+from profound.methods.stability.segments import bayes, cbs, ruebensam_schulze
 
 LEVEL = 0.05
 FEWEST_VALUES = 20

@@ -165,6 +165,28 @@ def test_on_a_cluster_that_loses_a_worker_and_then_its_scheduler(tmp_path, expec
     assert running.returncode == 2 and "Traceback" not in errors and files(job) == expected, errors
 
 
+READING = (
+    ["bands", "vhs.txt", "--method", "adaptive"],
+    ["bands", "--replay"],
+    ["stability"],
+    ["report"],
+    ["compare", ".", "."],
+)
+
+
+@pytest.mark.parametrize("where", ["--jobs", "--scheduler"])
+def test_the_commands_that_read_give_the_same_anywhere(tmp_path, request, where):
+    value = "2" if where == "--jobs" else request.getfixturevalue("cluster")[0]
+    job = make_job(tmp_path / "job", gauges=GAUGES[:3])
+    run(job)
+
+    def given_by(*call):
+        return run(job, *call), {page.name: page.read_bytes() for page in job.rglob("*.html")}
+
+    for call in READING:
+        assert given_by(*call, "--jobs", 1) == given_by(*call, where, value), call
+
+
 def test_an_unreachable_scheduler_gives_a_clear_error(tmp_path):
     pytest.importorskip("distributed", reason="needs the extra `cluster`")
     with socket.socket() as deaf:
