@@ -5,13 +5,13 @@ from functools import lru_cache
 from statistics import NormalDist
 
 import numpy as np
+from scipy.special import chdtrc, kolmogorov, ndtr
 
 from profound.arrays import NOISE, BoolArray, FloatArray, ratio
 from profound.methods.distributions.percentiles import plotting_positions, trimmed, trimmed_samples
 from profound.methods.distributions.samples import Samples
-from profound.methods.distributions.tails import chi2_tail_7, kolmogorov_tail, largest_gaps_to_normal
 
-_CLASSES = 10
+_CLASSES, _DEGREES_OF_FREEDOM = 10, 7
 _CLASS_BOUNDS = np.array([NormalDist().inv_cdf(k / _CLASSES) for k in range(1, _CLASSES)])
 _FEWEST_FOR_CHI2, _FEWEST_FOR_KS = 30, 4
 
@@ -34,10 +34,10 @@ def normal_fit(samples: Samples, mean: FloatArray, deviation: FloatArray) -> Fit
     for bundle in kept.bundles(is_defined & (n >= _FEWEST_FOR_KS)):
         z = (bundle.values - bundle.for_each_value(mean)) / bundle.for_each_value(deviation)
         positions = np.concatenate([_kept_positions(size) for size in samples.sizes[bundle.cells].tolist()])
-        distance[bundle.cells] = largest_gaps_to_normal(z, positions, bundle.sizes)
-    alpha_ks = 100 * kolmogorov_tail((np.sqrt(n) + 0.12 + ratio(0.11, np.sqrt(n))) * distance)
+        distance[bundle.cells] = np.maximum.reduceat(np.abs(positions - ndtr(z)), bundle.starts)
+    alpha_ks = 100 * kolmogorov((np.sqrt(n) + 0.12 + ratio(0.11, np.sqrt(n))) * distance)
     chi2 = _chi2(kept, mean, deviation, is_defined & (n >= _FEWEST_FOR_CHI2))
-    return Fit(chi2, 100 * chi2_tail_7(chi2), distance, alpha_ks)
+    return Fit(chi2, 100 * chdtrc(_DEGREES_OF_FREEDOM, chi2), distance, alpha_ks)
 
 
 @lru_cache(maxsize=256)
