@@ -14,7 +14,7 @@ import numpy as np
 from profound.arrays import BoolArray, FloatArray, IntArray
 from profound.methods.bands.regression import Candidates, Scale, candidates_for
 from profound.methods.bands.situations import Situations
-from profound.methods.distributions.percentiles import PROBABILITIES
+from profound.methods.distributions.percentiles import PROBABILITIES, pinball_losses
 
 FEWEST_PAIRS = 30
 _GROWTH, _MOST_FITTED = 1.1, 3000
@@ -111,8 +111,7 @@ def _blended(candidates: Candidates, scale: Scale, observed: FloatArray, behind:
     """The mean of the candidates, with weights that fall steeply with each one's pinball loss so far."""
     count = len(observed)
     values = np.stack([scale.back(one)[:count] for one in candidates.percentiles.swapaxes(0, 1)], axis=1)
-    miss = observed[:, None, None] - values
-    losses = np.maximum(PROBABILITIES * miss, (PROBABILITIES - 1) * miss).mean(axis=2)
+    losses = pinball_losses(values, observed[:, None])
     if scale.is_logarithmic:  # or a single flood would decide
         losses /= np.sqrt(observed + candidates.offset[:count])[:, None]
     so_far = np.cumsum(np.vstack([np.full(losses.shape[1], 1e-12), losses]), axis=0)[behind]

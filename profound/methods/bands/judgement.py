@@ -11,7 +11,7 @@ from profound.job.plan import warning_thresholds
 from profound.job.settings import BandMethod
 from profound.methods.bands.by_case import FEWEST_ERRORS, GaugeBands, Origin
 from profound.methods.bands.exceedance import exceedance
-from profound.methods.distributions.percentiles import PROBABILITIES
+from profound.methods.distributions.percentiles import pinball_losses
 
 FEWEST_JUDGED = 100  # at a lead
 PROMISE = (0.85, 0.95)  # the share inside the 5-95 % band that counts as kept, at each lead
@@ -106,13 +106,6 @@ class Judgement:
         if not holds:
             return "only_empirical"
         return "better" if round(self.overall.loss_ratio, 2) < 1 else "no_gain"
-
-
-def pinball_losses(percentiles: FloatArray, observed: FloatArray) -> FloatArray:
-    """The mean over the percentiles of p x the miss above one, or (1 - p) x the miss below. Best is 0."""
-    miss = observed[:, None] - percentiles
-    losses: FloatArray = np.maximum(PROBABILITIES * miss, (PROBABILITIES - 1) * miss).mean(axis=1)
-    return losses
 
 
 def _row_scores(percentiles: FloatArray, observed: FloatArray) -> FloatArray:

@@ -70,3 +70,11 @@ def normal_percentiles(mean: float | FloatArray, deviation: float | FloatArray) 
     """Of arrays, with a further axis for the probabilities."""
     found: FloatArray = np.asarray(mean)[..., None] + np.asarray(deviation)[..., None] * _NORMAL_QUANTILES
     return found
+
+
+def pinball_losses(percentiles: FloatArray, observed: FloatArray) -> FloatArray:
+    """Scores percentiles, which run along the last axis: the mean of p x the miss above one, or (1 - p) x the
+    miss below. Best is 0."""
+    miss = observed[..., None] - percentiles
+    losses: FloatArray = np.maximum(PROBABILITIES * miss, (PROBABILITIES - 1) * miss).mean(axis=-1)
+    return losses
