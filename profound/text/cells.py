@@ -2,25 +2,18 @@
 
 import csv
 from dataclasses import dataclass, replace
-from functools import lru_cache
-from pathlib import Path
-from threading import Lock
 
 import numpy as np
 import pyarrow as pa
 
-from profound.arrays import BoolArray, FloatArray, IntArray, expand
+from profound.arrays import BoolArray, IntArray, expand
 from profound.messages import Place
 from profound.text.arrow import parts, pc, slices, to_arrow, to_numpy
 from profound.text.files import Chunk
-from profound.text.numbers import PlaceOf, parse_numbers, plain_numbers, without_marks
-from profound.text.survey import survey
-from profound.text.tables import table_chunks
-from profound.text.thousands import Evidence
+from profound.text.numbers import PlaceOf
 
 BLANKS = " "
 _FORMULA_STARTS = ("=", "+", "-", "@")
-_SURVEYING = Lock()  # chunks are read in threads, and one survey serves them all
 
 
 @dataclass(frozen=True)
@@ -77,23 +70,6 @@ class Cells:
             return np.repeat(codes, self.repeats.lengths), texts
         return self.distinct(self.column(lines, number))
 
-    def numbers(self, cells: IntArray, missing: FloatArray | float = np.nan) -> FloatArray:
-        values = plain_numbers(self.chunk.data, self.offsets.take(cells), self.offsets[1:].take(cells) - 1)
-        place_of = self.place_of(cells)
-        if values is None:
-            values = parse_numbers(self.texts(cells), place_of, self.separator, lambda: self._survey(cells))
-        return without_marks(values, place_of, missing)
-
-    def _survey(self, cells: IntArray) -> Evidence:
-        """What the whole file shows in the column of these cells; if they have several, from the first on."""
-        cells = cells[cells < len(self.offsets) - 2]
-        columns = cells - self.first[np.searchsorted(self.first, cells, "right") - 1]
-        first, file = int(columns.min()), self.chunk.file
-        last = first if first == columns.max() else 2**30
-        status = file.stat()
-        with _SURVEYING:
-            return _surveyed(file, (status.st_mtime_ns, status.st_size), self.separator, first, last)
-
     def place_of(self, cells: IntArray) -> PlaceOf:
         return lambda index: self.place(np.searchsorted(self.first, cells[index], "right") - 1)
 
@@ -124,12 +100,6 @@ class Cells:
 
     def place(self, line: int | np.integer) -> Place:
         return self.chunk.place(int(line))
-
-
-@lru_cache(maxsize=16)
-def _surveyed(file: Path, version: tuple[int, int], separator: str, first: int, last: int) -> Evidence:
-    """`version` keeps a changed file from getting the cached answer."""
-    return survey(lambda: (split_cells(chunk, separator) for chunk in table_chunks(file)), first, last)
 
 
 def split_cells(chunk: Chunk, separator: str) -> Cells:

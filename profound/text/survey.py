@@ -5,17 +5,14 @@ It runs only where a chunk has numbers such as `1.010` and nothing that explains
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
 
 from profound.arrays import BoolArray, IntArray, expand
 from profound.text.arrow import pc, slices, to_arrow, to_numpy
+from profound.text.cells import Cells
 from profound.text.thousands import JUMP, MARKS, WHOLE, Evidence, doubtful_marks, evidence_of, matching, sizes
-
-if TYPE_CHECKING:
-    from profound.text.cells import Cells
 
 _DATE_OR_CLOCK = (
     r"[0-9][./-][0-9]{1,2}[./-][0-9]|[0-9][:h][0-9]{2}"
@@ -29,7 +26,7 @@ _STATION_NUMBER = "[0-9]{4,9}"
 _NO_NAME = rf".*(?:{_DATE_OR_CLOCK}).*|[2-5][0-9]{{4}}|(?:19|20)[0-9]{{2}}[01][0-9][0-3][0-9]"
 
 
-def survey(read: Callable[[], Iterable["Cells"]], first: int, last: int) -> Evidence:
+def survey(read: Callable[[], Iterable[Cells]], first: int, last: int) -> Evidence:
     """`read` gives the file's chunks; `first` and `last` are the columns that hold values."""
     marks: set[str] = set()
     for cells in read():  # quickly through a file that has three decimals throughout
@@ -43,7 +40,7 @@ def survey(read: Callable[[], Iterable["Cells"]], first: int, last: int) -> Evid
     return Evidence(doubtful=frozenset(marks))
 
 
-def _lines(cells: "Cells") -> pa.Array:
+def _lines(cells: Cells) -> pa.Array:
     return slices(cells.chunk.data, cells.offsets[np.append(cells.first, len(cells.offsets) - 2)])
 
 
@@ -53,7 +50,7 @@ def _are_rows(lines: pa.Array) -> BoolArray:
     return rows
 
 
-def _values(cells: "Cells", rows: IntArray, first: int, last: int) -> tuple[IntArray, IntArray, pa.Array]:
+def _values(cells: Cells, rows: IntArray, first: int, last: int) -> tuple[IntArray, IntArray, pa.Array]:
     """The line, column and text of each value in these lines."""
     rows = rows[cells.count[rows] > first]
     counts = np.minimum(cells.count[rows], last + 1) - first
@@ -61,7 +58,7 @@ def _values(cells: "Cells", rows: IntArray, first: int, last: int) -> tuple[IntA
     return row, column, _trimmed(cells, cells.first[row] + column)
 
 
-def _by_series(chunks: Iterable["Cells"], first: int, last: int) -> Evidence:
+def _by_series(chunks: Iterable[Cells], first: int, last: int) -> Evidence:
     found = Evidence()
     largest_whole: dict[str, float] = {}
     least_doubtful: dict[str, float] = {}
@@ -89,12 +86,12 @@ def _by_series(chunks: Iterable["Cells"], first: int, last: int) -> Evidence:
     return replace(found, jumps=jumps)
 
 
-def _trimmed(cells: "Cells", index: IntArray) -> pa.Array:
+def _trimmed(cells: Cells, index: IntArray) -> pa.Array:
     return pc.ascii_trim(cells.texts(index), characters=f' \t\n"{cells.separator}')
 
 
 def _series(
-    cells: "Cells", row: IntArray, column: IntArray, first: int, block: IntArray, stations: list[str]
+    cells: Cells, row: IntArray, column: IntArray, first: int, block: IntArray, stations: list[str]
 ) -> tuple[IntArray, list[str]]:
     """Which series each cell belongs to. It goes by the first name in its row, or else by the name
     over its column in the last station line, or else by its column."""

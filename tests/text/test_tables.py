@@ -11,6 +11,7 @@ import pytest
 
 from profound.messages import UserError
 from profound.text import parquet
+from profound.text.cell_numbers import cell_numbers
 from profound.text.cells import split_cells
 from profound.text.tables import is_table_source, table_chunks
 from profound.text.times import FileTimes, parse_time
@@ -52,7 +53,7 @@ def test_true_numbers_are_never_thousands_but_text_may_be(tmp_path):
     def numbers(*values):
         file = workbook(tmp_path / f"{len(values)}.xlsx", A=[[datetime(2024, 3, 12), v] for v in values])
         cells = split_cells(next(table_chunks(file)), ";")
-        return cells.numbers(cells.first + 1).tolist()
+        return cell_numbers(cells, cells.first + 1).tolist()
 
     assert numbers(950, 990, 1.234) == [950, 990, 1.234]
     with pytest.raises(UserError, match="thousands mark"):

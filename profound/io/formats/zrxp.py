@@ -13,6 +13,7 @@ from profound.clock import to_datetime
 from profound.io.formats.batches import Batch, Hydrograph, Label, Reading, make_batch
 from profound.io.formats.rows import parameter_of, stated, value_rows
 from profound.messages import Place, UserError, notes, say, warn
+from profound.text.cell_numbers import cell_numbers
 from profound.text.cells import BLANKS, Cells, split_cells
 from profound.text.files import look_ahead, read_chunks
 from profound.text.numbers import is_number
@@ -159,7 +160,9 @@ def _batch(cells: Cells, rows: IntArray, filled: list[tuple[_Block, int]], times
     if short.any():
         counts = {"found": int(cells.count[rows[short][0]]), "expected": int(value_column[short][0]) + 1}
         raise UserError(say("csv.row_width", **counts).at(cells.place(rows[short][0])))
-    value = cells.numbers(cells.column(rows, value_column), np.array([h.missing for h in headers])[block])
+    value = cell_numbers(
+        cells, cells.column(rows, value_column), np.array([h.missing for h in headers])[block]
+    )
     if (cells.count[rows] > value_column + 1).any() or (columns[4] < columns[3]).any():
         _apply_status(cells, rows, columns[4][block], value)
     member, members = cells.distinct(cells.column(rows, columns[2][block]))

@@ -17,6 +17,7 @@ from profound.io.formats.csv.labels import row_labels
 from profound.io.formats.csv.titles import RULE, title_of
 from profound.io.formats.rows import exact_time, value_rows
 from profound.messages import Place, UserError, notes, say, warn
+from profound.text.cell_numbers import cell_numbers
 from profound.text.cells import Cells, as_cell, split_cells
 from profound.text.files import Chunk, look_ahead
 from profound.text.tables import table_chunks
@@ -70,7 +71,7 @@ def _read_chunk(chunk: Chunk, table: TableLayout, times: FileTimes, reading: Rea
     return make_batch(
         labels,
         np.tile(time, count) if count > 1 else time,
-        cells.numbers((columns[:, None] + cells.first[rows]).ravel()),
+        cell_numbers(cells, (columns[:, None] + cells.first[rows]).ravel()),
         label=(np.arange(count)[:, None] * (len(labels) // count) + label[starts]).ravel(),
         issue=np.tile(issue[starts], count),
         record=np.repeat(np.arange(count), len(starts)),
@@ -167,7 +168,7 @@ def _valid_times(
 ) -> tuple[IntArray, IntArray, IntArray]:
     """Issue and valid times, both on the clock of the valid time, and that clock's zone."""
     if "time" not in table.columns:
-        hours = cells.numbers(cells.first[rows] + table.columns["lead"])
+        hours = cell_numbers(cells, cells.first[rows] + table.columns["lead"])
         if len(bad := np.flatnonzero(~(np.abs(hours) < _LONGEST_LEAD_HOURS))):
             raise UserError(say("csv.lead").at(cells.place(rows[bad[0]])))
         return issue, issue + np.rint(hours * HOUR / 60).astype(np.int64) * 60, zone
@@ -192,7 +193,7 @@ def _wide_forecasts(
         lengths = cells.count[rows] - 2
         column = expand(np.full(len(rows), 2), lengths)
         lead = (column - 1) * reading.step
-    value = cells.numbers(np.repeat(cells.first[rows], lengths) + column)
+    value = cell_numbers(cells, np.repeat(cells.first[rows], lengths) + column)
     label, labels = row_labels(cells, rows, table, zone, reading)
     line = rows + cells.chunk.first_line
     time = np.repeat(issue, lengths) + lead

@@ -18,6 +18,7 @@ from profound.io.formats.lila.header import FILE_KEYS, TRAITS, Header, parse_hea
 from profound.io.formats.rows import exact_time, interval_of, value_rows
 from profound.messages import Place, UserError, notes, say, warn
 from profound.spelling import plain
+from profound.text.cell_numbers import cell_numbers
 from profound.text.cells import Cells, as_cell, split_cells, split_line
 from profound.text.files import Chunk, look_ahead, read_chunks
 from profound.text.times import NO_TIME, NO_ZONE, FileTimes, zone_text
@@ -131,7 +132,7 @@ def split_chunk(
     chunk: Chunk,
     separator: str,
     times: FileTimes,
-    numbers: Callable[[Cells, IntArray], FloatArray] = Cells.numbers,
+    numbers: Callable[[Cells, IntArray], FloatArray] = cell_numbers,
 ) -> Part:
     cells = split_cells(chunk, separator)
     kind, time = _classify(cells, times)
