@@ -1,6 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from profound.messages import notes
 from tests.jobs import SHARED
 from tests.windows import imposed
 
@@ -20,6 +21,13 @@ settings.load_profile("quick")
 @pytest.fixture(autouse=True)
 def no_language_from_outside(monkeypatch):
     monkeypatch.delenv("PROFOUND_LANG", raising=False)
+
+
+@pytest.fixture(autouse=True)
+def notes_of_internal_calls():
+    """A test that calls a reader or method directly has no command to collect what those note."""
+    with notes.collected():
+        yield
 
 
 @pytest.fixture

@@ -155,7 +155,7 @@ class Options:
     )
     replay: bool = setting("replay", SWITCH, "bands")
     exceedance: bool = setting("exceedance", SWITCH, "bands")
-    out_bands: str | None = setting("out", text("FILE"), "bands", example="bands.csv")
+    out_bands: str | None = setting("out", text("FILE"), "bands", example="heute.csv")
 
     event_method: str = setting("method", one_of("peaks", "stl"), "events", "peaks")
     low: bool = setting("low", SWITCH, "events")

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from profound.job.control.load import plan_of, read_document
-from tests.jobs import cli, refused, run, write
+from tests.jobs import refused, run, write
 from tests.portals import DOWNLOADS, WISKI
 
 FORECASTS = "Pegel;VZP;Datum;Wert [m³/s]\n"
@@ -83,8 +83,8 @@ def test_flags_choose_the_series_and_are_passed_on(tmp_path):
     write(tmp_path / "mes.csv", "Datum;Abfluss\n2024032801;10\n")
     call = ("init", "--forecasts", "vhs.csv", "--observations", "mes.csv")
     assert "model=B" in refused(tmp_path, *call)
-    assert "profound --pick B" in str(cli(tmp_path, *call, "--pick", "B"))
-    run(tmp_path, "--pick", "B")
+    run(tmp_path, *call, "--pick", "B")
+    run(tmp_path)
     assert error_column(tmp_path, "*_Rang_AbsAbw_*.csv") == [3]
 
 

@@ -35,13 +35,13 @@ def test_numbers_dates_and_empty_cells(tmp_path, views):
     assert not list(tmp_path.rglob("index.html"))
     run(tmp_path, "report", "--xlsx", "both.xlsx", "--out", "pages")
     assert (tmp_path / "both.xlsx").is_file() and (tmp_path / "pages/index.html").is_file()
-    assert "ends in .xlsx" in refused(tmp_path, "report", "--xlsx", "vhs.txt")
+    assert "ends in .xlsx" in refused(tmp_path, "report", "--xlsx", "tables.txt")
 
 
 def test_names_stay_text_and_a_full_sheet_is_continued(tmp_path, views, monkeypatch):
     monkeypatch.setattr(workbook, "MOST_ROWS", 3)
     view, names = views[0], ["0123", "=1+1", "#N/A"]
-    named = [replace(view, plan=replace(view.plan, gauges=(replace(view.gauge, name=n),))) for n in names]
+    named = [replace(view, plan=replace(view.plan, gauge=replace(view.gauge, name=n))) for n in names]
     workbook.write_workbook(tmp_path / "t.xlsx", named, "de")
     book = openpyxl.load_workbook(tmp_path / "t.xlsx")
     assert book.sheetnames[:2] == ["Güte", "Güte 2"]

@@ -156,7 +156,7 @@ def test_a_newer_or_damaged_store_is_refused_with_the_remedy(job):
     for file, damage, words in [
         (
             manifest,
-            lambda data: data.replace(b'"format_version": 2', b'"format_version": 3'),
+            lambda data: data.replace(b'"format_version": ', b'"format_version": 9'),
             "newer version",
         ),
         (manifest, lambda data: data.replace(b"20.0", b"21.0"), "Restore"),

@@ -128,7 +128,7 @@ def test_every_format_gives_the_members_and_their_median(tmp_path, form):
     view = view_of(tmp_path / "own")
     for issue, own in data.items():
         members = whole_forecast(
-            view.plan, open_archive(load_plan(tmp_path)).of(view.gauge.name), to_seconds(issue)
+            view.plan, open_archive(load_plan(tmp_path / "own")).of(view.gauge.name), to_seconds(issue)
         ).members
         assert [sorted(row[row >= 0].tolist()) for row in members] == [present(own, n) for n in range(1, 7)]
     assert [sorted(row[row >= 0].tolist()) for row in view.at_leads.members] == [
@@ -176,12 +176,15 @@ def test_night_by_night_equals_one_run(tmp_path, form):
 @pytest.mark.parametrize("form", WRITERS)
 def test_init_and_check_recognise_an_ensemble(tmp_path, form):
     (job(tmp_path, ensemble(), form) / "profound.str").unlink()
-    for call in (("init", "--forecasts", "vhs.txt", "--observations", "mes.txt"), ("check",)):
-        said = run(tmp_path, *call).out
-        assert "several members" in said and said.endswith("with: profound --ensemble median\n")
-    assert "--ensemble median" in refused(tmp_path)
-    run(tmp_path, *MEDIAN)
+    assert (
+        "several members" in run(tmp_path, "init", "--forecasts", "vhs.txt", "--observations", "mes.txt").out
+    )
+    run(tmp_path)
     assert forecasts_in(tmp_path)[at(0), 1] == calculate.median(present(ensemble()[at(0)], 1))
+    (tmp_path / "profound.toml").unlink()
+    said = run(tmp_path, "check").out
+    assert "several members" in said and said.endswith("with: profound --ensemble median\n")
+    assert "--ensemble median" in refused(tmp_path)
 
 
 def test_check_names_no_ensemble_unasked_for(tmp_path):

@@ -46,7 +46,7 @@ def test_another_model_than_the_picked_one_never_passes_unnoticed(tmp_path):
     assert '"Unterau" has no series that --pick ICON fits' in run(tmp_path, "--pick", "ICON").err
     make_job(tmp_path, models(("Oberau", "GFS", 15)), MEASURED, **PLAN, continuation=True)
     said = run(tmp_path, "--pick", "ICON").err
-    assert "fits none of the series used" in said and "model=ICON, but these are of model=GFS" in said
+    assert "model=ICON was picked, but these forecasts are of model=GFS" in said
 
 
 def test_differing_values_for_one_time_are_warned_of_and_equal_ones_are_not(tmp_path):
