@@ -73,7 +73,8 @@ def test_the_public_names_and_their_arguments():
     for name, arguments in released.items():
         assert " ".join(inspect.signature(getattr(profound, name)).parameters).startswith(arguments)
     assert {*released, "Results", "RunPlan", "UserError"} <= set(profound.__all__)
-    documented = (ROOT / "docs/control-file.md").read_text(encoding="utf-8")
+    pages = ("control-file", "settings", "api")
+    documented = "".join((ROOT / f"docs/{page}.md").read_text(encoding="utf-8") for page in pages)
     assert [field.name for field in fields(profound.RunPlan) if f"`{field.name}`" not in documented] == []
 
 
