@@ -63,11 +63,9 @@ def _frame(one: GaugeBands, with_thresholds: bool) -> pd.DataFrame:
     }
     for number, threshold in enumerate(warning_thresholds(one.gauge) if with_thresholds else (), 1):
         sign, probability = stated(exceedance(bands.percentiles, threshold))
-        columns |= {
-            f"threshold_{number}": threshold,
-            f"bound_{number}": sign,
-            f"exceedance_{number}": probability,
-        }
+        columns[f"threshold_{number}"] = threshold
+        columns[f"bound_{number}"] = sign
+        columns[f"exceedance_{number}"] = probability
     return pd.DataFrame(columns)
 
 

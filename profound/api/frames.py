@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from profound import limits
 from profound.arrays import FloatArray, IntArray, run_starts
 from profound.io.formats.batches import Batch, Label, make_batch, merge
+from profound.io.formats.float32 import shortest
 from profound.io.ingest.clocks import as_stated, stated_for
 from profound.io.ingest.selection import has_role, select
 from profound.job.plan import GaugePlan, Plan, Role, Source
@@ -31,9 +31,7 @@ def has_zones(plan: Plan, forecasts: pd.DataFrame, observations: pd.DataFrame | 
     for (role, name), frame in zip(_NAMES.items(), (forecasts, observations), strict=True):
         if frame is None:
             continue
-        if absent := [
-            column for column in ("station", *_TIMES[name], "value") if column not in frame.columns
-        ]:
+        if absent := [need for need in ("station", *_TIMES[name], "value") if need not in frame.columns]:
             raise UserError(say("api.columns", frame=name, columns=absent))
         for column in _TIMES[name]:
             if not pd.api.types.is_datetime64_any_dtype(frame[column]) or frame[column].isna().any():
@@ -63,7 +61,7 @@ def _values(column: "pd.Series[float]", name: str) -> FloatArray:
         raise UserError(say("api.values", frame=name)) from error
     held = getattr(numbers.dtype, "numpy_dtype", getattr(numbers.dtype, "subtype", numbers.dtype))
     if held == np.float32:
-        value = np.array(pa.array(value.astype(np.float32)).cast(pa.string()).cast(pa.float64()))
+        value = shortest(value)
     elif held == np.float16:
         value = value.astype(np.float16).astype(str).astype(np.float64)
     value[np.isin(value, MISSING_NUMBERS) | is_fill_value(value)] = np.nan
@@ -122,27 +120,20 @@ def batches_of(frame: pd.DataFrame, plans: Sequence[GaugePlan], role: Role) -> d
     def batch_of(label: Label) -> Batch:
         rows = np.sort(np.concatenate(found[label]))
         starts = run_starts(issue[rows])
-        pieces = {
-            "issue": issue[rows][starts],
-            "line": rows[starts],
-            "length": np.diff(starts, append=len(rows)),
-        }
-        return make_batch([label], time[rows], value[rows], ("",), label=0, **pieces)
+        pieces = {"issue": issue[rows][starts], "line": rows[starts]}
+        length = np.diff(starts, append=len(rows))
+        return make_batch([label], time[rows], value[rows], ("",), label=0, length=length, **pieces)
 
     batches: dict[str, Batch] = {}
     for group in read_alike(plans):
         labels = [label for label in found if has_role(label, role, group[0], _SOURCE)]
-        chosen = select(
-            group, [plan.gauge for plan in plans], role, _SOURCE, labels, sorted({x.name for x in labels})
-        )
-        batches |= {
-            name: as_stated(merge(list(map(batch_of, own))), group[0], role) for name, own in chosen.items()
-        }
+        names = sorted({label.name for label in labels})
+        for gauge, own in select(group, [plan.gauge for plan in plans], role, _SOURCE, labels, names).items():
+            batches[gauge] = as_stated(merge(list(map(batch_of, own))), group[0], role)
     return batches
 
 
 def is_between_steps(forecasts: Batch, step: int) -> bool:
     """Whether any value lies off the plan's steps."""
-    return bool(
-        ((forecasts.time - np.repeat(forecasts.pieces["issue"], forecasts.pieces["length"])) % step).any()
-    )
+    lead = forecasts.time - np.repeat(forecasts.pieces["issue"], forecasts.pieces["length"])
+    return bool((lead % step).any())

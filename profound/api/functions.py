@@ -65,13 +65,10 @@ def load_results(plan: RunPlan) -> Results:
         plan = valid_plan(plan, in_utc=False)
         loaded = list(load_gauges(plan))
         for data in loaded if plan.events else ():
-            asked, archived = (
-                merged((event.seconds for event in one.events), plan.step) for one in (plan, data.plan)
-            )
-            if archived and asked != archived:
-                notes.add(
-                    warn("api.other_events", gauge=data.gauge.name, periods=list(map(span_text, archived)))
-                )
+            archived = merged((event.seconds for event in data.plan.events), plan.step)
+            if archived and archived != merged((event.seconds for event in plan.events), plan.step):
+                periods = list(map(span_text, archived))
+                notes.add(warn("api.other_events", gauge=data.gauge.name, periods=periods))
         return Results(loaded)
 
 

@@ -41,14 +41,8 @@ def _check_types(plan: RunPlan) -> None:
                 or (setting.kind is SWITCH and found in (True, False))
             )
         if not fits:
-            raise UserError(
-                say(
-                    "api.type",
-                    field=name,
-                    found=repr(found),
-                    example=repr(setting.example or setting.default or True),
-                )
-            )
+            example = repr(setting.example or setting.default or True)
+            raise UserError(say("api.type", field=name, found=repr(found), example=example))
 
 
 def valid_plan(plan: RunPlan, *, in_utc: bool) -> RunPlan:

@@ -3,12 +3,10 @@
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from profound.api import ensemble_frames as ensembles
 from profound.api.band_frames import bands_frame, replayed, request_of
 from profound.clock import HOUR
 from profound.job.plan import is_shifted
@@ -17,7 +15,7 @@ from profound.messages import notes
 from profound.methods.pairs.cases import case_classes, case_numbers
 from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.table import Cause
-from profound.report.tidy_tables import TABLES, Statistics
+from profound.report.tidy_tables import ALL_TABLES, Statistics
 
 
 class Results:
@@ -62,23 +60,23 @@ class Results:
 
     def ensemble(self) -> pd.DataFrame:
         """CRPS, with its 95 % interval, and spread by lead and case. A single value counts as one member."""
-        return ensembles.crps_frame(self._scored)
+        return self._frame("ensemble")
 
     def rank_histogram(self) -> pd.DataFrame:
         """Bin 1 holds the measurements below all members."""
-        return ensembles.rank_frame(self._scored)
+        return self._frame("rank_histogram")
 
     def probabilities(self) -> pd.DataFrame:
         """The Brier score, with its 95 % interval, and the area under the ROC curve at each threshold."""
-        return ensembles.probability_frame(self._scored)
+        return self._frame("probabilities")
 
     def reliability(self) -> pd.DataFrame:
         """Ten bins of the members' probability of an event: [0, 0.1], (0.1, 0.2] and so on."""
-        return ensembles.reliability_frame(self._scored)
+        return self._frame("reliability")
 
     def roc(self) -> pd.DataFrame:
         """Eleven points: never warning, warning above a probability of 0.9, 0.8 ... 0.1, always warning."""
-        return ensembles.roc_frame(self._scored)
+        return self._frame("roc")
 
     def bands(
         self,
@@ -104,12 +102,8 @@ class Results:
         with python_warnings():
             return replayed(self._gauges, request_of(method, measure), exceedance)
 
-    @cached_property
-    def _scored(self) -> ensembles.Scored:
-        return ensembles.scored(self._gauges)
-
     def _frame(self, name: str) -> pd.DataFrame:
-        table = TABLES[name]
+        table = ALL_TABLES[name]
         rows = [row for gauge in self._statistics for row in table.rows(gauge)]
         return pd.DataFrame(rows, columns=table.columns.split())
 
@@ -117,6 +111,7 @@ class Results:
 def _pairs(data: GaugeData) -> pd.DataFrame:
     pairs, plan = data.pairs, data.plan
     errors = [*plan.measures, *(f"{measure}_shift" for measure in plan.measures if is_shifted(plan, measure))]
+    causes = np.array(["" if cause == Cause.NONE else cause.name.lower() for cause in Cause])
     return pd.DataFrame(
         {
             "station": data.gauge.name,
@@ -128,9 +123,7 @@ def _pairs(data: GaugeData) -> pd.DataFrame:
             "observed_at_issue": pairs["at_issue"],
             "case": case_numbers(pairs["class"], case_classes(plan)).astype(np.int64),
             "usable": pairs["usable"],
-            "cause": np.array(["" if cause == Cause.NONE else cause.name.lower() for cause in Cause])[
-                pairs["cause"]
-            ],
+            "cause": causes[pairs["cause"]],
         }
         | {name: pairs[name] for name in errors}
     )

@@ -2,12 +2,12 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
-from profound.clock import DAY, hours_text
+from profound.clock import DAY
 from profound.messages import Language, Message, say
 from profound.methods.bands.by_case import FEWEST_ERRORS
 from profound.report.completeness import Completeness
 from profound.report.gauge import Facts
-from profound.report.pages import exact, number
+from profound.report.pages import hours, number
 from profound.report.stability import day_text
 
 _MOST_DAYS_BEHIND = 7
@@ -41,16 +41,12 @@ def needing_attention(
 def _concerns(
     facts: Facts, last: int | None, latest: int, changed: bool, language: Language
 ) -> list[Concern]:
-    def hours(lead: int) -> str:
-        return exact(float(hours_text(lead)), language)
-
     found: list[Concern] = []
     if last is None:
         found.append(((0, 0), say("overview.no_pairs")))
     elif latest - last > _MOST_DAYS_BEHIND:
-        found.append(
-            ((1, last), say("overview.ended", day=day_text(last * DAY), latest=day_text(latest * DAY)))
-        )
+        ended = say("overview.ended", day=day_text(last * DAY), latest=day_text(latest * DAY))
+        found.append(((1, last), ended))
     worse = [
         (one.persistence, one.lead)
         for one in facts.skill
@@ -58,16 +54,15 @@ def _concerns(
     ]
     if worse:
         skill, lead = min(worse)
-        fields = {"count": len(worse), "total": len(facts.skill), "lead": hours(lead)}
+        fields = {"count": len(worse), "total": len(facts.skill), "lead": hours(lead, language)}
         found.append(((2, skill), say("overview.worse", skill=number(skill, language, 2), **fields)))
     if changed:
         found.append(((3, 0), say("overview.changed")))
     lost = facts.dropped.total()
     if lost and (share := lost / (lost + facts.used)) > _MOST_DROPPED:
         cause = say(f"cause.{facts.dropped.most_common(1)[0][0].name.lower()}")
-        found.append(
-            ((4, -share), say("overview.dropped", percent=number(100 * share, language, 0), cause=cause))
-        )
+        dropped = say("overview.dropped", percent=number(100 * share, language, 0), cause=cause)
+        found.append(((4, -share), dropped))
     narrow = [
         (band.share, one.lead)
         for one, band in zip(facts.skill, facts.coverage, strict=True)
@@ -75,7 +70,6 @@ def _concerns(
     ]
     if narrow:
         share, lead = min(narrow)
-        found.append(
-            ((5, share), say("overview.narrow", percent=number(100 * share, language, 0), lead=hours(lead)))
-        )
+        percent = number(100 * share, language, 0)
+        found.append(((5, share), say("overview.narrow", percent=percent, lead=hours(lead, language))))
     return found

@@ -38,6 +38,7 @@ class Draft:
 def draft_page(head: PageHead, stored: StoredGauge) -> tuple[Draft, bytes]:
     """Works out all of a gauge's page that does not depend on other gauges. Its bulk comes pickled."""
     data = load_gauge(stored, head.since)
+    # The loader sorts only an archive's leads, not those of result files without one.
     leads = tuple(sorted(data.plan.leads, key=lambda lead: lead.seconds))
     data = replace(data, plan=replace(data.plan, leads=leads))
     with notes.without("bands.near_zero"):

@@ -19,8 +19,8 @@ from profound.methods.ensemble.scores import LeadScores, ensemble_scores
 from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.scores.by_lead import Crest
 from profound.methods.scores.resampling import Estimate, longest_memory
-from profound.report.pages import shorts
-from profound.report.thinning import line, thinned
+from profound.report.pages import estimate_lines, shorts
+from profound.report.thinning import evenly, line, thinned
 
 MOST_CRESTS, MOST_STEPS, MOST_MEMBERS = 5, 120, 60
 _MOST_MEASUREMENTS = 400
@@ -89,10 +89,10 @@ def ensemble_section(
     chosen, thresholds = _chosen(data, crests), warning_thresholds(data.gauge)
     charts = {
         "count": [one.cases[0].count for one in leads],
-        "crps": {end: shorts(getattr(row.crps, end) for row in rows) for end in ("value", "low", "high")},
+        "crps": estimate_lines([row.crps for row in rows]),
         "spread": shorts(one.cases[0].spread for one in leads),
         "rmse": shorts(one.cases[0].rmse_of_mean for one in leads),
-        "ranks": [shorts((100 * one.ranks).tolist()) for one in leads],
+        "ranks": [shorts(100 * one.ranks) for one in leads],
         "events": [list(map(_event, one.thresholds)) for one in leads],
         "thresholds": thresholds,
         "central": data.plan.ensemble,
@@ -103,7 +103,7 @@ def ensemble_section(
 
 def _event(event: EventScores) -> dict[str, object]:
     shares = {
-        name: shorts((100 * getattr(event, name)).tolist())
+        name: shorts(100 * getattr(event, name))
         for name in ("forecast_probability", "observed_frequency", "pod", "pofd")
     }
     return {"count": event.count.tolist(), "events": event.events, **shares}
@@ -135,8 +135,7 @@ def _plume(data: GaugeData, archive: GaugeArchive, number: int) -> dict[str, obj
     assert one.members is not None
     members = one.members[:, ~np.isnan(one.members).all(axis=0)]
     size = members.shape[1]
-    places = np.linspace(0, size - 1, min(size, MOST_MEMBERS)).round().astype(int)
-    members = members[:, np.argsort(np.nanmax(members, axis=0), kind="stable")[places]]
+    members = members[:, np.argsort(np.nanmax(members, axis=0), kind="stable")[evenly(size, MOST_MEMBERS)]]
     rows = thinned(one.value, MOST_STEPS)
     issue, time = int(one.issue[0]), one.issue[0] + one.step * data.plan.step
     measured = data.measurements.usable(data.plan.keep_zeros)
@@ -144,8 +143,8 @@ def _plume(data: GaugeData, archive: GaugeArchive, number: int) -> dict[str, obj
     return {
         "issue": issue // 60,
         "minutes": (time[rows] // 60).tolist(),
-        "central": shorts(one.value[rows].tolist()),
-        "members": [shorts(column) for column in members[rows].T.tolist()],
+        "central": shorts(one.value[rows]),
+        "members": list(map(shorts, members[rows].T)),
         "size": size,
         "measured": line(measured.time[near], measured.value[near], _MOST_MEASUREMENTS),
     }

@@ -11,34 +11,24 @@ import numpy as np
 
 from profound.archive.job_archive import open_archive
 from profound.archive.loader import StoredGauge, load_gauge, stored_gauges
-from profound.arrays import IntArray
 from profound.clock import HOUR
 from profound.disk import write_whole
 from profound.job.plan import Event, RunPlan
 from profound.messages import Language, notes, say
 from profound.methods.floods.crossings import Crossing
-from profound.methods.floods.review import Flood, Review, review
+from profound.methods.floods.review import Flood, review
 from profound.methods.pairs.gauge_data import GaugeData
 from profound.parallel.executor import Executor
 from profound.report.names import unit_of
 from profound.report.pages import render, short, short_array, shorts
-from profound.report.thinning import line, thinned
+from profound.report.thinning import evenly, line, thinned
 
 MOST_LINES, MOST_ROWS = 200, 12
 _POINTS_PER_FLOOD, _POINTS_PER_PAGE, _FEWEST_STEPS = 15_000, 900_000, 75
 
 
-def flood_section(data: GaugeData, language: Language) -> dict[str, Any]:
-    return _section(data, review(data), language, _POINTS_PER_FLOOD)
-
-
 def write_event_page(
-    plan: RunPlan,
-    period: Event,
-    folder: Path,
-    language: Language,
-    since: int | None,
-    executor: Executor,
+    plan: RunPlan, period: Event, folder: Path, language: Language, since: int | None, executor: Executor
 ) -> Path:
     """All gauges on one page that stands alone."""
     points = min(_POINTS_PER_FLOOD, _POINTS_PER_PAGE // len(plan.gauges))
@@ -63,11 +53,13 @@ def write_event_page(
 def _event_section(
     period: Event, since: int | None, language: Language, points: int, stored: StoredGauge
 ) -> dict[str, Any]:
-    data = load_gauge(stored, since)
-    return _section(data, review(data, period), language, points)
+    return flood_section(load_gauge(stored, since), language, period, points)
 
 
-def _section(data: GaugeData, found: Review, language: Language, points: int) -> dict[str, Any]:
+def flood_section(
+    data: GaugeData, language: Language, period: Event | None = None, points: int = _POINTS_PER_FLOOD
+) -> dict[str, Any]:
+    found = review(data, period)
     quantity, unit = say(f"report.quantity_{data.plan.quantity.lower()}").text(language), unit_of(data)
     return {
         "name": data.gauge.name,
@@ -94,10 +86,6 @@ def _totals(threshold: float, found: list[Crossing]) -> dict[str, object]:
     }
 
 
-def _spread(count: int, most: int) -> IntArray:
-    return np.linspace(0, count - 1, min(count, most)).round().astype(np.int64)
-
-
 def _chart(flood: Flood, points: int) -> dict[str, object]:
     """Forecasts are thinned evenly, but the highest and the lowest stay. Times are minutes."""
     lines, crests, drawn = flood.lines, flood.crests, []
@@ -105,7 +93,7 @@ def _chart(flood: Flood, points: int) -> dict[str, object]:
     chosen = np.arange(len(lines.issue))
     if len(chosen) > most:
         extremes = np.searchsorted(lines.stop, [lines.value.argmax(), lines.value.argmin()], "right")
-        chosen = np.union1d(_spread(len(chosen), most - 2), extremes)
+        chosen = np.union1d(evenly(len(chosen), most - 2), extremes)
     values, steps = short_array(lines.value), points // max(1, len(chosen))
     for number in chosen.tolist():
         own, issue = slice(lines.start[number], lines.stop[number]), int(lines.issue[number]) // 60
@@ -121,9 +109,9 @@ def _chart(flood: Flood, points: int) -> dict[str, object]:
         "lines": drawn,
         "crests": {
             "issue": (crests.issue[rows] // 60).tolist(),
-            "ahead": shorts(((flood.time - crests.issue[rows]) / HOUR).tolist()),
-            "late": shorts(((crests.time[rows] - flood.time) / HOUR).tolist()),
-            "values": shorts(crests.value[rows].tolist()),
+            "ahead": shorts((flood.time - crests.issue[rows]) / HOUR),
+            "late": shorts((crests.time[rows] - flood.time) / HOUR),
+            "values": shorts(crests.value[rows]),
             "edge": crests.at_edge[rows].tolist(),
         },
     }

@@ -29,7 +29,7 @@ from profound.methods.scores.summary import Summary, summarise
 from profound.report.ensemble import ensemble_section
 from profound.report.floods import flood_section
 from profound.report.names import case_names, unit_of
-from profound.report.pages import listed, short, short_array, shorts
+from profound.report.pages import estimate_lines, listed, short, short_array, shorts
 from profound.report.thinning import line
 
 _POINTS_PER_PAGE, _POINTS_PER_LINE = 70_000, 5_000
@@ -125,21 +125,13 @@ def page_values(data: GaugeData, archive: GaugeArchive, facts: Facts, language: 
 
 
 def skill_data(skill: list[Skill]) -> dict[str, object]:
-    plain = {
-        name: shorts(getattr(one, name) for one in skill)
-        for name in ("bias", "nse", "kge_2012", "persistence")
-    }
-    ranged = {
-        name: {
-            end: shorts(getattr(getattr(one, name), end) for one in skill) for end in ("value", "low", "high")
-        }
-        for name in ("mae", "rmse")
-    }
+    plain = ("bias", "nse", "kge_2012", "persistence")
     return {
         "leads": [one.lead / HOUR for one in skill],
         "count": [one.count for one in skill],
-        **plain,
-        **ranged,
+        **{name: shorts(getattr(one, name) for one in skill) for name in plain},
+        "mae": estimate_lines([one.mae for one in skill]),
+        "rmse": estimate_lines([one.rmse for one in skill]),
     }
 
 
@@ -192,4 +184,4 @@ def _curves(polynomials: Polynomials) -> dict[str, object] | None:
         return None
     hours = np.linspace(min(polynomials.used), max(polynomials.used), _CURVE_POINTS).tolist()
     values = normal_percentiles(*np.transpose([polynomials.at(lead) for lead in hours]))[:, [0, 5, -1]]
-    return {"leads": shorts(hours), "lines": [shorts(column) for column in values.T.tolist()]}
+    return {"leads": shorts(hours), "lines": list(map(shorts, values.T))}

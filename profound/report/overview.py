@@ -13,7 +13,7 @@ from profound.methods.scores.by_lead import Skill
 from profound.report.attention import needing_attention
 from profound.report.completeness import Completeness, monthly_percentages
 from profound.report.gauge import Facts, skill_data
-from profound.report.pages import number, short
+from profound.report.pages import interval, number, short
 
 _MOST_LINES = 10
 
@@ -79,13 +79,11 @@ def _row(skill: Skill, coverage: Coverage, unit: str, language: Language) -> lis
     def cell(value: float, decimals: int | None = None, small: str = "") -> Cell:
         return number(value, language, decimals), short(value), small
 
-    mae = skill.mae
-    interval = "" if math.isnan(mae.low) else f"{number(mae.low, language)} … {number(mae.high, language)}"
     return [
         cell(skill.persistence, 2),
         cell(skill.nse, 2),
         cell(skill.kge_2012, 2),
-        cell(mae.value, small=interval),
+        cell(skill.mae.value, small=interval(skill.mae, language)),
         cell(skill.bias),
         (unit, unit, ""),
         cell(100 * coverage.share, 0),

@@ -2,8 +2,8 @@
 
 import json
 import math
-from collections.abc import Iterable
-from functools import cache
+from collections.abc import Iterable, Sequence
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -42,6 +42,11 @@ def shorts(values: Iterable[float]) -> list[float | None]:
     return rounded
 
 
+def estimate_lines(found: Sequence[Estimate]) -> dict[str, list[float | None]]:
+    """Gives a chart's three lines for some estimates: their values, and both ends of their intervals."""
+    return {end: shorts(getattr(one, end) for one in found) for end in ("value", "low", "high")}
+
+
 def short_array(values: FloatArray) -> FloatArray:
     """As `shorts`, with NaN where undefined. A page's data may hold such arrays, which spares long lists."""
     is_known = np.isfinite(values)
@@ -72,6 +77,17 @@ def exact(value: float, language: Language) -> str:
     return f"{value:.10g}".replace(".", "." if language == "en" else ",")
 
 
+def hours(seconds: int, language: Language) -> str:
+    """Writes a lead in hours, with the language's decimal mark."""
+    return exact(float(hours_text(seconds)), language)
+
+
+def interval(found: Estimate, language: Language, decimals: int | None = None) -> str:
+    """Writes both ends of an estimate's interval, or nothing if it has none."""
+    ends = (number(end, language, decimals) for end in (found.low, found.high))
+    return "" if math.isnan(found.low) else " … ".join(ends)
+
+
 def _json(data: object) -> str:
     """A page holds 200,000 numbers, which orjson writes several times faster than `json`."""
     try:
@@ -91,18 +107,11 @@ def _environment(language: Language) -> Environment:
     )
     environment.policies.update({"json.dumps_function": _json, "json.dumps_kwargs": {}})
 
-    def rounded(value: float, decimals: int | None = None) -> str:
-        return number(value, language, decimals)
-
-    def interval(found: Estimate, decimals: int | None = None) -> str:
-        ends = (number(end, language, decimals) for end in (found.low, found.high))
-        return "" if math.isnan(found.low) else " … ".join(ends)
-
     environment.filters |= {
-        "number": rounded,
-        "exact": lambda value: exact(value, language),
-        "interval": interval,
-        "hours": lambda seconds: exact(float(hours_text(seconds)), language),
+        "number": lambda value, decimals=None: number(value, language, decimals),
+        "exact": partial(exact, language=language),
+        "interval": lambda found, decimals=None: interval(found, language, decimals),
+        "hours": partial(hours, language=language),
         "time": time_text,
     }
     words = {key.split(".")[1]: texts[language] for key, texts in catalogue("chart").items()}

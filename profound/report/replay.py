@@ -1,16 +1,16 @@
 """The judgement of a replay: its sentences and tables, which the terminal shares, and its page."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from profound.clock import HOUR, hours_text, time_text
+from profound.clock import HOUR, time_text
 from profound.io.results.band_text import PERCENTILE_NAMES
 from profound.messages import Language, Message, say
 from profound.methods.bands.by_case import FEWEST_ERRORS, Origin
 from profound.methods.bands.judgement import FEWEST_JUDGED, LEAST_PROMISE, PROMISE, Group, Judgement
 from profound.methods.distributions.percentiles import PROBABILITIES
-from profound.report.pages import exact, number, render, shorts
+from profound.report.pages import exact, hours, number, render, shorts
 from profound.text.units import shown_unit
 
 _CLASSES = ("< 5 %", "5-20 %", "25-45 %", "50-75 %", "80-95 %", "> 95 %")
@@ -71,15 +71,11 @@ def tables(found: Judgement, language: Language) -> list[PrintedTable]:
     def cells(group: Group) -> list[str]:
         own, other = group.method, group.empirical
         sizes = [number(size, language) for size in (own.width, other.width, own.loss)]
-        return [
-            str(group.count),
-            *percent(own.inside, other.inside),
-            *sizes,
-            number(group.loss_ratio, language, 2),
-        ]
+        ratio = number(group.loss_ratio, language, 2)
+        return [str(group.count), *percent(own.inside, other.inside), *sizes, ratio]
 
     def by_lead(groups: dict[int, Group], overall: Group) -> list[list[str]]:
-        rows = [[exact(float(hours_text(lead)), language), *cells(group)] for lead, group in groups.items()]
+        rows = [[hours(lead, language), *cells(group)] for lead, group in groups.items()]
         return [*rows, [say("replay.all").text(language), *cells(overall)]]
 
     scores = ["pairs", "inside", "inside_empirical", "width", "width_empirical", "loss", "loss_to_empirical"]
@@ -87,6 +83,7 @@ def tables(found: Judgement, language: Language) -> list[PrintedTable]:
         [f"{time_text(a)[:10]} - {time_text(b)[:10]}", *cells(g)] for (a, b), g in found.periods.items()
     ]
     shares = zip(PERCENTILE_NAMES, found.under, found.empirical_under, strict=True)
+    under = [[name, *percent(own, other)] for name, own, other in shares]
     briers = [
         [exact(one.threshold, language), str(one.reached)]
         + [number(score, language, 4) for score in (one.brier, one.empirical_brier)]
@@ -102,9 +99,7 @@ def tables(found: Judgement, language: Language) -> list[PrintedTable]:
         PrintedTable("leads", ["lead", *scores], by_lead(found.leads, found.overall)),
         PrintedTable("high", ["lead", *scores], by_lead(found.high, found.overall_high)),
         PrintedTable("periods", ["issued_in", *scores], periods),
-        PrintedTable(
-            "under", ["percentile", "under", "under_empirical"], [[n, *percent(a, b)] for n, a, b in shares]
-        ),
+        PrintedTable("under", ["percentile", "under", "under_empirical"], under),
         PrintedTable("brier", ["threshold", "reached", "brier", "brier_empirical"], briers),
         PrintedTable("reliability", ["threshold", "stated", "pairs", "came_true"], classes),
     ]
@@ -125,16 +120,14 @@ def _lines(found: Judgement) -> dict[str, object]:
         lines = {found.method: own, "empirical": other}
         return {"x": x, "lines": [[name, shorts(100 * v for v in line)] for name, line in lines.items()]}
 
-    def inside(x: Sequence[float], groups: Sequence[Group]) -> dict[str, object]:
+    def inside(x: Sequence[float], groups: Collection[Group]) -> dict[str, object]:
         return chart(x, [g.method.inside for g in groups], [g.empirical.inside for g in groups])
 
-    hours = [lead / HOUR for lead in found.leads]
+    leads = [lead / HOUR for lead in found.leads]
     return {
-        "leads": inside(hours, list(found.leads.values())),
-        "high": inside(hours, list(found.high.values())),
-        "periods": inside(
-            [(first + last) // 120 for first, last in found.periods], list(found.periods.values())
-        ),
+        "leads": inside(leads, found.leads.values()),
+        "high": inside(leads, found.high.values()),
+        "periods": inside([(first + last) // 120 for first, last in found.periods], found.periods.values()),
         "under": chart((100 * PROBABILITIES).round().tolist(), found.under, found.empirical_under),
         "reliability": [
             {

@@ -12,7 +12,7 @@ from profound.methods.bands.by_case import GaugeBands, Origin
 from profound.methods.bands.exceedance import exceedance
 from profound.methods.scores.losses import Comparison
 from profound.report.names import case_names
-from profound.report.pages import exact, render, shorts
+from profound.report.pages import estimate_lines, exact, render, shorts
 from profound.text.units import shown_unit
 
 MOST_FORECASTS = 200
@@ -26,36 +26,7 @@ def bands_page(
     with_thresholds: bool = False,
 ) -> bytes:
     """The latest forecasts of each gauge, newest first."""
-    data = [
-        {
-            "name": one.gauge.name,
-            "axis": say(f"report.quantity_{one.plan.quantity.lower()}").text(language)
-            + f" [{shown_unit(one.reference.unit)}]" * bool(one.reference.unit),
-            "measure": say(f"measure.{one.measure.lower()}").text(language),
-            "thresholds": list(warning_thresholds(one.gauge)),
-            "unit": shown_unit(one.reference.unit),
-            "cases": case_names(one.plan, one.reference.unit, language),
-            "forecasts": [
-                {
-                    "issue": time_text(int(one.issue[rows][0])),
-                    "minutes": ((one.issue[rows] + one.lead[rows]) // 60).tolist(),
-                    "values": shorts(one.value[rows].tolist()),
-                    "percentiles": [shorts(column) for column in one.bands.percentiles[rows].T.tolist()],
-                    "basis": one.bands.basis[rows].tolist(),
-                    "count": one.bands.count[rows].tolist(),
-                    **_origins(one, rows),
-                    "exceedance": [
-                        shorts((100 * exceedance(one.bands.percentiles[rows], threshold)).tolist())
-                        for threshold in warning_thresholds(one.gauge)
-                        if with_thresholds
-                    ],
-                }
-                for rows in forecast_rows(one)[: -MOST_FORECASTS - 1 : -1]
-            ],
-        }
-        for one in gauges
-        if len(one.issue)
-    ]
+    data = [_gauge_chart(one, language, with_thresholds) for one in gauges if len(one.issue)]
     return render(
         "bands",
         language,
@@ -66,6 +37,35 @@ def bands_page(
         remarks=remarks,
         most=MOST_FORECASTS,
     )
+
+
+def _gauge_chart(one: GaugeBands, language: Language, with_thresholds: bool) -> dict[str, object]:
+    thresholds, unit = warning_thresholds(one.gauge), shown_unit(one.reference.unit)
+    quantity = say(f"report.quantity_{one.plan.quantity.lower()}").text(language)
+    latest = forecast_rows(one)[: -MOST_FORECASTS - 1 : -1]
+    return {
+        "name": one.gauge.name,
+        "axis": quantity + f" [{unit}]" * bool(one.reference.unit),
+        "measure": say(f"measure.{one.measure.lower()}").text(language),
+        "thresholds": list(thresholds),
+        "unit": unit,
+        "cases": case_names(one.plan, one.reference.unit, language),
+        "forecasts": [_fan(one, rows, thresholds if with_thresholds else ()) for rows in latest],
+    }
+
+
+def _fan(one: GaugeBands, rows: slice, thresholds: Sequence[float]) -> dict[str, object]:
+    percentiles = one.bands.percentiles[rows]
+    return {
+        "issue": time_text(int(one.issue[rows][0])),
+        "minutes": ((one.issue[rows] + one.lead[rows]) // 60).tolist(),
+        "values": shorts(one.value[rows]),
+        "percentiles": list(map(shorts, percentiles.T)),
+        "basis": one.bands.basis[rows].tolist(),
+        "count": one.bands.count[rows].tolist(),
+        **_origins(one, rows),
+        "exceedance": [shorts(100 * exceedance(percentiles, threshold)) for threshold in thresholds],
+    }
 
 
 def _origins(one: GaugeBands, rows: slice) -> dict[str, object]:
@@ -96,14 +96,10 @@ def comparison_page(
 
 
 def _comparison_line(score: str, rows: list[Comparison]) -> dict[str, object]:
-    ends = {
-        end: shorts(getattr(row.difference.change, end) for row in rows) for end in ("value", "low", "high")
-    }
     unit = shown_unit(rows[0].unit) if rows[0].threshold is None else "–"
-    axis = f"{score}: B − A" + f" [{unit}]" * bool(unit)
     return {
-        "axis": axis,
+        "axis": f"{score}: B − A" + f" [{unit}]" * bool(unit),
         "leads": [row.lead / HOUR for row in rows],
         "clear": [bool(row.better) for row in rows],
-        **ends,
+        **estimate_lines([row.difference.change for row in rows]),
     }

@@ -47,11 +47,8 @@ def verdict_text(series: Series, found: Stability | None, language: Language) ->
     if found is None:
         key = "stability.short" if count < FEWEST_VALUES else "stability.constant"
         return say(key, count=count, fewest=FEWEST_VALUES).text(language)
-    p_value = (
-        f"< {number(0.001, language, 3)}"
-        if found.p_value < 0.001
-        else f"= {number(found.p_value, language, 3)}"
-    )
+    sign = "<" if found.p_value < 0.001 else "="
+    p_value = f"{sign} {number(max(found.p_value, 0.001), language, 3)}"
     if not found.changed:
         return say("stability.steady", p=p_value, count=count).text(language)
     changes = changes_text(series, found.cuts, language) or say("stability.gradual").text(language)

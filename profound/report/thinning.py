@@ -22,6 +22,11 @@ def thinned(values: FloatArray, most: int) -> IntArray:
     )
 
 
+def evenly(count: int, most: int) -> IntArray:
+    """Chooses at most `most` of `count` rows, evenly spaced from the first to the last."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(np.int64)
+
+
 def line(time: IntArray, values: FloatArray, most: int) -> dict[str, object]:
     """`steps` are the minutes from each point to the next, the first counted from 1970. `gaps` are the
     points before which the line breaks."""

@@ -10,22 +10,15 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from profound.clock import HOUR
 from profound.disk import whole_file
 from profound.messages import Language, UserError, say
-from profound.methods.ensemble.intervals import brier_interval, crps_intervals
-from profound.methods.ensemble.scores import ensemble_scores
-from profound.methods.pairs.cases import case_classes
 from profound.methods.pairs.gauge_data import GaugeData
 from profound.report.names import case_names, unit_of
-from profound.report.tidy_tables import TABLES, Row, Statistics
+from profound.report.tidy_tables import ENSEMBLE_TABLES, TABLES, Row, Statistics
 
 MOST_ROWS = 1_048_576  # of a sheet in Excel
-_COLUMNS = {name: table.columns for name, table in TABLES.items()} | {
-    "ensemble": "station lead_hours case n crps crps_fair crps_skill spread rmse_of_mean crps_low crps_high",
-    "probabilities": "station lead_hours threshold n brier brier_skill auc brier_low brier_high",
-    "cases": "station unit case meaning",
-}
+_COLUMNS = {name: table.columns for name, table in (TABLES | ENSEMBLE_TABLES).items()}
+_COLUMNS["cases"] = "station unit case meaning"
 _WORDED = ("basis", "moment")
 _WIDTHS = {"station": 24, "time": 20, "meaning": 50, "moment": 20}
 
@@ -54,23 +47,10 @@ def write_workbook(file: Path, loaded: Iterable[GaugeData], language: Language) 
 
 def _rows(data: GaugeData, language: Language) -> Iterator[tuple[str, Row]]:
     statistics = Statistics(data)
-    for name, table in TABLES.items():
+    for name, table in (TABLES | ENSEMBLE_TABLES if data.plan.ensemble else TABLES).items():
         yield from ((name, row) for row in table.rows(statistics))
-    if data.plan.ensemble:
-        yield from _ensemble_rows(data)
     for case, meaning in enumerate(case_names(data.plan, data.reference.unit, language)):
         yield "cases", (data.gauge.name, unit_of(data), case, meaning)
-
-
-def _ensemble_rows(data: GaugeData) -> Iterator[tuple[str, Row]]:
-    for scores in ensemble_scores(data.plan, data.at_leads, data.pairs):
-        key = data.gauge.name, scores.lead / HOUR
-        for case, crps in enumerate(crps_intervals(scores, case_classes(data.plan))):
-            yield "ensemble", (*key, case, *vars(scores.cases[case]).values(), crps.low, crps.high)
-        for event in scores.thresholds:
-            brier = brier_interval(scores, event)
-            values = len(event.losses), event.brier, event.brier_skill, event.auc, brier.low, brier.high
-            yield "probabilities", (*key, float(event.threshold), *values)
 
 
 class _Sheets:

@@ -46,11 +46,8 @@ def delivery_of(
     plan: GaugePlan, forecasts: BatchSource, measurements: BatchSource, stored: Reference
 ) -> Delivery:
     reference = reference_of(forecasts, measurements, stored)
-    if (
-        reference.unit
-        and measures(reference.unit) != plan.quantity
-        and not reference.unit.startswith(("m+", "m ü"))
-    ):
+    is_height = reference.unit.startswith(("m+", "m ü"))
+    if reference.unit and measures(reference.unit) != plan.quantity and not is_height:
         notes.add(warn("series.odd_unit", gauge=plan.gauge.name, unit=reference.unit, quantity=plan.quantity))
     issued = _incoming("forecast", forecasts, plan.gauge, reference)
     measured = _incoming("measurement", measurements, plan.gauge, reference)

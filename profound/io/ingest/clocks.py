@@ -123,11 +123,8 @@ def _without_summer_time(batch: Batch, key: str, reading: Reading, seen: _Seen) 
     steps = np.diff(time[rows])[np.diff(pieces["label"][piece]) == 0]
     newest_first = np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0)
     for index in np.flatnonzero(is_read & (first > second)).tolist():
-        shown = (
-            batch.labels[pieces["label"][piece[index]]],
-            int(pieces["issue"][piece[index]]),
-            int(time[rows[index]]),
-        )
+        head = pieces[piece[index]]
+        shown = batch.labels[head["label"]], int(head["issue"]), int(time[rows[index]])
         seen[shown] += 1
         if (seen[shown] % 2 == 0) != newest_first:
             first[index] = second[index]

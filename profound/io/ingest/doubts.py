@@ -30,14 +30,10 @@ def doubts(
         yield from _factor(name, pairs)
     elif len(measurements.time) and longest:
         starts = starts_of(forecasts.length)
-        first, last = (
-            forecasts.issue + forecasts.step[rows] * plan.step
-            for rows in (starts, starts + forecasts.length - 1)
-        )
-        valid, measured = (
-            (int(first.min()), int(last.max())),
-            (int(measurements.time[0]), int(measurements.time[-1])),
-        )
+        first = forecasts.issue + forecasts.step[starts] * plan.step
+        last = forecasts.issue + forecasts.step[starts + forecasts.length - 1] * plan.step
+        valid = int(first.min()), int(last.max())
+        measured = int(measurements.time[0]), int(measurements.time[-1])
         key = "check.no_overlap" if valid[0] > measured[1] or valid[1] < measured[0] else "check.no_pairs"
         yield warn(key, gauge=name, valid=span_text(valid), measured=span_text(measured))
 

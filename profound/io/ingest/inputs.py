@@ -28,7 +28,7 @@ from profound.io.ingest.selection import (
 from profound.io.ingest.sources import files_of, source_of
 from profound.io.ingest.spool import Spool, open_spool
 from profound.job.control.keywords import switch_fields
-from profound.job.plan import ROLES, STATEMENTS, Columns, Gauge, GaugePlan, Role, Source
+from profound.job.plan import ROLES, STATEMENTS, Gauge, GaugePlan, Role, Source
 from profound.job.resolver import read_alike, stated
 from profound.job.settings import REMEMBERED, SETTINGS, Format
 from profound.messages import notes, say, warn
@@ -38,6 +38,8 @@ from profound.text.files import Advance, read_blocks
 from profound.text.zones import named_zone
 
 _MOST_SKIPPED_NOTES = 200
+_Skipped = dict[tuple[str, ...], set[tuple[int, int]]]
+"""The files and records that were passed over, by their name, origin and quantity."""
 
 
 def named_source(path: str, usual: Source | None) -> Source:
@@ -47,12 +49,9 @@ def named_source(path: str, usual: Source | None) -> Source:
     first = input_files(Path(), path, stem=bool(usual and usual.format == "WSV"))[0]
     is_empty = usual and not is_netcdf(first) and not next(read_blocks(first)).strip()
     form = usual.format if usual and is_empty else format_of(first, Path())
-    return Source(
-        path,
-        form,
-        bool(usual and usual.by_code and usual.format == form),
-        usual.columns if usual else Columns(),
-    )
+    if usual is None:
+        return Source(path, form)
+    return Source(path, form, usual.by_code and usual.format == form, usual.columns)
 
 
 def read_files(
@@ -103,16 +102,14 @@ def _read(
         names.update(filter(None, names_of(label, source)))
         return int(may_belong(label, keys, source))
 
-    skipped: dict[tuple[str, ...], set[tuple[int, int]]] = defaultdict(set)
+    skipped: _Skipped = defaultdict(set)
     for batch in read_files(files, source.format, reading, *stated_for(plan, role)):
         spool.add(_sift(batch, verdict, skipped))
     _note_skipped(skipped, plan, gauges)
     return select(plans, gauges, role, source, spool.labels(), sorted(names))
 
 
-def _sift(
-    batch: Batch, verdict: Callable[[Label], int], skipped: dict[tuple[str, ...], set[tuple[int, int]]]
-) -> Batch:
+def _sift(batch: Batch, verdict: Callable[[Label], int], skipped: _Skipped) -> Batch:
     verdicts = np.array(list(map(verdict, batch.labels)), np.int8)[batch.pieces["label"]]
     if (verdicts > 0).all():
         return batch
@@ -122,14 +119,11 @@ def _sift(
     return batch.take(np.flatnonzero(verdicts > 0))
 
 
-def _note_skipped(
-    skipped: dict[tuple[str, ...], set[tuple[int, int]]], plan: GaugePlan, gauges: Sequence[Gauge]
-) -> None:
+def _note_skipped(skipped: _Skipped, plan: GaugePlan, gauges: Sequence[Gauge]) -> None:
     switch = switch_fields("issue_from_comment", plan.language)
     wanted = {key_of(gauge.name) for gauge in gauges}
-    for name, origin, quantity in sorted(skipped, key=lambda kind: key_of(kind[0]) not in wanted)[
-        :_MOST_SKIPPED_NOTES
-    ]:
+    kinds = sorted(skipped, key=lambda kind: key_of(kind[0]) not in wanted)
+    for name, origin, quantity in kinds[:_MOST_SKIPPED_NOTES]:
         count = len(skipped[name, origin, quantity])
         if origin == NO_ISSUE_COMMENT:
             notes.add(say("series.no_comment", name=name, count=count, **switch))

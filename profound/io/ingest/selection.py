@@ -221,11 +221,8 @@ def _one_series(plan: GaugePlan, role: Role, found: list[Label], source: Source)
         plan.members and members != ["-"] and not set(map(loose, members)) & set(map(loose, plan.members))
     )
     marks = [marks_of(label) | _number_of(label, source) for label in found]
-    kinds = [
-        kind
-        for kind in differing_kinds(marks)
-        if kind != "member" or not (plan.ensemble and role == "forecast")
-    ]
+    takes_members = plan.ensemble and role == "forecast"
+    kinds = [kind for kind in differing_kinds(marks) if kind != "member" or not takes_members]
     if kinds == ["member"] or (is_other_member and found and found[0].origin == "vhs"):
         hint = [say("series.ensemble_hint")] * (role == "forecast" and not plan.members)
         raise UserError(say("series.members", gauge=plan.gauge.name, names=members), *hint)

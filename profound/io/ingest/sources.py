@@ -1,6 +1,6 @@
 """The files of a job's two inputs."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -22,13 +22,16 @@ def files_of(plan: Plan, role: Role) -> list[Path]:
     return input_files(plan.folder, source.path, stem=source.format == "WSV")
 
 
-def input_size(plan: Plan, roles: Iterable[Role] = ROLES) -> int:
-    """Of the files that are there."""
-    size = 0
+def present_files(plan: Plan, roles: Iterable[Role] = ROLES) -> Iterator[Path]:
+    """Gives the files of these inputs, and passes over an input that is absent."""
     for role in roles:
         with suppress(UserError):
-            size += sum(file.stat().st_size for file in files_of(plan, role))
-    return size
+            yield from files_of(plan, role)
+
+
+def input_size(plan: Plan, roles: Iterable[Role] = ROLES) -> int:
+    """Gives the bytes of the input files that are there."""
+    return sum(file.stat().st_size for file in present_files(plan, roles))
 
 
 def delivered_roles(plan: Plan) -> list[Role]:

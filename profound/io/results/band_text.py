@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from profound.arrays import ByteArray, FloatArray, IntArray, run_starts
+from profound.arrays import ByteArray, FloatArray, run_starts
 from profound.clock import hours_text
 from profound.disk import whole_file, write_file
 from profound.io.formats.batches import Hydrograph, Label
@@ -53,7 +53,7 @@ def write_bands(file: Path, found: Iterable[GaugeBands], gauges: Sequence[Gauge]
     is_lila = file.suffix.lower() == ".lila"
     has_mark = encoding_for(gauge.name for gauge in gauges) == "utf-8-sig"
     encoding = "utf-8" if has_mark else "cp1252"
-    blocks = (os.linesep.join([*band_lila([one]), ""]).encode(encoding, "replace") for one in found)
+    blocks = (os.linesep.join([*_lila_lines(one), ""]).encode(encoding, "replace") for one in found)
     with whole_file(file) as temporary:
         write_file(temporary, codecs.BOM_UTF8 * has_mark)
         for part in blocks if is_lila else band_csv(found, thresholds, encoding, os.linesep):
@@ -92,12 +92,10 @@ def _number_column(values: FloatArray) -> ByteArray:
 
 
 def _basis_column(bands: Bands) -> ByteArray:
-    kinds: IntArray = bands.basis.astype(np.int64) * len(Origin) + (
-        0 if bands.origin is None else bands.origin
-    )
-    kinds, kind = np.unique(
-        2 * kinds + (0 if bands.is_unprecedented is None else bands.is_unprecedented), return_inverse=True
-    )
+    origins = 0 if bands.origin is None else bands.origin
+    is_new = 0 if bands.is_unprecedented is None else bands.is_unprecedented
+    codes = 2 * (bands.basis.astype(np.int64) * len(Origin) + origins) + is_new
+    kinds, kind = np.unique(codes, return_inverse=True)
     texts = []
     for number in kinds.tolist():
         case, origin = divmod(number // 2, len(Origin))
@@ -121,18 +119,13 @@ def forecast_rows(one: GaugeBands) -> list[slice]:
     return list(map(slice, starts, [*starts[1:], None]))
 
 
-def band_lila(gauges: Sequence[GaugeBands]) -> Iterator[str]:
+def _lila_lines(one: GaugeBands) -> Iterator[str]:
     """A block per forecast, with a column for its value and for each percentile."""
-    for one in gauges:
-        plan = one.plan
-        label = Label(one.gauge.name, "vhs", plan.quantity, one.reference.unit, one.reference.zone)
-        for rows in forecast_rows(one):
-            issue = int(one.issue[rows][0])
-            time, columns = (
-                issue + np.append(0, one.lead[rows]),
-                [one.value[rows], *one.bands.percentiles[rows].T.round(_DECIMALS)],
-            )
-            named = zip(["Wert", *PERCENTILE_NAMES], columns, strict=True)
-            yield from lila_block(
-                [Hydrograph(label, time, np.append(np.nan, v), issue, name) for name, v in named], plan.step
-            )
+    label = Label(one.gauge.name, "vhs", one.plan.quantity, one.reference.unit, one.reference.zone)
+    for rows in forecast_rows(one):
+        issue = int(one.issue[rows][0])
+        time = issue + np.append(0, one.lead[rows])
+        columns = [one.value[rows], *one.bands.percentiles[rows].T.round(_DECIMALS)]
+        named = zip(["Wert", *PERCENTILE_NAMES], columns, strict=True)
+        series = [Hydrograph(label, time, np.append(np.nan, values), issue, name) for name, values in named]
+        yield from lila_block(series, one.plan.step)

@@ -12,13 +12,7 @@ def comparison_csv(rows: Sequence[Comparison]) -> Iterator[str]:
     yield "Pegel;VHS-Tiefe;Mass;Schwellenwert;N;A;B;Differenz;Untergrenze;Obergrenze;p;Besser"
     for row in rows:
         found, threshold = row.difference, "" if row.threshold is None else fixed(row.threshold, 3)
-        numbers = (
-            found.first,
-            found.second,
-            found.change.value,
-            found.change.low,
-            found.change.high,
-            found.p_value,
-        )
+        change = found.change
+        numbers = found.first, found.second, change.value, change.low, change.high, found.p_value
         start = as_cell(row.gauge), hours_text(row.lead), row.score, threshold, str(row.count)
         yield ";".join([*start, *(fixed(number, 4) for number in numbers), row.better])

@@ -46,31 +46,21 @@ def hydrograph_files(
 ) -> Iterator[tuple[str, bytes]]:
     for event in dict.fromkeys(plan.events if plan.hydrograph_formats else ()):
         series = _series(plan, event, pairs, measurements, reference)
-        if "LILA" in plan.hydrograph_formats:
-            yield hydrograph_file(stem, event, "LILA"), encode_lines(lila_block(series, plan.step))
-        if "HMZ" in plan.hydrograph_formats:
-            head = row("Datum", *(as_cell(one.comment) for one in series))
-            yield (
-                hydrograph_file(stem, event, "HMZ"),
-                encode_lines([head, *value_rows(series, time_text, "-9999")]),
-            )
-        if "GMD" in plan.hydrograph_formats and layout:
-            code = plan.gauge.code or plan.gauge.name.upper()
-            blocks = (
-                gmd_block(
-                    replace(
-                        one, label=one.label._replace(name=one.comment, code=code), comment=plan.gauge.name
-                    ),
-                    layout,
-                    plan.step,
-                )
-                for one in series
-                if not one.comment.startswith("Fall")
-            )
-            yield (
-                hydrograph_file(stem, event, "GMD"),
-                encode_lines(line for block in blocks for line in block),
-            )
+        for form in ("LILA", "HMZ", "GMD"):
+            if form in plan.hydrograph_formats and (layout or form != "GMD"):
+                yield hydrograph_file(stem, event, form), encode_lines(_lines(form, plan, series, layout))
+
+
+def _lines(form: str, plan: GaugePlan, series: list[Hydrograph], layout: Layout | None) -> Iterator[str]:
+    if form == "LILA":
+        yield from lila_block(series, plan.step)
+    elif form == "HMZ":
+        yield row("Datum", *(as_cell(one.comment) for one in series))
+        yield from value_rows(series, time_text, "-9999")
+    elif layout:
+        for one in (one for one in series if not one.comment.startswith("Fall")):
+            label = one.label._replace(name=one.comment, code=plan.gauge.code or plan.gauge.name.upper())
+            yield from gmd_block(replace(one, label=label, comment=plan.gauge.name), layout, plan.step)
 
 
 def _series(
@@ -101,12 +91,6 @@ def _series(
     for name, own in leads.items() if plan.hydrograph_cases else ():
         cases = case_numbers(own["class"], case_classes(plan))
         has_value = ~np.isnan(without_zeros(own["forecast"], plan.keep_zeros))
-        found.append(
-            series(
-                f"Fall {name}",
-                "",
-                own.valid,
-                np.where(has_value & ((cases > 0) | own["usable"]), cases, np.nan),
-            )
-        )
+        drawn = np.where(has_value & ((cases > 0) | own["usable"]), cases, np.nan)
+        found.append(series(f"Fall {name}", "", own.valid, drawn))
     return found

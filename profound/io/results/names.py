@@ -7,12 +7,7 @@ from hashlib import sha256
 from typing import get_args
 
 from profound.clock import HOUR, hours_text, stamp_text
-from profound.job.plan import (
-    MEASURES,
-    Event,
-    HydrographFormat,
-    Plan,
-)
+from profound.job.plan import MEASURES, Event, HydrographFormat, Plan
 
 STORE = "profound-store"
 ASIDE = "profound-store-aside"

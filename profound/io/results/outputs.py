@@ -1,12 +1,13 @@
 """Keeps a command's output from overwriting what a job needs."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 
-from profound.io.ingest.sources import files_of
+from profound.io.ingest.sources import present_files
 from profound.io.results.names import ASIDE, PROTOCOLS, STORE, is_balance_file
-from profound.job.plan import ROLES, RunPlan
+from profound.job.plan import RunPlan
 from profound.messages import UserError, say
 from profound.paths import resolve
 
@@ -22,15 +23,10 @@ def output_file(text: str, jobs: Iterable[RunPlan], inputs: Iterable[Path] = ())
     file, jobs = output_path(text), list(jobs)
     name = file.name.lower()
     is_needed = file.suffix.lower() in _SET_UP or name in PROTOCOLS or is_balance_file(file.name)
-    is_input = any(
-        other.exists() and file.exists() and file.samefile(other) for other in (*inputs, *_inputs(jobs))
-    )
-    if (
-        file.is_dir()
-        or is_input
-        or (is_needed and file.exists())
-        or any(_would_read(job, file) for job in jobs)
-    ):
+    read = chain(inputs, *map(present_files, jobs))
+    is_input = any(other.exists() and file.exists() and file.samefile(other) for other in read)
+    is_taken = file.is_dir() or is_input or (is_needed and file.exists())
+    if is_taken or any(_would_read(job, file) for job in jobs):
         raise UserError(say("path.not_an_output", path=file))
     return file
 
@@ -41,13 +37,6 @@ def output_path(text: str) -> Path:
     if any(part.lower() in (STORE, ASIDE) for part in path.resolve().parts):
         raise UserError(say("path.not_an_output", path=path))
     return path
-
-
-def _inputs(jobs: Iterable[RunPlan]) -> Iterator[Path]:
-    for job in jobs:
-        for role in ROLES:
-            with suppress(UserError):
-                yield from files_of(job, role)
 
 
 def _would_read(job: RunPlan, file: Path) -> bool:
