@@ -32,9 +32,8 @@ def missing_in(periods: Sequence[Period], data: GaugeData) -> Iterator[Message]:
         return warn(key, gauge=gauge, periods=[span_text(period) for period in sorted(set(empty))], **fields)
 
     measured = data.measurements.time
-    if (
-        plan.evaluation != "standard"
-    ):  # a pair that has no series behind it reveals no measurement, but shows that there were some
+    # A pair that has no series behind it reveals no measurement, but shows that there were some.
+    if plan.evaluation != "standard":
         measured = distinct(np.append(measured, pairs.valid[~np.isnan(pairs["observed"])]))
     if empty := empty_periods(measured, periods, plan.step):
         yield message("run.no_measurements", empty)

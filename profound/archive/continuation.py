@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 
 from profound.archive.entries import GaugeEntry, Holdings, Manifest, State
-from profound.archive.files_found import FilesFound, changed_files, checksums_in, read_found
+from profound.archive.files_found import FilesFound, agreeing_files, changed_files, checksums_in, read_found
 from profound.archive.gauge_archive import GaugeArchive
 from profound.archive.job_archive import JobArchive
 from profound.archive.legacy.opening_files import Protocols, read_opening, read_protocols
@@ -63,10 +63,9 @@ class Continuation(JobArchive):
         faults: dict[str, Message] = {}
         for gauge in self.job.gauges:
             entry = self.manifest.gauges.get(gauge.name)
-            for fault in (
-                differences(entry.evaluated.plan, self.plan_of(gauge)) if entry and entry.evaluated else ()
-            ):
-                faults.setdefault(str([fault.fields[key] for key in ("setting", "stored", "now")]), fault)
+            if entry and entry.evaluated:
+                for fault in differences(entry.evaluated.plan, self.plan_of(gauge)):
+                    faults.setdefault(str([fault.fields[key] for key in ("setting", "stored", "now")]), fault)
         if faults:
             raise UserError(*list(faults.values())[:_MOST_FAULTS])
         if not self.manifest.gauges and not any(map(self._has_files, self.job.gauges)):
@@ -104,11 +103,8 @@ class Continuation(JobArchive):
             for word in SETTINGS[key].words(value)
         ]:
             notes.add(warn("store.settings_forgotten", flags=" ".join(flags), keyword=switch["keyword"]))
-        return Start(
-            self.of(name, Holdings(plan.quantity)),
-            self.foreign_files(plan.gauge),
-            is_other or bool(entry and entry.continued),
-        )
+        gives_up = is_other or bool(entry and entry.continued)
+        return Start(self.of(name, Holdings(plan.quantity)), self.foreign_files(plan.gauge), gives_up)
 
     def foreign_files(self, gauge: Gauge) -> tuple[Path, ...]:
         """The gauge's result files, if it has some and the archive did not write them."""
@@ -126,17 +122,17 @@ class Continuation(JobArchive):
         if not (changed := changed_files(checksums, entry)):
             return Start(archived)
         found = read_found(self.folder, entry.evaluated.plan, entry.stem)
-        agreeing = found.agreeing(store, entry.stem, entry.evaluated)
+        agreeing = agreeing_files(found, store, entry.stem, entry.evaluated)
         if not (odd := [self.folder / name for name in changed if name not in agreeing]):
             notes.add(say("store.saved_again", file=self.folder / changed[0]))
             return Start(archived)
-        if found.numbers.keys() >= entry.evaluated.checksums.keys() and not (store / STORE_WINS).exists():
+        if found.keys() >= entry.evaluated.checksums.keys() and not (store / STORE_WINS).exists():
             if restored := self._restored(plan, checksums, found):
                 state, earlier = restored
                 notes.add(warn("store.returned", gauge=gauge.name, time=finished_text(state)))
                 return Start(self.of(gauge.name, earlier.holdings))
-            is_whole = len(found.numbers) == len(balance_files(self.job, entry.stem))
-            if is_whole and not any(map(found.is_filled, agreeing)):
+            is_whole = len(found) == len(balance_files(self.job, entry.stem))
+            if is_whole and not any(part.any() for name in agreeing for part in found[name]):
                 notes.add(warn("store.files_win", gauge=gauge.name, file=odd[0]))
                 empty = self.of(gauge.name, Holdings(self.job.quantity))
                 return Start(self._with_opening(empty, plan), tuple(odd), gives_up=True)
@@ -155,7 +151,7 @@ class Continuation(JobArchive):
         for state, entry in candidates:
             if entry.evaluated and entry.evaluated.checksums not in tried:
                 tried.append(entry.evaluated.checksums)
-                if found.agreeing(self.folder / STORE, entry.stem, entry.evaluated) >= set(checksums):
+                if agreeing_files(found, self.folder / STORE, entry.stem, entry.evaluated) >= set(checksums):
                     return state, entry
         return None
 

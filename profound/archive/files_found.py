@@ -6,7 +6,6 @@ The manual tells users to redo an event by restoring a copy of these files, and 
 import zlib
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -25,20 +24,8 @@ from profound.methods.pairs.table import Ranking
 
 Numbers = list[FloatArray]
 """What a file holds: the errors of each case, or the counts of each lead."""
-
-
-@dataclass(frozen=True)
-class FilesFound:
-    """The numbers of each file that is there and can be read."""
-
-    numbers: Mapping[str, Numbers]
-
-    def agreeing(self, store: Path, stem: str, evaluated: Evaluated) -> set[str]:
-        expected = _numbers_of(evaluated.plan, GaugeArchive(store, stem, evaluated.basis))
-        return {name for name, found in self.numbers.items() if _agree(found, expected[name])}
-
-    def is_filled(self, name: str) -> bool:
-        return any(part.any() for part in self.numbers[name])
+FilesFound = Mapping[str, Numbers]
+"""The numbers of each file that is there and can be read."""
 
 
 def checksums_in(folder: Path, entry: GaugeEntry) -> dict[str, int]:
@@ -65,7 +52,13 @@ def read_found(folder: Path, plan: GaugePlan, stem: str) -> FilesFound:
         with suppress(UserError, FileNotFoundError):
             tables = read_tables(folder / contingency_file(stem), plan)
             numbers[contingency_file(stem)] = [tables[lead].astype(float) for lead in sorted(tables)]
-    return FilesFound(numbers)
+    return numbers
+
+
+def agreeing_files(found: FilesFound, store: Path, stem: str, evaluated: Evaluated) -> set[str]:
+    """Names the files whose numbers are those of an evaluation, within print precision."""
+    expected = _numbers_of(evaluated.plan, GaugeArchive(store, stem, evaluated.basis))
+    return {name for name, numbers in found.items() if _agree(numbers, expected[name])}
 
 
 def _errors(rankings: list[Ranking]) -> Numbers:

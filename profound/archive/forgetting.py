@@ -46,10 +46,8 @@ def without_data(archive: GaugeArchive, what: Forgetting, gauge: str) -> GaugeAr
         archive, issues = _without_forecasts(archive, what.periods)
         if old:
             gone = _inside(old[0]["issue"], what.periods)
-            archive, issues = (
-                archive.with_old_pairs(old[0].take(~gone), old[1]),
-                np.append(issues, old[0]["issue"][gone]),
-            )
+            archive = archive.with_old_pairs(old[0].take(~gone), old[1])
+            issues = np.append(issues, old[0]["issue"][gone])
         counts["forecasts"] = len(np.unique(issues))
     if "measurements" in what.parts:
         readings = archive.readings()

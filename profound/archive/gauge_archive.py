@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -90,19 +91,22 @@ class GaugeArchive:
         lost = self.holdings.old_pairs.plan.events if self.holdings.old_pairs else ()
         return not any(one.begin <= period.begin and period.end <= one.end for one in lost)
 
+    def holding(self, **changes: Any) -> "GaugeArchive":
+        """Gives the archive with some fields of its `holdings` changed."""
+        return replace(self, holdings=replace(self.holdings, **changes))
+
     def remembering(self, plan: Plan) -> "GaugeArchive":
         """Notes what the plan says of the input, for later calls. Warns if a missing mark is given up by that."""
         before, now = self.holdings.stated, stated(plan, REMEMBERED)
         now = {name: SETTINGS[name].default for name in before} | now
-        if "missing_values" not in plan.turned_off and (
-            lost := set(before.get("missing_values", ())) - set(plan.missing_values)
-        ):
+        lost = set(before.get("missing_values", ())) - set(plan.missing_values)
+        if lost and "missing_values" not in plan.turned_off:
             notes.add(warn("series.marks_dropped", marks=sorted(lost)))
-        return replace(self, holdings=replace(self.holdings, stated=now))
+        return self.holding(stated=now)
 
     def without_history(self) -> "GaugeArchive":
         """Gives up all that holds no series."""
-        return replace(self, holdings=replace(self.holdings, old_pairs=None, opening=None))
+        return self.holding(old_pairs=None, opening=None)
 
     def periods(self) -> list[Period]:
         """All that were asked for. Where two overlap, the one listed first holds."""
@@ -125,29 +129,29 @@ class GaugeArchive:
         for month, index in _parts(forecasts.issue, "M"):
             data = tables.forecast_bytes(forecasts.take(index))
             archive, filed[month] = archive._filed(f"forecasts-{month}", data)
-        return replace(archive, holdings=replace(self.holdings, forecasts=dict(sorted(filed.items()))))
+        return archive.holding(forecasts=dict(sorted(filed.items())))
 
     def with_readings(self, readings: Readings, years: Collection[str] | None = None) -> "GaugeArchive":
         archive, filed = self, _without(self.holdings.measurements, years)
         for year, index in _parts(readings.time, "Y"):
             data = tables.reading_bytes(Readings(readings.time[index], readings.value[index]))
             archive, filed[year] = archive._filed(f"measurements-{year}", data)
-        return replace(archive, holdings=replace(self.holdings, measurements=dict(sorted(filed.items()))))
+        return archive.holding(measurements=dict(sorted(filed.items())))
 
     def with_periods(self, periods: Sequence[Period]) -> "GaugeArchive":
         archive, table = self._filed("periods", tables.period_bytes(list(dict.fromkeys(periods))))
-        return replace(archive, holdings=replace(self.holdings, periods=table))
+        return archive.holding(periods=table)
 
     def with_old_pairs(self, pairs: Pairs, plan: GaugePlan) -> "GaugeArchive":
         archive, table = self._filed("pairs", old_tables.pair_bytes(pairs))
-        return replace(archive, holdings=replace(self.holdings, old_pairs=OldHistory(table, plan)))
+        return archive.holding(old_pairs=OldHistory(table, plan))
 
     def with_opening(self, opening: OpeningBalance, plan: GaugePlan) -> "GaugeArchive":
         archive, table = self._filed("opening", old_tables.opening_bytes(opening))
-        return replace(archive, holdings=replace(self.holdings, opening=OldHistory(table, plan)))
+        return archive.holding(opening=OldHistory(table, plan))
 
     def with_reference(self, reference: Reference) -> "GaugeArchive":
-        return replace(self, holdings=replace(self.holdings, unit=reference.unit, zone=reference.zone))
+        return self.holding(unit=reference.unit, zone=reference.zone)
 
     def new_files(self, months: Collection[str] | None = None) -> dict[str, bytes]:
         """All that are unsaved, or only the forecasts of some months."""

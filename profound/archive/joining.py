@@ -8,13 +8,7 @@ from profound.archive.gauge_archive import GaugeArchive, months_of
 from profound.clock import clock_shift
 from profound.io.ingest.converting import scaled, unit_factor
 from profound.messages import UserError, say
-from profound.methods.pairs.deliveries import (
-    Changes,
-    Issued,
-    Readings,
-    merge_forecasts,
-    overlaid,
-)
+from profound.methods.pairs.deliveries import Changes, Issued, Readings, merge_forecasts, overlaid
 from profound.methods.pairs.series import Reference
 
 
@@ -22,11 +16,8 @@ def joined_archives(parts: Sequence[GaugeArchive], stem: str, gauge: str) -> Gau
     """A new archive with all that the parts hold, on the first one's clock and in its unit."""
     first, last = parts[0], parts[-1]
     unit, zone = first.holdings.unit or last.holdings.unit, first.holdings.zone
-    archive = GaugeArchive(
-        first.store,
-        stem,
-        Holdings(first.holdings.quantity, unit, last.holdings.zone if zone is None else zone),
-    )
+    zone = last.holdings.zone if zone is None else zone
+    archive = GaugeArchive(first.store, stem, Holdings(first.holdings.quantity, unit, zone))
     for part in parts:
         own, held = part.holdings, archive.holdings
         is_other = own.unit not in ("", held.unit) or own.zone not in (None, held.zone)
@@ -43,7 +34,7 @@ def joined_archives(parts: Sequence[GaugeArchive], stem: str, gauge: str) -> Gau
         if own.opening and (opening := part.opening()):
             archive = archive.with_opening(opening, own.opening.plan)
     stated = {**first.holdings.stated, **last.holdings.stated}
-    return replace(archive, holdings=replace(archive.holdings, stated=stated, marks=last.holdings.marks))
+    return archive.holding(stated=stated, marks=last.holdings.marks)
 
 
 def _conversion(own: Reference, to: Reference, gauge: str) -> tuple[float, int]:

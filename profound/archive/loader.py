@@ -70,16 +70,13 @@ def load(
     `forecasts` spare reading the archive's, if they are at hand. With `since`, only the pairs issued from
     then on count.
     """
-    plan, forecasts = (
-        replace(plan, events=events_of(archive.periods())),
-        forecasts or condensed_forecasts(plan, archive),
-    )
+    forecasts = forecasts or condensed_forecasts(plan, archive)
+    plan = replace(plan, events=events_of(archive.periods()))
     measurements = archive.measurements(plan)
     pairs = make_pairs(plan, forecasts.central, measurements)
     if old := archive.old_pairs():
-        pairs = old_pairs.combined(
-            plan, old_pairs.updated(plan, old[1], old[0], archive.readings(), measurements), pairs
-        )
+        updated = old_pairs.updated(plan, old[1], old[0], archive.readings(), measurements)
+        pairs = old_pairs.combined(plan, updated, pairs)
     series = plan, archive.reference, forecasts.central, forecasts.at_leads, measurements
     if since is not None:
         return GaugeData(*series, pairs.take(pairs["issue"] >= since), since)

@@ -98,14 +98,10 @@ def _manifest(content: Json) -> Manifest:
     return Manifest(
         {entry["name"]: _entry(entry) for entry in content["gauges"]},
         tuple(content["listed"]),
-        _state(content["state"]),
-        tuple(map(_state, content["earlier"])),
+        State(**_frozen(content["state"])),
+        tuple(State(**state) for state in _frozen(content["earlier"])),
         content["format_version"],
     )
-
-
-def _state(content: Json) -> State:
-    return State(**_frozen(content))
 
 
 def _entry(content: Json) -> GaugeEntry:

@@ -1,13 +1,13 @@
 """Takes a delivery into one gauge's archive. Only the months and years that it touches are read."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from profound.archive.gauge_archive import GaugeArchive, months_of, years_of
 from profound.archive.joining import with_forecasts, with_forecasts_of
-from profound.archive.missing_marks import forecasts_without_marks, marks_withdrawn, readings_without_marks
+from profound.archive.missing_marks import forecasts_without_marks, note_withdrawn, readings_without_marks
 from profound.archive.writing import Writer
 from profound.clock import DAY, time_text
 from profound.io.formats.batches import BatchSource, merge
@@ -47,11 +47,8 @@ def take_in(
     writer: Writer | None = None,
 ) -> Merged:
     """With a `writer`, the forecasts' files are staged as they are made."""
-    gauge, negative, had_forecasts = (
-        plan.gauge,
-        negative_is_missing(plan),
-        bool(archive.holdings.forecasts),
-    )
+    gauge, negative = plan.gauge, negative_is_missing(plan)
+    had_forecasts = bool(archive.holdings.forecasts)
     archive, (issued_rows, measured_rows) = _with_sources(archive, plan, delivered)
     archive = _on_the_measurements_terms(archive, measured_rows, gauge.name)
     delivery = delivery_of(plan, issued_rows, measured_rows, archive.reference)
@@ -71,7 +68,7 @@ def take_in(
         thinned |= issued.at_whole_steps(plan.step) is not issued
     forecasts = all_condensed(portions)
     archive, measurements = _with_measurements(archive, delivery.readings, negative)
-    notes.add(*marks_withdrawn(gauge.name, marks))
+    note_withdrawn(gauge.name, marks)
     notes.add(*_notes(gauge.name, all_changes(changes), measurements))
     notes.add(*_screened(archive, plan, forecasts.central, delivery.readings, thinned))
     if writer and had_forecasts:
@@ -106,20 +103,17 @@ def _with_sources(
             now.pop("member", None)
         if kinds := differing_kinds([before, now]):
             both = {"stored": marks_text(before, kinds), "now": marks_text(now, kinds)}
-            is_unpicked = set(kinds) & kinds_fitting(before, all_picks(plan)) - kinds_fitting(
-                now, all_picks(plan)
-            )
+            picks = all_picks(plan)
+            is_unpicked = set(kinds) & kinds_fitting(before, picks) - kinds_fitting(now, picks)
             key = "series.picked_stays" if is_unpicked else "series.other_series"
             notes.add(warn(key, gauge=gauge, what=say(f"series.{role}s"), **both))
             if is_unpicked:
                 kept[number], now = merge([]), {}
         marks[role] = {**before, **now}
         for name in STATEMENTS[role] if (held.forecasts, held.measurements)[number] else ():
-            if getattr(plan, name) != held.stated.get(name, ""):
-                notes.add(
-                    warn("clock.from_now_on", gauge=gauge, flag=SETTINGS[name].words(getattr(plan, name))[0])
-                )
-    return replace(archive, holdings=replace(held, marks=marks)).remembering(plan), kept
+            if (value := getattr(plan, name)) != held.stated.get(name, ""):
+                notes.add(warn("clock.from_now_on", gauge=gauge, flag=SETTINGS[name].words(value)[0]))
+    return archive.holding(marks=marks).remembering(plan), kept
 
 
 def _on_the_measurements_terms(archive: GaugeArchive, measurements: BatchSource, gauge: str) -> GaugeArchive:

@@ -7,14 +7,14 @@ import numpy as np
 
 from profound.archive.gauge_archive import GaugeArchive
 from profound.job.plan import GaugePlan
-from profound.messages import Message, notes, warn
+from profound.messages import notes, warn
 
 
 def without_marks(archive: GaugeArchive, plan: GaugePlan) -> GaugeArchive:
     """Withdraws all archived values that `--missing` names."""
-    archive, in_forecasts = forecasts_without_marks(archive, plan, set(archive.holdings.forecasts))
-    archive, in_readings = readings_without_marks(archive, plan, set(archive.holdings.measurements))
-    notes.add(*marks_withdrawn(plan.gauge.name, in_forecasts + in_readings))
+    archive, in_forecasts = forecasts_without_marks(archive, plan, archive.holdings.forecasts)
+    archive, in_readings = readings_without_marks(archive, plan, archive.holdings.measurements)
+    note_withdrawn(plan.gauge.name, in_forecasts + in_readings)
     return archive
 
 
@@ -43,5 +43,6 @@ def readings_without_marks(
     return archive, int(is_mark.sum())
 
 
-def marks_withdrawn(gauge: str, count: int) -> list[Message]:
-    return [warn("series.marks_withdrawn", gauge=gauge, count=count)] if count else []
+def note_withdrawn(gauge: str, count: int) -> None:
+    if count:
+        notes.add(warn("series.marks_withdrawn", gauge=gauge, count=count))

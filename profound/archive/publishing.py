@@ -96,9 +96,9 @@ class Publication:
         write_file(copy, file.read_bytes(), durable=True)
         return self.statistics / ASIDE / folder
 
-    def _set_store_aside(self, name: str) -> Path:
+    def _set_store_aside(self) -> Path:
         """A whole store of format 1, whose files all lie in one folder."""
-        names = (f"{name}-{number}" if number > 1 else name for number in count(1))
+        names = (f"format-1-{number}" if number > 1 else "format-1" for number in count(1))
         folder = next(name for name in names if not (self.statistics / ASIDE / name).exists())
         for file in filter(Path.is_file, self.store.iterdir()):
             self.set_aside(file, folder)
@@ -112,7 +112,7 @@ class Publication:
 
     def commit(self, manifest: Manifest, replaced_one: Manifest) -> None:
         """Replaces the results and the archive's table of contents. An archive of format 1 is kept aside."""
-        upgraded = self._set_store_aside("format-1") if replaced_one.format_version == 1 else None
+        upgraded = self._set_store_aside() if replaced_one.format_version == 1 else None
         if manifest.state.command != "add" and (self.store / STORE_WINS).exists():
             self.removals.append(f"{STORE}/{STORE_WINS}")
         self.staging.write("store", MANIFEST, manifest_bytes(manifest))

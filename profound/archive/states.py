@@ -13,6 +13,7 @@ from profound.messages import UserError
 KEPT_STATES = 10
 KEPT_GIVEN_UP = 5
 _STATES = "states"
+_OWN_FILES = ("pairs-*.parquet", "opening-*.parquet", f"{_STATES}/*.json", f"{GAUGE_FOLDER}*/*.parquet")
 
 
 def state_file(state: State) -> str:
@@ -43,19 +44,13 @@ def tidy(store: Path) -> None:
         needed = {table.name for table in manifest.tables()} | set(map(state_file, manifest.earlier))
         for state in manifest.earlier:
             needed.update(table.name for table in read_state(store, state).tables())
-        folders = [folder for folder in store.glob(f"{GAUGE_FOLDER}*") if folder.is_dir()]
-        ours = [
-            *store.glob("pairs-*.parquet"),
-            *store.glob("opening-*.parquet"),
-            *store.glob(f"{_STATES}/*.json"),
-        ]
-        ours += [file for folder in folders for file in folder.glob("*.parquet")]
+        ours = [file for pattern in _OWN_FILES for file in store.glob(pattern)]
         # Two gauges' folders may differ in letter case only, and so be one on Windows.
         needed = {name.casefold() for name in needed}
         for file in ours:
             name = file.name if file.parent == store else f"{file.parent.name}/{file.name}"
             if name.casefold() not in needed:
                 discard(file)
-        for folder in folders:
+        for folder in list(store.glob(f"{GAUGE_FOLDER}*/")):
             with suppress(OSError):
                 folder.rmdir()

@@ -36,20 +36,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _status(arguments: list[str]) -> int:
     call = Call()
     try:
-        command = parse(arguments, call)
+        parse(arguments, call)
         with chdir(call.find_job()):
-            return _reported(command, call)
+            return _reported(call)
     except SystemExit as stop:  # --help and --version
         return int(stop.code or 0)
     except (UserError, OSError) as error:
         return _refused(error, call)
 
 
-def _reported(command: str, call: Call) -> int:
+def _reported(call: Call) -> int:
     try:
         with call.noting():
             _settle(call)
-            status: int | None = import_module(f"profound.cli.{command}").execute(call)
+            status: int | None = import_module(f"profound.cli.{call.command}").execute(call)
         sys.stdout.flush()
     except (UserError, OSError) as error:
         return _refused(error, call)

@@ -27,18 +27,10 @@ def flags_of(setting: Setting) -> list[Option]:
         on: dict[str, Any] = {"action": "store_const", "const": not setting.default}
     else:
         on = {"type": kind} | ({"choices": kind.choices} if kind.choices else {"metavar": kind.placeholder})
-        on |= (
-            {}
-            if setting.count == 1
-            else {"action": "append"}
-            if setting.count == "*"
-            else {"nargs": setting.count}
-        )
-    off = {
-        "action": "store_const",
-        "const": [] if setting.count == "*" else setting.default,
-        "help": argparse.SUPPRESS,
-    }
+        if setting.count != 1:
+            on |= {"action": "append"} if setting.count == "*" else {"nargs": setting.count}
+    unset = [] if setting.count == "*" else setting.default
+    off = {"action": "store_const", "const": unset, "help": argparse.SUPPRESS}
     return [(f"--{setting.name}", both | on | {"help": setting.field}), (f"--{setting.opposite}", both | off)]
 
 
@@ -56,9 +48,7 @@ class Parser(argparse.ArgumentParser):
     """Refuses a call with a `UserError`."""
 
     def __init__(self, command: str, options: Iterable[Option], language: Language, **texts: Any) -> None:
-        def formatter(prog: str) -> argparse.HelpFormatter:
-            return _Formatter(prog, say("usage.prefix").text(language))
-
+        formatter = partial(_Formatter, prefix=say("usage.prefix").text(language))
         super().__init__(
             command,
             formatter_class=formatter,

@@ -24,10 +24,6 @@ from profound.report.single import bands_page
 _PAGES = (".html", ".htm")
 
 
-def _remarks(call: Call, said: list[Message]) -> list[str]:
-    return [note.text(call.language) for note in said if note.is_warning]
-
-
 def execute(call: Call) -> None:
     options, job = call.options, call.job()
     if options.replay == (call.arguments.forecast_file is not None):
@@ -42,12 +38,10 @@ def execute(call: Call) -> None:
 
 def _new_forecasts(call: Call, job: RunPlan, request: BandRequest) -> None:
     options = call.options
-    measurements = (
-        named_source(options.observations, job.measurements) if options.observations else job.measurements
-    )
-    plan = replace(
-        job, forecasts=named_source(call.arguments.forecast_file, job.forecasts), measurements=measurements
-    )
+    plan = job
+    if options.observations:
+        plan = replace(plan, measurements=named_source(options.observations, job.measurements))
+    plan = replace(plan, forecasts=named_source(call.arguments.forecast_file, job.forecasts))
     file = call.output(options.out_bands, job, plan) if options.out_bands else None
     with call.noting() as said, executor_of(call, plan, "profound.commands.bands") as executor:
         found = new_bands(call.with_gauges(plan), request, executor)
@@ -96,15 +90,15 @@ def _replay(call: Call, job: RunPlan, request: BandRequest) -> None:
         _print_judgements(call, judgements)
 
 
+def _remarks(call: Call, said: list[Message]) -> list[str]:
+    return [note.text(call.language) for note in said if note.is_warning]
+
+
 def _print_judgements(call: Call, judgements: Iterable[Judgement]) -> None:
     verdicts = []
     for found in judgements:
-        print(
-            "\n"
-            + call.text(
-                "log.setting", name=found.gauge, value=say("replay.title", method=found.method)
-            ).strip()
-        )
+        title = say("replay.title", method=found.method)
+        print("\n" + call.text("log.setting", name=found.gauge, value=title).strip())
         print(*(line.text(call.language) for line in facts(found)), sep="\n")
         for table in tables(found, call.language):
             print("\n" + call.text(f"replay.{table.name}"))

@@ -66,8 +66,8 @@ class Call:
 
     def fix_language(self, wanted: str | None) -> None:
         """Takes this language, if it is one, whatever the control file says."""
-        for language in (language for language in LANGUAGES if language == wanted):
-            self.language, self.language_is_fixed = language, True
+        if wanted in LANGUAGES:
+            self.language, self.language_is_fixed = wanted, True
 
     def document(self, path: Path | None = None) -> Document:
         """Reads the control file, and takes its language unless another was asked for."""
@@ -136,13 +136,8 @@ class Call:
         """Without its remedy, if that needs a flag which this command would refuse."""
         cause, _, remedy = warning.rpartition("\n")
         flags = set(re.findall(r"(?<!\S)--[a-z-]+", re.sub(r'"[^"]*"', "", remedy)))
-        return (
-            cause
-            if cause
-            and flags
-            and not flags & {f"--{one.name}" for one in SETTINGS.values() if one.belongs_to(self.command)}
-            else warning
-        )
+        own = {f"--{one.name}" for one in SETTINGS.values() if one.belongs_to(self.command)}
+        return cause if cause and flags and not flags & own else warning
 
     def _warn_of(self, found: Iterable[Message], *, each: bool, logged: bool) -> None:
         """On standard error, unless `--quiet` is given: `each` warning, or else the first of each kind."""

@@ -41,10 +41,5 @@ def _cells(row: Comparison) -> tuple[object, ...]:
     found, change = row.difference, row.difference.change
     interval = "-" if math.isnan(change.low) else f"{number(change.low)} .. {number(change.high)}"
     start = row.gauge, hours_text(row.lead), score_name(row, "en"), row.count
-    return (
-        *start,
-        *map(number, (found.first, found.second, change.value)),
-        interval,
-        number(found.p_value),
-        row.better,
-    )
+    scores = map(number, (found.first, found.second, change.value))
+    return *start, *scores, interval, number(found.p_value), row.better

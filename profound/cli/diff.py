@@ -24,13 +24,8 @@ def execute(call: Call) -> int:
 
 
 def _explain(call: Call, verdict: FileVerdict) -> None:
-    print(
-        call.text(
-            "diff.differs" if verdict.ours else "diff.only_theirs",
-            file=verdict.theirs.name,
-            count=verdict.count,
-        )
-    )
+    head = "diff.differs" if verdict.ours else "diff.only_theirs"
+    print(call.text(head, file=verdict.theirs.name, count=verdict.count))
     for key, difference in (("diff.first", verdict.first), ("diff.largest", verdict.largest)):
         if difference:
             print(call.text(key, **asdict(difference)))

@@ -15,8 +15,9 @@ from profound.text.cells import as_cell
 def execute(call: Call) -> None:
     options, plan = call.options, call.with_gauges(call.job())
     search = Search(options.event_method == "stl", options.low, options.threshold, options.quantile)
+    is_own = search.threshold is not None or search.quantile is not None
     if search.by_stl:
-        if search.threshold is not None or search.quantile is not None:
+        if is_own:
             raise UserError(say("cli.needs_option", option="--threshold, --quantile", other="--method peaks"))
         call.require("statsmodels", "--method stl", "timeseries")
     with call.noting() as remarks:
@@ -24,7 +25,6 @@ def execute(call: Call) -> None:
     for note in (note for note in remarks if note.key == "events.threshold" and not options.quiet):
         print(note.text(call.language), file=sys.stderr)
     if not found:
-        is_own = search.threshold is not None or search.quantile is not None
         key = "events.no_anomaly" if search.by_stl else "events.none_past" if is_own else "events.none"
         print(call.text(key), file=sys.stderr)
     if options.json or options.format == "json":

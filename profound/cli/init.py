@@ -45,9 +45,5 @@ def execute(call: Call) -> None:
     write_whole(
         file, encode_lines(control_text(plan, call.language, proposed=bool(options.forecasts)).splitlines())
     )
-    files = [file, given.file.text.file]
-    call.tell(
-        "init.fitted" if options.forecasts else "init.example",
-        files=files,
-        gauges=[g.name for g in plan.gauges],
-    )
+    key = "init.fitted" if options.forecasts else "init.example"
+    call.tell(key, files=[file, given.file.text.file], gauges=[gauge.name for gauge in plan.gauges])

@@ -10,11 +10,9 @@ from profound.paths import resolve
 def execute(call: Call) -> None:
     """Writes the workbook, the page of one event, or all pages."""
     job, options = call.job(), call.options
-    folder = (
-        output_path(options.out_report)
-        if options.out_report
-        else resolve(job.folder, job.statistics_folder).resolve() / "report"
-    )
+    folder = resolve(job.folder, job.statistics_folder).resolve() / "report"
+    if options.out_report:
+        folder = output_path(options.out_report)
     if options.xlsx:
         from profound.archive.loader import load_gauges
         from profound.report.workbook import write_workbook

@@ -32,6 +32,8 @@ _BELONGS_TO = {
     "min_length": "segments",
 }
 _SHORTEST = 30
+_Result = tuple[Series, Stability | None, list[int]]
+"""A series, its verdict if it could be tested, and where its segments start."""
 
 
 def execute(call: Call) -> None:
@@ -58,15 +60,11 @@ def execute(call: Call) -> None:
             series, Segmenting(options.segments, shortest, options.box_cox, options.independent)
         )
         merged = merged_segments(series, cuts, shortest)
+    results = list(zip(series, found, cuts, strict=True))
     if options.json:
-        print(
-            json.dumps(
-                _whole([_facts(call, *item) for item in zip(series, found, cuts, strict=True)], merged),
-                indent=2,
-            )
-        )
+        print(json.dumps(_whole([_facts(call, *result) for result in results], merged), indent=2))
     else:
-        print("\n".join(_lines(call, series, found, cuts, merged)))
+        print("\n".join(_lines(call, results, merged)))
 
 
 def _series(call: Call) -> list[Series]:
@@ -82,45 +80,31 @@ def _series(call: Call) -> list[Series]:
     return [without_season(one, options.period) for one in series] if options.period else series
 
 
-def _lines(
-    call: Call,
-    series: list[Series],
-    found: list[Stability | None],
-    cuts: list[list[int]],
-    merged: dict[str, list[int]],
-) -> Iterator[str]:
-    options, language = call.options, call.language
-    for index, (one, verdict, own) in enumerate(zip(series, found, cuts, strict=True)):
-        if one.kind and (index == 0 or series[index - 1].name != one.name):
+def _lines(call: Call, results: list[_Result], merged: dict[str, list[int]]) -> Iterator[str]:
+    options, language, whole = call.options, call.language, say("stability.one_segment")
+    previous, breaks = None, []
+    for one, verdict, cuts in results:
+        if one.kind and one.name != previous:
             yield one.name
+        previous = one.name
         yield f"{'  ' * bool(one.kind)}{series_name(one, language)}: {verdict_text(one, verdict, language)}"
-        if verdict and (options.independent or not one.kind):
-            yield call.text(
-                "stability.tests",
-                **{
-                    f"{t}_{k}": v
-                    for t in ("ols_cusum", "fluctuation")
-                    for k, v in asdict(getattr(verdict, t)).items()
-                },
-            )
+        if not verdict:
+            continue
+        if options.independent or not one.kind:
+            tests = {"ols_cusum": verdict.ols_cusum, "fluctuation": verdict.fluctuation}
+            fields = {f"{name}_{k}": v for name, test in tests.items() for k, v in asdict(test).items()}
+            yield call.text("stability.tests", **fields)
             yield call.text("stability.breakpoints", cuts=verdict.cuts)
-        if verdict and options.history and len(one.values) > options.history:
+        if options.history and len(one.values) > options.history:
             yield _alarms(call, "stability.monitor", one, [verdict.alarm] if verdict.alarm else [])
-        if verdict and options.detector:
+        if options.detector:
             yield _alarms(call, "stability.detector", one, verdict.drift)
-        if verdict and options.segments:
-            yield call.text(
-                "stability.segments", changes=changes_text(one, own, language) or say("stability.one_segment")
-            )
+        if options.segments:
+            yield call.text("stability.segments", changes=changes_text(one, cuts, language) or whole)
+        if verdict.changed and verdict.cuts and one.kind:
+            breaks.append(one.time[verdict.cuts[-1]])
     for name, starts in merged.items():
-        yield call.text(
-            "stability.merged", gauge=name, times=list(map(day_text, starts)) or say("stability.one_segment")
-        )
-    breaks = [
-        int(one.time[verdict.cuts[-1]])
-        for one, verdict in zip(series, found, strict=True)
-        if verdict and verdict.changed and verdict.cuts and one.kind
-    ]
+        yield call.text("stability.merged", gauge=name, times=list(map(day_text, starts)) or whole)
     if breaks:
         yield call.text("stability.advice", date=to_datetime(max(breaks)).date().isoformat())
 
@@ -132,13 +116,12 @@ def _alarms(call: Call, key: str, series: Series, numbers: list[int]) -> str:
 
 def _whole(facts: list[dict[str, Any]], merged: dict[str, list[int]]) -> dict[str, Any]:
     """A single series stands at the top level. Of several, that is the one with the clearest change."""
-    clearest = min(facts, key=lambda one: 2 if one["p_value"] is None else one["p_value"])
-    starts = {name: [to_datetime(time).isoformat() for time in times] for name, times in merged.items()}
-    return (
-        clearest
-        | ({"series": facts} if len(facts) > 1 else {})
-        | ({"merged_segment_starts": starts} if starts else {})
-    )
+    whole = dict(min(facts, key=lambda one: 2 if one["p_value"] is None else one["p_value"]))
+    if len(facts) > 1:
+        whole["series"] = facts
+    if starts := {name: [to_datetime(time).isoformat() for time in times] for name, times in merged.items()}:
+        whole["merged_segment_starts"] = starts
+    return whole
 
 
 def _facts(call: Call, series: Series, found: Stability | None, segments: list[int]) -> dict[str, Any]:
@@ -146,20 +129,14 @@ def _facts(call: Call, series: Series, found: Stability | None, segments: list[i
         starts = [
             series.steps[cut] if series.steps else to_datetime(series.time[cut]).isoformat() for cut in cuts
         ]
-        return {
-            "breakpoints": cuts,
-            "new_from": starts,
-            "means": segment_means(series.values, cuts) if len(series.values) else [],
-        }
+        means = segment_means(series.values, cuts) if len(series.values) else []
+        return {"breakpoints": cuts, "new_from": starts, "means": means}
 
     untested, options = {"statistic": None, "p_value": None}, call.options
-    return {
-        "name": series.name,
-        **(
-            {"lead_hours": series.lead / HOUR, "kind": series.kind, "measure": series.measure}
-            if series.kind
-            else {}
-        ),
+    facts: dict[str, Any] = {"name": series.name}
+    if series.kind:
+        facts |= {"lead_hours": series.lead / HOUR, "kind": series.kind, "measure": series.measure}
+    facts |= {
         "n": len(series.values),
         "status": "tested" if found else "too_short" if len(series.values) < FEWEST_VALUES else "constant",
         "changed": bool(found and found.changed),
@@ -168,10 +145,9 @@ def _facts(call: Call, series: Series, found: Stability | None, segments: list[i
         "fluctuation": asdict(found.fluctuation) if found else untested,
         **partition(found.cuts if found else []),
         "monitor": {"history": options.history, "break_at": found.alarm if found else None},
-        **(
-            {"detector": {"name": options.detector, "alarms": found.drift if found else []}}
-            if options.detector
-            else {}
-        ),
-        **({"segments": {"method": options.segments, **partition(segments)}} if options.segments else {}),
     }
+    if options.detector:
+        facts["detector"] = {"name": options.detector, "alarms": found.drift if found else []}
+    if options.segments:
+        facts["segments"] = {"method": options.segments, **partition(segments)}
+    return facts

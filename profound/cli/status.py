@@ -4,7 +4,6 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime
-from pathlib import Path
 from typing import Any
 
 from profound.archive.completeness import Extent, extents_of
@@ -15,10 +14,10 @@ from profound.archive.manifest import MANIFEST
 from profound.archive.publishing import is_interrupted, statistics_folder
 from profound.cli.call import Call
 from profound.cli.terminal import print_table
-from profound.clock import Period, merged, span_text, to_datetime, to_seconds
+from profound.clock import Period, merged, span_text, to_datetime
 from profound.io.results.names import STORE
 from profound.job.fixed_settings import as_written, settings_of
-from profound.job.plan import RunPlan
+from profound.job.plan import Event, RunPlan
 from profound.job.settings_text import origins
 from profound.messages import Message, UserError, say
 from profound.text.times import zone_text
@@ -54,11 +53,20 @@ def execute(call: Call) -> None:
     if not manifest.gauges and not manifest.earlier:
         raise UserError(say("store.none", folder=folder))
     gauges = [_looked_at(found, entry) for entry in manifest.gauges.values()]
+    states = [manifest.state, *reversed(manifest.earlier)]
+    last = next((state for state in states if state.command == "run"), manifest.state)
     if call.options.json:
-        listed = [{"setting": line, "from": origin.text("en")} for line, origin in _origins(call, found)]
-        print(json.dumps(_facts(folder, manifest, gauges) | {"settings": listed}, indent=2))
+        facts = {
+            "format_version": manifest.format_version,
+            "store": str(folder / STORE),
+            "interrupted": is_interrupted(folder),
+            "last_run": {"finished": last.finished, "continued": last.continued, "events": last.events},
+            "states": list(map(asdict, states)),
+            "gauges": [_gauge_facts(gauge, manifest.format_version) for gauge in gauges],
+            "settings": [{"setting": line, "from": one.text("en")} for line, one in _origins(call, found)],
+        }
+        print(json.dumps(facts, indent=2))
         return
-    last = _last_run(manifest)
     events = [span_text(period) for period in _event_periods(last)]
     print(call.text("status.head", store=folder / STORE, time=finished_text(last), events=events))
     if is_interrupted(folder):
@@ -66,14 +74,13 @@ def execute(call: Call) -> None:
     _print_settings(call, plan, manifest)
     print_origins(call, found)
     _print_gauges(call, gauges)
-    _print_states(call, manifest)
+    _print_states(call, states)
 
 
 def _origins(call: Call, found: JobArchive) -> list[tuple[str, Message]]:
     """`check` foresees a run, which does not take the settings that shape the statistics from the archive."""
-    remembered = {
-        gauge.name: found.remembered(gauge, fixed=call.command == "status") for gauge in found.job.gauges
-    }
+    fixed = call.command == "status"
+    remembered = {gauge.name: found.remembered(gauge, fixed=fixed) for gauge in found.job.gauges}
     return list(origins(call.given(), remembered))
 
 
@@ -91,14 +98,8 @@ def _looked_at(found: JobArchive, entry: GaugeEntry) -> _Gauge:
     return _Gauge(entry, merged(archive.periods(), plan.step), *extents_of(archive, plan))
 
 
-def _last_run(manifest: Manifest) -> State:
-    states = [manifest.state, *reversed(manifest.earlier)]
-    return next((state for state in states if state.command == "run"), manifest.state)
-
-
 def _event_periods(state: State) -> list[Period]:
-    times = [[to_seconds(datetime.fromisoformat(time)) for time in event] for event in state.events]
-    return [(begin, end) for begin, end in times]
+    return [Event(*map(datetime.fromisoformat, event)).seconds for event in state.events]
 
 
 def _print_settings(call: Call, job: RunPlan, manifest: Manifest) -> None:
@@ -146,7 +147,7 @@ def _longest(call: Call, gaps: Sequence[Period]) -> str:
     return "\n".join([*map(span_text, longest), *rest]) or "-"
 
 
-def _print_states(call: Call, manifest: Manifest) -> None:
+def _print_states(call: Call, states: Sequence[State]) -> None:
     rows = [
         (
             state.number,
@@ -155,26 +156,14 @@ def _print_states(call: Call, manifest: Manifest) -> None:
             state.usable_pairs,
             _listed(_event_periods(state)),
         )
-        for state in (manifest.state, *reversed(manifest.earlier))
+        for state in states
     ]
-    print("", call.text("status.states", count=len(manifest.earlier)), sep="\n")
+    print("", call.text("status.states", count=len(states) - 1), sep="\n")
     print_table(call, ("state", "finished", "command", "pairs", "periods"), rows, left=(1, 2, 4))
 
 
 def _iso(periods: Sequence[Period]) -> list[list[str]]:
     return [[to_datetime(time).isoformat() for time in period] for period in periods]
-
-
-def _facts(folder: Path, manifest: Manifest, gauges: Sequence[_Gauge]) -> dict[str, Any]:
-    last = _last_run(manifest)
-    return {
-        "format_version": manifest.format_version,
-        "store": str(folder / STORE),
-        "interrupted": is_interrupted(folder),
-        "last_run": {"finished": last.finished, "continued": last.continued, "events": last.events},
-        "states": [asdict(state) for state in (manifest.state, *reversed(manifest.earlier))],
-        "gauges": [_gauge_facts(gauge, manifest.format_version) for gauge in gauges],
-    }
 
 
 def _gauge_facts(gauge: _Gauge, format_version: int) -> dict[str, Any]:
@@ -183,12 +172,8 @@ def _gauge_facts(gauge: _Gauge, format_version: int) -> dict[str, Any]:
 
     def series(extent: Extent, tables: Mapping[str, StoredFile]) -> dict[str, Any]:
         span = _iso([extent.span])[0] if extent.span else None
-        return {
-            "count": extent.count,
-            "span": span,
-            "gaps": _iso(extent.gaps),
-            "files": [t.name for t in tables.values()],
-        }
+        files = [table.name for table in tables.values()]
+        return {"count": extent.count, "span": span, "gaps": _iso(extent.gaps), "files": files}
 
     return {
         "name": entry.name,

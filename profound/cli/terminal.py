@@ -5,11 +5,13 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from importlib import import_module
 
 from profound.cli.call import Call
-from profound.commands.workers import executor_for
+from profound.commands.workers import job_count
 from profound.job.plan import RunPlan
-from profound.parallel.executor import Executor
+from profound.parallel.executor import Executor, Progress, no_progress, open_executor
+from profound.parallel.processes import loading_modules
 
 _QUIET_SECONDS = 1.0
 _WIDTH_IN_A_FILE = 400
@@ -43,15 +45,15 @@ def print_table(
 
 
 @contextmanager
-def progress_bar(call: Call) -> Iterator[Callable[[str, int], Callable[[int], None]]]:
+def progress_bar(call: Call) -> Iterator[Progress]:
     """A bar appears once the work has taken a second, and only in a terminal."""
     if call.options.quiet or not sys.stderr.isatty():
-        yield lambda stage, total: lambda amount: None
+        yield no_progress
         return
     from rich.console import Console
-    from rich.progress import Progress
+    from rich.progress import Progress as Bar
 
-    bar, began = Progress(console=Console(stderr=True), transient=True), time.monotonic()
+    bar, began = Bar(console=Console(stderr=True), transient=True), time.monotonic()
 
     def start_stage(stage: str, total: int) -> Callable[[int], None]:
         task = bar.add_task(call.text(stage), total=total)
@@ -72,10 +74,9 @@ def progress_bar(call: Call) -> Iterator[Callable[[str, int], Callable[[int], No
 
 @contextmanager
 def executor_of(call: Call, job: RunPlan, module: str, *, reads_archive: bool = True) -> Iterator[Executor]:
-    """Gives the executor that the call asks for, with a progress bar."""
-    jobs, scheduler = call.options.jobs, call.options.scheduler
-    with (
-        progress_bar(call) as progress,
-        executor_for(job, module, jobs, scheduler, progress, reads_archive=reads_archive) as executor,
-    ):
+    """Gives the executor that the call asks for, with a progress bar. All processes load `module` at once."""
+    jobs, scheduler = job_count(job, call.options.jobs, reads_archive), call.options.scheduler
+    with progress_bar(call) as progress, open_executor(jobs, scheduler, module, progress) as executor:
+        with loading_modules():
+            import_module(module)
         yield executor

@@ -51,13 +51,9 @@ def new_bands(job: RunPlan, request: BandRequest, executor: Executor) -> list[Ga
 
 def note_reading(reading: Iterable[Message], delivered: Collection[str], refusal: str) -> None:
     """Passes on what was noted of the gauges that have new forecasts. With none, the call is refused."""
-    notes.add(
-        *(
-            one
-            for one in reading
-            if not delivered or "gauge" not in one.fields or one.fields["gauge"] in delivered
-        )
-    )
+    for note in reading:
+        if not delivered or "gauge" not in note.fields or note.fields["gauge"] in delivered:
+            notes.add(note)
     if not delivered:
         raise UserError(say(refusal))
 
@@ -73,11 +69,9 @@ def with_any_band(results: Iterable[GaugeBands | None]) -> list[GaugeBands]:
 def _roles(job: RunPlan, request: BandRequest) -> Sequence[Role]:
     """Without the job's own measurement file, the archive's measurements serve alone."""
     is_used = job.case_method == "blfu" or request.method == "adaptive"
-    return (
-        ROLES
-        if is_used and (request.observations_named or input_size(job, ["measurement"]))
-        else ["forecast"]
-    )
+    if is_used and (request.observations_named or input_size(job, ["measurement"])):
+        return ROLES
+    return ["forecast"]
 
 
 def _bands(request: BandRequest, task: _NewForecasts) -> GaugeBands | None:

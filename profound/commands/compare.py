@@ -31,28 +31,23 @@ from profound.text.units import factor
 
 
 def compare_jobs(first: RunPlan, second: RunPlan, since: int | None, executor: Executor) -> list[Comparison]:
-    others = {loose(gauge.name): gauge for gauge in second.gauges} | {
-        gauge.name: gauge for gauge in second.gauges
-    }
+    others = {loose(gauge.name): gauge for gauge in second.gauges}
+    others |= {gauge.name: gauge for gauge in second.gauges}
     twins = {
         gauge.name: twin
         for gauge in first.gauges
         if (twin := others.get(gauge.name) or others.get(loose(gauge.name)))
     }
-    alone = [g.name for g in first.gauges if g.name not in twins] + [
-        g.name for g in second.gauges if g not in twins.values()
-    ]
+    alone = [g.name for g in first.gauges if g.name not in twins]
+    alone += [g.name for g in second.gauges if g not in twins.values()]
     if alone:
         notes.add(warn("compare.alone", names=alone))
     if not twins:
         raise UserError(say("compare.nothing"))
-    own = stored_gauges(
-        open_archive(replace(first, gauges=tuple(g for g in first.gauges if g.name in twins)))
-    )
-    theirs = {
-        one.plan.gauge.name: one
-        for one in stored_gauges(open_archive(replace(second, gauges=tuple(twins.values()))))
-    }
+    first = replace(first, gauges=tuple(g for g in first.gauges if g.name in twins))
+    second = replace(second, gauges=tuple(twins.values()))
+    own = stored_gauges(open_archive(first))
+    theirs = {one.plan.gauge.name: one for one in stored_gauges(open_archive(second))}
     tasks = ((one, theirs[name]) for one in own if (name := twins[one.plan.gauge.name].name) in theirs)
     found = [row for rows in executor.each(partial(_compared, since), tasks, len(twins)) for row in rows]
     if not found:
@@ -65,11 +60,8 @@ def _compared(since: int | None, both: tuple[StoredGauge, StoredGauge]) -> list[
 
 
 def _kind(plan: GaugePlan) -> tuple[str, str, int]:
-    return (
-        plan.quantity,
-        plan.evaluation,
-        len(range_steps(plan.leads[0], plan.step)) * plan.step * (plan.evaluation != "standard"),
-    )
+    span = 0 if plan.evaluation == "standard" else len(range_steps(plan.leads[0], plan.step)) * plan.step
+    return plan.quantity, plan.evaluation, span
 
 
 def _usable(data: GaugeData) -> Pairs:
@@ -104,22 +96,19 @@ def _compare_gauge(data: GaugeData, twin: GaugeData) -> Iterator[Comparison]:
         notes.add(warn("compare.measurements", gauge=name, count=differing))
     for lead in np.unique(first["lead"]).tolist():
         sides = first.at_lead(lead), second.at_lead(lead)
+        row, count = partial(Comparison, name, unit, lead), len(sides[0])
         errors = sides[0]["observed"] - sides[0]["forecast"], sides[1]["observed"] - sides[1]["forecast"]
         if data.plan.ensemble or twin.plan.ensemble:
             known = ~np.isnan(sides[0]["crps"] + sides[1]["crps"])
             losses = [mean_losses(side["crps"][known]) for side in sides]
             found = difference(losses[0], losses[1], (errors[0][known], errors[1][known]))
-            yield Comparison(name, unit, lead, "CRPS", None, int(known.sum()), found)
+            yield row("CRPS", None, int(known.sum()), found)
         one, other = map(error_losses, errors)
         for score in one:
-            yield Comparison(
-                name, unit, lead, score, None, len(sides[0]), difference(one[score], other[score], errors)
-            )
+            yield row(score, None, count, difference(one[score], other[score], errors))
         for threshold in warning_thresholds(data.gauge):
             threats = [_threat(data.plan, side, sides[0], threshold) for side in sides]
-            yield Comparison(
-                name, unit, lead, "TS", threshold, len(sides[0]), difference(threats[0], threats[1], errors)
-            )
+            yield row("TS", threshold, count, difference(threats[0], threats[1], errors))
 
 
 def _threat(plan: GaugePlan, pairs: Pairs, first: Pairs, threshold: float) -> Losses:

@@ -97,7 +97,7 @@ def convert(job: Conversion, file: Path) -> tuple[int, int]:
             one for label, sources in groups.items() for one in _hydrographs(spool, label, sources, job)
         )
         if job.target == "NETCDF":
-            write_netcdf(file, series, min((x.zone for x in groups if x.zone is not None), default=None))
+            write_netcdf(file, series, _westmost_zone(groups))
             return totals[0], totals[1]
         texts.update(map(str, groups))
         encoding = "utf-8" if job.target == "PI-XML" else encoding_for(texts)
@@ -123,20 +123,21 @@ def _lines(series: Iterator[Hydrograph], labels: list[Label], job: Conversion) -
         layout = load_layout(job.reading.folder)
         return (line for one in series for line in gmd_block(one, layout, warns=True))
     if job.target == "PI-XML":
-        return pixml_lines(
-            series, min((label.zone for label in labels if label.zone is not None), default=None)
-        )
+        return pixml_lines(series, _westmost_zone(labels))
     if job.target == "CSV":
         return csv_lines(series, labels)
     return {"LILA": lila_lines, "WSV": wsv.wsv_lines, "ZRXP": zrxp.zrxp_lines}[job.target](series)
 
 
+def _westmost_zone(labels: Iterable[Label]) -> int | None:
+    return min((label.zone for label in labels if label.zone is not None), default=None)
+
+
 def _chosen(labels: list[Label], job: Conversion) -> list[Label]:
     found = labels
     if job.reading.role:
-        found = [
-            x for x in found if x.origin in ("vhs" if job.reading.role == "forecast" else "mes", "mes+vhs")
-        ]
+        origin = "vhs" if job.reading.role == "forecast" else "mes"
+        found = [label for label in found if label.origin in (origin, "mes+vhs")]
     if job.quantity:
         found = [label for label in found if label.quantity in (job.quantity, "")]
     for field, wanted in (("parameter", job.parameters), ("member", job.members)):
@@ -176,7 +177,7 @@ def _groups(labels: list[Label], job: Conversion) -> Groups:
     return {
         key._replace(
             unit=next((label.unit for label in sources if label.unit), ""),
-            zone=min((label.zone for label in sources if label.zone is not None), default=None),
+            zone=_westmost_zone(sources),
         ): sources
         for key, sources in groups.items()
     }
@@ -199,10 +200,8 @@ def _fitted(groups: Groups, job: Conversion) -> Groups:
     target = job.target
     if target in ("CSV", "WSV") and len({"vhs" in label.origin for label in groups}) > 1:
         raise UserError(say("convert.both_kinds", format=target))
-    if target in ("CSV", "PI-XML") and len({label.zone is None for label in groups}) > 1:
-        raise UserError(say("csv.some_zones"))
-    if target == "NETCDF" and len({label.zone is None for label in groups}) > 1:
-        raise UserError(say("netcdf.some_zones"))
+    if target in ("CSV", "PI-XML", "NETCDF") and len({label.zone is None for label in groups}) > 1:
+        raise UserError(say("netcdf.some_zones" if target == "NETCDF" else "csv.some_zones"))
     if target in ("ZRXP", "PI-XML", "CSV", "NETCDF"):
         return groups
     for field in ("parameter", "member"):
@@ -255,10 +254,8 @@ def _codes(labels: Iterable[Label]) -> dict[tuple[str, str], str]:
 
 
 def _hydrographs(spool: Spool, label: Label, sources: list[Label], job: Conversion) -> Iterator[Hydrograph]:
-    what, reference = (
-        say("series.forecasts" if "vhs" in label.origin else "series.measurements"),
-        Reference(label.unit, label.zone),
-    )
+    what = say("series.forecasts" if "vhs" in label.origin else "series.measurements")
+    reference = Reference(label.unit, label.zone)
     with notes.without("series.converted"):
         batch = converted(in_reading_order(spool.load(sources)), reference, label.name, what)
     if label.origin == "mes" or (label.origin not in _ORIGINS and job.target != "LILA"):
@@ -279,14 +276,9 @@ def _hydrographs(spool: Spool, label: Label, sources: list[Label], job: Conversi
     starts = run_starts(batch.pieces["issue"], batch.pieces["file"], batch.pieces["record"])
     bounds = np.append(0, np.cumsum(batch.pieces["length"]))[np.append(starts, len(batch.pieces))].tolist()
     for start, first, last in zip(starts.tolist(), bounds, bounds[1:], strict=False):
-        part = Batch(
-            batch.labels,
-            batch.comments,
-            batch.pieces[start : start + 1],
-            batch.time[first:last],
-            batch.value[first:last],
-        )
-        yield _joined(label, part, int(part.pieces["issue"][0]))
+        piece = batch.pieces[start : start + 1]
+        part = replace(batch, pieces=piece, time=batch.time[first:last], value=batch.value[first:last])
+        yield _joined(label, part, int(piece["issue"][0]))
 
 
 def _joined(label: Label, batch: Batch, issue: int) -> Hydrograph:

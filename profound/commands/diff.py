@@ -61,10 +61,6 @@ class FileVerdict:
         return self.ours is not None and not self.count
 
 
-def _results(files: Iterator[Path]) -> list[Path]:
-    return sorted(file.resolve() for file in files if _RESULT.fullmatch(file.name) and file.is_file())
-
-
 def compare_folder(plan: RunPlan, folder: Path) -> tuple[list[FileVerdict], list[Path]]:
     """A verdict on each result file in or below `folder`, and our files that have no counterpart."""
     statistics = _results(statistics_folder(plan).glob("*"))
@@ -77,6 +73,10 @@ def compare_folder(plan: RunPlan, folder: Path) -> tuple[list[FileVerdict], list
     by_name = {loose(file.name): file for file in own}
     verdicts = [_verdict(plan, file, by_name.get(loose(file.name))) for file in theirs]
     return verdicts, sorted(set(own) - {verdict.ours for verdict in verdicts if verdict.ours})
+
+
+def _results(files: Iterator[Path]) -> list[Path]:
+    return sorted(file.resolve() for file in files if _RESULT.fullmatch(file.name) and file.is_file())
 
 
 def _verdict(plan: RunPlan, theirs: Path, ours: Path | None) -> FileVerdict:
@@ -114,10 +114,9 @@ def _differences(theirs: Path, ours: Path) -> Iterator[CellDifference]:
 def _distance(theirs: str, ours: str) -> float | None:
     """None if the cells agree. A decimal may be off by one in the last place of the coarser side."""
     if is_number(theirs) and is_number(ours) and max(len(theirs), len(ours)) < 100:
-        left, right = (float(text.replace(",", ".")) for text in (theirs, ours))
-        their_places, our_places = (
-            -int(Decimal(t.replace(",", ".")).as_tuple().exponent) for t in (theirs, ours)
-        )
+        texts = theirs.replace(",", "."), ours.replace(",", ".")
+        left, right = map(float, texts)
+        their_places, our_places = (-int(Decimal(text).as_tuple().exponent) for text in texts)
         # Excel drops closing zeros, so few decimals are no sign of a coarse number.
         places = min(our_places, max(their_places, _FEWEST_DECIMALS))
         allowed = 1.001 * 10.0**-places if our_places >= _FEWEST_DECIMALS else 0

@@ -80,13 +80,8 @@ def _without_wild_values(gauge: str, series: Measurements) -> Measurements:
 def _periods(gauge: str, series: Measurements, search: Search) -> Iterator[Period]:
     time, values = series.time, series.value
     if len(values) < _FEWEST_VALUES or np.ptp(values) == 0:
-        notes.add(
-            warn(
-                "events.short" if len(values) < _FEWEST_VALUES else "events.constant",
-                gauge=gauge,
-                count=len(values),
-            )
-        )
+        key = "events.short" if len(values) < _FEWEST_VALUES else "events.constant"
+        notes.add(warn(key, gauge=gauge, count=len(values)))
     elif search.by_stl:
         if (found := anomalies(time, -values if search.low else values)) is None:
             notes.add(warn("events.no_window", gauge=gauge, cycles=CYCLES_PER_WINDOW))

@@ -13,11 +13,8 @@ from profound.parallel.executor import Executor
 def forget(job: RunPlan, what: Forgetting, executor: Executor) -> None:
     with changing(job, executor) as change:
         entries, tasks = dict(change.found.manifest.gauges), {}
-        names = (
-            what.gauges
-            or [gauge.name for gauge in job.gauges if gauge.name in entries]
-            or [job.gauges[0].name]
-        )
+        archived = [gauge.name for gauge in job.gauges if gauge.name in entries]
+        names = what.gauges or archived or [job.gauges[0].name]
         for entry in {one.name: one for one in (archived_gauge(change, name) for name in names)}.values():
             if not what.periods:
                 retire(change, entries.pop(entry.name))

@@ -45,14 +45,6 @@ EXAMPLE = RunPlan(
 )
 
 
-def source_for(path: str) -> Source:
-    files = input_files(Path(), path, stem=True)
-    form = format_of(files[0], Path())
-    if form != "WSV":
-        input_files(Path(), path)
-    return Source(path if Path(path).is_absolute() else path.replace("/", "\\"), form)
-
-
 def propose(plan: RunPlan, quantity: Quantity | None) -> RunPlan:
     """`plan` names the inputs, and gives all that the data does not."""
     assert plan.forecasts and plan.measurements
@@ -73,6 +65,14 @@ def propose(plan: RunPlan, quantity: Quantity | None) -> RunPlan:
         forecasts=replace(plan.forecasts, by_code=bool(marked) and all(label.code for label in marked)),
     )
     return _fitted(replace(plan, gauges=_gauges(plan, marked or forecasts, measurements)))
+
+
+def source_for(path: str) -> Source:
+    files = input_files(Path(), path, stem=True)
+    form = format_of(files[0], Path())
+    if form != "WSV":
+        input_files(Path(), path)
+    return Source(path if Path(path).is_absolute() else path.replace("/", "\\"), form)
 
 
 def _survey(plan: RunPlan, role: Role) -> tuple[list[Label], Counter[int], Counter[int], bool]:
@@ -149,32 +149,29 @@ def _gauges(plan: RunPlan, forecasts: list[Label], measurements: list[Label]) ->
     for label in sorted(measurements, key=lambda label: bool(label.mark)):
         for name in _names(label, fields):
             known.setdefault(name, label)
-    by_file = _by_file_name(forecasts, measurements)
+    by_file = {owner.name: label for label in measurements if (owner := _owner(label, forecasts))}
+    by_file |= {label.name: owner for label in forecasts if (owner := _owner(label, measurements))}
     gauges: dict[str, Gauge] = {}
-    alone = []
+    alone = set()
     for label in forecasts:
         names = _names(label, fields)
         measured = next((known[name] for name in names if name in known), by_file.get(label.name))
         if measured is None:
-            alone.append(label.name)
+            alone.add(label.name)
             continue
         by_measurement = formats[0] != "LILA" and (formats[1] == "LILA" or formats[0] == "WSV")
         name = (
             measured.name if (by_measurement or label.is_unnamed) and not measured.is_unnamed else label.name
         )
-        own = [_designation(one, form, name) for one, form in zip((label, measured), formats, strict=True)]
-        code = next(
-            (one.code for one, form in zip((label, measured), formats, strict=True) if form == "GMD"), ""
-        )
+        sides = list(zip((label, measured), formats, strict=True))
+        own = [_designation(one, form, name) for one, form in sides]
+        code = next((one.code for one, form in sides if form == "GMD"), "")
         gauges.setdefault(name, Gauge(name, (), (), "" if plan.forecasts.by_code else own[0], own[1], code))
     if not gauges:
-        found = {
-            "forecasts": sorted(set(alone)),
-            "measurements": sorted({label.name for label in measurements}),
-        }
-        raise UserError(say("init.no_gauge", **found))
+        names = sorted({label.name for label in measurements})
+        raise UserError(say("init.no_gauge", forecasts=sorted(alone), measurements=names))
     if alone:
-        notes.add(warn("init.left_out", names=sorted(set(alone))))
+        notes.add(warn("init.left_out", names=sorted(alone)))
     return tuple(gauges.values())
 
 
@@ -185,27 +182,17 @@ def _names(label: Label, fields: Sequence[str]) -> list[str]:
     return list(filter(None, (label.name, *(key_of(getattr(label, field)) for field in telling))))
 
 
-def _by_file_name(forecasts: list[Label], measurements: list[Label]) -> dict[str, Label]:
-    """Measurements for the forecasts' names, where one side's files name no gauge."""
-    found = {}
-    for label in (label for label in measurements if label.is_unnamed):
-        if owner := _owner(label, forecasts):
-            found[owner.name] = label
-    for label in (label for label in forecasts if label.is_unnamed):
-        if owner := _owner(label, measurements):
-            found[label.name] = owner
-    return found
-
-
-def _owner(unnamed: Label, others: list[Label]) -> Label | None:
-    """The gauge with the longest name or code that the file's name holds; else the only gauge."""
-    words = as_in_file_name(unnamed.name)
+def _owner(label: Label, others: list[Label]) -> Label | None:
+    """For a file that names no gauge: the one with the longest name or code in its name, or the only one."""
+    if not label.is_unnamed:
+        return None
+    words = as_in_file_name(label.name)
     fitting = [
         (len(n), x) for x in others for n in (x.name, x.code) if n and has_word(words, as_in_file_name(n))
     ]
     if fitting:
         return max(fitting, key=lambda one: one[0])[1]
-    return others[0] if len({label.code or label.name for label in others}) == 1 else None
+    return others[0] if len({x.code or x.name for x in others}) == 1 else None
 
 
 def _designation(label: Label, form: str, name: str) -> str:

@@ -22,6 +22,16 @@ from profound.parallel.executor import Executor
 from profound.text.units import shown_unit
 
 
+def job_series(job: RunPlan, measure: Measure | None, executor: Executor) -> list[Series]:
+    """Gives the daily errors of each gauge and lead."""
+    found = executor.each(partial(_gauge_series, measure), stored_gauges(open_archive(job)), len(job.gauges))
+    return [series for own in found for series in own]
+
+
+def _gauge_series(measure: Measure | None, stored: StoredGauge) -> list[Series]:
+    return list(error_series(load_gauge(stored), measure))
+
+
 def file_series(file: Path) -> list[Series]:
     """A series for each column or station of a CSV file, oldest first."""
     if numbered := read_numbered(file):
@@ -40,13 +50,3 @@ def file_series(file: Path) -> list[Series]:
             notes.add(warn("series.measurements_replaced", gauge=name, count=twice))
         found.append(Series(name, time, values, shown_unit(reference.unit)))
     return found
-
-
-def job_series(job: RunPlan, measure: Measure | None, executor: Executor) -> list[Series]:
-    """Gives the daily errors of each gauge and lead."""
-    found = executor.each(partial(_gauge_series, measure), stored_gauges(open_archive(job)), len(job.gauges))
-    return [series for own in found for series in own]
-
-
-def _gauge_series(measure: Measure | None, stored: StoredGauge) -> list[Series]:
-    return list(error_series(load_gauge(stored), measure))

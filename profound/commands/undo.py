@@ -11,7 +11,7 @@ from profound.commands.writing.change import Change, changing
 from profound.commands.writing.rewriting import retire, rewriting_task
 from profound.commands.writing.task import GaugeTask
 from profound.io.results.names import ASIDE, PROTOCOLS, crest_files, statistics_files
-from profound.job.plan import Event, Gauge, RunPlan
+from profound.job.plan import Gauge, RunPlan
 from profound.messages import UserError, notes, say, warn
 from profound.parallel.executor import Executor
 
@@ -29,15 +29,8 @@ def undo(job: RunPlan, executor: Executor) -> None:
             entries |= _restore_results(change, restored)
         change.publish(replace(restored, gauges=entries))
     undone, now = present.state, restored.state
-    notes.add(
-        say(
-            "store.undone",
-            command=undone.command,
-            time=finished_text(undone),
-            number=now.number,
-            pairs=now.usable_pairs,
-        )
-    )
+    time, pairs = finished_text(undone), now.usable_pairs
+    notes.add(say("store.undone", command=undone.command, time=time, number=now.number, pairs=pairs))
     if undone.number - now.number > 1:
         notes.add(warn("store.undone_several", count=undone.number - now.number))
 
@@ -59,19 +52,17 @@ def _restore_results(change: Change, restored: Manifest) -> dict[str, GaugeEntry
         if before[name] == now.get(name):
             tasks += [change.protocol_task(entry)] * (name in restored.listed)
             continue
-        plan, archive = (
-            change.found.evaluated_plan(entry),
-            GaugeArchive(change.publication.store, entry.stem, entry.evaluated.basis),
-        )
-        touched: tuple[Event, ...] | None = (
-            undone.evaluated.plan.events if is_one_run and undone and undone.evaluated else None
-        )
+        plan = change.found.evaluated_plan(entry)
+        archive = GaugeArchive(change.publication.store, entry.stem, entry.evaluated.basis)
+        touched = undone.evaluated.plan.events if is_one_run and undone and undone.evaluated else None
         tasks.append(rewriting_task(change, plan, archive, undone, touched))
     for name in now.keys() - before.keys():
         retire(change, present.gauges[name])
         _put_back(change, present.gauges[name])
     if not listed:
-        _put_back_protocols(change)
+        for name in PROTOCOLS:
+            change.publication.remove("protocols", name)
+            _copy_from_aside(change, "protocols", name)
     return {
         one.gauge: replace(restored.gauges[one.gauge], evaluated=one.evaluated)
         for one in change.work(tasks, len(tasks), listed)
@@ -85,12 +76,6 @@ def _put_back(change: Change, entry: GaugeEntry) -> None:
     plan = entry.evaluated.plan
     for name in [*statistics_files(plan, entry.stem), *crest_files(plan, entry.stem)]:
         _copy_from_aside(change, "statistics", name)
-
-
-def _put_back_protocols(change: Change) -> None:
-    for name in PROTOCOLS:
-        change.publication.remove("protocols", name)
-        _copy_from_aside(change, "protocols", name)
 
 
 def _copy_from_aside(change: Change, kind: Kind, name: str) -> None:

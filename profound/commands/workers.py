@@ -1,37 +1,16 @@
 """Decides how many processes a command is worth."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from importlib import import_module
+from contextlib import suppress
 
 from profound.io.ingest.sources import input_size
 from profound.job.plan import RunPlan
-from profound.parallel.executor import Executor, Progress, no_progress, open_executor
-from profound.parallel.processes import loading_modules
 from profound.paths import resolve
 
 WRITING = "profound.commands.writing.gauge"
 _BYTES_PER_JOB = 12_000_000  # starting a worker takes about as long as evaluating this much input
 _INPUT_PER_STORED_BYTE = 2
 _MOST_BY_DEFAULT = 8
-
-
-@contextmanager
-def executor_for(
-    job: RunPlan,
-    module: str,
-    jobs: int | None,
-    scheduler: str | None = None,
-    progress: Progress = no_progress,
-    *,
-    reads_archive: bool = True,
-) -> Iterator[Executor]:
-    """Gives an executor with `jobs` processes, or else as many as pay off. All load `module` at the same time."""
-    with open_executor(job_count(job, jobs, reads_archive), scheduler, module, progress) as executor:
-        with loading_modules():
-            import_module(module)
-        yield executor
 
 
 def job_count(job: RunPlan, jobs: int | None, reads_archive: bool = False) -> int:

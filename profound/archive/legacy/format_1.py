@@ -33,11 +33,9 @@ def _entry(gauge: dict[str, Any], last_events: tuple[Event, ...]) -> GaugeEntry:
     plan = replace(_plan(gauge["name"], gauge["settings"]), events=own)
 
     def carried(name: str | None) -> OldHistory | None:
-        return (
-            OldHistory(StoredFile(name, gauge["files"][name]), replace(plan, events=own + periods))
-            if name
-            else None
-        )
+        if not name:
+            return None
+        return OldHistory(StoredFile(name, gauge["files"][name]), replace(plan, events=own + periods))
 
     pairs, opening = carried(gauge["pair_file"]), carried(gauge["opening_file"])
     holdings = Holdings(plan.quantity, gauge["unit"], gauge["zone"], old_pairs=pairs, opening=opening)

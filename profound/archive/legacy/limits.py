@@ -33,10 +33,10 @@ def _changed(then: GaugePlan, now: GaugePlan, names: tuple[str, ...]) -> list[st
 
 
 def _beyond_old_pairs(then: GaugePlan, now: GaugePlan) -> list[str]:
-    names: tuple[str, ...] = (*_PAIRING, "lag_window" if "Lag" in then.measures else "")
+    names: tuple[str, ...] = _PAIRING + ("lag_window",) * ("Lag" in then.measures)
     names += _DIRECTIONS * (now.case_method != "blfu") + _TABLES * now.windows
     added = [m for m in now.measures if m not in then.measures and (now.windows or m == "Lag")]
-    return [*_changed(then, now, tuple(filter(None, names))), *added]
+    return [*_changed(then, now, names), *added]
 
 
 def _beyond_opening(then: GaugePlan, now: GaugePlan, opening: OpeningBalance) -> list[str]:

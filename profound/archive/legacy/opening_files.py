@@ -79,12 +79,13 @@ def _rank_header(file: Path, plan: GaugePlan, cases: Cases, measure: Measure) ->
     if not plain(title.text).startswith(plain(TITLES[measure])):
         raise header_differs(title, measure, title.text[:40], TITLES[measure])
     if found != [tuple(sorted(case)) for case in cases]:
-        listed = (" / ".join(" ".join(map(str, case)) for case in side) for side in (found, cases))
+        theirs, ours = (" / ".join(" ".join(map(str, case)) for case in side) for side in (found, cases))
         if plan.case_method == "blfu":
-            raise header_differs(Place(file), spelt("classes", plan.language), *listed)
+            raise header_differs(Place(file), spelt("classes", plan.language), theirs, ours)
         settings = [spelt(key, plan.language) for key in ("case_method", "threshold_count", "merged_count")]
-        both = dict(zip(("found", "expected"), listed, strict=True))
-        raise UserError(say("store.cases_differ", settings=settings, **both).at(Place(file)))
+        raise UserError(
+            say("store.cases_differ", settings=settings, found=theirs, expected=ours).at(Place(file))
+        )
     width = 3 if "verschub" in map(plain, cells) else 2
     if (width == 3) != is_shifted(plan, measure) and measure != "Lag":
         yes, no = (choice_spelt("switch", value, plan.language) for value in ("yes", "no"))
@@ -117,13 +118,10 @@ def read_ranks(file: Path, plan: GaugePlan, measure: Measure) -> list[Ranking]:
         rankings.append(Ranking(entries[:, 1], shifts))
     if not all(_lie_in(ranking.errors, rankings[0].errors) for ranking in rankings[1:]):
         raise _broken(Place(file))
-    if sum(len(r.errors) for r in rankings[1:]) > len(rankings[0].errors) and _are_disjoint(cases):
+    are_disjoint = sum(map(len, cases)) == len(set(chain(*cases)))
+    if are_disjoint and sum(len(r.errors) for r in rankings[1:]) > len(rankings[0].errors):
         raise _broken(Place(file))
     return [_refined(rankings), *rankings[1:]]
-
-
-def _are_disjoint(cases: Cases) -> bool:
-    return sum(map(len, cases)) == len({member for case in cases for member in case})
 
 
 def _numbers(chunk: Chunk, separator: str, columns: int) -> tuple[IntArray, FloatArray]:
@@ -144,11 +142,8 @@ def _numbers(chunk: Chunk, separator: str, columns: int) -> tuple[IntArray, Floa
 def _lie_in(errors: FloatArray, all_errors: FloatArray) -> bool:
     """Every error of a case is also in case 0. A spreadsheet that misread the decimal point breaks this."""
     slack = HALF_DIGIT * 1.02 + np.abs(errors) * 1e-6
-    return bool(
-        (
-            np.searchsorted(all_errors, errors - slack) < np.searchsorted(all_errors, errors + slack, "right")
-        ).all()
-    )
+    first = np.searchsorted(all_errors, errors - slack)
+    return bool((first < np.searchsorted(all_errors, errors + slack, "right")).all())
 
 
 def _refined(rankings: list[Ranking]) -> Ranking:

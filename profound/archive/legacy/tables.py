@@ -29,21 +29,12 @@ def opening_bytes(opening: OpeningBalance) -> bytes:
     parts: list[tuple[object, ...]] = [
         (_ISSUE, 0, 0, 0.0, opening.issues),
         (_MISSING, opening.missing[:, 1], opening.missing[:, 2], 0.0, opening.missing[:, 0]),
-        *(
-            (_TABLE, lead, np.arange(table.size), 0.0, table.ravel())
-            for lead, table in opening.tables.items()
-        ),
-        *(
-            (
-                MEASURES.index(measure),
-                lead,
-                case,
-                ranking.errors,
-                0 if ranking.shifts is None else ranking.shifts,
-            )
-            for (measure, lead, case), ranking in opening.rankings.items()
-        ),
     ]
+    for lead, table in opening.tables.items():
+        parts.append((_TABLE, lead, np.arange(table.size), 0.0, table.ravel()))
+    for (measure, lead, case), ranking in opening.rankings.items():
+        shifts = 0 if ranking.shifts is None else ranking.shifts
+        parts.append((MEASURES.index(measure), lead, case, ranking.errors, shifts))
     spread = [np.broadcast_arrays(*map(np.asarray, part)) for part in parts]
     names = ("kind", "lead_seconds", "item", "error", "number")
     columns = {name: np.concatenate([part[i] for part in spread]) for i, name in enumerate(names)}

@@ -1,6 +1,6 @@
 """What every command that changes the archive goes through: lock it, work gauge by gauge, and publish."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
@@ -42,12 +42,6 @@ class Change:
         for file in files:
             if file.is_file() and file not in self.asides:
                 self.asides[file] = self.publication.set_aside(file)
-
-    def _remove_rank_files(self, stems: Collection[str]) -> None:
-        """Of any error and lead, since an older one would pass for part of the results."""
-        for file in self.publication.statistics.iterdir():
-            if stem_of_rank_file(file.name) in stems:
-                self.publication.remove("statistics", file.name)
 
     def protocol_task(self, entry: GaugeEntry) -> GaugeTask:
         """For a gauge whose results stay as they are, and so keep their rows in the protocols."""
@@ -116,8 +110,11 @@ class Change:
         for one in results:
             continued = job.continuation if command == "run" else stored[one.gauge].continued
             stored[one.gauge] = GaugeEntry(one.gauge, one.stem, continued, one.holdings, one.evaluated)
-        if not job.ranks:
-            self._remove_rank_files({one.stem for one in results})
+        if not job.ranks:  # an older rank file of any error and lead would pass for part of the results
+            stems = {one.stem for one in results}
+            for file in self.publication.statistics.iterdir():
+                if stem_of_rank_file(file.name) in stems:
+                    self.publication.remove("statistics", file.name)
         self.commit(command, stored)
         return [headline for one in results for headline in one.headlines]
 

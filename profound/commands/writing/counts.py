@@ -11,13 +11,8 @@ from profound.methods.pairs.table import Cause, Pairs
 
 def pair_counts(gauge: str, pairs: Pairs) -> Iterator[Message]:
     used = int(pairs["usable"].sum())
-    yield say(
-        "log.pairs",
-        gauge=gauge,
-        forecasts=len(distinct(pairs["issue"])),
-        used=used,
-        dropped=len(pairs) - used,
-    )
+    forecasts = len(distinct(pairs["issue"]))
+    yield say("log.pairs", gauge=gauge, forecasts=forecasts, used=used, dropped=len(pairs) - used)
     for key, rows in (("log.dropped", ~pairs["usable"]), ("log.unclassed", pairs["usable"])):
         for cause, count in zip(Cause, np.bincount(pairs["cause"][rows]).tolist(), strict=False):
             if count and cause != Cause.NONE:

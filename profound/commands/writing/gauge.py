@@ -1,7 +1,7 @@
 """Carries out one gauge's task: take in the delivery, derive the pairs, and write what follows from them."""
 
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import replace
 
@@ -9,7 +9,6 @@ from profound.archive.completeness import missing_in
 from profound.archive.entries import Evaluated
 from profound.archive.loader import load
 from profound.archive.merging import Merged, take_in
-from profound.archive.publishing import Kind
 from profound.archive.writing import open_writer
 from profound.commands.writing.counts import pair_counts
 from profound.commands.writing.headlines import headlines_of_pairs, headlines_of_summary
@@ -47,12 +46,13 @@ def evaluate_gauge(task: GaugeTask) -> GaugeResult:
 def _files(task: GaugeTask, merged: Merged, result: GaugeResult) -> Iterator[File]:
     """One at a time, since a gauge's files together can be far larger than its data."""
     archive = merged.archive
-    yield from _of_kind("store", archive.new_files().items())
+    for name, content in archive.new_files().items():
+        yield "store", name, content
     if task.writes == "archive":
         return
     plan = task.plan if task.writes == "results" else replace(task.plan, measures=(), categorical=False)
     data = load(plan, archive, merged.forecasts)
-    pairs, reference = data.pairs, archive.reference
+    pairs = data.pairs
     result.protocols = protocol_rows(task.row_start, data)
     if task.writes == "protocols":
         return
@@ -63,15 +63,9 @@ def _files(task: GaugeTask, merged: Merged, result: GaugeResult) -> Iterator[Fil
         if name in balance:
             checksums[name] = zlib.crc32(content)
     drawn = replace(plan, events=task.hydrographs)
-    yield from _of_kind(
-        "hydrographs",
-        hydrograph_files(drawn, archive.stem, pairs, data.measurements, reference, task.layout),
-    )
+    for file in hydrograph_files(drawn, archive.stem, pairs, data.measurements, data.reference, task.layout):
+        yield "hydrographs", *file
     result.evaluated = Evaluated(plan, archive.holdings, checksums, len(pairs), int(pairs["usable"].sum()))
-
-
-def _of_kind(kind: Kind, files: Iterable[tuple[str, bytes]]) -> Iterator[File]:
-    return ((kind, name, data) for name, data in files)
 
 
 def _notes(task: GaugeTask, data: GaugeData) -> Iterator[Message]:
@@ -99,17 +93,12 @@ def _statistics(task: GaugeTask, data: GaugeData, result: GaugeResult) -> Iterat
     for measure in plan.measures:
         summary = summarise(data, measure)
         yield from measure_files(plan, stem, summary)
-        if cases := [
-            case for case, fitted in enumerate(summary.polynomials) if fitted.mean and not fitted.deviation
-        ]:
+        if cases := [case for case, fit in enumerate(summary.polynomials) if fit.mean and not fit.deviation]:
             notes.add(warn("run.deviation_polynomial", gauge=gauge.name, measure=measure, cases=cases))
         if measure == "AbsAbw":
             result.headlines = headlines_of_summary(plan, summary)
     if plan.categorical:
-        yield (
-            contingency_file(stem),
-            contingency_csv(plan, data.contingency_tables()),
-        )
+        yield contingency_file(stem), contingency_csv(plan, data.contingency_tables())
     if plan.ensemble:
         yield from ensemble_csvs(plan, stem, ensemble_scores(plan, data.at_leads, pairs))
     for name, event in task.crests.items():

@@ -30,10 +30,10 @@ def rewriting_task(
     check_size(replace(plan, events=drawn))
     last_run = crest_files(plan, archive.stem)
     crests = {name: event for name, event in last_run.items() if event in known}
-    for event in drawn if plan.crests and before else ():
-        if before and change.publication.file("statistics", crest_file(before.stem, event)).is_file():
-            crests[crest_file(archive.stem, event)] = event
     if before:
+        for event in drawn if plan.crests else ():
+            if change.publication.file("statistics", crest_file(before.stem, event)).is_file():
+                crests[crest_file(archive.stem, event)] = event
         same_names = before.stem == archive.stem
         retire(change, before, periods if same_names else (), [crest_file(archive.stem, e) for e in periods])
     return GaugeTask(plan, archive, "results", hydrographs=drawn, crests=crests)
