@@ -23,6 +23,7 @@ from profound.methods.pairs.gauge_data import GaugeData
 
 
 def request_of(method: BandMethod, measure: Measure | None, *, has_observations: bool = False) -> BandRequest:
+    """Makes a request for bands, and refuses an unknown method or measure."""
     for name, found, allowed in (
         ("method", method, get_args(BandMethod)),
         ("measure", "ProAbw" if measure is None else measure, BAND_MEASURES),

@@ -26,7 +26,10 @@ _TIMES = {"forecasts": ("issue_time", "valid_time"), "observations": ("time",)}
 
 
 def has_zones(plan: Plan, forecasts: pd.DataFrame, observations: pd.DataFrame | None) -> bool:
-    """Also refuses a frame that lacks a column, or whose times are no times."""
+    """Tells whether the frames' times have a zone.
+
+    Refuses a frame that lacks a column, or whose times are no times.
+    """
     zoned, placed = set(), set()
     for (role, name), frame in zip(_NAMES.items(), (forecasts, observations), strict=True):
         if frame is None:
@@ -106,7 +109,7 @@ def _label(marks: dict[str, str], role: Role, is_zoned: bool, has_one_unit: bool
 
 
 def batches_of(frame: pd.DataFrame, plans: Sequence[GaugePlan], role: Role) -> dict[str, Batch]:
-    """For each gauge's name its rows, chosen as among the series of a file."""
+    """Gives each gauge's rows by its name, chosen as among the series of a file."""
     name = _NAMES[role]
     value, times = _values(frame["value"], name), frame[_TIMES[name][-1]]
     time = _seconds(times)
@@ -134,6 +137,6 @@ def batches_of(frame: pd.DataFrame, plans: Sequence[GaugePlan], role: Role) -> d
 
 
 def is_between_steps(forecasts: Batch, step: int) -> bool:
-    """Whether any value lies off the plan's steps."""
+    """Tells whether any value lies off the plan's steps."""
     lead = forecasts.time - np.repeat(forecasts.pieces["issue"], forecasts.pieces["length"])
     return bool((lead % step).any())

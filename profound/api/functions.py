@@ -1,4 +1,4 @@
-"""Load a plan, run it, or evaluate frames with no files."""
+"""Loads a plan, runs it, or evaluates frames with no files."""
 
 import os
 from collections.abc import Iterator
@@ -34,14 +34,14 @@ __all__ = ["Results", "evaluate", "load_plan", "load_results", "run"]
 
 
 def load_plan(path: str | os.PathLike[str] = ".") -> RunPlan:
-    """Reads a control file, or the `profound.str` in a folder, with the settings that its `profound.toml` gives a run."""
+    """Reads a control file, or a folder's `profound.str`, with what its `profound.toml` sets for a run."""
     with python_warnings():
         file = find_control_file(Path(path).absolute())
         return Given("run", {}, read_settings(file)).job(plan_of(read_document(file)))
 
 
 def run(plan: RunPlan, *, jobs: int = 1) -> None:
-    """Run the job as the command does: all its files, its store and its log.
+    """Runs the job as the command does: all its files, its archive and its log.
 
     With `jobs` above 1, the calling script needs the guard `if __name__ == "__main__":`.
     """
@@ -73,7 +73,7 @@ def load_results(plan: RunPlan) -> Results:
 
 
 def evaluate(plan: RunPlan, forecasts: pd.DataFrame, observations: pd.DataFrame) -> Results:
-    """Evaluate frames, and read or write no file. A plan without events takes all pairs.
+    """Evaluates frames, and reads or writes no file. A plan without events takes all pairs.
 
     `forecasts` has the columns `station`, `issue_time`, `valid_time` and `value`; `observations`
     has `station`, `time` and `value`. Columns such as `parameter`, `member`, `model` and `unit` tell

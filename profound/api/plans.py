@@ -46,6 +46,10 @@ def _check_types(plan: RunPlan) -> None:
 
 
 def valid_plan(plan: RunPlan, *, in_utc: bool) -> RunPlan:
+    """Checks a plan, and gives it in the form that a control file would give.
+
+    Its events may have a zone only `in_utc`.
+    """
     _check_types(plan)
     choices: dict[str, tuple[Sequence[str], Sequence[str]]] = {
         "quantity": ([plan.quantity], get_args(Quantity)),

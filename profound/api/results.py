@@ -19,63 +19,92 @@ from profound.report.tidy_tables import ALL_TABLES, Statistics
 
 
 class Results:
-    """What `evaluate` and `load_results` return. An undefined value is NaN; case 0 holds all errors."""
+    """The pairs and statistics that `evaluate` and `load_results` return.
+
+    An undefined value is NaN; case 0 holds all errors.
+    """
 
     def __init__(self, loaded: Sequence[GaugeData]) -> None:
         self._gauges = loaded
         self._statistics = list(map(Statistics, loaded))
 
     def pairs(self) -> pd.DataFrame:
-        """A row per station, lead and issue time, usable or not, with a column for each measure."""
+        """Gives the pairs: a row per station, lead and issue time, usable or not, with a column for each
+        measure.
+        """
         return pd.concat(list(map(_pairs, self._gauges)), ignore_index=True)
 
     def means(self) -> pd.DataFrame:
-        """`statistic` is named as in the files: AbsAbw, BetAbw, RMSE, SkillScorePer and so on."""
+        """Gives the mean errors by lead and case.
+
+        `statistic` is named as in the files: AbsAbw, BetAbw, RMSE, SkillScorePer and so on.
+        """
         return self._frame("means")
 
     def moments(self) -> pd.DataFrame:
-        """Of the trimmed errors, whose number is `n`."""
+        """Gives the mean, standard deviation and skewness of the trimmed errors, whose number is `n`."""
         return self._frame("moments")
 
     def percentiles(self) -> pd.DataFrame:
+        """Gives the errors' percentiles: empirical, of the normal distribution, and from the polynomials."""
         return self._frame("percentiles")
 
     def tests(self) -> pd.DataFrame:
-        """`basis` says where the normal distribution comes from. Both α are in percent."""
+        """Gives the χ² and Kolmogorov-Smirnov tests of the errors against a normal distribution.
+
+        `basis` says where the normal distribution comes from. Both α are in percent.
+        """
         return self._frame("tests")
 
     def polynomials(self) -> pd.DataFrame:
+        """Gives the polynomials that fit the errors' mean and standard deviation over the lead."""
         return self._frame("polynomials")
 
     def contingency(self) -> pd.DataFrame:
+        """Gives the contingency tables and their scores by lead and threshold."""
         return self._frame("contingency")
 
     def skill(self) -> pd.DataFrame:
-        """Of the unshifted pairs. `_low` and `_high` bound a 95 % block-bootstrap interval."""
+        """Gives the scores of the unshifted pairs by lead.
+
+        `_low` and `_high` bound a 95 % block-bootstrap interval.
+        """
         return self._frame("skill")
 
     def crests(self) -> pd.DataFrame:
-        """The six highest crests of the paired measurements, and each lead's forecast for their time."""
+        """Gives the six highest crests of the paired measurements, and each lead's forecast for
+        their time."""
         return self._frame("crests")
 
     def ensemble(self) -> pd.DataFrame:
-        """CRPS, with its 95 % interval, and spread by lead and case. A single value counts as one member."""
+        """Gives the CRPS, with its 95 % interval, and the spread by lead and case.
+
+        A single value counts as one member.
+        """
         return self._frame("ensemble")
 
     def rank_histogram(self) -> pd.DataFrame:
-        """Bin 1 holds the measurements below all members."""
+        """Gives the share of the measurements at each rank among the members.
+
+        Bin 1 holds the measurements below all members.
+        """
         return self._frame("rank_histogram")
 
     def probabilities(self) -> pd.DataFrame:
-        """The Brier score, with its 95 % interval, and the area under the ROC curve at each threshold."""
+        """Gives the Brier score, with its 95 % interval, and the area under the ROC curve at each
+        threshold."""
         return self._frame("probabilities")
 
     def reliability(self) -> pd.DataFrame:
-        """Ten bins of the members' probability of an event: [0, 0.1], (0.1, 0.2] and so on."""
+        """Gives how often an event came, in ten bins of the members' probability: [0, 0.1], (0.1, 0.2] and so
+        on.
+        """
         return self._frame("reliability")
 
     def roc(self) -> pd.DataFrame:
-        """Eleven points: never warning, warning above a probability of 0.9, 0.8 ... 0.1, always warning."""
+        """Gives the ROC curve in eleven points: never warning, warning above a probability of 0.9, 0.8 ...
+        0.1, always warning.
+        """
         return self._frame("roc")
 
     def bands(
@@ -87,7 +116,8 @@ class Results:
         measure: Measure | None = None,
         exceedance: bool = False,
     ) -> pd.DataFrame:
-        """Percentiles of the coming measurement for each value of new forecasts, as `profound bands` gives.
+        """Gives percentiles of the coming measurement for each value of new forecasts, as `profound bands`
+        gives.
 
         The frames are like those of `evaluate`. `observations` are the latest, for `adaptive` and BLfU.
         """
@@ -98,7 +128,9 @@ class Results:
     def replay(
         self, *, method: BandMethod = "empirical", measure: Measure | None = None, exceedance: bool = False
     ) -> pd.DataFrame:
-        """The bands that each stored forecast would have got at its issue time, and what was `observed`."""
+        """Gives the bands that each stored forecast would have got at its issue time, and what was
+        `observed`.
+        """
         with python_warnings():
             return replayed(self._gauges, request_of(method, measure), exceedance)
 

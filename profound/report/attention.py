@@ -24,7 +24,7 @@ def needing_attention(
     changed: Collection[str],
     language: Language,
 ) -> list[tuple[str, list[str]]]:
-    """Names with their reasons, the gravest first."""
+    """Names the gauges that need attention, with their reasons, the gravest first."""
     last = {name: one.last_usable_day for name, one in completeness.items()}
     latest = max((day for day in last.values() if day is not None), default=0)
     found = {

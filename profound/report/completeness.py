@@ -13,7 +13,10 @@ from profound.methods.pairs.table import Pairs
 
 @dataclass(frozen=True)
 class Completeness:
-    """Counts by the month of issue. `days` have a usable pair. Single days count from 1970."""
+    """The counts of a gauge's pairs by the month of issue.
+
+    `days` have a usable pair. Single days count from 1970.
+    """
 
     pairs: Counter[str]
     usable: Counter[str]
@@ -29,6 +32,7 @@ def _by_month(days: IntArray, counts: IntArray) -> Counter[str]:
 
 
 def completeness_of(pairs: Pairs) -> Completeness:
+    """Counts a gauge's pairs, its usable pairs and its days with any of those, month by month."""
     if not len(pairs):
         return Completeness(Counter(), Counter(), Counter(), None, None)
     day = pairs["issue"] // DAY
@@ -45,7 +49,7 @@ def completeness_of(pairs: Pairs) -> Completeness:
 
 
 def monthly_percentages(gauges: Sequence[Completeness]) -> tuple[list[str], list[list[list[int | None]]]]:
-    """The months, and for each gauge its share of days and its share of pairs in each."""
+    """Gives the months, and for each gauge its share of days and its share of pairs in each."""
     ends = [day for one in gauges for day in one.span or ()]
     if not ends:
         return [], []

@@ -1,4 +1,4 @@
-"""A gauge's page in two steps, since the verdict on its stability must allow for all other gauges.
+"""Makes a gauge's page in two steps, since the verdict on its stability must allow for all other gauges.
 
 Between the steps a draft waits in a temporary file, so that memory holds only a few.
 """
@@ -49,7 +49,8 @@ def draft_page(head: PageHead, stored: StoredGauge) -> tuple[Draft, bytes]:
 
 
 def finish_page(head: PageHead, task: tuple[Draft, bytes, list[float], list[str]]) -> bytes:
-    """Renders a page from its draft and bulk, the p-values of its trials among all gauges, and its remarks."""
+    """Renders a page from its draft and bulk, the p-values of its trials among all gauges, and its
+    remarks."""
     draft, bulk, p_values, remarks = task
     values, series = pickle.loads(bulk)
     findings = [

@@ -30,7 +30,10 @@ _ONE_SIDED = 0.8
 
 @dataclass(frozen=True)
 class Row:
-    """One lead. `verdict` is the key of its plain reading, and `brier` follows the thresholds."""
+    """One lead's row of the table.
+
+    `verdict` is the key of its plain reading, and `brier` follows the thresholds.
+    """
 
     scores: LeadScores
     crps: Estimate
@@ -39,6 +42,7 @@ class Row:
 
     @property
     def reading(self) -> list[Message]:
+        """Gives the sentences that say how well the spread fits."""
         one = self.scores
         if self.verdict in ("no_pairs", "one_member"):
             return [say(f"ensemble.{self.verdict}")]
@@ -52,7 +56,9 @@ class Row:
 
 
 def verdict_of(one: LeadScores) -> str:
-    """The share inside must depart by five points, and by two standard errors of the independent pairs.
+    """Judges an ensemble's spread at one lead, and gives the verdict's key.
+
+    The share inside must depart by five points, and by two standard errors of the independent pairs.
 
     Members that all equal the measurement hold it too, so "wide" also needs more spread than error.
     """
@@ -76,7 +82,10 @@ def verdict_of(one: LeadScores) -> str:
 def ensemble_section(
     data: GaugeData, archive: GaugeArchive, crests: Sequence[Crest]
 ) -> dict[str, Any] | None:
-    """None for single-valued forecasts, and where no pair has its members in the archive."""
+    """Gives what the ensemble section shows.
+
+    It is None for single-valued forecasts, and where no pair has its members in the archive.
+    """
     if not data.plan.ensemble:
         return None
     leads = ensemble_scores(data.plan, data.at_leads, data.pairs)

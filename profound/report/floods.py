@@ -30,7 +30,7 @@ _POINTS_PER_FLOOD, _POINTS_PER_PAGE, _FEWEST_STEPS = 15_000, 900_000, 75
 def write_event_page(
     plan: RunPlan, period: Event, folder: Path, language: Language, since: int | None, executor: Executor
 ) -> Path:
-    """All gauges on one page that stands alone."""
+    """Writes the review of one period, with all gauges on one page that stands alone. Gives its file."""
     points = min(_POINTS_PER_FLOOD, _POINTS_PER_PAGE // len(plan.gauges))
     work = partial(_event_section, period, since, language, points)
     gauges = list(executor.each(work, stored_gauges(open_archive(plan)), len(plan.gauges), "report.writing"))
@@ -59,6 +59,10 @@ def _event_section(
 def flood_section(
     data: GaugeData, language: Language, period: Event | None = None, points: int = _POINTS_PER_FLOOD
 ) -> dict[str, Any]:
+    """Gives the tables and charts of a gauge's flood review, for one `period` if given.
+
+    `points` bounds the size of each chart.
+    """
     found = review(data, period)
     quantity, unit = say(f"report.quantity_{data.plan.quantity.lower()}").text(language), unit_of(data)
     return {

@@ -38,7 +38,7 @@ _CURVE_POINTS = 13
 
 @dataclass(frozen=True)
 class Facts:
-    """What the overview needs of a gauge, too."""
+    """The figures of a gauge that both its page and the overview show."""
 
     name: str
     unit: str
@@ -51,6 +51,7 @@ class Facts:
 
 
 def facts_of(data: GaugeData) -> Facts:
+    """Works out a gauge's skill, the coverage of its bands, and how many pairs were used or dropped."""
     pairs, plan = data.pairs, data.plan
     measure = default_measure(plan, pairs)
     causes = np.bincount(pairs["cause"][~pairs["usable"]]).tolist()
@@ -125,6 +126,7 @@ def page_values(data: GaugeData, archive: GaugeArchive, facts: Facts, language: 
 
 
 def skill_data(skill: list[Skill]) -> dict[str, object]:
+    """Gives the lines of the charts of skill by lead."""
     plain = ("bias", "nse", "kge_2012", "persistence")
     return {
         "leads": [one.lead / HOUR for one in skill],

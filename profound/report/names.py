@@ -11,12 +11,15 @@ from profound.text.units import shown_unit
 
 
 def unit_of(data: GaugeData) -> str:
-    """Where the input states no unit, the quantity's letter stands in."""
+    """Gives a gauge's unit as pages show it.
+
+    Where the input states no unit, the quantity's letter stands in.
+    """
     return shown_unit(data.reference.unit) or data.plan.quantity
 
 
 def case_names(plan: GaugePlan, stated_unit: str, language: Language) -> list[str]:
-    """For case 0 and each case of the plan's one gauge."""
+    """Describes case 0 and each of a gauge's cases in words."""
     thresholds, unit = plan.gauge.thresholds, shown_unit(stated_unit)
 
     def words(key: str, **fields: object) -> str:

@@ -27,7 +27,10 @@ def overview_values(
     changed: Collection[str],
     language: Language,
 ) -> dict[str, Any]:
-    """Gauges rank by skill against persistence, at the lead with pairs that is nearest to a day."""
+    """Gives all that the overview's template needs.
+
+    Gauges rank by skill against persistence, at the lead with pairs that is nearest to a day.
+    """
     filled = Counter(one.lead for facts in gauges for one in facts.skill if one.count)
     lead = min(filled, key=lambda lead: (-filled[lead], abs(lead - DAY)), default=None)
     skill = {

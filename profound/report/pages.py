@@ -23,18 +23,19 @@ PLOTLY_FILE = "plotly.min.js"
 
 
 def plotly_code() -> str:
+    """Gives Plotly's JavaScript."""
     from plotly.offline import get_plotlyjs
 
     return str(get_plotlyjs())
 
 
 def short(value: float) -> float | None:
-    """Five significant digits for a chart; None where undefined."""
+    """Rounds a number to five significant digits for a chart, or gives None where it is undefined."""
     return float(f"{value:.5g}") if math.isfinite(value) else None
 
 
 def shorts(values: Iterable[float]) -> list[float | None]:
-    """As `short`, for many at once."""
+    """Rounds many numbers as `short` does."""
     numbers = np.fromiter(values, float)
     if len(numbers) < _MANY:
         return list(map(short, numbers.tolist()))
@@ -48,7 +49,10 @@ def estimate_lines(found: Sequence[Estimate]) -> dict[str, list[float | None]]:
 
 
 def short_array(values: FloatArray) -> FloatArray:
-    """As `shorts`, with NaN where undefined. A page's data may hold such arrays, which spares long lists."""
+    """Rounds an array as `shorts` does, with NaN where undefined.
+
+    A page's data may hold such arrays, which spares long lists.
+    """
     is_known = np.isfinite(values)
     known = np.where(is_known, values, 0.0)
     places = np.minimum(4 - np.floor(np.log10(np.where(known == 0, 1, np.abs(known)))), 22)
@@ -57,14 +61,14 @@ def short_array(values: FloatArray) -> FloatArray:
 
 
 def listed(values: AnyArray) -> Any:
-    """As lists, nested like the array, with None for NaN."""
+    """Turns an array into lists, nested alike, with None for NaN."""
     items = values.astype(object)
     items[np.isnan(values)] = None
     return items.tolist()
 
 
 def number(value: float, language: Language, decimals: int | None = None) -> str:
-    """By default about three significant digits, and the language's decimal mark."""
+    """Writes a number with the language's decimal mark, by default to about three significant digits."""
     if not math.isfinite(value):
         return "–"
     if decimals is None:
@@ -74,6 +78,7 @@ def number(value: float, language: Language, decimals: int | None = None) -> str
 
 
 def exact(value: float, language: Language) -> str:
+    """Writes a number to ten significant digits at most, with the language's decimal mark."""
     return f"{value:.10g}".replace(".", "." if language == "en" else ",")
 
 
@@ -125,7 +130,10 @@ def _environment(language: Language) -> Environment:
 
 
 def render(template: str, language: Language, *, alone: bool = False, **values: object) -> bytes:
-    """A page that stands `alone` holds Plotly's code; the others load it from the file beside them."""
+    """Fills a page's template.
+
+    A page that stands `alone` holds Plotly's code; the others load it from the file beside them.
+    """
     code = Markup(plotly_code()) if alone else None
     page = _environment(language).get_template(f"{template}.html.j2")
     return page.render(plotly=code, plotly_file=PLOTLY_FILE, **values).encode(errors="replace")

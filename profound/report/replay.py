@@ -18,7 +18,10 @@ _CLASSES = ("< 5 %", "5-20 %", "25-45 %", "50-75 %", "80-95 %", "> 95 %")
 
 @dataclass(frozen=True)
 class PrintedTable:
-    """`name` is the key of its title in `replay.toml`, and `heads` are keys of `table.toml`."""
+    """A table with its cells as text.
+
+    `name` is the key of its title in `replay.toml`, and `heads` are keys of `table.toml`.
+    """
 
     name: str
     heads: list[str]
@@ -30,12 +33,13 @@ def _percent(share: float, language: Language) -> str:
 
 
 def rule() -> Message:
+    """Gives the sentence that says how a method is judged."""
     low, high, least = (round(100 * share) for share in (*PROMISE, LEAST_PROMISE))
     return say("replay.rule", low=low, high=high, least=least, fewest=FEWEST_JUDGED)
 
 
 def verdict(found: Judgement, language: Language) -> str:
-    """Which method to publish."""
+    """Says which method to publish."""
     overall = found.overall
     return say(
         f"replay.{found.verdict}",
@@ -52,7 +56,7 @@ def verdict(found: Judgement, language: Language) -> str:
 
 
 def facts(found: Judgement) -> list[Message]:
-    """What was judged, and how often `adaptive` fell back."""
+    """Says what was judged, and how often `adaptive` fell back."""
     lines = [say("replay.judged", count=found.overall.count, rows=found.rows, fewest=FEWEST_ERRORS)]
     if found.origins:
         counts = {origin.name.lower(): found.origins[origin] for origin in Origin}
@@ -61,7 +65,10 @@ def facts(found: Judgement) -> list[Message]:
 
 
 def tables(found: Judgement, language: Language) -> list[PrintedTable]:
-    """Where the method is `empirical` itself, without the columns that compare with it."""
+    """Gives the tables of a judgement.
+
+    Where the method is `empirical` itself, they lack the columns that compare with it.
+    """
     if not found.overall.count:
         return []
 
@@ -142,6 +149,7 @@ def _lines(found: Judgement) -> dict[str, object]:
 
 
 def replay_page(judgements: Sequence[Judgement], remarks: list[str], language: Language) -> bytes:
+    """Renders the page of a replay, with the judgement of each gauge."""
     gauges = [
         {
             "name": found.gauge,

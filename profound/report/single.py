@@ -25,7 +25,7 @@ def bands_page(
     language: Language,
     with_thresholds: bool = False,
 ) -> bytes:
-    """The latest forecasts of each gauge, newest first."""
+    """Renders the fan charts of the latest forecasts of each gauge, newest first."""
     data = [_gauge_chart(one, language, with_thresholds) for one in gauges if len(one.issue)]
     return render(
         "bands",
@@ -77,12 +77,14 @@ def _origins(one: GaugeBands, rows: slice) -> dict[str, object]:
 
 
 def score_name(row: Comparison, language: Language) -> str:
+    """Names a compared score, with its threshold if it has one."""
     return row.score if row.threshold is None else f"TS {exact(row.threshold, language)}"
 
 
 def comparison_page(
     rows: Sequence[Comparison], jobs: Sequence[str], remarks: list[str], language: Language
 ) -> bytes:
+    """Renders the page that compares two jobs, gauge by gauge."""
     gauges, data = [], []
     for name, found in groupby(rows, key=lambda row: row.gauge):
         scores: dict[str, list[Comparison]] = {}

@@ -14,16 +14,19 @@ _POINTS_PER_PAGE = 20_000
 
 
 def day_text(time: int) -> str:
+    """Writes a time, as a date alone if it is midnight."""
     return time_text(int(time)).removesuffix(" 00:00")
 
 
 def moment(series: Series, index: int) -> Message:
+    """Says when a value of the series falls: by its step's name, or else by its date."""
     if series.steps:
         return say("stability.at", time=series.steps[index])
     return say("stability.on", time=day_text(series.time[index]))
 
 
 def series_name(series: Series, language: Language) -> str:
+    """Names a series for the reader."""
     if not series.kind:
         return series.name
     return say(f"stability.{series.kind}", lead=hours_text(series.lead), measure=series.measure).text(
@@ -32,6 +35,7 @@ def series_name(series: Series, language: Language) -> str:
 
 
 def changes_text(series: Series, cuts: Sequence[int], language: Language) -> str:
+    """Says when the mean changed, and from what to what."""
     means = [
         f"{number(mean, language)} {series.unit}".strip().replace("−", "-")
         for mean in segment_means(series.values, cuts)
@@ -43,6 +47,7 @@ def changes_text(series: Series, cuts: Sequence[int], language: Language) -> str
 
 
 def verdict_text(series: Series, found: Stability | None, language: Language) -> str:
+    """Says whether a series is steady or has changed, or why that cannot be tested."""
     count = len(series.values)
     if found is None:
         key = "stability.short" if count < FEWEST_VALUES else "stability.constant"
@@ -58,7 +63,7 @@ def verdict_text(series: Series, found: Stability | None, language: Language) ->
 def chart_data(
     findings: Sequence[tuple[Series, Stability | None]], language: Language
 ) -> list[dict[str, object]]:
-    """The series that have values, each with the spans and means of its segments."""
+    """Gives a chart for each series that has values, with the spans and means of its segments."""
     charts = []
     for series, found in (finding for finding in findings if len(finding[0].values)):
         cuts = found.cuts if found else []

@@ -9,7 +9,10 @@ _GAP = 3
 
 
 def thinned(values: FloatArray, most: int) -> IntArray:
-    """At most about `most` rows: both ends, and the least and the greatest of each run. None is NaN."""
+    """Chooses at most about `most` rows: both ends, and the least and the greatest of each run.
+
+    No value may be NaN.
+    """
     if len(values) <= most:
         return np.arange(len(values))
     bucket = np.arange(len(values)) * (most // 2) // len(values)
@@ -28,8 +31,11 @@ def evenly(count: int, most: int) -> IntArray:
 
 
 def line(time: IntArray, values: FloatArray, most: int) -> dict[str, object]:
-    """`steps` are the minutes from each point to the next, the first counted from 1970. `gaps` are the
-    points before which the line breaks."""
+    """Gives a series as a chart's line of at most about `most` points.
+
+    `steps` are the minutes from each point to the next, the first counted from 1970. `gaps` are the points
+    before which the line breaks.
+    """
     rows, distances = thinned(values, most), np.diff(time)
     gaps = np.flatnonzero(distances > _GAP * np.median(distances)) + 1 if len(distances) else rows[:0]
     return {

@@ -31,6 +31,7 @@ class Statistics:
 
     @cached_property
     def summaries(self) -> list[Summary]:
+        """Gives the summary of each of the plan's measures."""
         return [summarise(self.data, measure) for measure in self.data.plan.measures]
 
     @cached_property
@@ -40,7 +41,7 @@ class Statistics:
         return [((self.data.gauge.name, scores.lead / HOUR), scores) for scores in found]
 
     def samples(self, summary: Summary) -> Iterator[tuple[tuple[str, str, float, int], tuple[int, int]]]:
-        """The key of each of the summary's samples, and its cell in the summary's tables."""
+        """Gives the key of each of the summary's samples, and its cell in the summary's tables."""
         for row, lead in enumerate(self.data.plan.leads):
             for case in range(summary.samples.cases):
                 yield (self.data.gauge.name, summary.measure, lead.seconds / HOUR, case), (row, case)
@@ -48,7 +49,8 @@ class Statistics:
 
 @dataclass(frozen=True)
 class TidyTable:
-    """`columns` are names, set apart by blanks."""
+    """A kind of table: its columns' names, set apart by blanks, and the function that gives a
+    gauge's rows."""
 
     columns: str
     rows: Callable[[Statistics], Iterator[Row]]
@@ -156,7 +158,8 @@ def _roc(gauge: Statistics) -> Iterator[Row]:
 
 TABLES = {
     "skill": TidyTable(
-        "station lead_hours n bias mae mae_low mae_high rmse rmse_low rmse_high nse kge_2012 persistence_skill",
+        "station lead_hours n bias mae mae_low mae_high rmse rmse_low rmse_high "
+        "nse kge_2012 persistence_skill",
         _skill,
     ),
     "means": TidyTable("station statistic lead_hours case n value", _means),

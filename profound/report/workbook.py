@@ -24,7 +24,10 @@ _WIDTHS = {"station": 24, "time": 20, "meaning": 50, "moment": 20}
 
 
 def write_workbook(file: Path, loaded: Iterable[GaugeData], language: Language) -> None:
-    """Only one gauge is in memory at a time. A table with no rows gets no sheet."""
+    """Writes the tables of all gauges as an Excel workbook.
+
+    Only one gauge is in memory at a time. A table with no rows gets no sheet.
+    """
     if file.suffix.lower() != ".xlsx" or file.is_dir():
         raise UserError(say("workbook.not_xlsx", file=file))
     book = Workbook(write_only=True)
@@ -62,6 +65,7 @@ class _Sheets:
         self.sheets: list[Any] = []
 
     def append(self, row: Row) -> None:
+        """Adds a row, on a new sheet if need be."""
         if not self.sheets or self._filled == MOST_ROWS:
             self.close()
             self._begin()
@@ -69,6 +73,7 @@ class _Sheets:
         self._filled += 1
 
     def close(self) -> None:
+        """Finishes the last sheet, and gives it a filter."""
         if self.sheets:
             self.sheets[-1].auto_filter.ref = f"A1:{get_column_letter(len(self._columns))}{self._filled}"
             self.sheets[-1].close()

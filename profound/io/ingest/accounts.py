@@ -12,7 +12,7 @@ from profound.messages import Message, say, warn
 
 @dataclass
 class Account:
-    """Of one gauge's forecasts or measurements: `left` are those of the values `read` not yet set aside."""
+    """The tally of one gauge's forecasts or measurements: the values `read`, and those set aside by cause."""
 
     gauge: str
     what: Message
@@ -22,9 +22,11 @@ class Account:
 
     @property
     def left(self) -> int:
+        """Gives the number of values read and not yet set aside."""
         return self.read - sum(self.aside.values())
 
     def set_aside(self, cause: str, count: int | np.integer) -> None:
+        """Counts values as left out for a cause."""
         self.aside[cause] = self.aside.get(cause, 0) + int(count)
 
     def look_at(self, plan: GaugePlan, values: FloatArray) -> None:
@@ -36,6 +38,7 @@ class Account:
             self.set_aside("zero", np.count_nonzero(values == 0))
 
     def close(self) -> Iterator[Message]:
+        """Gives the log's lines on the tally, and warns of negative values."""
         if count := self.aside.get("negative"):
             yield warn("series.negative", gauge=self.gauge, what=self.what, count=count, least=self.least)
         if self.read:

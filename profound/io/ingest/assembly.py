@@ -20,8 +20,8 @@ from profound.text.units import measures
 
 @dataclass(frozen=True)
 class Delivery:
-    """All that the inputs hold for one gauge. `forecasts` come in one or more portions of whole months, oldest
-    first. They can be gone through once, and only then are the notes on the delivery complete."""
+    """All that the inputs hold for one gauge. `forecasts` come in one or more portions of whole months,
+    oldest first. They can be gone through once, and only then are the notes on the delivery complete."""
 
     forecasts: Iterator[Issued]
     readings: Readings
@@ -29,7 +29,11 @@ class Delivery:
 
 
 def reference_of(forecasts: BatchSource, measurements: BatchSource, stored: Reference) -> Reference:
-    """What is stored, else what the measurements have. Of several offsets the smallest is standard time."""
+    """Chooses a gauge's unit and clock: what is stored, else what the measurements have, else what the
+    forecasts have.
+
+    Of several offsets the smallest is standard time.
+    """
     sides = [_labels_with_rows(measurements), _labels_with_rows(forecasts)]
     zones = [min(found) for side in sides if (found := [x.zone for x in side if x.zone is not None])]
     units = [label.unit for side in sides for label in side if label.unit]
@@ -45,6 +49,9 @@ def _labels_with_rows(source: BatchSource) -> list[Label]:
 def delivery_of(
     plan: GaugePlan, forecasts: BatchSource, measurements: BatchSource, stored: Reference
 ) -> Delivery:
+    """Makes a gauge's inputs into a delivery, on the `stored` clock and in the `stored` unit where there are
+    any.
+    """
     reference = reference_of(forecasts, measurements, stored)
     is_height = reference.unit.startswith(("m+", "m ü"))
     if reference.unit and measures(reference.unit) != plan.quantity and not is_height:
@@ -72,7 +79,7 @@ def _incoming(role: Role, source: BatchSource, gauge: Gauge, reference: Referenc
 def assemble(
     plan: GaugePlan, forecasts: BatchSource, measurements: BatchSource, stored: Reference
 ) -> tuple[Forecasts, Measurements, Reference]:
-    """The series that the plan would evaluate if this delivery were the only one."""
+    """Gives the series that the plan would evaluate if this delivery were the only one."""
     found = delivery_of(plan, forecasts, measurements, stored)
     issued = joined([forecasts_of(portion, plan) for portion in found.forecasts])
     return issued, found.readings.present(negative_is_missing(plan)), found.reference

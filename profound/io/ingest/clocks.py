@@ -22,6 +22,7 @@ _Seen = Counter[tuple[Label, int, int]]
 
 
 def flag_of(role: Role | None, what: str) -> str:
+    """Names the flag that states an input's zone or unit."""
     return f"--{'forecasts' if role == 'forecast' else 'observations'}-{what}"
 
 
@@ -31,6 +32,7 @@ def stated_for(plan: Plan, role: Role) -> list[str]:
 
 
 def as_stated(batch: Batch, plan: Plan, role: Role) -> Batch:
+    """Gives a batch the zone and unit that the plan states, and puts it in standard time."""
     (found,) = in_standard_time([batch], Reading(role), *stated_for(plan, role))
     return found
 
@@ -38,7 +40,10 @@ def as_stated(batch: Batch, plan: Plan, role: Role) -> Batch:
 def in_standard_time(
     batches: Iterable[Batch], reading: Reading, zone: str = "", unit: str = ""
 ) -> Iterator[Batch]:
-    """The batches of one file. `zone` and `unit` hold for the series that state none."""
+    """Takes summer time out of the batches of one file.
+
+    `zone` and `unit` hold for the series that state none.
+    """
     given, seen = named_zone(zone) if zone else None, _Seen()
     for batch in batches:
         if given or unit:
@@ -134,7 +139,7 @@ def _without_summer_time(batch: Batch, key: str, reading: Reading, seen: _Seen) 
 
 
 def hours_in(times: IntArray) -> IntArray:
-    """The start of each hour that has any of these times."""
+    """Gives the start of each hour that has any of these times."""
     if not len(times):
         return np.empty(0, np.int64)
     first, span = int(times.min()) // HOUR, int(np.ptp(times)) // HOUR
@@ -144,8 +149,9 @@ def hours_in(times: IntArray) -> IntArray:
 
 
 def clock_change_in(times: IntArray, repeated: IntArray) -> int | None:
-    """02:00 of a night on which plain times show Central Europe's clocks changing: that hour is absent
-    in spring, or in autumn it alone is among the `repeated` times."""
+    """Finds 02:00 of a night on which plain times show Central Europe's clocks changing: that hour is absent
+    in spring, or in autumn it alone is among the `repeated` times.
+    """
     hours = hours_in(times) // HOUR
     days = distinct(hours // 24)
     sundays = days[days % 7 == 3]

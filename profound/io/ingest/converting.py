@@ -14,12 +14,13 @@ from profound.text.units import factor
 
 @dataclass(frozen=True)
 class Rescaling:
-    """For each label, the factor of its values and the seconds to add to its times."""
+    """A conversion: for each label, the factor of its values and the seconds to add to its times."""
 
     scale: FloatArray
     shift: IntArray
 
     def of(self, batch: Batch) -> Batch:
+        """Gives the batch with its values and times converted."""
         time, value, pieces = batch.time, batch.value, batch.pieces
         scale, shift = self.scale[pieces["label"]], self.shift[pieces["label"]]
         if (scale != 1).any():
@@ -32,13 +33,13 @@ class Rescaling:
 
 
 def filled_labels(source: BatchSource) -> list[int]:
-    """The numbers of the labels that have rows."""
+    """Gives the numbers of the labels that have rows."""
     found: list[int] = np.unique(source.pieces["label"][source.pieces["length"] > 0]).tolist()
     return found
 
 
 def unit_factor(source: str, target: str, gauge: str, what: Message) -> float:
-    """Units that cannot be converted are refused."""
+    """Gives the factor from one unit to another. Units that cannot be converted are refused."""
     scale = factor(source, target)
     if scale is None:
         raise UserError(say("series.units", gauge=gauge, what=what, source=source, target=target))
@@ -46,12 +47,15 @@ def unit_factor(source: str, target: str, gauge: str, what: Message) -> float:
 
 
 def scaled(values: FloatArray, scale: float) -> FloatArray:
-    """Values that keep their unit keep all their digits too."""
+    """Multiplies values by a unit's factor. Values that keep their unit keep all their digits too."""
     return values if scale == 1 else denoise(values * scale)
 
 
 def conversion_to(to: Reference, source: BatchSource, gauge: str, what: Message) -> Rescaling:
-    """`what` names the series in messages."""
+    """Works out how to bring series to a unit and a clock, and notes each change.
+
+    `what` names the series in messages.
+    """
     found = Rescaling(np.ones(len(source.labels)), np.zeros(len(source.labels), np.int64))
     for index in filled_labels(source):
         label = source.labels[index]
@@ -66,4 +70,5 @@ def conversion_to(to: Reference, source: BatchSource, gauge: str, what: Message)
 
 
 def converted(batch: Batch, to: Reference, gauge: str, what: Message) -> Batch:
+    """Gives a batch in the unit and on the clock of a reference."""
     return conversion_to(to, batch, gauge, what).of(batch)

@@ -17,7 +17,10 @@ _SUSPICIOUS_FACTOR = 8
 def doubts(
     plan: GaugePlan, forecasts: Forecasts, measurements: Measurements, pairs: Pairs
 ) -> Iterator[Message]:
-    """`pairs` are those of the periods in question."""
+    """Warns of leads, thresholds, periods and units that do not fit a gauge's data.
+
+    `pairs` are those of the periods in question.
+    """
     name, longest = plan.gauge.name, int(forecasts.step.max(initial=0)) * plan.step
     if longest and (beyond := [lead.hours for lead in plan.leads if lead.seconds > longest]):
         yield warn("check.long_leads", gauge=name, leads=beyond, longest=longest / HOUR)
@@ -39,7 +42,8 @@ def doubts(
 
 
 def _factor(gauge: str, pairs: Pairs) -> Iterator[Message]:
-    """Another unit shows in the means and in the medians. One wild value, or a nearly dry river, moves only one."""
+    """Another unit shows in the means and in the medians. One wild value, or a nearly dry river,
+    moves only one."""
     forecast, observed = (np.abs(pairs[column][pairs["usable"]]) for column in ("forecast", "observed"))
 
     def is_suspicious(factor: float) -> bool:

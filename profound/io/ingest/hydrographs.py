@@ -19,18 +19,20 @@ class Replaced:
 
 
 def reading_order(pieces: Pieces) -> IntArray:
-    """Without the pieces that have no rows."""
+    """Gives the numbers of the pieces in the order in which they were read, without those that have
+    no rows."""
     order = np.lexsort((pieces["line"], pieces["record"], pieces["file"]))
     found: IntArray = order[pieces["length"][order] > 0]
     return found
 
 
 def in_reading_order(batch: Batch) -> Batch:
+    """Sorts a batch's pieces as they were read, and drops those that have no rows."""
     return batch.take(reading_order(batch.pieces))
 
 
 def first_rows(source: BatchSource, order: IntArray) -> IntArray:
-    """For the pieces in reading order, the earliest time of each one's record."""
+    """Gives the earliest time of each piece's record, for the pieces in reading order."""
     filled, earliest = np.sort(order), np.zeros(len(source.pieces), np.int64)
     for part in portions(source.pieces["length"][filled], np.arange(len(filled))):
         batch = source.take(filled[part])
@@ -40,22 +42,28 @@ def first_rows(source: BatchSource, order: IntArray) -> IntArray:
 
 
 def issue_times(source: BatchSource, order: IntArray) -> IntArray:
-    """Of the pieces in reading order. A forecast that states none was issued at its earliest row."""
+    """Gives the issue times of the pieces in reading order.
+
+    A forecast that states none was issued at its earliest row.
+    """
     stated: IntArray = source.pieces["issue"][order]
     is_absent = stated == NO_TIME
     return np.where(is_absent, first_rows(source, order), stated) if is_absent.any() else stated
 
 
 def with_issue_times(batch: Batch) -> Batch:
-    """Of a batch in reading order."""
+    """Fills in the issue times that a batch in reading order lacks."""
     pieces = batch.pieces.copy()
     pieces["issue"] = issue_times(batch, np.arange(len(pieces)))
     return replace(batch, pieces=pieces)
 
 
 def versions_of(batch: Batch, forecast: IntArray) -> tuple[IntArray, list[IntArray]]:
-    """The pieces of the forecasts that a batch in reading order holds once; then of the others those of the
-    first version, the second, and so on. All are sorted by `forecast`, which says whose each piece is."""
+    """Sets apart the versions of the forecasts in a batch in reading order.
+
+    Gives the pieces of the forecasts that it holds once; then of the others those of the first version, the
+    second, and so on. All are sorted by `forecast`, which says whose each piece is.
+    """
     if (forecast[1:] > forecast[:-1]).all():
         return np.arange(len(forecast)), []
     order = np.argsort(forecast, kind="stable")
@@ -69,7 +77,7 @@ def versions_of(batch: Batch, forecast: IntArray) -> tuple[IntArray, list[IntArr
 
 
 def last_forecasts(batch: Batch) -> tuple[Batch, Replaced]:
-    """For each issue time, in rising order, the forecast read last; `kor` outranks all others."""
+    """Keeps the forecast read last for each issue time, in rising order. `kor` outranks all others."""
     corrected = np.array([label.mark == "kor" for label in batch.labels], bool)[batch.pieces["label"]]
     order = np.lexsort((corrected, batch.pieces["issue"]))
     pieces = batch.pieces[order]
@@ -89,7 +97,7 @@ def last_forecasts(batch: Batch) -> tuple[Batch, Replaced]:
 
 
 def last_values(key: IntArray, value: FloatArray) -> tuple[IntArray, FloatArray, int]:
-    """For each key in rising order the last value that is not missing; and how many were replaced."""
+    """Keeps the last value that is not missing for each key, in rising order, and counts those replaced."""
     present = ~np.isnan(value)
     if not present.all():
         key, value = key[present], value[present]

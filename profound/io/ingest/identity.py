@@ -12,17 +12,21 @@ Marks = Mapping[str, str]
 
 
 def marks_of(label: Label) -> dict[str, str]:
-    """Each kind of mark with its value. One that the series leaves out fits any other."""
+    """Gives what marks a series, such as its id and member, by kind.
+
+    A mark that the series leaves out fits any other.
+    """
     stated = {"id": label.code, "parameter": label.parameter or "-", "member": label.member or "-"}
     return {kind: value for kind, value in (stated | dict(label.traits)).items() if value}
 
 
 def common_marks(labels: Iterable[Label]) -> dict[str, str]:
-    """Of labels that are one series."""
+    """Gives the marks that are stated among labels which are one series."""
     return {kind: value for label in labels for kind, value in marks_of(label).items() if value != "-"}
 
 
 def differing_kinds(marks: Iterable[Marks]) -> list[str]:
+    """Gives the kinds of mark in which some series differ."""
     values = defaultdict(set)
     for own in marks:
         for kind, value in own.items():
@@ -31,6 +35,7 @@ def differing_kinds(marks: Iterable[Marks]) -> list[str]:
 
 
 def marks_text(marks: Marks, kinds: Iterable[str]) -> str:
+    """Writes the marks of these kinds as `kind=value`."""
     return " ".join(f"{kind}={marks[kind]}" for kind in kinds if kind in marks)
 
 
@@ -47,18 +52,20 @@ def kinds_fitting(marks: Marks, picks: Sequence[str]) -> set[str]:
 
 
 def has_word(text: str, word: str) -> bool:
+    """Tells whether a text holds a whole word, in any loose spelling."""
     return bool(word.strip() and re.search(rf"(?<![^\W_]){re.escape(loose(word))}(?![^\W_])", loose(text)))
 
 
 def fitting(labels: Sequence[Label], pick: str) -> list[Label]:
-    """Gives the labels with a mark that the pick names whole; failing that, with one that has it as a word."""
+    """Gives the labels with a mark that the pick names whole; failing that, with one that has it as
+    a word."""
     return [x for x in labels if kinds_picked(marks_of(x), [pick])] or [
         x for x in labels if kinds_fitting(marks_of(x), [pick])
     ]
 
 
 def picked_from(labels: list[Label], picks: Sequence[str]) -> list[Label]:
-    """Each pick in turn narrows the choice, unless it fits none."""
+    """Gives the labels that the picks choose. Each pick in turn narrows the choice, unless it fits none."""
     for pick in picks:
         labels = fitting(labels, pick) or labels
     return labels

@@ -22,7 +22,7 @@ class IncomingSeries:
     account: Account
 
     def take(self, index: IntArray, plan: GaugePlan) -> Batch:
-        """These pieces, converted and without the marks for missing values. They enter the account."""
+        """Gives these pieces, converted and without the marks for missing values. They enter the account."""
         batch = self.source.take(index)
         self.account.read += len(batch.value)
         self.account.set_aside("missing", np.count_nonzero(np.isnan(batch.value)))
@@ -38,5 +38,5 @@ class IncomingSeries:
 
     @property
     def states_no_zone(self) -> bool:
-        """So that its times may be those of a wall clock."""
+        """Tells whether a series states no zone, so that its times may be those of a wall clock."""
         return any(label.zone is None and not label.is_counted for label in self.source.labels)

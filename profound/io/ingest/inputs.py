@@ -43,7 +43,10 @@ _Skipped = dict[tuple[str, ...], set[tuple[int, int]]]
 
 
 def named_source(path: str, usual: Source | None) -> Source:
-    """An input that a call names, in any format. In the job's own format, gauges are found as the job finds them."""
+    """Describes an input that a call names, in any format.
+
+    In the job's own format, gauges are found as the job finds them.
+    """
     from profound.io.formats.detection import format_of
 
     first = input_files(Path(), path, stem=bool(usual and usual.format == "WSV"))[0]
@@ -57,7 +60,10 @@ def named_source(path: str, usual: Source | None) -> Source:
 def read_files(
     files: Sequence[Path], form: Format, reading: Reading, zone: str = "", unit: str = ""
 ) -> Iterator[Batch]:
-    """`zone` and `unit` hold for the series that state none."""
+    """Reads files of one format as batches in standard time.
+
+    `zone` and `unit` hold for the series that state none.
+    """
     given = named_zone(zone) if zone else None
     reading = replace(reading, is_zone_given=bool(zone), is_unit_given=bool(unit))
     may_join = form == "LILA" and not (given and given.local)  # each file shows its own clock changes
@@ -74,7 +80,8 @@ def read_files(
 def _read(
     plans: Sequence[GaugePlan], gauges: Sequence[Gauge], role: Role, spool: Spool, advance: Advance | None
 ) -> dict[str, list[Label]]:
-    """Fills the spool, and gives the labels of each plan's gauge. `gauges` are all that the input is read for."""
+    """Fills the spool, and gives the labels of each plan's gauge. `gauges` are all that the input
+    is read for."""
     plan = plans[0]
     source, files = source_of(plan, role), files_of(plan, role)
     size = sum(file.stat().st_size for file in files)
@@ -142,7 +149,8 @@ def gauge_series(plans: Sequence[GaugePlan]) -> Iterator[tuple[Gauge, Forecasts,
 
 @dataclass
 class Inputs:
-    """A job's inputs, read. `series` has, by role and gauge, the spool that holds its rows and their labels."""
+    """A job's inputs, read. `series` has, by role and gauge, the spool that holds its rows and
+    their labels."""
 
     series: dict[tuple[Role, str], tuple[Spool, list[Label]]] = field(default_factory=dict)
     is_one_gmd_file: bool = False
@@ -155,7 +163,7 @@ class Inputs:
         """Gives a gauge's forecasts and measurements. Either may be empty."""
         issued, measured = (self.labels(role, gauge) for role in ROLES)
         if self.is_one_gmd_file:
-            # A GMD block with no mark and no issue time fits either role, and must not be its own measurement.
+            # A GMD block with no mark and no issue time fits either role, and cannot be its own measurement.
             blocks = {(label.alias, label.code) for label in issued}
             measured = [x for x in measured if x.origin != "mes" or (x.alias, x.code) not in blocks]
         forecasts, measurements = (

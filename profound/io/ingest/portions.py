@@ -10,7 +10,10 @@ VALUES_PER_PORTION = 200_000
 
 
 def portions(lengths: IntArray, starts: IntArray) -> Iterator[slice]:
-    """Of pieces with these lengths, cut only at `starts`. Where those are far apart, a portion is larger."""
+    """Cuts pieces with these lengths into portions, only at `starts`.
+
+    Where those are far apart, a portion is larger.
+    """
     before = np.append(0, np.cumsum(lengths))
     bounds = np.append(starts, len(lengths))
     values, at = before[bounds], 0
@@ -21,6 +24,9 @@ def portions(lengths: IntArray, starts: IntArray) -> Iterator[slice]:
 
 
 def whole_months(lengths: IntArray, issue: IntArray) -> list[slice]:
-    """Of pieces by rising issue time. Even of no pieces there is one portion."""
+    """Cuts pieces, sorted by issue time, into portions of whole months.
+
+    Even of no pieces there is one portion.
+    """
     months = issue.astype("datetime64[s]").astype("datetime64[M]")
     return list(portions(lengths, run_starts(months))) or [slice(0)]

@@ -16,7 +16,8 @@ from profound.methods.pairs.deliveries import best_rows, is_void
 
 @dataclass(frozen=True)
 class DisplacedRows:
-    """The rows that another one for the same time displaced, with their own value and with the one that holds."""
+    """The rows that another one for the same time displaced, with their own value and with the one
+    that holds."""
 
     time: IntArray
     lost: FloatArray
@@ -29,6 +30,7 @@ NO_REPEATS = DisplacedRows(np.empty(0, np.int64), np.empty(0), np.empty(0))
 def best_and_repeats(
     key: IntArray, time: IntArray, value: FloatArray, plan: GaugePlan
 ) -> tuple[IntArray | slice, DisplacedRows]:
+    """Chooses the row that holds for each key, and gives the rows that it displaces."""
     best = best_rows(key, value, negative_is_missing(plan))
     rows = np.empty(0, np.int64) if isinstance(best, slice) else np.delete(np.arange(len(key)), best)
     return best, DisplacedRows(time[rows], value[rows], value[best][np.searchsorted(key[best], key[rows])])
@@ -37,7 +39,10 @@ def best_and_repeats(
 def conflicts(
     incoming: IncomingSeries, times: IntArray, parts: list[DisplacedRows], role: Role, plan: GaugePlan
 ) -> Iterator[Message]:
-    """`times` has each hour in which the side has rows, if it states no zone."""
+    """Warns of differing values for one time, and of times that show a change of the clocks.
+
+    `times` has each hour in which the input has rows, if it states no zone.
+    """
     time, lost, kept = (
         np.concatenate([getattr(p, name) for p in parts]) for name in ("time", "lost", "kept")
     )

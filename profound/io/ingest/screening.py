@@ -30,8 +30,11 @@ def screen(
     *,
     thinned: bool = False,
 ) -> list[Message]:
-    """Measurements outside `fresh` are only context. `thinned` says that the forecasts were delivered
-    with further values between the plan's steps, so that they are no daily values."""
+    """Gives the warnings on a gauge's suspect values.
+
+    Measurements outside `fresh` are only context. `thinned` says that the forecasts were delivered with
+    further values between the plan's steps, so that they are no daily values.
+    """
     begin, end = fresh or ALL_TIME.seconds
     series = measurements.usable(plan.keep_zeros)
     time, value = series.time, series.value

@@ -24,11 +24,12 @@ _BY_NAME_ALONE = ("LILA", "GMD", "WSV")  # their codes are short, and need not b
 
 
 def key_of(name: str) -> str:
+    """Gives the form in which names are compared, loose in spelling and spacing."""
     return " ".join(loose(name).split())
 
 
 def wanted_names(gauge: Gauge, role: Role, source: Source) -> list[str]:
-    """What to look for, in order of preference."""
+    """Gives the names under which to look for a gauge, in order of preference."""
     own = gauge.forecast_name if role == "forecast" else gauge.measurement_name
     if source.format == "GMD" and source.by_code:
         return [gauge.code]
@@ -38,7 +39,7 @@ def wanted_names(gauge: Gauge, role: Role, source: Source) -> list[str]:
 
 
 def names_of(label: Label, source: Source) -> tuple[str, ...]:
-    """The names that a series answers to, the most telling first."""
+    """Gives the names that a series answers to, the most telling first."""
     if source.format == "LILA":
         return (label.name,)
     if source.format == "GMD":
@@ -47,7 +48,10 @@ def names_of(label: Label, source: Source) -> tuple[str, ...]:
 
 
 def search_keys(gauges: Sequence[Gauge], role: Role, source: Source) -> set[str]:
-    """A series with none of these names belongs to no gauge, and need not be kept."""
+    """Gives the keys of all the names that the gauges may have in an input.
+
+    A series with none of these names belongs to no gauge, and need not be kept.
+    """
     names = [name for gauge in gauges for name in wanted_names(gauge, role, source)]
     return {key_of(name) for name in (*names, *map(_without_mark, names))}
 
@@ -60,7 +64,7 @@ def _without_mark(name: str) -> str:
 
 
 def has_role(label: Label, role: Role, plan: Plan, source: Source) -> bool:
-    """Whether origin and quantity let the series serve as forecast or as measurement."""
+    """Tells whether origin and quantity let the series serve as forecast or as measurement."""
     named = any(loose(label.parameter) == loose(parameter) for parameter in plan.parameters)
     if label.quantity not in (plan.quantity, "") and (not named or label.quantity in ("Q", "W")):
         return False
@@ -74,7 +78,8 @@ def has_role(label: Label, role: Role, plan: Plan, source: Source) -> bool:
 
 
 def may_belong(label: Label, keys: set[str], source: Source) -> bool:
-    """Whether a series can turn out to be a gauge's: by a name, by its station's id, or by having none."""
+    """Tells whether a series can turn out to be a gauge's: by a name, by its station's id, or by
+    having none."""
     by_id = bool(label.code) and source.format not in _BY_NAME_ALONE
     return by_id or label.is_unnamed or any(key_of(name) in keys for name in names_of(label, source))
 
@@ -197,13 +202,13 @@ def _checked_by_code(
 
 
 def picked(labels: list[Label], field: str, wanted: Sequence[str]) -> list[Label]:
-    """The labels with one of the wanted members or parameters; all, if none of them has one."""
+    """Gives the labels with one of the wanted members or parameters; all, if none of them has one."""
     names = {loose(name) for name in wanted}
     return [label for label in labels if loose(getattr(label, field)) in names] or labels
 
 
 def narrowed(labels: list[Label], picks: Sequence[str]) -> list[Label]:
-    """What the picks leave of each station's forecasts and measurements."""
+    """Gives what the picks leave of each station's forecasts and measurements."""
     stations = defaultdict(list)
     for label in labels:
         stations[label.code or label.name, label.origin].append(label)

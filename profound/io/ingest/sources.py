@@ -11,6 +11,7 @@ from profound.paths import input_files, is_open_ended
 
 
 def source_of(plan: Plan, role: Role) -> Source:
+    """Gives a job's input for a role. Refused if it names none."""
     source = plan.forecasts if role == "forecast" else plan.measurements
     if source is None:
         raise UserError(say("series.no_source", keyword=spelt(f"{role}_path", plan.language)))
@@ -18,6 +19,7 @@ def source_of(plan: Plan, role: Role) -> Source:
 
 
 def files_of(plan: Plan, role: Role) -> list[Path]:
+    """Gives the files of a job's input for a role."""
     source = source_of(plan, role)
     return input_files(plan.folder, source.path, stem=source.format == "WSV")
 
@@ -35,8 +37,11 @@ def input_size(plan: Plan, roles: Iterable[Role] = ROLES) -> int:
 
 
 def delivered_roles(plan: Plan) -> list[Role]:
-    """The inputs that have files. A continued evaluation goes on without one of them, and without both
-    if they are folders or patterns. Two named files that are absent point to a fault in the set-up."""
+    """Gives the inputs that have files.
+
+    A continued evaluation goes on without one of them, and without both if they are folders or patterns. Two
+    named files that are absent point to a fault in the set-up.
+    """
     absent: dict[Role, UserError] = {}
     for role in ROLES:
         try:

@@ -25,7 +25,10 @@ _ROW_BYTES = 16
 
 @dataclass
 class Spool:
-    """It starts in memory. With a `prefix`, its file has a name, so that other processes can read it."""
+    """A temporary store of the series that were read, by label.
+
+    It starts in memory. With a `prefix`, its file has a name, so that other processes can read it.
+    """
 
     _prefix: str
     _file: IO[bytes] = field(default_factory=BytesIO)
@@ -36,6 +39,7 @@ class Spool:
     _last: Written | None = None
 
     def add(self, batch: Batch) -> None:
+        """Takes in a batch, which may wait to be written with others."""
         self._waiting.append(batch)
         self._rows += len(batch.time) + 4 * len(batch.pieces)
         is_long = len(batch.time) > _ROWS_PER_PART * len(batch.labels)
@@ -43,16 +47,18 @@ class Spool:
             self._flush()
 
     def labels(self) -> list[Label]:
+        """Gives the labels of all that was added."""
         self._flush()
         return list(self._positions)
 
     def load(self, labels: list[Label]) -> Batch:
+        """Reads all rows of these labels into memory."""
         positions = self._positions_of(labels)
         parts = parts_at(self._file, positions)
         return parts.read(self._file, np.arange(len(parts.heads.pieces)))
 
     def share(self, labels: list[Label]) -> BatchSource:
-        """As `load`, but the rows stay on disk if they can."""
+        """Gives the series of these labels as `load` does, but leaves the rows on disk if it can."""
         positions = self._positions_of(labels)
         return Share(self._path, positions) if self._path else self.load(labels)
 
@@ -86,7 +92,7 @@ class Spool:
         self._file.write(memory.getvalue())
 
     def close(self) -> None:
-        """A file that cannot go now goes with the job's next command."""
+        """Closes and deletes the spool's file. A file that cannot go now goes with the job's next command."""
         with suppress(OSError):
             self._file.close()
         if self._path:
@@ -95,12 +101,15 @@ class Spool:
 
 
 def open_spool(prefix: str = "") -> AbstractContextManager[Spool]:
+    """Opens an empty spool for a `with` block."""
     return closing(Spool(prefix))
 
 
 def claim_prefix(locked: Path) -> str:
-    """For the spools of the command that has locked this folder. Any with that prefix are left over from
-    a command that was killed, and go now."""
+    """Gives the prefix for the spools of the command that has locked this folder.
+
+    Any with that prefix are left over from a command that was killed, and go now.
+    """
     prefix = f"profound-{sha256(os.fsencode(locked)).hexdigest()[:12]}-"
     with suppress(OSError):
         for file in Path(tempfile.gettempdir()).glob(f"{prefix}*"):

@@ -1,4 +1,4 @@
-"""A spool's file is a run of parts, each with one label: its times, then its pieces, then their values."""
+"""Writes and reads the parts of a spool's file. Each has one label: its times, pieces and values, in turn."""
 
 import errno
 import os
@@ -24,11 +24,14 @@ class _Column:
     kinds: list[np.dtype[Any]] = field(default_factory=list)
 
     def are_same(self, stretches: list[list[int]]) -> bool:
-        """Whether all are one and the same stretch of the file."""
+        """Tells whether all are one and the same stretch of the file."""
         return len({(self.positions[part], skipped, rows) for part, skipped, rows in stretches}) == 1
 
     def read(self, file: Any, stretches: list[list[int]]) -> AnyArray:
-        """A stretch is a part's number, the rows to skip in it, and the rows to read."""
+        """Reads stretches of the column as one array.
+
+        A stretch is a part's number, the rows to skip in it, and the rows to read.
+        """
         if len(kinds := {self.kinds[part] for part, _, _ in stretches}) > 1:
             return np.concatenate([as_double(self.read(file, [one])) for one in stretches])
         found: AnyArray = np.empty(sum(rows for _, _, rows in stretches), kinds.pop())
@@ -43,7 +46,10 @@ class _Column:
 
 @dataclass(frozen=True)
 class Parts:
-    """`heads` are the pieces of some parts, without rows, and `first` is each part's first piece."""
+    """Some parts of a spool's file.
+
+    `heads` are their pieces, without rows, and `first` is each part's first piece.
+    """
 
     heads: Batch
     first: IntArray
@@ -52,10 +58,11 @@ class Parts:
 
     @cached_property
     def rows_before(self) -> IntArray:
+        """Gives the number of rows before each piece, and then the total."""
         return np.append(0, np.cumsum(self.heads.pieces["length"]))
 
     def read(self, file: IO[bytes], index: IntArray) -> Batch:
-        """These pieces. Of each part, one stretch is read: from the first of them to the last."""
+        """Reads these pieces. Of each part, one stretch is read: from the first of them to the last."""
         if not len(index):
             return replace(self.heads, pieces=self.heads.pieces[:0].copy(), value=np.empty(0))
         wanted, before = np.sort(index), self.rows_before
@@ -74,7 +81,7 @@ class Parts:
 
 @dataclass(frozen=True)
 class Written:
-    """Where a part's pieces and its times stand in the file."""
+    """The places of a part's pieces and of its times in the file."""
 
     position: int
     time_position: int
@@ -82,7 +89,10 @@ class Written:
 
 
 def write_part(file: IO[bytes], part: Batch, before: Written | None) -> Written:
-    """An ensemble's members, and often a file's stations, have the times of the part `before`, and share them."""
+    """Appends a part to the file.
+
+    An ensemble's members, and often a file's stations, have the times of the part `before`, and share them.
+    """
     if before and before.time.dtype == part.time.dtype and np.array_equal(before.time, part.time):
         time_position = before.time_position
     else:
@@ -95,6 +105,7 @@ def write_part(file: IO[bytes], part: Batch, before: Written | None) -> Written:
 
 
 def parts_at(file: IO[bytes], positions: Sequence[int]) -> Parts:
+    """Reads the heads of the parts at these positions, and none of their rows."""
     heads, times, values = [], _Column(), _Column()
     for position in positions:
         file.seek(position)
@@ -121,12 +132,15 @@ class Share:
 
     @property
     def labels(self) -> Sequence[Label]:
+        """Gives the labels of the series."""
         return self._parts.heads.labels
 
     @property
     def pieces(self) -> Pieces:
+        """Gives the pieces of the series, without their rows."""
         return self._parts.heads.pieces
 
     def take(self, index: IntArray) -> Batch:
+        """Reads these pieces from the file."""
         with self.file.open("rb") as stream:
             return self._parts.read(stream, index)

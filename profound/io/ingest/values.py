@@ -1,4 +1,4 @@
-"""From a gauge's rows, as they were read, to one value for each time. What is left out is counted."""
+"""Reduces a gauge's rows, as they were read, to one value for each time. What is left out is counted."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -43,7 +43,10 @@ class _Findings:
 
 
 def forecasts_in(incoming: IncomingSeries, plan: GaugePlan) -> Iterator[Issued]:
-    """In one or more portions of whole months. The notes follow the last one."""
+    """Gives a gauge's forecasts, one version of each, in one or more portions of whole months.
+
+    The notes follow the last one.
+    """
     source, findings, order = incoming.source, _Findings(), reading_order(incoming.source.pieces)
     notes.add(*_other_issue_times(incoming, order, plan))
     label = source.pieces["label"][order]
@@ -115,7 +118,8 @@ def _warnings(incoming: IncomingSeries, findings: _Findings, plan: GaugePlan) ->
 def _issued(
     batch: Batch, forecast: IntArray, member: AnyArray, account: Account, plan: GaugePlan
 ) -> tuple[Issued, DisplacedRows]:
-    """Of a batch with one version of each forecast. `forecast`, which rises, and `member` say whose each piece is."""
+    """Of a batch with one version of each forecast. `forecast`, which rises, and `member` say whose
+    each piece is."""
     pieces, time, value = batch.pieces, batch.time, batch.value
     first = run_starts(forecast)
     corrected = np.array([label.mark == "kor" for label in batch.labels], bool)[pieces["label"][first]]
@@ -135,7 +139,10 @@ def _issued(
 
 
 def readings_in(incoming: IncomingSeries, plan: GaugePlan) -> Readings:
-    """Of a series that goes on as a forecast, the values up to its issue time."""
+    """Gives a gauge's measurements, one for each time.
+
+    Of a series that goes on as a forecast, only the values up to its issue time count.
+    """
     batch, account = incoming.take(reading_order(incoming.source.pieces), plan), incoming.account
     issue = np.repeat(batch.pieces["issue"], batch.pieces["length"])
     read = Readings(batch.time, batch.value).where((issue == NO_TIME) | (batch.time <= issue))

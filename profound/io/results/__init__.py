@@ -1,1 +1,1 @@
-"""The bytes and names of each result file, written and read. Writers never touch the disk."""
+"""The bytes and names of each result file, written and read."""

@@ -45,7 +45,10 @@ _BASIS = {
 
 
 def write_band_netcdf(file: Path, found: Iterable[GaugeBands], thresholds: int) -> None:
-    """The axes hold the times of all gauges, so these wait in a temporary file until all are known."""
+    """Writes the bands of all gauges into one NetCDF file.
+
+    The axes hold the times of all gauges, so these wait in a temporary file until all are known.
+    """
     issues = leads = np.empty(0, np.int64)
     gauges, units, zones = [], [], []
     with created(file) as dataset, TemporaryFile() as waiting:

@@ -42,11 +42,15 @@ _UNPRECEDENTED = " - hoeher als alles im Archiv"
 
 
 def threshold_count(gauges: Iterable[Gauge]) -> int:
+    """Gives the most warning thresholds that any of the gauges has."""
     return max(len(warning_thresholds(gauge)) for gauge in gauges)
 
 
 def write_bands(file: Path, found: Iterable[GaugeBands], gauges: Sequence[Gauge], thresholds: int) -> None:
-    """As LILA, NetCDF or CSV, by the file's ending, and a gauge at a time. The `gauges` decide the encoding."""
+    """Writes bands as LILA, NetCDF or CSV, by the file's ending, and a gauge at a time.
+
+    The `gauges` decide the encoding.
+    """
     if file.suffix.lower() == ".nc":
         write_band_netcdf(file, found, thresholds)
         return
@@ -61,7 +65,10 @@ def write_bands(file: Path, found: Iterable[GaugeBands], gauges: Sequence[Gauge]
 
 
 def band_csv(gauges: Iterable[GaugeBands], thresholds: int, encoding: str, newline: str) -> Iterator[bytes]:
-    """The head, and then each gauge's lines. There are further columns for so many `thresholds`."""
+    """Gives bands as CSV: the head, and then each gauge's lines.
+
+    There are further columns for so many `thresholds`.
+    """
     heads = ["Pegel", "VZP", "Datum", "VHS-Tiefe", "Fall", "Wert", *PERCENTILE_NAMES, "N", "Basis"]
     heads += [f"{head}{n + 1}" for n in range(thresholds) for head in ("Schwelle", "Zeichen", "Wahrsch")]
     yield (";".join(heads) + newline).encode()
@@ -115,6 +122,7 @@ def _exceedance_columns(one: GaugeBands, count: int) -> Iterator[ByteArray | byt
 
 
 def forecast_rows(one: GaugeBands) -> list[slice]:
+    """Gives the rows of each forecast in a gauge's bands."""
     starts = run_starts(one.issue).tolist()
     return list(map(slice, starts, [*starts[1:], None]))
 

@@ -11,6 +11,7 @@ from profound.text.files import encode_lines
 
 
 def definitions(plan: GaugePlan) -> dict[str, str]:
+    """Gives the job's definitions of an event and of a hit, as the files word them."""
     return {
         "Ereignis-Definition": "Unterschreitung" if plan.below else "Ueberschreitung",
         "HIT-Definition": "Streng" if plan.strict else "Standard",
@@ -18,6 +19,7 @@ def definitions(plan: GaugePlan) -> dict[str, str]:
 
 
 def contingency_csv(plan: GaugePlan, tables: IntArray) -> bytes:
+    """Gives the file of a gauge's contingency tables and their scores, by lead and threshold."""
     thresholds = contingency_thresholds(plan)
     lines = [row(as_cell(f"Kontingenztafeln und kategorische Guetemasse fuer den Pegel {plan.gauge.name}"))]
     lines += [row(*definition) for definition in definitions(plan).items()]

@@ -9,6 +9,7 @@ from profound.text.cells import as_cell
 
 
 def comparison_csv(rows: Sequence[Comparison]) -> Iterator[str]:
+    """Gives the lines of a comparison: the head, and one for each gauge, lead and score."""
     yield "Pegel;VHS-Tiefe;Mass;Schwellenwert;N;A;B;Differenz;Untergrenze;Obergrenze;p;Besser"
     for row in rows:
         found, threshold = row.difference, "" if row.threshold is None else fixed(row.threshold, 3)

@@ -8,6 +8,7 @@ from profound.text.files import encode_lines
 
 
 def crest_csv(crests: Crests | None) -> bytes:
+    """Gives the file of an event's measured crest and of each forecast's crest."""
     heads = row("Datum VZP", "Datum Scheitel", "Wert Scheitel")
     if crests is None:
         return encode_lines([row("Scheitel gem.", int(MISSING), fixed(MISSING, 3)), heads])

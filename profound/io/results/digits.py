@@ -31,13 +31,13 @@ _GROUPS = _groups()
 
 
 def fixed(value: float, decimals: int) -> str:
-    """One number, -9999 if undefined, and never a negative zero."""
+    """Writes one number with so many decimals: -9999 if undefined, and never a negative zero."""
     text = f"{value if math.isfinite(value) else MISSING:.{decimals}f}"
     return text[1:] if text[0] == "-" and not text.strip("-0.") else text
 
 
 def fixed_rows(values: FloatArray, decimals: Sequence[int]) -> list[str]:
-    """A line of cells for each row, as `fixed` prints them, with the decimals of each column."""
+    """Writes a line of cells for each row, as `fixed` prints them, with the decimals of each column."""
     places = np.array(decimals)
     groups = {n: np.flatnonzero(places == n) for n in set(decimals)}
     texts = {n: _fixed_column(values[:, columns].ravel(), n) for n, columns in groups.items()}
@@ -62,7 +62,7 @@ def _fixed_column(values: FloatArray, decimals: int) -> ByteArray:
 
 
 def half_up(value: float, decimals: int) -> str:
-    """The plain equivalent of `decimal_column`: to 9 decimals, and then halves away from zero."""
+    """Writes one number as `decimal_column` does: rounded to 9 decimals, and then halves away from zero."""
     denoised = Decimal(value).quantize(Decimal("1e-9"), context=_EXACT)
     rounded = denoised.quantize(Decimal(10) ** -decimals, ROUND_HALF_UP, _EXACT)
     return f"{rounded if rounded else abs(rounded):f}"
@@ -99,11 +99,12 @@ def _signed(
 
 
 def integer_column(numbers: IntArray) -> ByteArray:
+    """Writes whole numbers as a column."""
     return _signed(np.abs(numbers.astype(np.int64)), numbers < 0)
 
 
 def decimal_column(values: FloatArray, decimals: int) -> ByteArray:
-    """Finite numbers with 1 to 8 decimals, as `half_up` prints them."""
+    """Writes finite numbers with 1 to 8 decimals, as `half_up` prints them."""
     size = np.abs(values)
     if size.max(initial=0) >= _LARGEST_FAST:
         return text_column([half_up(value, decimals) for value in values.tolist()])
@@ -118,13 +119,16 @@ def decimal_column(values: FloatArray, decimals: int) -> ByteArray:
 
 
 def text_column(texts: Sequence[str]) -> ByteArray:
-    """ASCII texts."""
+    """Makes a column of ASCII texts."""
     array = np.array(texts, dtype=np.bytes_)
     return array.view(np.uint8).reshape(len(texts), array.itemsize)
 
 
 def time_column(times: IntArray) -> ByteArray:
-    """`DD.MM.YYYY hh:mm`. Each distinct day and each distinct time of day is spelt once."""
+    """Writes times as a column of `DD.MM.YYYY hh:mm`.
+
+    Each distinct day and each distinct time of day is spelt once.
+    """
     days, day = np.unique(times // 86400, return_inverse=True)
     clocks, clock = np.unique(times % 86400, return_inverse=True)
     day_texts = text_column([time_text(number * 86400)[:11] for number in days.tolist()])
@@ -132,7 +136,10 @@ def time_column(times: IntArray) -> ByteArray:
 
 
 def side_by_side(parts: Sequence[ByteArray | bytes]) -> ByteArray:
-    """Columns, and texts that every row repeats. A column that is shorter than another ends in blanks."""
+    """Joins columns, and texts that every row repeats.
+
+    A column that is shorter than another ends in blanks.
+    """
     rows = max(len(part) for part in parts if not isinstance(part, bytes))
     template = b"".join([part if isinstance(part, bytes) else bytes(part.shape[1]) for part in parts])
     matrix = np.frombuffer(bytearray(template) * rows, np.uint8).reshape(rows, len(template))
@@ -155,4 +162,5 @@ def _field(width: int) -> np.dtype[np.void]:
 
 
 def squeeze(matrix: ByteArray) -> bytes:
+    """Gives a matrix's bytes without the padding."""
     return matrix.tobytes().translate(None, b"\0")

@@ -20,6 +20,8 @@ _LEAD, _DECIMALS = "VHS-Dauer [h]", 6
 
 
 def ensemble_csvs(plan: GaugePlan, stem: str, leads: Sequence[LeadScores]) -> Iterator[tuple[str, bytes]]:
+    """Gives the name and content of each of a gauge's five ensemble files."""
+
     def title(subject: str) -> str:
         return f"{subject} des Ensembles fuer den Pegel {plan.gauge.name}"
 
@@ -73,7 +75,8 @@ def _by_bin(*columns: AnyArray) -> FloatArray:
 
 
 def _lines(blocks: Sequence[tuple[str, FloatArray]], counts: int = 1) -> list[str]:
-    """A block is the start of some lines, and a row of numbers for each. The first `counts` columns are whole."""
+    """A block is the start of some lines, and a row of numbers for each. The first `counts` columns
+    are whole."""
     if not blocks:
         return []
     numbers = np.concatenate([rows for _, rows in blocks])

@@ -19,14 +19,16 @@ _CASE_0 = "Klassen fuer Fall 0: Alle berechneten Guetewerte, auch wenn keine Kla
 
 
 def opening_lines(title: str, cases: Cases, end: str = ";") -> list[str]:
+    """Gives a file's title, and the lines that list each case's classes."""
     classes = [f"Klassen fuer Fall {n}: {' '.join(map(str, members))};" for n, members in enumerate(cases, 1)]
     return [as_cell(title) + end, _CASE_0, *classes]
 
 
 def case_heads(cases: Cases, width: int) -> str:
-    """`Fall;0;` and so on, each above `width` columns."""
+    """Writes `Fall;0;` and so on, each above `width` columns."""
     return "".join(f"Fall;{case};" + ";" * (width - 2) for case in range(len(cases) + 1))
 
 
 def row(*cells: object) -> str:
+    """Writes cells, each followed by a semicolon."""
     return "".join([f"{cell};" for cell in cells])

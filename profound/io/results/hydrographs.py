@@ -28,6 +28,7 @@ from profound.text.files import encode_lines
 
 
 def check_size(plan: Plan) -> None:
+    """Refuses an event whose hydrograph file would have too many rows."""
     for event in plan.events if plan.hydrograph_formats else ():
         begin, end = event.seconds
         if (end - begin) // plan.step >= limits.ROWS_PER_HYDROGRAPH:
@@ -44,6 +45,10 @@ def hydrograph_files(
     reference: Reference,
     layout: Layout | None,
 ) -> Iterator[tuple[str, bytes]]:
+    """Gives the name and content of a gauge's hydrograph file for each event and format.
+
+    GMD needs a `layout`.
+    """
     for event in dict.fromkeys(plan.events if plan.hydrograph_formats else ()):
         series = _series(plan, event, pairs, measurements, reference)
         for form in ("LILA", "HMZ", "GMD"):

@@ -19,6 +19,7 @@ LOG = "profound.log"
 
 
 def settings_notes(plan: RunPlan) -> list[Message]:
+    """Gives the log's lines on a job's settings and events."""
     language = plan.language
     own = {
         spelt(key, language) for key in ("thresholds", "event_thresholds", "low_threshold", "high_threshold")
@@ -42,6 +43,7 @@ def settings_notes(plan: RunPlan) -> list[Message]:
 
 
 def note_text(note: Message, language: Language) -> str:
+    """Words a note for the log, where a warning is marked as one."""
     return (f"{say('log.warning').text(language)} " if note.is_warning else "") + note.text(language)
 
 

@@ -17,8 +17,8 @@ _SET_UP = (".str", ".toml")
 def output_file(text: str, jobs: Iterable[RunPlan], inputs: Iterable[Path] = ()) -> Path:
     """Gives the file that a command is to write.
 
-    Refused are a folder, an input, a control or settings file, a file of an archive, and the result files from
-    which an evaluation can be continued. So is a new file that one of the jobs would read as an input.
+    Refused are a folder, an input, a control or settings file, a file of an archive, and the result files
+    from which an evaluation can be continued. So is a new file that one of the jobs would read as an input.
     """
     file, jobs = output_path(text), list(jobs)
     name = file.name.lower()

@@ -38,6 +38,7 @@ def _encoding(plan: RunPlan) -> str:
 
 
 def protocol_heads(plan: RunPlan) -> dict[str, bytes]:
+    """Gives the opening lines of both protocols, by the file's name."""
     first = ["Pegel"] + ["GMD-Kennung"] * _has_codes(plan)
     lines = {
         PRESENT_PROTOCOL: [_PRESENT, row(*first, "Datum VZP"), ""],
@@ -47,7 +48,7 @@ def protocol_heads(plan: RunPlan) -> dict[str, bytes]:
 
 
 def row_starts(plan: RunPlan) -> dict[str, bytes]:
-    """For each gauge, the cells that open each of its rows, in the protocols' encoding."""
+    """Gives for each gauge the cells that open each of its rows, in the protocols' encoding."""
     encoding, codes = _encoding(plan).removesuffix("-sig"), _has_codes(plan)
 
     def start(gauge: Gauge) -> bytes:
@@ -57,6 +58,7 @@ def row_starts(plan: RunPlan) -> dict[str, bytes]:
 
 
 def protocol_rows(start: bytes, data: GaugeData) -> dict[str, bytes]:
+    """Gives a gauge's rows in both protocols, by the file's name. Each opens with `start`."""
     end = b";" + os.linesep.encode()
     issues, missing = data.present_issues(), data.missing_pairs()
     issue, lead, cause = missing[np.lexsort((missing[:, 1], missing[:, 0]))].T

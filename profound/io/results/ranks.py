@@ -25,7 +25,7 @@ _Entries = list[ByteArray]
 def rank_csvs(
     gauge: str, measure: str, leads: Sequence[int], cases: Cases, rankings: Sequence[Sequence[Ranking]]
 ) -> Iterator[bytes]:
-    """A file for each lead. `rankings` are by lead and case."""
+    """Gives a file for each lead. `rankings` are by lead and case."""
     heads = ["Rang", "Guete"] + ["Verschub"] * (rankings[0][0].shifts is not None)
     above = [case_heads(cases, len(heads)), f"{';'.join(heads)};" * len(rankings[0])]
     for lead, entries in zip(leads, _entries_by_lead(rankings), strict=True):

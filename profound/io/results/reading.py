@@ -13,6 +13,7 @@ HALF_DIGIT = 0.0005  # of case 0, which prints three decimals
 
 
 def separator_of(text: bytes) -> str:
+    """Finds the separator of a result file by its headings. Failing that, it is the semicolon."""
     found = re.search(
         rb'(?im)^[ "]*(?:Rang|Hits?|Pegel|Fall|Datum VZP|Hyd\. Fall|Percentil|Vorhersagedauer)[ "]*([;,\t])',
         text,
@@ -21,7 +22,7 @@ def separator_of(text: bytes) -> str:
 
 
 def result_rows(file: Path) -> Iterator[Row]:
-    """The rows of a result file that are not empty."""
+    """Reads the rows of a result file that are not empty."""
     separator = ""
     for chunk in read_chunks(file):
         separator = separator or separator_of(chunk.data)
@@ -31,4 +32,5 @@ def result_rows(file: Path) -> Iterator[Row]:
 
 
 def header_differs(place: Place, setting: str, found: object, expected: object) -> UserError:
+    """Gives the error for a result file whose header does not fit a setting of the job."""
     return UserError(say("store.header_differs", setting=setting, found=found, expected=expected).at(place))

@@ -21,7 +21,7 @@ from profound.text.files import encode_lines
 
 
 def measure_files(plan: GaugePlan, stem: str, summary: Summary) -> Iterator[tuple[str, bytes]]:
-    """Name and content of every file of one gauge and measure."""
+    """Gives the name and content of every file of one gauge and measure."""
     cases, measure, name = case_classes(plan), summary.measure, plan.gauge.name
     leads = [lead.seconds for lead in plan.leads]
     if plan.ranks:
