@@ -1,6 +1,8 @@
 """Array types, and the few array idioms that several modules share."""
 
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,6 +12,7 @@ IntArray = NDArray[np.signedinteger[Any]]
 BoolArray = NDArray[np.bool_]
 ByteArray = NDArray[np.uint8]
 AnyArray = NDArray[Any]
+_Table = TypeVar("_Table", bound=Any)
 
 NOISE = 5e-10  # half the last place that `denoise` keeps
 
@@ -23,6 +26,18 @@ def differs(first: FloatArray, second: FloatArray) -> BoolArray:
     """By more than noise. Two missing values are the same."""
     found: BoolArray = ~(np.abs(first - second) < NOISE) & ~(np.isnan(first) & np.isnan(second))
     return found
+
+
+def is_inside(values: FloatArray, low: FloatArray, high: FloatArray) -> BoolArray:
+    """Tells which values lie from `low` to `high`, allowing for noise."""
+    return (values >= low - NOISE) & (values <= high + NOISE)
+
+
+def concatenated(parts: Sequence[_Table]) -> _Table:
+    """Joins one or more dataclasses of one kind whose fields are all arrays, field by field."""
+    columns = (np.concatenate([getattr(part, one.name) for part in parts]) for one in fields(parts[0]))
+    joined: _Table = type(parts[0])(*columns)
+    return joined
 
 
 def ratio(numerator: ArrayLike, denominator: ArrayLike) -> FloatArray:

@@ -15,8 +15,9 @@ _KEYWORD_OF = {
     "range_starts": "ranges",
     "below": "event_definition",
     "strict": "hit_definition",
+    "blfu_cases": "classes",
+    **{str(measure): key for measure, key in MEASURE_KEYS.items()},
 }
-_KEYWORD_OF |= {"blfu_cases": "classes"}
 _CHOICES = {"below": ("above", "below"), "strict": ("standard", "strict")}
 _BLFU_THRESHOLDS = ("low_threshold", "high_threshold")
 _AS_IN_PLAN = ("quantity", "evaluation", "case_method", "windows", "polynomials", "categorical", *FIXED)
@@ -24,7 +25,7 @@ _AS_IN_PLAN = ("quantity", "evaluation", "case_method", "windows", "polynomials"
 
 def settings_of(plan: GaugePlan) -> Settings:
     """A setting that has no effect in this plan is None, so that changing it is allowed."""
-    leads = sorted(plan.leads, key=lambda lead: lead.seconds)
+    leads = plan.sorted_leads
     blfu, extremes = plan.case_method == "blfu", plan.evaluation != "standard"
     return {name: getattr(plan, name) for name in _AS_IN_PLAN} | {
         "keep_negative": plan.keep_negative if plan.quantity == "Q" else None,
@@ -48,8 +49,7 @@ def settings_of(plan: GaugePlan) -> Settings:
 
 def keyword_of(name: str, language: str) -> str:
     """The keyword or flag of a setting. Each measure has its own."""
-    keys = _KEYWORD_OF | {str(measure): key for measure, key in MEASURE_KEYS.items()}
-    return f"--{SETTINGS[name].name}" if name in FIXED else spelt(keys.get(name, name), language)
+    return f"--{SETTINGS[name].name}" if name in FIXED else spelt(_KEYWORD_OF.get(name, name), language)
 
 
 def keywords_in(name: str, *plans: GaugePlan) -> list[str]:
@@ -70,10 +70,8 @@ def described(settings: Settings, language: str) -> dict[str, str]:
     texts: dict[str, str] = {}
     for name, value in settings.items():
         if name == "measures":
-            texts |= {
-                spelt(key, language): _value_text(name, m in value, language)
-                for m, key in MEASURE_KEYS.items()
-            }
+            for measure, key in MEASURE_KEYS.items():
+                texts[spelt(key, language)] = _value_text(name, measure in value, language)
         elif name == "range_starts" and value:
             ranges = (f"{first:g}-{last:g}" for first, last in zip(value, settings["leads"], strict=True))
             texts[spelt("ranges", language)] = " ".join(ranges)
@@ -90,9 +88,8 @@ def _value_text(name: str, value: Any, language: str) -> str:
     if isinstance(value, str):
         return value if name in FIXED else choice_spelt(name, value, language)
     if isinstance(value, list):
-        return (" / " if name == "blfu_cases" else " ").join(
-            _value_text("", item, language) for item in value
-        ) or "-"
+        separator = " / " if name == "blfu_cases" else " "
+        return separator.join(_value_text("", item, language) for item in value) or "-"
     return f"{value:.15g}"
 
 

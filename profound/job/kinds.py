@@ -63,11 +63,7 @@ def one_of(*choices: str) -> Kind:
 
 
 def _date(text: str) -> datetime | None:
-    from profound.text.times import (  # loads NumPy, which most calls need only later
-        NO_TIME,
-        NO_ZONE,
-        parse_time,
-    )
+    from profound.text.times import NO_TIME, NO_ZONE, parse_time  # loads NumPy, which --help does not need
 
     seconds, zone = parse_time(text + "00" * (len(text) == 8 and text.isdigit()))
     return None if seconds == NO_TIME or zone != NO_ZONE else to_datetime(seconds)

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from datetime import datetime
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 from profound.clock import Period, hours_to_seconds, to_datetime, to_seconds
 from profound.job.settings import KEPT, Format, JobSettings, Measure, Quantity
 
-MEASURES: tuple[Measure, ...] = ("AbsAbw", "ProAbw", "Quot", "LnQuot", "QuadAbw", "Lag")
+MEASURES: tuple[Measure, ...] = get_args(Measure)
 HydrographFormat = Literal["LILA", "GMD", "HMZ"]
 Role = Literal["forecast", "measurement"]
 ROLES: tuple[Role, ...] = ("forecast", "measurement")
@@ -154,6 +154,16 @@ class Plan(JobSettings):
     def step(self) -> int:
         """The step in seconds."""
         return hours_to_seconds(self.step_hours)
+
+    @property
+    def sorted_leads(self) -> list[Lead]:
+        """Gives the leads, shortest first."""
+        return sorted(self.leads, key=lambda lead: lead.seconds)
+
+    @property
+    def lead_seconds(self) -> list[int]:
+        """Gives the seconds of each lead, shortest first."""
+        return sorted(lead.seconds for lead in self.leads)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -28,14 +28,10 @@ class Given:
         """Gives the value of each of the command's settings that is given anywhere."""
         found: dict[str, Any] = {}
         for table in ("", self.command):
-            found = _overlaid(
-                found, {name: value for name, (value, _) in self.file.tables.get(table, {}).items()}
-            )
-        return {
-            name: v
-            for name, v in _overlaid(found, self.flags).items()
-            if SETTINGS[name].belongs_to(self.command)
-        }
+            entries = self.file.tables.get(table, {})
+            found = _overlaid(found, {name: value for name, (value, _) in entries.items()})
+        found = _overlaid(found, self.flags)
+        return {name: value for name, value in found.items() if SETTINGS[name].belongs_to(self.command)}
 
     def options(self) -> Options:
         """Gives what the call is to do."""

@@ -48,17 +48,11 @@ def settings_lines(
 
 def _examples(command: str, given: Mapping[str, Any], language: Language) -> Iterator[str]:
     for name, one in SETTINGS.items():
-        example = (
-            (not one.default)
-            if one.kind is SWITCH
-            else one.example or one.default or next(iter(one.kind.choices), None)
-        )
-        if (
-            example is not None
-            and name not in given
-            and one.belongs_to(command)
-            and (command == "run" or not one.belongs_to("run"))
-        ):
+        if name in given or not one.belongs_to(command) or (command != "run" and one.belongs_to("run")):
+            continue
+        usual = one.example or one.default or next(iter(one.kind.choices), None)
+        example = not one.default if one.kind is SWITCH else usual
+        if example is not None:
             yield f"{key_line(one, example):<36} # {say(f'option.{name}').text(language)}"
 
 
@@ -91,10 +85,5 @@ def origins(given: Given, remembered: Mapping[str, Mapping[str, Any]]) -> Iterat
             if name not in {*given.flags, *top} and value != SETTINGS[name].default:
                 gauges.setdefault(key_line(SETTINGS[name], value), []).append(gauge)
     for line, names in gauges.items():
-        yield (
-            line,
-            say(
-                "settings.from_archive" if len(names) == len(remembered) else "settings.from_archive_at",
-                gauges=names,
-            ),
-        )
+        key = "settings.from_archive" if len(names) == len(remembered) else "settings.from_archive_at"
+        yield line, say(key, gauges=names)

@@ -8,7 +8,7 @@ from typing import Any
 
 from profound.job.checks import MOST_THRESHOLDS, Fault, faults, needs_two_thresholds
 from profound.job.control.entries import GROUPS, Document
-from profound.job.control.keywords import BLOCKS, HYDROGRAPH_KEYS, KEYWORDS, MEASURE_KEYS, block_spelt, words
+from profound.job.control.keywords import BLOCKS, HYDROGRAPH_KEYS, KEYWORDS, MEASURE_KEYS, block_spelt
 from profound.job.control.values import Values
 from profound.job.plan import Event, Gauge, Lead, RunPlan, Source
 from profound.job.settings import Format
@@ -27,17 +27,21 @@ def build_plan(document: Document, folder: Path) -> RunPlan:
     top.choice("language", "language", "de")
     method = _case_method(top)
     evaluation = top.choice("evaluation", "evaluation", "standard")
-    paths = _paths(top)
+    statistics = top.text("statistics_folder")
+    forecasts, measurements = _source(top, "forecast"), _source(top, "measurement")
     plan = RunPlan(
         folder=folder,
+        forecasts=forecasts,
+        measurements=measurements,
+        statistics_folder=statistics,
+        hydrograph_folder=top.optional_text("hydrograph_folder") or statistics,
         language="fr" if document.language == "fr" else "de",
         quantity=top.choice("quantity", "quantity", "Q" if top.is_left_out("quantity") else None) or "Q",
         evaluation=evaluation or "standard",
         case_method=method or "iksms",
         issue_from_comment=top.switch("issue_from_comment"),
         continuation=top.switch("continuation"),
-        gauges=_gauges(top, groups["name"], method, paths),
-        **paths,
+        gauges=_gauges(top, groups["name"], method, forecasts, measurements),
         **_events(top, groups["begin"]),
         **_leads(top, evaluation),
         **_scores(top),
@@ -64,9 +68,9 @@ def _report(fault: Fault, top: Values, groups: Groups) -> None:
 
 
 def _require_blocks(document: Document) -> None:
-    for block, spellings in BLOCKS.items():
+    for block in BLOCKS:
         if block not in document.headings:
-            name = words(spellings, document.language)[0]
+            name = block_spelt(block, document.language)
             indented = [entry.place for entry in document.indented if entry.key == f"block {block}"]
             message = (
                 say("control.indented", keyword=name) if indented else say("control.no_block", block=name)
@@ -116,40 +120,31 @@ def _case_method(top: Values) -> Any:
     return first
 
 
-def _paths(top: Values) -> Fields:
-    statistics = top.text("statistics_folder") or ""
-    return {
-        "forecasts": _source(top, "forecast"),
-        "measurements": _source(top, "measurement"),
-        "statistics_folder": statistics,
-        "hydrograph_folder": top.optional_text("hydrograph_folder") or statistics,
-    }
-
-
 def _source(top: Values, role: str) -> Source:
     old_spelling = top.keyword(f"{role}_path").upper().startswith("GMD")
     form: Format = top.choice(f"{role}_format", "format", "GMD" if old_spelling else None) or "LILA"
-    return Source(top.text(f"{role}_path") or "", form, form != "LILA" and top.switch(f"{role}_by_code"))
+    return Source(top.text(f"{role}_path"), form, form != "LILA" and top.switch(f"{role}_by_code"))
 
 
-def _gauges(top: Values, groups: list[Values], method: str | None, paths: Fields) -> tuple[Gauge, ...]:
+def _gauges(
+    top: Values, groups: list[Values], method: str | None, forecasts: Source, measurements: Source
+) -> tuple[Gauge, ...]:
     _check_groups(top, "gauge_count", "name", groups)
     is_implied = method == "blfu" and top.is_left_out("threshold_count")
     count = 2 if is_implied else top.integer("threshold_count", 0, MOST_THRESHOLDS)
     if method == "blfu" and count not in (2, None):
         top.fault("threshold_count", needs_two_thresholds(top.document.language), *top.places("case_method"))
-    sources = {"forecast": paths["forecasts"], "measurement": paths["measurements"]}
-    uses_code = any(source.format == "GMD" for source in sources.values())
+    uses_code = "GMD" in (forecasts.format, measurements.format)
     return tuple(
         Gauge(
-            name=group.text("name") or "",
+            name=group.text("name"),
             thresholds=_thresholds(top, group, method, count),
-            event_thresholds=(group.numbers("event_thresholds") or ())
+            event_thresholds=group.numbers("event_thresholds")
             if group.optional_text("event_thresholds")
             else (),
-            forecast_name=_series_name(top, group, "forecast", sources["forecast"]),
-            measurement_name=_series_name(top, group, "measurement", sources["measurement"]),
-            code=(group.text("code") or "") if uses_code else group.optional_text("code"),
+            forecast_name=_series_name(top, group, "forecast", forecasts),
+            measurement_name=_series_name(top, group, "measurement", measurements),
+            code=group.text("code") if uses_code else group.optional_text("code"),
         )
         for group in groups
     )
@@ -160,7 +155,7 @@ def _series_name(top: Values, group: Values, role: str, source: Source) -> str:
     if source.format == "GMD" and source.by_code:
         _exclude(group, [key], top, f"{role}_by_code")
     elif source.format == "GMD" and f"{role}_by_code" not in top.broken:
-        return group.text(key) or ""
+        return group.text(key)
     return group.optional_text(key)
 
 

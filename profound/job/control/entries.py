@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from profound.job.control import syntax
-from profound.job.control.keywords import BLOCKS, CHOICES, KEYWORDS, index, spelt, words
+from profound.job.control.keywords import BLOCKS, CHOICES, KEYWORDS, block_spelt, index, spelt, words
 from profound.messages import Message, Place, say, warn
 from profound.spelling import closest, plain
 
@@ -119,13 +119,14 @@ def _remember_indented(document: Document, line: syntax.Line, place: Place) -> N
 
 
 def _add(document: Document, line: syntax.Line, place: Place) -> None:
-    found = _recognise(line, document.language) or _misspelt(document, line, place)
+    found = _recognise(line, document.language)
     if not found:
+        document.fault(_misspelt(line, document.language), place)
         return
     entry = Entry(*found, place)
     home = KEYWORDS[entry.key].block
     if home != line.block:
-        _misplaced(document, entry, home)
+        document.fault(_misplaced(entry.keyword, home, document.language), place)
     if entry.key in GROUPS:
         document.groups[entry.key].append({})
     opener = _OPENER.get(entry.key, entry.key)
@@ -141,25 +142,21 @@ def _add(document: Document, line: syntax.Line, place: Place) -> None:
         sections[-1][entry.key] = entry
 
 
-def _misplaced(document: Document, entry: Entry, home: str) -> None:
+def _misplaced(keyword: str, home: str, language: str) -> Message:
     if home == "preamble":
-        document.fault(say("control.language_first", keyword=entry.keyword), entry.place)
-    else:
-        block = words(BLOCKS[home], document.language)[0]
-        document.fault(say("control.wrong_block", keyword=entry.keyword, block=block), entry.place)
+        return say("control.language_first", keyword=keyword)
+    return say("control.wrong_block", keyword=keyword, block=block_spelt(home, language))
 
 
-def _misspelt(document: Document, line: syntax.Line, place: Place) -> tuple[str, str, str] | None:
-    """Report an unknown keyword, naming the closest."""
-    if document.language != "fr" and _recognise(line, "fr"):
-        document.fault(say("control.french", keyword=line.keyword), place)
-        return None
+def _misspelt(line: syntax.Line, language: str) -> Message:
+    """Says that a keyword is unknown, naming the closest."""
+    if language != "fr" and _recognise(line, "fr"):
+        return say("control.french", keyword=line.keyword)
     tables = [keyword.spellings for keyword in KEYWORDS.values()]
     if line.kind != "entry":
         tables += BLOCKS.values()
-    (nearest,) = closest(line.keyword, (w for table in tables for w in words(table, document.language)))
-    document.fault(say("control.unknown", keyword=line.keyword, closest=nearest), place)
-    return None
+    (nearest,) = closest(line.keyword, (w for table in tables for w in words(table, language)))
+    return say("control.unknown", keyword=line.keyword, closest=nearest)
 
 
 def indentation_warnings(document: Document) -> list[Message]:

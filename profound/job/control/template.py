@@ -6,7 +6,7 @@ from datetime import datetime
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from profound.job.control.keywords import BLOCKS, HYDROGRAPH_KEYS, MEASURE_KEYS, choice_spelt, spelt, words
+from profound.job.control.keywords import HYDROGRAPH_KEYS, MEASURE_KEYS, block_spelt, choice_spelt, spelt
 from profound.job.plan import Event, RunPlan
 from profound.messages import Language, say
 from profound.resources import resource_folder
@@ -34,14 +34,16 @@ def entry_line(key: str, value: object, language: str) -> str:
 def events_block(
     step_hours: float, events: Sequence[Event], language: str, *, from_call: bool = False
 ) -> str:
-    entries: list[tuple[str, object]] = [("step", float(step_hours)), ("event_count", max(1, len(events)))]
-    entries += [
-        ("events_from_call", from_call),
-        *(e for one in events for e in (("begin", one.begin), ("end", one.end))),
+    """Spells the control file's block of events."""
+    lines = [
+        block_spelt("events", language),
+        entry_line("step", float(step_hours), language),
+        entry_line("event_count", max(1, len(events)), language),
+        entry_line("events_from_call", from_call, language),
     ]
-    return "\n".join(
-        [words(BLOCKS["events"], language)[0], *(entry_line(*entry, language) for entry in entries)]
-    )
+    for event in events:
+        lines += [entry_line("begin", event.begin, language), entry_line("end", event.end, language)]
+    return "\n".join(lines)
 
 
 def control_text(plan: RunPlan, comments: Language, *, proposed: bool = False) -> str:
@@ -62,7 +64,7 @@ def control_text(plan: RunPlan, comments: Language, *, proposed: bool = False) -
         plan=plan,
         proposed=proposed,
         comment=comment,
-        heading=lambda name: words(BLOCKS[name], language)[0],
+        heading=lambda name: block_spelt(name, language),
         entry=lambda key, value: entry_line(key, value, language),
         choice=lambda key, kind, value: entry_line(key, choice_spelt(kind, value, language), language),
         events=events_block(plan.step_hours, plan.events, language, from_call=plan.events_from_call),

@@ -1,4 +1,4 @@
-"""Typed values of a section's entries. A faulty or missing value is reported and gives None."""
+"""Typed values of a section's entries. A faulty or missing value is reported, and gives None or an empty value."""
 
 import math
 import re
@@ -9,7 +9,7 @@ from typing import Any
 from profound import limits
 from profound.job.control import syntax
 from profound.job.control.entries import Document, Entry, Section
-from profound.job.control.keywords import BLOCKS, CHOICES, KEYWORDS, index, spelt, words
+from profound.job.control.keywords import CHOICES, KEYWORDS, block_spelt, index, spelt, words
 from profound.messages import Message, Place, say
 from profound.spelling import plain
 
@@ -59,7 +59,7 @@ class Values:
         if indented:
             document.fault(say("control.indented", keyword=keyword), indented[0])
         else:
-            name = words(BLOCKS[block], document.language)[0]
+            name = block_spelt(block, document.language)
             document.fault(say("control.missing", keyword=keyword, block=name), anchor)
 
     def _tokens(self, key: str, rule: str, expected: Message) -> list[str] | None:
@@ -73,12 +73,12 @@ class Values:
         entry = self.section[key]
         self.fault(key, say("control.value", keyword=entry.keyword, value=entry.value, expected=expected))
 
-    def text(self, key: str) -> str | None:
+    def text(self, key: str) -> str:
         entry = self._entry(key)
-        return re.sub(r'^"(.*)"$', r"\1", entry.value) if entry else None
+        return re.sub(r'^"(.*)"$', r"\1", entry.value) if entry else ""
 
     def optional_text(self, key: str) -> str:
-        return (self.text(key) or "") if key in self and self.section[key].value else ""
+        return self.text(key) if key in self and self.section[key].value else ""
 
     def choice(self, key: str, kind: str, default: str | None = None) -> Any:
         """A key of `CHOICES[kind]`. With no default, the entry is required."""
@@ -95,33 +95,33 @@ class Values:
     def switch(self, key: str, *, required: bool = False) -> bool:
         return bool(self.choice(key, "switch", None if required else "no") == "yes")
 
-    def numbers(self, key: str, count: int | None = None) -> tuple[float, ...] | None:
+    def numbers(self, key: str, count: int | None = None) -> tuple[float, ...]:
         """A list. Commas separate, unless only decimal commas give the `count` that is due."""
         tokens = self._tokens(key, "numbers", say("control.a_number"))
         if tokens is None:
-            return None
+            return ()
         other = syntax.tokens("decimal_comma_numbers", self.section[key].value)
         if other and len(other) != len(tokens):
             if len(other) == count:
                 tokens = other
             elif len(tokens) != count or not _separating_is_plausible(key, tokens):
-                self.fault(
-                    key,
-                    say("control.comma", keyword=self.keyword(key), listed=tokens, decimal=" ".join(other)),
+                message = say(
+                    "control.comma", keyword=self.keyword(key), listed=tokens, decimal=" ".join(other)
                 )
-                return None
+                self.fault(key, message)
+                return ()
         return self._finite(key, tokens)
 
-    def _finite(self, key: str, tokens: list[str]) -> tuple[float, ...] | None:
+    def _finite(self, key: str, tokens: list[str]) -> tuple[float, ...]:
         numbers = tuple(float(token.lower().replace("d", "e").replace(",", ".")) for token in tokens)
         if all(math.isfinite(number) and abs(number) <= limits.LARGEST_VALUE for number in numbers):
             return numbers
         self._unfit(key, say("control.a_smaller_number", limit=limits.LARGEST_VALUE))
-        return None
+        return ()
 
     def number(self, key: str) -> float | None:
         numbers = self.numbers(key, 1)
-        if numbers and len(numbers) > 1:
+        if len(numbers) > 1:
             self._unfit(key, say("control.one_number"))
             return None
         return numbers[0] if numbers else None
@@ -135,7 +135,7 @@ class Values:
 
     def counted(self, key: str, count: int | None, count_entry: Entry | None) -> tuple[float, ...]:
         """A list that must be as long as another entry says."""
-        numbers = self.numbers(key, count) or ()
+        numbers = self.numbers(key, count)
         if numbers:
             self.check_count(key, len(numbers), count, count_entry)
         return numbers
@@ -156,7 +156,7 @@ class Values:
 
     def ranges(self, key: str) -> list[tuple[float, float]]:
         tokens = self._tokens(key, "ranges", say("control.a_range"))
-        numbers = (self._finite(key, tokens) if tokens else None) or ()
+        numbers = self._finite(key, tokens or [])
         return list(zip(numbers[::2], numbers[1::2], strict=True))
 
     def date(self, key: str) -> datetime | None:

@@ -6,16 +6,15 @@ from itertools import product
 import numpy as np
 
 from profound.arrays import BoolArray, FloatArray, IntArray, run_starts, starts_of
-from profound.job.plan import GaugePlan, negative_is_missing
+from profound.job.plan import Lead, negative_is_missing
 from profound.methods.bands.adaptive import FEWEST_PAIRS, History, adaptive_percentiles
 from profound.methods.bands.by_case import Bands, GaugeBands, Origin
 from profound.methods.bands.regression import Scale
-from profound.methods.bands.situations import Situations, situations_of, spacings_of
+from profound.methods.bands.situations import Situations, situations_of
 from profound.methods.distributions.percentiles import PROBABILITIES
-from profound.methods.ensemble.dressing import member_percentiles
 from profound.methods.pairs.gauge_data import GaugeData
-from profound.methods.pairs.members import Condensed, members_at
-from profound.methods.pairs.series import Forecasts, Measurements
+from profound.methods.pairs.members import Condensed
+from profound.methods.pairs.series import Measurements
 from profound.methods.pairs.table import Pairs
 
 
@@ -38,22 +37,9 @@ def adaptive_bands(
         return rows
     starts = run_starts(rows.issue)
     number = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(rows.issue)))
-    leads, spacings = np.sort([lead.seconds for lead in data.plan.leads]), spacings_of(measurements)
-    verified, issues = data.pairs_of_all_times().usable(), rows.issue[starts]
-    anchors = [
-        _anchor(
-            data,
-            verified.at_lead(lead),
-            lead,
-            issues,
-            _values_at(rows, starts, lead),
-            forecasts,
-            measurements,
-            spacings,
-        )
-        for lead in leads.tolist()
-    ]
-    position = np.interp(rows.lead, leads, np.arange(len(leads)))
+    verified, leads = data.pairs_of_all_times().usable(), data.plan.sorted_leads
+    anchors = [_anchor(data, verified, lead, rows, forecasts, measurements) for lead in leads]
+    position = np.interp(rows.lead, data.plan.lead_seconds, np.arange(len(leads)))
     below, above = (_chosen(anchors, side(position).astype(np.int64), number) for side in (np.floor, np.ceil))
     has_band = (below.origin != Origin.CASE) & (above.origin != Origin.CASE)
     percentiles = _between(below, above, position % 1, rows.value, negative_is_missing(data.plan))
@@ -76,31 +62,25 @@ def _values_at(rows: GaugeBands, starts: IntArray, lead: int) -> FloatArray:
 
 def _anchor(
     data: GaugeData,
-    pairs: Pairs,
-    lead: int,
-    issue: IntArray,
-    values: FloatArray,
+    verified: Pairs,
+    lead: Lead,
+    bands: GaugeBands,
     forecasts: Condensed,
     measurements: Measurements,
-    spacings: FloatArray,
 ) -> _Anchor:
-    plan, known = data.plan, (measurements, spacings, pairs)
+    plan, pairs, starts = data.plan, verified.at_lead(lead.seconds), run_starts(bands.issue)
+    issue, values = bands.issue[starts], _values_at(bands, starts, lead.seconds)
     in_series = np.flatnonzero(np.isin(issue, forecasts.central.issue))
-    members = (
-        _members(plan, data.at_leads, lead, pairs["issue"]),
-        _members(plan, forecasts.at_leads, lead, issue[in_series]),
-    )
-    past = situations_of(pairs["issue"], pairs["forecast"], data.forecasts, *known, members[0], plan.step)
-    wanted = situations_of(
-        issue[in_series], values[in_series], forecasts.central, *known, members[1], plan.step
-    )
-    none = np.zeros(len(issue), np.int64)
+    stored = Condensed(data.forecasts, data.at_leads)
+    past = situations_of(plan, lead, pairs["issue"], pairs["forecast"], stored, measurements, pairs)
+    wanted = situations_of(plan, lead, issue[in_series], values[in_series], forecasts, measurements, pairs)
+    observed, none = pairs["observed"], np.zeros(len(issue), np.int64)
     found = _Anchor(values, np.ones((len(issue), len(PROBABILITIES))), np.ones(len(issue)), none, none.copy())
     for origin, with_members in product(
         (Origin.ADAPTIVE, Origin.NO_MEASUREMENT), (True, False) if plan.ensemble else (False,)
     ):
         (then, is_known), (now, fits) = (_knowing(side, origin, with_members) for side in (past, wanted))
-        history = History(lead, then.take(is_known), pairs["observed"][is_known], negative_is_missing(plan))
+        history = History(lead.seconds, then.take(is_known), observed[is_known], negative_is_missing(plan))
         counts = history.verified_by(now.issue)
         fits &= (counts >= FEWEST_PAIRS) & (found.origin[in_series] == Origin.CASE)
         if fits.any():
@@ -108,13 +88,6 @@ def _anchor(
             found.percentiles[rows], found.offset[rows] = adaptive_percentiles(history, now.take(fits))
             found.count[rows], found.origin[rows] = counts[fits], origin
     return found
-
-
-def _members(plan: GaugePlan, forecasts: Forecasts, lead: int, issues: IntArray) -> FloatArray:
-    if not plan.ensemble:
-        return np.empty((len(issues), 0))
-    (own,) = (one for one in plan.leads if one.seconds == lead)
-    return member_percentiles(members_at(plan, forecasts, own, issues))
 
 
 def _knowing(all_known: Situations, origin: Origin, with_members: bool) -> tuple[Situations, BoolArray]:

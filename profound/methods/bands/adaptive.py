@@ -5,13 +5,13 @@ very band that it would have got then. docs/adaptive.md has the method.
 """
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from itertools import pairwise
 from statistics import NormalDist
 
 import numpy as np
 
-from profound.arrays import BoolArray, FloatArray, IntArray
+from profound.arrays import BoolArray, FloatArray, IntArray, concatenated
 from profound.methods.bands.regression import Candidates, Scale, candidates_for
 from profound.methods.bands.situations import Situations
 from profound.methods.distributions.percentiles import PROBABILITIES, pinball_losses
@@ -49,14 +49,14 @@ def adaptive_percentiles(history: History, wanted: Situations) -> tuple[FloatArr
         np.maximum(known // _RECORD - 1, 0) * _RECORD, np.searchsorted(known_then, FEWEST_PAIRS)
     )
     past = slice(int(starts.min()), int(max(starts.min(), known.max())))
-    both, counts = _joined(history.situations.take(past), wanted), np.append(known_then[past], known)
+    both, counts = concatenated([history.situations.take(past), wanted]), np.append(known_then[past], known)
     all_candidates = _candidates(history, both, counts)
     percentiles = np.empty((len(wanted), len(PROBABILITIES)))
     for start in np.unique(starts).tolist():
         own = np.flatnonzero(starts == start)
         record = np.arange(start, known[own].max())
         rows = np.append(record - past.start, past.stop - past.start + own)
-        candidates = Candidates(*(column[rows] for column in vars(all_candidates).values()))
+        candidates = all_candidates.take(rows)
         # For each row, how many rows of the record had been verified when it was issued.
         behind = np.maximum(counts[rows] - start, 0)
         lateness, overlap = np.sqrt(1 + both.delay[rows] / history.lead), record + 1 - known_then[record]
@@ -83,12 +83,6 @@ def _bands(
     return scale.back(np.minimum(bands, np.maximum(candidates.ceiling, bands[:, _MEDIAN])[:, None]))
 
 
-def _joined(first: Situations, second: Situations) -> Situations:
-    return Situations(
-        *(np.concatenate([getattr(first, f.name), getattr(second, f.name)]) for f in fields(first))
-    )
-
-
 def _candidates(history: History, now: Situations, known: IntArray) -> Candidates:
     """Each row by the last fit before it. There is a new fit whenever the pairs have grown by a tenth."""
     sizes = [FEWEST_PAIRS]
@@ -98,13 +92,10 @@ def _candidates(history: History, now: Situations, known: IntArray) -> Candidate
     for size, next_size in pairwise(sizes):
         if len(rows := np.flatnonzero((known >= size) & (known < next_size))):
             fitted = slice(max(0, size - _MOST_FITTED), size)
-            together = _joined(history.situations.take(fitted), now.take(rows))
+            together = concatenated([history.situations.take(fitted), now.take(rows)])
             parts.append(candidates_for(together, history.observed[fitted], history.is_logarithmic))
             order.append(rows)
-    back = np.argsort(np.concatenate(order))
-    return Candidates(
-        *(np.concatenate([getattr(part, f.name) for part in parts])[back] for f in fields(Candidates))
-    )
+    return concatenated(parts).take(np.argsort(np.concatenate(order)))
 
 
 def _blended(candidates: Candidates, scale: Scale, observed: FloatArray, behind: IntArray) -> FloatArray:

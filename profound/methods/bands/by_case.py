@@ -7,7 +7,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from profound.arrays import BoolArray, FloatArray, IntArray, denoise
+from profound.arrays import BoolArray, FloatArray, IntArray, denoise, is_inside
 from profound.clock import HOUR
 from profound.job.plan import Gauge, GaugePlan
 from profound.job.settings import BAND_MEASURES, BandMethod, Measure
@@ -26,6 +26,7 @@ from profound.methods.pairs.table import Pairs
 
 FEWEST_ERRORS = 30
 FOLDS = 5
+BAND_COLUMNS = ("issue", "lead", "forecast", "observed", "class", "usable")
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,7 @@ def fit_errors(
 ) -> ErrorModel:
     """From the pairs' own values, so that no tolerated shift narrows the errors."""
     cases, ranked = case_classes(plan), {}
-    for lead in sorted(lead.seconds for lead in plan.leads):
+    for lead in plan.lead_seconds:
         own = pairs.at_lead(lead)
         errors = denoise(error_of(measure, own["observed"], own["forecast"]))
         known = own["usable"] & ~np.isnan(errors)
@@ -198,7 +199,7 @@ def coverage(
         model = fit_errors(plan, fitted, measure, method, {})
         if len(model.leads):  # only the band's ends count here
             model = replace(model, percentiles=model.percentiles[..., [0, -1]])
-        usable = tried if tried["usable"].all() else tried.usable()
+        usable = tried.usable()
         for lead, parts in found.items():
             own = usable.at_lead(lead)
             bands = bands_at(model, lead, own["forecast"], case_numbers(own["class"], cases))
@@ -206,7 +207,7 @@ def coverage(
     results = []
     for rows in map(np.concatenate, found.values()):
         low, high, observed = rows[~np.isnan(rows).any(axis=1)].T
-        inside = (denoise(observed - low) >= 0) & (denoise(high - observed) >= 0)
+        inside = is_inside(observed, low, high)
         means = (float(inside.mean()), float(interval_scores(low, high, observed).mean())) if len(low) else ()
         results.append(Coverage(len(low), *means))
     return results
@@ -214,9 +215,7 @@ def coverage(
 
 def left_out_periods(pairs: Pairs) -> list[tuple[Pairs, Pairs]]:
     """Five successive periods with equally many pairs, each with the other four to fit on."""
-    pairs = Pairs(
-        {name: pairs[name] for name in ("issue", "lead", "forecast", "observed", "class", "usable")}
-    ).usable()
+    pairs = Pairs({name: pairs[name] for name in BAND_COLUMNS}).usable()
     if not len(pairs):
         return []
     fold = np.searchsorted(np.quantile(pairs.valid, np.arange(1, FOLDS) / FOLDS), pairs.valid)

@@ -1,4 +1,4 @@
-"""The bands of `bands.py` as they would have been at each issue time, from the pairs complete by then."""
+"""The bands of `by_case.py` as they would have been at each issue time, from the pairs complete by then."""
 
 import math
 from dataclasses import dataclass, field
@@ -16,8 +16,6 @@ from profound.methods.distributions.polynomials import FEWEST_LEADS, FEWEST_VALU
 from profound.methods.pairs.cases import case_classes, in_case
 from profound.methods.pairs.errors import error_of
 from profound.methods.pairs.table import Pairs
-
-_STANDARD = normal_percentiles(0, 1)
 
 
 @dataclass(frozen=True)
@@ -55,10 +53,10 @@ class _History:
 def _history(
     plan: GaugePlan, pairs: Pairs, measure: Measure, method: BandMethod, issues: IntArray
 ) -> _History:
-    leads = np.array(sorted(lead.seconds for lead in plan.leads))
+    leads = np.array(plan.lead_seconds)
     cases = case_classes(plan)
     records: list[list[_Record]] = [[] for _ in range(len(cases) + 1)]
-    for own in map(pairs.at_lead, leads.tolist()):
+    for own in map(pairs.at_lead, plan.lead_seconds):
         errors, valid = denoise(error_of(measure, own["observed"], own["forecast"])), own.valid
         known = own["usable"] & ~np.isnan(errors)
         for case, rows in enumerate([known, *(known & in_case(own["class"], members) for members in cases)]):
@@ -94,7 +92,7 @@ def _percentiles(history: _History, record: _Record, counts: IntArray) -> FloatA
     if history.method == "empirical":
         return growing_percentiles(record.errors, counts)
     _, mean, deviation = growing_moments(record.errors, counts)
-    return mean[:, None] + deviation[:, None] * _STANDARD
+    return normal_percentiles(mean, deviation)
 
 
 def _from_curves(history: _History, case: int, lead: int, times: IntArray) -> FloatArray:
@@ -103,8 +101,7 @@ def _from_curves(history: _History, case: int, lead: int, times: IntArray) -> Fl
     curves = history.curves[case]
     powers = np.clip(lead / HOUR, *curves.span[:, times]) ** np.arange(3)[:, None]
     mean, deviation = ((found[:, times] * powers).sum(axis=0) for found in (curves.mean, curves.deviation))
-    percentiles: FloatArray = mean[:, None] + deviation[:, None] * _STANDARD
-    return percentiles
+    return normal_percentiles(mean, deviation)
 
 
 def _errors_at(history: _History, case: int, lead: int, times: IntArray) -> tuple[FloatArray, IntArray]:
@@ -141,7 +138,7 @@ def replayed_bands(
     choices: list[tuple[Measure, BoolArray]] = [(measure, ~is_absolute), ("AbsAbw", is_absolute)]
     for used, chosen in (choice for choice in choices if choice[1].any()):
         history = _history(plan, pairs, used, method, issues)
-        for lead in history.leads.tolist():
+        for lead in plan.lead_seconds:
             at_lead = np.flatnonzero(chosen & (rows["lead"] == lead))
             for case in reversed(range(len(history.records))):  # case 0 takes what the others cannot
                 own = at_lead[basis[at_lead] == case]

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from profound.arrays import NOISE, BoolArray, FloatArray, IntArray, ratio
+from profound.arrays import NOISE, BoolArray, FloatArray, IntArray, is_inside, ratio
 from profound.job.plan import warning_thresholds
 from profound.job.settings import BandMethod
 from profound.methods.bands.by_case import FEWEST_ERRORS, GaugeBands, Origin
@@ -110,8 +110,7 @@ class Judgement:
 
 def _row_scores(percentiles: FloatArray, observed: FloatArray) -> FloatArray:
     low, high = percentiles[:, 0], percentiles[:, -1]
-    inside = (observed >= low - NOISE) & (observed <= high + NOISE)
-    return np.array([inside, high - low, pinball_losses(percentiles, observed)])
+    return np.array([is_inside(observed, low, high), high - low, pinball_losses(percentiles, observed)])
 
 
 def _shares_under(percentiles: FloatArray, observed: FloatArray) -> list[float]:
@@ -139,11 +138,8 @@ def judge(replay: Replay, *, with_thresholds: bool = False) -> Judgement:
     rows, bands, empirical = replay.rows, replay.rows.bands, replay.empirical.bands
     judged = np.isfinite(replay.observed + bands.percentiles.sum(axis=1) + empirical.percentiles.sum(axis=1))
     judged &= empirical.count >= FEWEST_ERRORS
-    own, yardstick, observed = (
-        bands.percentiles[judged],
-        empirical.percentiles[judged],
-        replay.observed[judged],
-    )
+    own, yardstick = bands.percentiles[judged], empirical.percentiles[judged]
+    observed = replay.observed[judged]
     issue, lead, value = rows.issue[judged], rows.lead[judged], rows.value[judged]
     scores = _row_scores(own, observed), _row_scores(yardstick, observed)
 

@@ -1,12 +1,11 @@
 """Bands for a gauge's new forecasts, from its archived errors."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from profound.arrays import AnyArray, IntArray
+from profound.arrays import IntArray
 from profound.clock import HOUR
 from profound.job.plan import GaugePlan, Lead
 from profound.job.settings import BandMethod, Measure
@@ -58,25 +57,17 @@ def _by_cases(
 ) -> GaugeBands:
     at_issue = measurements.usable(plan.keep_zeros).at(forecasts.issue)
     grid = forecasts.grid(max(2, *(lead.seconds // plan.step for lead in leads)))
-    parts: dict[str, list[AnyArray]] = defaultdict(list)
-    for lead, (value, classes) in zip(leads, classified(plan, forecasts, grid, at_issue, leads), strict=True):
-        rows = ~np.isnan(value)
-        case = case_numbers(classes[rows], case_classes(plan))
-        bands = bands_at(model, lead.seconds, value[rows], case)
-        own = {
-            "issue": forecasts.issue[rows],
-            "lead": np.full(len(case), lead.seconds),
-            "case": case,
-            "value": value[rows],
-        }
-        own |= {"percentiles": bands.percentiles, "basis": bands.basis, "count": bands.count}
-        for name, column in own.items():
-            parts[name].append(column)
-    order = np.lexsort((np.concatenate(parts["lead"]), np.concatenate(parts["issue"])))
-    table = {name: np.concatenate(columns)[order] for name, columns in parts.items()}
-    bands = Bands(table["percentiles"], table["basis"], table["count"])
+    cases, parts = case_classes(plan), []
+    for one, (values, classes) in zip(leads, classified(plan, forecasts, grid, at_issue, leads), strict=True):
+        rows = ~np.isnan(values)
+        issue, value, case = forecasts.issue[rows], values[rows], case_numbers(classes[rows], cases)
+        bands, lead = bands_at(model, one.seconds, value, case), np.full(len(case), one.seconds)
+        parts.append((issue, lead, case, value, bands.percentiles, bands.basis, bands.count))
+    issue, lead, case, value, percentiles, basis, count = map(np.concatenate, zip(*parts, strict=True))
+    order = np.lexsort((lead, issue))
+    bands = Bands(percentiles[order], basis[order], count[order])
     return GaugeBands(
-        plan, reference, model.measure, table["issue"], table["lead"], table["case"], table["value"], bands
+        plan, reference, model.measure, issue[order], lead[order], case[order], value[order], bands
     )
 
 
@@ -91,10 +82,9 @@ def _dressed(central: GaugeBands, members: Iterable[GaugeBands]) -> GaugeBands:
     for member in members:
         # A relative error says nothing about a zero, but a dry member must keep its share of the pool.
         is_dry = (member.value == 0)[:, None] & np.isnan(member.bands.percentiles)
+        rows = np.searchsorted(keys(central), keys(member))
         each.append(np.full(central.bands.percentiles.shape, np.nan))
-        each[-1][np.searchsorted(keys(central), keys(member))] = np.where(
-            is_dry, 0.0, member.bands.percentiles
-        )
+        each[-1][rows] = np.where(is_dry, 0.0, member.bands.percentiles)
     return replace(central, bands=replace(central.bands, percentiles=pooled(np.stack(each, axis=1))))
 
 

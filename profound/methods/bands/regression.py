@@ -41,6 +41,10 @@ class Candidates:
     ceiling: FloatArray
     is_high: BoolArray
 
+    def take(self, rows: IntArray) -> "Candidates":
+        """Gives some of the rows."""
+        return Candidates(*(column[rows] for column in vars(self).values()))
+
 
 def _quantiles(values: FloatArray, shares: FloatArray | list[float]) -> FloatArray:
     """As `np.quantile`, at a fifth of its cost on the small samples that are fitted here."""

@@ -9,7 +9,7 @@ from profound.arrays import FloatArray, IntArray, starts_of
 from profound.job.settings import BandMethod, Measure
 from profound.messages import UserError, notes, say, warn
 from profound.methods.bands.across_leads import adaptive_bands
-from profound.methods.bands.by_case import GaugeBands, job_measure
+from profound.methods.bands.by_case import BAND_COLUMNS, GaugeBands, job_measure
 from profound.methods.bands.by_case_replay import near_zero_then, replayed_bands
 from profound.methods.bands.judgement import Replay
 from profound.methods.bands.new_forecasts import BandRequest, adaptive_measure
@@ -20,13 +20,12 @@ from profound.methods.pairs.series import without_zeros
 from profound.methods.pairs.table import Pairs, pair_keys
 
 _Result = TypeVar("_Result")
-_COLUMNS = ("issue", "lead", "forecast", "observed", "class", "usable")
 
 
 def _archived_rows(data: GaugeData, since: int | None) -> Pairs:
     """By issue time and lead: each forecast value at the job's leads, and those that only pairs hold."""
     plan, tables = data.plan, (data.pairs_of_all_times(), data.pairs)
-    rows = Pairs({name: np.concatenate([table[name] for table in tables]) for name in _COLUMNS})
+    rows = Pairs({name: np.concatenate([table[name] for table in tables]) for name in BAND_COLUMNS})
     rows = rows.take(~np.isnan(rows["forecast"]))
     if since is not None:
         rows = rows.take(rows["issue"] >= since)

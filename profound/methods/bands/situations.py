@@ -7,7 +7,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from profound.arrays import BoolArray, FloatArray, IntArray, starts_of
 from profound.clock import DAY, HOUR
-from profound.methods.pairs.series import Forecasts, Measurements
+from profound.job.plan import GaugePlan, Lead
+from profound.methods.ensemble.dressing import member_percentiles
+from profound.methods.pairs.members import Condensed, members_at
+from profound.methods.pairs.series import Measurements
 from profound.methods.pairs.table import Pairs
 
 _LONGEST_DELAY = 6 * HOUR
@@ -57,36 +60,38 @@ def _latest(times: IntArray, values: FloatArray, moments: IntArray) -> FloatArra
     return np.where(moments - times[index] <= _RECENT, values[index], np.nan)
 
 
-def spacings_of(measurements: Measurements) -> FloatArray:
-    """For each measurement, the usual distance between the last few."""
-    distances = np.concatenate([np.zeros(5), np.diff(measurements.time)])
-    medians: FloatArray = np.sort(sliding_window_view(distances, 5), axis=1)[: len(measurements.time), 2]
+def _spacings(time: IntArray, rows: IntArray) -> FloatArray:
+    """For the measurements in these rows, the usual distance between the last few."""
+    distances = np.concatenate([np.zeros(5), np.diff(time)])
+    medians: FloatArray = np.sort(sliding_window_view(distances, 5)[rows], axis=1)[:, 2]
     return np.maximum(medians, 60.0)
 
 
 def situations_of(
+    plan: GaugePlan,
+    lead: Lead,
     issue: IntArray,
     forecast: FloatArray,
-    forecasts: Forecasts,
+    forecasts: Condensed,
     measurements: Measurements,
-    spacings: FloatArray,
     verified: Pairs,
-    members: FloatArray,
-    step: int,
 ) -> Situations:
-    """For values of these `forecasts` at the lead of the `verified` pairs."""
-    first = forecasts.value[starts_of(forecasts.length)[np.searchsorted(forecasts.issue, issue)]]
-    time = measurements.time
-    latest = np.append(time, 0)[np.searchsorted(time, issue, "right") - 1]
-    spacing = _latest(time, spacings, issue)
+    """Gives what was known when these values of `forecasts` were issued. `verified` are the lead's pairs."""
+    central, time = forecasts.central, measurements.time
+    first = central.value[starts_of(central.length)[np.searchsorted(central.issue, issue)]]
+    row = np.searchsorted(time, issue, "right") - 1
+    latest = np.append(time, 0)[row]
+    spacing = np.where((row >= 0) & (issue - latest <= _RECENT), _spacings(time, row), np.nan)
     delay = (issue - latest) // spacing * spacing
     is_recent = delay <= np.maximum(spacing, _LONGEST_DELAY)
 
     def measured(steps_back: int) -> FloatArray:
-        return np.where(
-            is_recent, _latest(time, measurements.value, latest - steps_back * min(step, DAY)), np.nan
-        )
+        values = _latest(time, measurements.value, latest - steps_back * min(plan.step, DAY))
+        return np.where(is_recent, values, np.nan)
 
+    members = np.empty((len(issue), 0))
+    if plan.ensemble:
+        members = member_percentiles(members_at(plan, forecasts.at_leads, lead, issue))
     pair = (
         _latest(verified.valid, verified["forecast"], issue),
         _latest(verified.valid, verified["observed"], issue),

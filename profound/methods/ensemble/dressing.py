@@ -6,6 +6,7 @@ import numpy as np
 
 from profound.arrays import FloatArray, ratio
 from profound.methods.distributions.percentiles import PROBABILITIES
+from profound.methods.ensemble.scores import weibull_percentiles
 from profound.methods.pairs.members import member_counts
 from profound.methods.pairs.series import Forecasts
 
@@ -16,12 +17,9 @@ _HALVINGS, _ROWS_AT_ONCE = 40, 200
 
 def member_percentiles(members: FloatArray) -> FloatArray:
     """By Weibull's positions i / (m + 1), and held at the outermost members. NaN with fewer than two."""
-    ordered, count = np.sort(members, axis=1), member_counts(members)[:, None]
-    last = np.maximum(count - 1, 0)
-    position = np.clip(PROBABILITIES * (count + 1) - 1, 0, last)
-    below = position.astype(np.int64)
-    low, high = (np.take_along_axis(ordered, index, axis=1) for index in (below, np.minimum(below + 1, last)))
-    return np.where(count > 1, low + (position - below) * (high - low), np.nan)
+    count = member_counts(members)
+    found = weibull_percentiles(np.sort(members, axis=1).T, count, PROBABILITIES)
+    return np.where(count > 1, found, np.nan).T.copy()
 
 
 def pooled(bands: FloatArray) -> FloatArray:

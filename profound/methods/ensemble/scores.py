@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from profound.arrays import NOISE, BoolArray, FloatArray, IntArray, how_many, ratio
+from profound.arrays import BoolArray, FloatArray, IntArray, how_many, is_inside, ratio
 from profound.job.plan import GaugePlan, Lead, warning_thresholds
 from profound.methods.ensemble.probabilities import EventScores, event_scores
 from profound.methods.pairs.cases import case_classes, case_table
@@ -57,13 +57,10 @@ class LeadScores:
 
 def ensemble_scores(plan: GaugePlan, forecasts: Forecasts, pairs: Pairs) -> list[LeadScores]:
     """For each lead, shortest first. A single-valued forecast counts as one member."""
-    leads, cases = sorted(plan.leads, key=lambda lead: lead.seconds), case_table(case_classes(plan))
-    return [_lead_scores(plan, cases, forecasts, pairs.at_lead(lead.seconds), lead) for lead in leads]
+    return [_lead_scores(plan, forecasts, pairs.at_lead(lead.seconds), lead) for lead in plan.sorted_leads]
 
 
-def _lead_scores(
-    plan: GaugePlan, cases: BoolArray, forecasts: Forecasts, pairs: Pairs, lead: Lead
-) -> LeadScores:
+def _lead_scores(plan: GaugePlan, forecasts: Forecasts, pairs: Pairs, lead: Lead) -> LeadScores:
     ordered, sizes = _ordered(members_at(plan, forecasts, lead, pairs["issue"]))
     if not (scored := pairs["usable"] & (sizes > 0)).all():
         pairs, ordered, sizes = pairs.take(scored), ordered.compress(scored, axis=1), sizes[scored]
@@ -74,9 +71,9 @@ def _lead_scores(
     persistence = np.abs(observed - pairs["at_issue"])
     crps_beside_it = np.where(np.isnan(persistence), np.nan, crps)
     terms = np.array([crps, fair, persistence, crps_beside_it, variance, np.square(observed - mean)])
-    in_cases = cases.take(pairs["class"], axis=1)
+    in_cases = case_table(case_classes(plan)).take(pairs["class"], axis=1)
     usual = _usual(sizes)
-    low, high = _percentiles(ordered, sizes, np.array(RANGE))
+    low, high = weibull_percentiles(ordered, sizes, np.array(RANGE))
     levels, is_event = warning_thresholds(plan.gauge), np.less if plan.below else np.greater_equal
     votes = how_many(is_event(ordered, np.array(levels)[:, None, None]), axis=1)
     return LeadScores(
@@ -84,7 +81,7 @@ def _lead_scores(
         tuple(map(_case_scores, in_cases.sum(axis=1).tolist(), _means_by_case(terms, in_cases).tolist())),
         usual,
         _rank_shares(ordered, sizes, observed, usual),
-        _mean(((low - NOISE <= observed) & (observed <= high + NOISE)).astype(float)),
+        _mean(is_inside(observed, low, high).astype(float)),
         _mean(np.minimum(RANGE[1] - RANGE[0], (sizes - 1) / (sizes + 1))),
         tuple(event_scores(levels, votes, sizes, is_event(observed, np.array(levels)[:, None]))),
         pairs["issue"],
@@ -150,8 +147,11 @@ def _case_scores(count: int, means: list[float]) -> CaseScores:
     return CaseScores(count, crps, fair, skill, math.sqrt(variance), math.sqrt(squared))
 
 
-def _percentiles(ordered: FloatArray, sizes: IntArray, probabilities: FloatArray) -> FloatArray:
-    """The i-th of m members stands at i / (m + 1), and nothing lies beyond the outermost."""
+def weibull_percentiles(ordered: FloatArray, sizes: IntArray, probabilities: FloatArray) -> FloatArray:
+    """Gives a row for each probability, from columns of sorted members.
+
+    The i-th of m members stands at i / (m + 1), and nothing lies beyond the outermost.
+    """
     place, columns = np.clip(probabilities[:, None] * (sizes + 1), 1, sizes) - 1, np.arange(len(sizes))
     below, above = np.floor(place).astype(int), np.ceil(place).astype(int)
     lower, upper = ordered[below, columns], ordered[above, columns]

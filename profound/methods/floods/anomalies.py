@@ -89,8 +89,6 @@ def anomalies(time: IntArray, values: FloatArray) -> list[Period] | None:
         searched = True
         for first, last in runs(_flags(filled(grid, cycle), cycle, noise)):
             if (last + 1 - first) * width >= HOUR and not np.isnan(grid[first : last + 1]).all():
-                inside = time[
-                    slice(*np.searchsorted(time, [origin + first * width, origin + (last + 1) * width]))
-                ]
-                found.append((int(inside[0]), int(inside[-1])))
+                start, stop = np.searchsorted(time, [origin + first * width, origin + (last + 1) * width])
+                found.append((int(time[start]), int(time[stop - 1])))
     return found if searched else None

@@ -6,8 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from profound.arrays import BoolArray, FloatArray, IntArray, distinct, expand
+from profound.arrays import BoolArray, FloatArray, IntArray, distinct, expand, starts_of
 from profound.clock import DAY, HOUR
+from profound.methods.floods.peaks import stretches
 from profound.methods.pairs.series import Forecasts, Measurements
 
 CREST_REACH, PAUSE, TOLERANCE = 3 * DAY, DAY, 12 * HOUR
@@ -95,17 +96,16 @@ def forecast_crests(lines: Hydrographs, crest: int, below: bool) -> ForecastCres
     near = lines.within(crest - CREST_REACH, crest + CREST_REACH)
     chosen = (near.issue < crest) & (near.end >= crest)
     start, stop = near.start[chosen], near.stop[chosen]
-    rows = expand(start, stop - start)
-    order = np.lexsort((near.value[rows] * (1 if below else -1), np.repeat(start, stop - start)))
-    best = rows[order[np.cumsum(stop - start) - (stop - start)]]
+    lengths = stop - start
+    rows = expand(start, lengths)
+    order = np.lexsort((near.value[rows] * (1 if below else -1), np.repeat(start, lengths)))
+    best = rows[order[starts_of(lengths)]]
     at_edge = (best == start) | (near.value[best] == near.value[stop - 1])
     return ForecastCrests(near.issue[chosen], near.time[best], near.value[best], at_edge)
 
 
 def _spells(time: IntArray, pause: float) -> list[tuple[int, int]]:
-    breaks = np.flatnonzero(np.diff(time) > pause)
-    begins, ends = np.append(time[:1], time[breaks + 1]), np.append(time[breaks], time[-1:])
-    return list(zip(begins.tolist(), ends.tolist(), strict=True))
+    return [(int(time[rows][0]), int(time[rows][-1])) for rows in stretches(time, pause) if len(time)]
 
 
 def crossings(lines: Hydrographs, measured: Measurements, threshold: float, below: bool) -> list[Crossing]:

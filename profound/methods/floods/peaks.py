@@ -1,6 +1,7 @@
 """Floods as peaks over a threshold, and low-flow spells. A period is its first and last time."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from profound.arrays import BoolArray, FloatArray, IntArray, run_ends, run_starts
 from profound.clock import DAY, HOUR, Period, merged
@@ -14,7 +15,7 @@ def usual_step(time: IntArray) -> int:
     return int(np.median(np.diff(time))) if len(time) > 1 else HOUR
 
 
-def stretches(time: IntArray, longest_gap: int) -> list[slice]:
+def stretches(time: IntArray, longest_gap: float) -> list[slice]:
     starts = [0, *(np.flatnonzero(np.diff(time) > longest_gap) + 1).tolist()]
     return list(map(slice, starts, [*starts[1:], len(time)]))
 
@@ -44,9 +45,7 @@ def _without_spikes(time: IntArray, values: FloatArray) -> FloatArray:
     """The median of three, where readings are so dense that no flood shows in only one."""
     if len(values) < 3 or usual_step(time) > 3 * HOUR:
         return values
-    result: FloatArray = np.median(
-        np.lib.stride_tricks.sliding_window_view(np.pad(values, 1, "reflect"), 3), axis=1
-    )
+    result: FloatArray = np.median(sliding_window_view(np.pad(values, 1, "reflect"), 3), axis=1)
     return result
 
 

@@ -48,9 +48,8 @@ class Review:
 
 def review(data: GaugeData, period: Event | None = None) -> Review:
     """The largest events in the job's periods, or else `period` as one event."""
-    plan, forecasts, measured = data.plan, data.forecasts, data.measurements.usable(data.plan.keep_zeros)
-    if data.since is not None:
-        forecasts = forecasts.where(forecasts.issue >= data.since)
+    plan, forecasts = data.plan, data.counted_forecasts()
+    measured = data.measurements.usable(plan.keep_zeros)
     lines = hydrographs(forecasts, plan.step, plan.keep_zeros)
     periods = (period,) if period else plan.events
     spans = np.array([one.seconds for one in periods], np.int64).reshape(-1, 2)

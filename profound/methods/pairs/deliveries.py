@@ -5,7 +5,7 @@ A negative discharge is kept too, but while it counts as missing it never displa
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,7 @@ from profound.arrays import (
     BoolArray,
     FloatArray,
     IntArray,
+    concatenated,
     differs,
     run_ends,
     run_starts,
@@ -136,13 +137,13 @@ def all_forecasts(parts: Sequence[Issued]) -> Issued:
     parts = [part for part in parts if len(part)] or [NO_FORECASTS]
     if len(parts) == 1:
         return parts[0]
-    joined = Issued(*(np.concatenate([getattr(p, column.name) for p in parts]) for column in fields(Issued)))
+    joined = concatenated(parts)
     return joined.take(np.argsort(_keys([joined])[0], kind="stable"))
 
 
 def all_changes(parts: Sequence[Changes]) -> Changes:
     """Of one or more parts that follow each other in time."""
-    return Changes(*(np.concatenate([getattr(p, column.name) for p in parts]) for column in fields(Changes)))
+    return concatenated(parts)
 
 
 def merge_forecasts(stored: Issued, new: Issued, negative_is_missing: bool) -> tuple[Issued, Changes]:

@@ -40,13 +40,16 @@ class GaugeData:
         """Gives the plan's gauge."""
         return self.plan.gauge
 
+    def counted_forecasts(self) -> Forecasts:
+        """Gives the forecasts that were issued from `since` on."""
+        if self.since is None:
+            return self.forecasts
+        return self.forecasts.where(self.forecasts.issue >= self.since)
+
     def pairs_of_all_times(self) -> Pairs:
         """Pairs the series also outside the periods, without errors or contingency cells."""
         plan = replace(self.plan, events=(ALL_TIME,), measures=(), categorical=False, windows=False)
-        forecasts = (
-            self.forecasts if self.since is None else self.forecasts.where(self.forecasts.issue >= self.since)
-        )
-        return make_pairs(plan, forecasts, self.measurements)
+        return make_pairs(plan, self.counted_forecasts(), self.measurements)
 
     def rankings(self, measure: Measure, lead: int) -> list[Ranking]:
         """Ranks a lead's errors for case 0 and each case. Equal errors rank by time, which shows only in their shifts."""
@@ -78,9 +81,8 @@ class GaugeData:
     def missing_pairs(self) -> IntArray:
         """Gives issue time, lead and cause of each pair that is unusable or has no class."""
         listed = self.pairs["cause"] != Cause.NONE
-        return np.column_stack([self.pairs[name][listed] for name in ("issue", "lead", "cause")]).astype(
-            np.int64
-        )
+        columns = [self.pairs[name][listed] for name in ("issue", "lead", "cause")]
+        return np.column_stack(columns).astype(np.int64)
 
     def undated_errors(self, measure: Measure) -> Mapping[tuple[int, int], FloatArray]:
         """Gives the unshifted errors that have no pair, by lead and case."""

@@ -76,10 +76,8 @@ def _side_by_side(issued: Issued, firsts: IntArray, step_seconds: int) -> tuple[
     step = issued.lead // step_seconds
     is_used = np.bincount(step, minlength=1) > 0
     steps = np.flatnonzero(is_used)
-    forecast, member = (
-        np.repeat(np.arange(len(firsts)), sizes),
-        np.arange(len(issued)) - np.repeat(firsts, sizes),
-    )
+    forecast = np.repeat(np.arange(len(firsts)), sizes)
+    member = np.arange(len(issued)) - firsts[forecast]
     members = np.full((len(firsts) * len(steps), width), np.nan)
     starts = np.repeat(forecast * len(steps) * width + member, issued.length)
     members.ravel()[starts + (np.cumsum(is_used) - 1)[step] * width] = issued.value

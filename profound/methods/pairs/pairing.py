@@ -29,7 +29,7 @@ def event_numbers(events: Sequence[Event], times: IntArray) -> IntArray:
 
 def make_pairs(plan: GaugePlan, forecasts: Forecasts, measurements: Measurements) -> Pairs:
     """A row for each forecast and lead whose valid time lies in an event."""
-    leads = sorted(plan.leads, key=lambda lead: lead.seconds)
+    leads = plan.sorted_leads
     events = event_numbers(plan.events, np.array([[lead.seconds] for lead in leads]) + forecasts.issue)
     present = events.max(axis=0) >= 0
     forecasts, events = forecasts.where(present), events[:, present]
@@ -96,12 +96,10 @@ def classified(
         value = without_zeros(forecast, plan.keep_zeros)
         if plan.case_method == "blfu":
             yield forecast, blfu_classes(plan.gauge, value, at_issue)
+        elif whole is not None:
+            yield forecast, iksms_classes(plan.gauge, value, whole)
         else:
-            direction = (
-                new_directions(forecasts, grid, steps[-1], plan.direction_percentile)
-                if whole is None
-                else whole
-            )
+            direction = new_directions(forecasts, grid, steps[-1], plan.direction_percentile)
             yield forecast, iksms_classes(plan.gauge, value, direction)
 
 
@@ -169,11 +167,9 @@ def _errors(
     )
 
     def shifted(hours: IntArray | int) -> FloatArray:
-        return (
-            usable.at(times + hours * HOUR)[which]
-            if isinstance(hours, int)
-            else usable.at(valid + hours * HOUR)
-        )
+        if isinstance(hours, int):
+            return usable.at(times + hours * HOUR)[which]
+        return usable.at(valid + hours * HOUR)
 
     if plan.windows:
         lead_number = np.searchsorted([lead.seconds for lead in leads], table["lead"])

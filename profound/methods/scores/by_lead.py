@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from profound.arrays import IntArray, run_starts
-from profound.clock import DAY
 from profound.job.plan import contingency_thresholds
-from profound.methods.floods.crossings import peaks
+from profound.methods.floods.crossings import CREST_REACH, peaks
 from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.table import Pairs
 from profound.methods.scores.efficiency import kge_2012, nse
@@ -16,7 +15,7 @@ from profound.methods.scores.losses import error_losses, estimate, threat_losses
 from profound.methods.scores.resampling import Estimate
 from profound.methods.scores.summary import persistence_skill
 
-_MOST_CRESTS, _CREST_REACH = 6, 3 * DAY
+_MOST_CRESTS = 6
 
 
 @dataclass(frozen=True)
@@ -45,13 +44,11 @@ class Crest:
 
 def skill_by_lead(data: GaugeData) -> list[Skill]:
     usable, found = data.pairs.usable(), []
-    for lead in sorted(lead.seconds for lead in data.plan.leads):
+    numbers = range(1, len(contingency_thresholds(data.plan)) + 1)
+    for lead in data.plan.lead_seconds:
         own = usable.at_lead(lead)
         observed, forecast = own["observed"], own["forecast"]
-        errors, numbers = (
-            observed - forecast,
-            range(1, len(contingency_thresholds(data.plan)) + 1),
-        )
+        errors = observed - forecast
         mae, rmse = (estimate(losses, errors) for losses in error_losses(errors).values())
         found.append(
             Skill(
@@ -87,7 +84,7 @@ def crests(data: GaugeData) -> list[Crest]:
             break
         if not is_open[peak]:
             continue
-        near = slice(*np.searchsorted(time, [time[peak] - _CREST_REACH, time[peak] + _CREST_REACH + 1]))
+        near = slice(*np.searchsorted(time, [time[peak] - CREST_REACH, time[peak] + CREST_REACH + 1]))
         if value[peak] == value[near].max():
             is_open[near] = False
             own = pairs.take((valid == time[peak]) & pairs["usable"])

@@ -76,11 +76,8 @@ def estimate(losses: Losses, errors: FloatArray) -> Estimate:
         return Estimate(value)
     columns, memory = np.array([losses.top, losses.bottom]).T, longest_memory([errors, losses.linear()])
     found = bootstrap(columns, losses.score, memory, positive=not losses.is_share)
-    return Estimate(
-        value,
-        float(np.maximum(found.low, 0)),
-        float(np.minimum(found.high, 1 if losses.is_share else np.inf)),
-    )
+    most = 1 if losses.is_share else np.inf
+    return Estimate(value, float(np.maximum(found.low, 0)), float(np.minimum(found.high, most)))
 
 
 def difference(first: Losses, second: Losses, errors: tuple[FloatArray, FloatArray]) -> Difference:

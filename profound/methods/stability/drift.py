@@ -33,10 +33,8 @@ class Preparation:
 
 def _running_means(values: FloatArray, window: int) -> FloatArray:
     """Over the last `window` values, and never fewer than those of the warm-up."""
-    sums, stop = (
-        np.append(0, np.cumsum(values)),
-        np.clip(np.arange(1, len(values) + 1), min(WARM_UP, len(values)), None),
-    )
+    sums = np.append(0, np.cumsum(values))
+    stop = np.maximum(np.arange(1, len(values) + 1), min(WARM_UP, len(values)))
     start = np.maximum(stop - window, 0)
     return ratio(sums[stop] - sums[start], stop - start)
 
@@ -69,9 +67,8 @@ def phase_distances(values: FloatArray) -> FloatArray:
     mean_x, mean_y = _running_means(x, n), _running_means(y, n)
     xx, yy = _running_means(x * x, n) - mean_x**2, _running_means(y * y, n) - mean_y**2
     xy, dx, dy = _running_means(x * y, n) - mean_x * mean_y, x - mean_x, y - mean_y
-    return np.sqrt(
-        np.maximum(np.nan_to_num(ratio(yy * dx**2 - 2 * xy * dx * dy + xx * dy**2, xx * yy - xy**2)), 0)
-    )
+    squared = ratio(yy * dx**2 - 2 * xy * dx * dy + xx * dy**2, xx * yy - xy**2)
+    return np.sqrt(np.maximum(np.nan_to_num(squared), 0))
 
 
 def _prepared(values: FloatArray, how: Preparation) -> tuple[FloatArray, BoolArray]:

@@ -30,9 +30,7 @@ def seasonal_part(values: FloatArray, period: int) -> FloatArray:
         bridged = np.interp(index, index[known], values[known])
         trend[period // 2 : len(values) - period // 2] = np.convolve(bridged, weights / period, "valid")
     rows = index[known & ~np.isnan(trend)]
-    phases = ratio(
-        np.bincount(rows % period, (values - trend)[rows], period),
-        np.bincount(rows % period, minlength=period),
-    )
+    phase = rows % period
+    phases = ratio(np.bincount(phase, (values - trend)[rows], period), np.bincount(phase, minlength=period))
     centred = phases - phases[~np.isnan(phases)].mean() if len(rows) else phases
     return np.nan_to_num(centred)[index % period]

@@ -31,11 +31,8 @@ def _scan_p_value(z: float, n: int, shortest: int) -> float:
     share = np.linspace(shortest / n, 0.5, 100)
     spread, density = share * (1 - share), math.exp(-z * z / 2) / math.sqrt(2 * math.pi)
     overshoot = np.exp(-0.583 * z / np.sqrt(n * spread))
-    return (
-        density
-        * float(np.trapezoid(z**3 / 2 * (overshoot / spread) ** 2 + 2 * z * overshoot / spread, share))
-        + 2 * density / z
-    )
+    area = float(np.trapezoid(z**3 / 2 * (overshoot / spread) ** 2 + 2 * z * overshoot / spread, share))
+    return density * area + 2 * density / z
 
 
 def cbs(values: FloatArray, shortest: int, variance: float, series_count: int = 1) -> list[int]:
@@ -109,10 +106,8 @@ def bayes(values: FloatArray, shortest: int, series_count: int = 1) -> list[int]
     bounds, odds = [0, len(values)], _BAYES_ODDS * series_count
     for _ in range(_BAYES_ROUNDS):
         before = list(bounds)
-        bounds = sorted(
-            bounds
-            + [a + cut for a, b in pairwise(bounds) if (cut := _bayes_cut(values[a:b], shortest, odds))]
-        )
+        splits = [a + cut for a, b in pairwise(bounds) if (cut := _bayes_cut(values[a:b], shortest, odds))]
+        bounds = sorted(bounds + splits)
         placed = [0]
         for stop in bounds[2:]:
             if cut := _bayes_cut(values[placed[-1] : stop], shortest, odds):
@@ -139,10 +134,8 @@ def ruebensam_schulze(values: FloatArray, shortest: int, variance: float, series
     # A run lasts until the jump has fallen to half the limit, so that noise does not split it.
     raised = runs(jump > critical / 2)
     cuts = [int(at[a + np.argmax(jump[a : b + 1])]) for a, b in raised if jump[a : b + 1].max() > critical]
-    smooth, widest = (
-        mean(np.arange(n) - shortest, np.arange(n) + shortest)[0],
-        2 * critical * math.sqrt(2 * variance / reach),
-    )
+    smooth, _ = mean(np.arange(n) - shortest, np.arange(n) + shortest)
+    widest = 2 * critical * math.sqrt(2 * variance / reach)
     pending = list(pairwise([0, *cuts, n]))
     while pending:
         start, stop = pending.pop()
@@ -171,10 +164,8 @@ def with_shortest(cuts: Sequence[int], series: FloatArray, shortest: int) -> lis
             np.add.reduceat(known.astype(int), bounds[:-1], axis=1),
         )
         distance = np.nansum(ratio(np.abs(means - means[:, short, None]), spread[:, None]), axis=0)
-        like = min(
-            (other for other in (short - 1, short + 1) if 0 <= other < len(lengths)),
-            key=lambda other: distance[other],
-        )
+        neighbours = [other for other in (short - 1, short + 1) if 0 <= other < len(lengths)]
+        like = min(neighbours, key=lambda other: distance[other])
         lacking = shortest - int(lengths[short])
         if 2 * lacking <= shortest and lengths[like] - lacking >= shortest:
             bounds[max(short, like)] += lacking * (like - short)

@@ -56,7 +56,7 @@ def error_series(data: GaugeData, measure: Measure | None = None) -> Iterator[Se
             notes.add(warn("bands.near_zero", gauge=data.gauge.name, measure=job_measure(data.plan)))
     measure = "LnQuot" if measure == "Quot" else measure  # a quotient has no magnitude around zero
     unit, usable = error_unit(measure, shown_unit(data.reference.unit)), data.pairs.usable()
-    for lead in sorted(lead.seconds for lead in data.plan.leads):
+    for lead in data.plan.lead_seconds:
         own = usable.at_lead(lead)
         errors = error_of(measure, own["observed"], own["forecast"])
         known = ~np.isnan(errors)

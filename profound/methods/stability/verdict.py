@@ -64,9 +64,8 @@ def _cuts(values: FloatArray, changed: bool, independent: bool) -> list[int]:
     if independent:
         return textbook
     noise = noise_of(values, textbook)
-    return by_bic(
-        found, len(values), max(1.0, noise.long_run / noise.variance) if noise.variance else 1.0, fewest=1
-    )
+    memory = max(1.0, noise.long_run / noise.variance) if noise.variance else 1.0
+    return by_bic(found, len(values), memory, fewest=1)
 
 
 @dataclass(frozen=True)
