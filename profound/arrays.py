@@ -18,12 +18,12 @@ NOISE = 5e-10  # half the last place that `denoise` keeps
 
 
 def denoise(values: ArrayLike) -> FloatArray:
-    """Round to 9 decimals, so that floating-point noise never decides a tie."""
+    """Rounds to 9 decimals, so that floating-point noise never decides a tie."""
     return np.asarray(values, dtype=np.float64).round(9)
 
 
 def differs(first: FloatArray, second: FloatArray) -> BoolArray:
-    """By more than noise. Two missing values are the same."""
+    """Tells which values differ by more than noise. Two missing values are the same."""
     found: BoolArray = ~(np.abs(first - second) < NOISE) & ~(np.isnan(first) & np.isnan(second))
     return found
 
@@ -41,30 +41,32 @@ def concatenated(parts: Sequence[_Table]) -> _Table:
 
 
 def ratio(numerator: ArrayLike, denominator: ArrayLike) -> FloatArray:
-    """The quotient, NaN where it is undefined."""
+    """Gives the quotient, NaN where it is undefined."""
     with np.errstate(all="ignore"):
         result = np.true_divide(numerator, denominator, dtype=np.float64)
     return np.where(np.isfinite(result), result, np.nan)
 
 
 def how_many(holds: BoolArray, axis: int) -> IntArray:
-    """`np.count_nonzero` along an axis. Adding in 32 bits is faster."""
+    """Counts as `np.count_nonzero` does along an axis. Adding in 32 bits is faster."""
     counts: IntArray = holds.sum(axis=axis, dtype=np.int32).astype(np.int64)
     return counts
 
 
 def starts_of(lengths: IntArray) -> IntArray:
-    """Where each of consecutive runs with these lengths starts."""
+    """Gives where each of consecutive runs with these lengths starts."""
     return np.cumsum(lengths) - lengths
 
 
 def expand(starts: IntArray, lengths: IntArray) -> IntArray:
-    """The indices of all runs `start, start + 1, ...`, one after the other."""
+    """Gives the indices of all runs `start, start + 1, ...`, one after the other."""
     return np.repeat(starts - starts_of(lengths), lengths) + np.arange(int(lengths.sum()))
 
 
 def take_runs(lengths: IntArray, index: IntArray, *columns: AnyArray) -> list[AnyArray]:
-    """Of columns that hold consecutive runs with these lengths, the rows of some runs. Perhaps as views."""
+    """Gives the rows of some runs, perhaps as views, from columns that hold consecutive runs with these
+    lengths.
+    """
     if len(index) and (np.diff(index) == 1).all():
         start = int(lengths[: index[0]].sum())
         return [column[start : start + int(lengths[index].sum())] for column in columns]
@@ -75,7 +77,7 @@ def take_runs(lengths: IntArray, index: IntArray, *columns: AnyArray) -> list[An
 
 
 def run_starts(*keys: AnyArray) -> IntArray:
-    """Where each run of rows with equal keys starts."""
+    """Gives where each run of rows with equal keys starts."""
     changed = np.zeros(len(keys[0]), dtype=bool)
     changed[:1] = True
     for key in keys:
@@ -84,13 +86,13 @@ def run_starts(*keys: AnyArray) -> IntArray:
 
 
 def distinct(values: IntArray) -> IntArray:
-    """`np.unique`, several times faster for integers that come in sorted runs."""
+    """Does what `np.unique` does, several times faster for integers that come in sorted runs."""
     ordered = np.sort(values, kind="stable")
     return ordered[run_starts(ordered)]
 
 
 def run_ends(*keys: AnyArray) -> IntArray:
-    """The last row of each run of rows with equal keys."""
+    """Gives the last row of each run of rows with equal keys."""
     starts = run_starts(*keys)
     ends: IntArray = np.append(starts[1:], len(keys[0]))[: len(starts)] - 1
     return ends

@@ -18,7 +18,10 @@ _LONGEST_ON_WINDOWS, _LONGEST_FOLDER_ON_WINDOWS = 259, 247
 
 
 def patiently(action: Callable[[], _T]) -> _T:
-    """On Windows a virus scanner or indexer often holds a file for a moment."""
+    """Does something to a file, and tries again for a while if it is denied.
+
+    On Windows a virus scanner or indexer often holds a file for a moment.
+    """
     for pause in _PAUSES:
         with suppress(PermissionError):
             return action()
@@ -27,7 +30,7 @@ def patiently(action: Callable[[], _T]) -> _T:
 
 
 def write_file(file: Path, data: bytes, *, append: bool = False, durable: bool = False) -> None:
-    """With `durable`, the data is forced to disk, to outlast a power cut."""
+    """Writes bytes to a file. With `durable`, the data is forced to disk, to outlast a power cut."""
     try:
         with patiently(lambda: file.open("ab" if append else "wb", buffering=0)) as stream:
             left = memoryview(data)
@@ -41,10 +44,12 @@ def write_file(file: Path, data: bytes, *, append: bool = False, durable: bool =
 
 
 def move(source: Path, target: Path) -> None:
+    """Renames a file, replacing any at the target."""
     patiently(lambda: source.replace(target))
 
 
 def delete(file: Path) -> None:
+    """Deletes a file, if it is there."""
     patiently(lambda: file.unlink(missing_ok=True))
 
 
@@ -83,17 +88,22 @@ def whole_file(file: Path) -> Iterator[Path]:
 
 
 def write_whole(file: Path, data: bytes) -> None:
+    """Writes a file so that it is never seen half written."""
     with whole_file(file) as temporary:
         write_file(temporary, data)
 
 
 def absent_drive(path: Path) -> Message | None:
-    """A scheduled task does not see the drive letters that a user has mapped."""
+    """Gives a message if the path's drive is not there.
+
+    A scheduled task does not see the drive letters that a user has mapped.
+    """
     drive = path.absolute().anchor
     return None if os.path.isdir(drive) else say("disk.no_drive", drive=drive)  # noqa: PTH112 (it never raises)
 
 
 def system_fault(error: OSError) -> Message:
+    """Puts an error of the operating system into a message."""
     name = error.filename2 or error.filename
     reason = error.strerror or str(error)
     if not isinstance(name, str | Path):

@@ -13,7 +13,7 @@ _HOUSEKEEPING = {"thumbs.db", "desktop.ini"}
 
 
 def resolve(folder: Path, text: str) -> Path:
-    """The path below `folder`. A part that does not exist as typed matches in any letter case."""
+    """Gives the path below `folder`. A part that does not exist as typed matches in any letter case."""
     if os.name != "nt" and re.match(r"[A-Za-z]:[\\/]|\\\\", text):
         raise UserError(say("path.windows", path=text))
     typed = Path(text.replace("\\", "/"))
@@ -34,7 +34,7 @@ def _child(parent: Path, name: str) -> Path:
 
 
 def input_files(folder: Path, text: str, *, stem: bool = False) -> list[Path]:
-    """The files that `text` names, in name order. With `stem` it may be the start of their names.
+    """Gives the files that `text` names, in name order. With `stem` it may be the start of their names.
 
     A `.bin` file belongs to the PI-XML file of the same name, and is no input of its own.
     """
@@ -58,7 +58,7 @@ def input_files(folder: Path, text: str, *, stem: bool = False) -> list[Path]:
 
 
 def is_open_ended(folder: Path, text: str) -> bool:
-    """Whether `text` is a folder, or a pattern in one, which may well hold nothing tonight."""
+    """Tells whether `text` is a folder, or a pattern in one, which may well hold nothing tonight."""
     path = resolve(folder, text)
     return path.is_dir() or (bool(re.search(r"[*?\[]", path.name)) and path.parent.is_dir())
 

@@ -25,6 +25,7 @@ class Fault:
 
 
 def faults(plan: RunPlan) -> Iterator[Fault]:
+    """Finds all that makes a plan impossible."""
     yield from _combinations(plan)
     yield from _cases(plan)
     yield from _leads(plan)
@@ -42,6 +43,7 @@ def faults(plan: RunPlan) -> Iterator[Fault]:
 
 
 def overlap_warnings(plan: RunPlan) -> list[Message]:
+    """Warns of each event that overlaps an earlier one."""
     found = []
     latest = None
     for begin, end in sorted(event.seconds for event in plan.events):
@@ -107,6 +109,7 @@ def _distinct_up_to(numbers: tuple[int, ...], high: int) -> bool:
 
 
 def needs_two_thresholds(language: str) -> Message:
+    """Says that the BLfU method needs two thresholds."""
     return say("plan.blfu_thresholds", method=choice_spelt("case_method", "iksms", language))
 
 

@@ -24,7 +24,10 @@ _AS_IN_PLAN = ("quantity", "evaluation", "case_method", "windows", "polynomials"
 
 
 def settings_of(plan: GaugePlan) -> Settings:
-    """A setting that has no effect in this plan is None, so that changing it is allowed."""
+    """Gives the settings that a continued evaluation must keep.
+
+    A setting that has no effect in this plan is None, so that changing it is allowed.
+    """
     leads = plan.sorted_leads
     blfu, extremes = plan.case_method == "blfu", plan.evaluation != "standard"
     return {name: getattr(plan, name) for name in _AS_IN_PLAN} | {
@@ -48,14 +51,15 @@ def settings_of(plan: GaugePlan) -> Settings:
 
 
 def keyword_of(name: str, language: str) -> str:
-    """The keyword or flag of a setting. Each measure has its own."""
+    """Gives the keyword or flag of a setting. Each measure has its own."""
     return f"--{SETTINGS[name].name}" if name in FIXED else spelt(_KEYWORD_OF.get(name, name), language)
 
 
 def keywords_in(name: str, *plans: GaugePlan) -> list[str]:
-    """The lines that give a setting in the last plan's control file, which may lack the setting's own keyword.
+    """The lines that give a setting in the last plan's control file, which may lack the setting's own
+    keyword.
 
-    The plans have one gauge each. Any before the last are its earlier versions.
+    Any plans before the last are its earlier versions.
     """
     now = plans[-1]
     if name == "event_thresholds" and not any(plan.gauge.event_thresholds for plan in plans):
@@ -66,7 +70,7 @@ def keywords_in(name: str, *plans: GaugePlan) -> list[str]:
 
 
 def described(settings: Settings, language: str) -> dict[str, str]:
-    """Keyword or flag, to its value in the words of the control file."""
+    """Gives each setting's keyword or flag, with its value in the words of the control file."""
     texts: dict[str, str] = {}
     for name, value in settings.items():
         if name == "measures":
@@ -94,9 +98,10 @@ def _value_text(name: str, value: Any, language: str) -> str:
 
 
 def as_written(plan: GaugePlan, language: str, *others: GaugePlan) -> dict[str, str]:
-    """As `described`, with thresholds under the keywords that the control file has for them.
+    """Gives the settings as `described`, with thresholds under the keywords that the control file has for
+    them.
 
-    The plans have one gauge each. The keywords also suit the `others`, with which this one is compared.
+    The keywords also suit the `others`, with which this plan is compared.
     """
     gauge, plans = plan.gauge, (plan, *others)
     texts = described(settings_of(plan), language)
@@ -110,7 +115,7 @@ def as_written(plan: GaugePlan, language: str, *others: GaugePlan) -> dict[str, 
 
 
 def differences(stored: GaugePlan, now: GaugePlan, key: str = "store.changed") -> list[Message]:
-    """Between two plans of one gauge each."""
+    """Gives a message for each fixed setting in which two plans of a gauge differ."""
     before, after = as_written(stored, now.language, now), as_written(now, now.language, stored)
     gauge = now.gauge.name
     return [

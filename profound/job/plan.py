@@ -45,6 +45,7 @@ class Lead:
 
     @property
     def seconds(self) -> int:
+        """Gives the lead in seconds."""
         return hours_to_seconds(self.hours)
 
 
@@ -57,6 +58,7 @@ class Event:
 
     @property
     def seconds(self) -> tuple[int, int]:
+        """Gives the begin and the end in seconds since 1970."""
         return to_seconds(self.begin), to_seconds(self.end)
 
 
@@ -152,7 +154,7 @@ class Plan(JobSettings):
 
     @property
     def step(self) -> int:
-        """The step in seconds."""
+        """Gives the step in seconds."""
         return hours_to_seconds(self.step_hours)
 
     @property
@@ -190,24 +192,28 @@ def plan_for(plan: Plan, gauge: Gauge) -> GaugePlan:
 
 
 def contingency_thresholds(plan: GaugePlan) -> tuple[float, ...]:
+    """Gives the thresholds of the contingency tables, or none if the job asks for no such tables."""
     return warning_thresholds(plan.gauge) if plan.categorical else ()
 
 
 def range_steps(lead: Lead, step: int) -> range:
-    """The steps, counted from 1, that a lead covers: one, or all those of its range."""
+    """Gives the steps, counted from 1, that a lead covers: one, or all those of its range."""
     first = lead.seconds if lead.start is None else hours_to_seconds(lead.start)
     return range(max(1, -(-first // step)), lead.seconds // step + 1)
 
 
 def is_shifted(plan: Plan, measure: Measure) -> bool:
+    """Tells whether a tolerable window shifts this measure's errors."""
     return plan.windows and measure != "Lag"
 
 
 def negative_is_missing(plan: Plan) -> bool:
+    """Tells whether negative values count as missing, as discharges do by default."""
     return plan.quantity == "Q" and not plan.keep_negative
 
 
 def events_of(periods: Iterable[Period]) -> tuple[Event, ...]:
+    """Turns periods into events."""
     return tuple(Event(to_datetime(begin), to_datetime(end)) for begin, end in periods)
 
 

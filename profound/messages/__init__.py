@@ -30,7 +30,10 @@ def _texts_in(name: str) -> dict[str, dict[str, str]]:
 
 
 def catalogue(name: str = "*") -> dict[str, dict[str, str]]:
-    """Key, then language, to text. The key `control.unknown` is `[unknown]` in `control.toml`."""
+    """Gives the texts by key and then by language.
+
+    The key `control.unknown` is `[unknown]` in `control.toml`.
+    """
     files = sorted(Path(__file__).parent.glob(f"{name}.toml"))
     return {f"{file.stem}.{key}": texts for file in files for key, texts in _texts_in(file.stem).items()}
 
@@ -46,16 +49,21 @@ class Place:
 
 @dataclass(frozen=True)
 class Message:
+    """A text of the catalogue with its fields, and the places that it concerns."""
+
     key: str
     fields: Mapping[str, object] = field(default_factory=dict)
     places: tuple[Place, ...] = ()
     is_warning: bool = False
 
     def at(self, *places: Place) -> "Message":
+        """Gives the message with these places."""
         return replace(self, places=places)
 
     def text(self, language: Language) -> str:
-        """Place and cause, then the lines concerned, then the remedy (the text's second line)."""
+        """Spells the message: place and cause, then the lines concerned, then the remedy (the text's second
+        line).
+        """
         fields = {name: _field(value, language) for name, value in self.fields.items()}
         name, key = self.key.split(".")
         text = PLURAL.sub(
@@ -71,21 +79,24 @@ class Message:
 
 
 def say(key: str, /, **fields: object) -> Message:
+    """Makes a message from a key of the catalogue and its fields."""
     return Message(key, fields)
 
 
 def warn(key: str, /, **fields: object) -> Message:
+    """Makes a message that is a warning."""
     return Message(key, fields, is_warning=True)
 
 
 class UserError(Exception):
-    """The input or set-up is at fault. `str(error)` gives each cause and its remedy, in English."""
+    """A fault of the input or set-up. `str(error)` gives each cause and its remedy, in English."""
 
     def __init__(self, *messages: Message) -> None:
         super().__init__(*messages)
         self.messages = messages
 
     def text(self, language: Language) -> str:
+        """Spells all messages in one language."""
         return "\n\n".join(message.text(language) for message in self.messages)
 
     def __str__(self) -> str:
@@ -93,11 +104,11 @@ class UserError(Exception):
 
 
 class BusyError(UserError):
-    """Another run is writing to the statistics folder."""
+    """The refusal to go on while another run is writing to the statistics folder."""
 
 
 def shown(path: Path) -> str:
-    """A path as short as the working folder allows."""
+    """Spells a path as short as the working folder allows."""
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
 
 

@@ -20,7 +20,7 @@ _SINCE_VERSION_1 = {"deviation", "percentage", "quotient", "log_quotient"}
 
 
 def build_plan(document: Document, folder: Path) -> RunPlan:
-    """The plan. It is only valid if this adds no fault to the document."""
+    """Builds the plan. It is only valid if this adds no fault to the document."""
     _require_blocks(document)
     top = Values(document, document.single)
     groups = {key: [Values(document, section) for section in found] for key, found in document.groups.items()}

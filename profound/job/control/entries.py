@@ -28,6 +28,8 @@ _OPENER = {member: opener for opener, members in GROUPS.items() for member in me
 
 @dataclass(frozen=True)
 class Entry:
+    """One line's setting: its key, and its keyword and value as written."""
+
     key: str
     keyword: str
     value: str
@@ -50,10 +52,12 @@ class Document:
     messages: list[Message] = field(default_factory=list)
 
     def fault(self, message: Message, *places: Place) -> None:
+        """Records a fault at these places, or else at the file."""
         self.messages.append(message.at(*places or [Place(self.file)]))
 
 
 def read_entries(file: Path, text: str) -> Document:
+    """Reads the entries of a control file's text."""
     lines = list(syntax.lines(text))
     source = text.split("\n")
     document = Document(file, _language(lines))
@@ -160,7 +164,7 @@ def _misspelt(line: syntax.Line, language: str) -> Message:
 
 
 def indentation_warnings(document: Document) -> list[Message]:
-    """An indented entry is a comment. Say so where no other line gives that entry."""
+    """Warns of indented entries, which are comments, where no other line gives that entry."""
     sections = [document.single, *(section for group in document.groups.values() for section in group)]
     given = {key for section in sections for key in section}
     return [

@@ -31,6 +31,8 @@ HYDROGRAPH_KEYS: Mapping[HydrographFormat, str] = {
 
 @dataclass(frozen=True)
 class Keyword:
+    """A keyword's key, its block, and its spellings by language."""
+
     key: str
     block: str
     spellings: Spellings
@@ -44,24 +46,27 @@ KEYWORDS: Mapping[str, Keyword] = {
 
 
 def words(spellings: Spellings, language: str) -> list[str]:
-    """The spellings valid in a control file of that language, the usual one first."""
+    """Gives the spellings valid in a control file of that language, the usual one first."""
     return spellings.get("fr", []) + spellings["de"] if language == "fr" else spellings["de"]
 
 
 def spelt(key: str, language: str) -> str:
+    """Gives the usual spelling of a keyword."""
     return words(KEYWORDS[key].spellings, language)[0]
 
 
 def choice_spelt(kind: str, value: str, language: str) -> str:
+    """Gives the usual spelling of one of a keyword's choices."""
     return words(CHOICES[kind][value], language)[0]
 
 
 def block_spelt(block: str, language: str) -> str:
+    """Gives the usual spelling of a block's heading."""
     return words(BLOCKS[block], language)[0]
 
 
 def switch_fields(key: str, language: str) -> dict[str, str]:
-    """What a message needs to say how a switch is turned on. The file may have no line for it yet."""
+    """Gives what a message needs to say how a switch is turned on. The file may have no line for it yet."""
     return {
         "keyword": spelt(key, language),
         "yes": choice_spelt("switch", "yes", language),
@@ -70,5 +75,5 @@ def switch_fields(key: str, language: str) -> dict[str, str]:
 
 
 def index(table: Mapping[str, Spellings], language: str) -> dict[str, str]:
-    """Each valid spelling, made plain, to its key."""
+    """Gives the key of each valid spelling, made plain."""
     return {plain(word): key for key, spellings in table.items() for word in words(spellings, language)}

@@ -21,11 +21,12 @@ CONTROL_FILE = "profound.str"
 
 
 def find_control_file(path: Path) -> Path:
-    """`path` itself, or the control file in that folder."""
+    """Gives `path` itself, or the control file in that folder."""
     return resolve(path, CONTROL_FILE) if path.is_dir() else path
 
 
 def read_document(file: Path) -> Document:
+    """Reads a control file's entries."""
     if not file.is_file():
         raise UserError(say("control.not_found", file=str(file.resolve())))
     return read_entries(file, read_text(file, limits.CONTROL_FILE_BYTES))
@@ -46,13 +47,14 @@ def plan_of(document: Document) -> RunPlan:
 
 
 def checked(plan: RunPlan) -> RunPlan:
+    """Gives the plan back, or refuses it with all its faults."""
     if found := [fault.message for fault in faults(plan)]:
         raise UserError(*found)
     return plan
 
 
 def with_call_events(plan: RunPlan, dates: Sequence[str]) -> RunPlan:
-    """Manual 3.1.3: begin and end of each event as `YYYYMMDDhh`."""
+    """Gives the plan with the events of the call: begin and end of each as `YYYYMMDDhh` (manual 3.1.3)."""
     switch = switch_fields("events_from_call", plan.language)
     if not plan.events_from_call:
         if dates:
@@ -64,6 +66,7 @@ def with_call_events(plan: RunPlan, dates: Sequence[str]) -> RunPlan:
 
 
 def call_events(dates: Sequence[str]) -> tuple[Event, ...]:
+    """Reads events from the call's dates, two for each."""
     if len(dates) % 2:
         raise UserError(say("plan.odd_dates", count=len(dates)))
     times = [_call_date(date) for date in dates]

@@ -37,7 +37,7 @@ def _parser() -> Lark:
 
 
 def lines(text: str) -> Iterator[Line]:
-    """Any text parses: a line that fits nothing else is `unlabelled`."""
+    """Gives the lines of a control file. Any text parses: a line that fits nothing else is `unlabelled`."""
     tree: Tree[Any] = _parser().parse(f"{unicodedata.normalize('NFC', text)}\n", start="control_file")
     blocks = index(BLOCKS, "fr")
     block = "preamble"
@@ -51,7 +51,7 @@ def lines(text: str) -> Iterator[Line]:
 
 
 def tokens(rule: str, text: str) -> list[str] | None:
-    """The tokens of a value, or None if it does not fit the rule."""
+    """Gives the tokens of a value, or None if it does not fit the rule."""
     try:
         tree = _parser().parse(text, start=rule)
     except UnexpectedInput:

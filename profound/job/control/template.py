@@ -28,6 +28,7 @@ def _value_text(value: object, language: str) -> str:
 
 
 def entry_line(key: str, value: object, language: str) -> str:
+    """Spells one entry as a line."""
     return f"{spelt(key, language)}: ".ljust(_VALUE_COLUMN - 1) + _value_text(value, language)
 
 
@@ -47,7 +48,10 @@ def events_block(
 
 
 def control_text(plan: RunPlan, comments: Language, *, proposed: bool = False) -> str:
-    """The keywords are in the plan's language. `proposed` marks the thresholds as a proposal."""
+    """Spells a plan as a commented control file.
+
+    The keywords are in the plan's language. `proposed` marks the thresholds as a proposal.
+    """
     language = plan.language
 
     def comment(key: str) -> str:

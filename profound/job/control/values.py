@@ -16,7 +16,7 @@ from profound.spelling import plain
 
 @dataclass
 class Values:
-    """Reads one section. `broken` holds the keys whose fault is already reported."""
+    """The reader of one section. `broken` holds the keys whose fault is already reported."""
 
     document: Document
     section: Section
@@ -26,16 +26,22 @@ class Values:
         return key in self.section
 
     def is_left_out(self, key: str) -> bool:
-        """An entry on an indented line was probably meant, so no default stands in for it."""
+        """Tells whether the file gives an entry nowhere.
+
+        An entry on an indented line was probably meant, so no default stands in for it.
+        """
         return key not in self and all(entry.key != key for entry in self.document.indented)
 
     def places(self, *keys: str) -> list[Place]:
+        """Gives the lines of those of the entries that are there."""
         return [self.section[key].place for key in keys if key in self.section]
 
     def keyword(self, key: str) -> str:
+        """Gives a keyword as the file spells it, or else its usual spelling."""
         return self.section[key].keyword if key in self else spelt(key, self.document.language)
 
     def fault(self, key: str, message: Message, *others: Place) -> None:
+        """Reports a fault of an entry, and marks it as broken."""
         self.broken.add(key)
         self.document.fault(message, *self.places(key), *others)
 
@@ -74,14 +80,16 @@ class Values:
         self.fault(key, say("control.value", keyword=entry.keyword, value=entry.value, expected=expected))
 
     def text(self, key: str) -> str:
+        """Reads a required text, without any quotes around it."""
         entry = self._entry(key)
         return re.sub(r'^"(.*)"$', r"\1", entry.value) if entry else ""
 
     def optional_text(self, key: str) -> str:
+        """Reads a text that may be absent or empty."""
         return self.text(key) if key in self and self.section[key].value else ""
 
     def choice(self, key: str, kind: str, default: str | None = None) -> Any:
-        """A key of `CHOICES[kind]`. With no default, the entry is required."""
+        """Reads a key of `CHOICES[kind]`. With no default, the entry is required."""
         if key not in self and default is not None:
             return default
         language = self.document.language
@@ -93,10 +101,14 @@ class Values:
         return found
 
     def switch(self, key: str, *, required: bool = False) -> bool:
+        """Reads yes or no. Unless `required`, an absent entry means no."""
         return bool(self.choice(key, "switch", None if required else "no") == "yes")
 
     def numbers(self, key: str, count: int | None = None) -> tuple[float, ...]:
-        """A list. Commas separate, unless only decimal commas give the `count` that is due."""
+        """Reads a list of numbers.
+
+        Commas separate, unless only decimal commas give the `count` that is due.
+        """
         tokens = self._tokens(key, "numbers", say("control.a_number"))
         if tokens is None:
             return ()
@@ -120,6 +132,7 @@ class Values:
         return ()
 
     def number(self, key: str) -> float | None:
+        """Reads a single number."""
         numbers = self.numbers(key, 1)
         if len(numbers) > 1:
             self._unfit(key, say("control.one_number"))
@@ -127,6 +140,7 @@ class Values:
         return numbers[0] if numbers else None
 
     def integer(self, key: str, low: int, high: int = 999_999) -> int | None:
+        """Reads a whole number from `low` to `high`."""
         number = self.number(key)
         if number is not None and not (number.is_integer() and low <= number <= high):
             self._unfit(key, say("control.an_integer", low=low, high=high))
@@ -134,19 +148,21 @@ class Values:
         return None if number is None else int(number)
 
     def counted(self, key: str, count: int | None, count_entry: Entry | None) -> tuple[float, ...]:
-        """A list that must be as long as another entry says."""
+        """Reads a list that must be as long as another entry says."""
         numbers = self.numbers(key, count)
         if numbers:
             self.check_count(key, len(numbers), count, count_entry)
         return numbers
 
     def counted_integers(self, key: str, count: int | None, count_entry: Entry | None) -> tuple[int, ...]:
+        """Reads a list of whole numbers that must be as long as another entry says."""
         numbers = self.counted(key, count, count_entry)
         if not all(number.is_integer() for number in numbers):
             self._unfit(key, say("control.integers"))
         return tuple(int(number) for number in numbers)
 
     def check_count(self, key: str, found: int, count: int | None, count_entry: Entry | None) -> None:
+        """Reports a list that is not as long as another entry says."""
         if count_entry and count is not None and found != count:
             place = self.section[key].place
             message = say(
@@ -155,11 +171,13 @@ class Values:
             self.document.fault(message, count_entry.place, place)
 
     def ranges(self, key: str) -> list[tuple[float, float]]:
+        """Reads ranges of leads, each as its first and last hour."""
         tokens = self._tokens(key, "ranges", say("control.a_range"))
         numbers = self._finite(key, tokens or [])
         return list(zip(numbers[::2], numbers[1::2], strict=True))
 
     def date(self, key: str) -> datetime | None:
+        """Reads a day and an hour."""
         tokens = self._tokens(key, "date", say("control.a_date"))
         if tokens is None:
             return None

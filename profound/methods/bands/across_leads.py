@@ -32,7 +32,10 @@ class _Anchor:
 def adaptive_bands(
     data: GaugeData, rows: GaugeBands, forecasts: Condensed, measurements: Measurements
 ) -> GaugeBands:
-    """`rows` are the empirical bands for values of these `forecasts`. They stay where the history is too short."""
+    """Replaces empirical bands by adaptive ones.
+
+    `rows` are the empirical bands for values of these `forecasts`. They stay where the history is too short.
+    """
     if not len(rows.issue):
         return rows
     starts = run_starts(rows.issue)

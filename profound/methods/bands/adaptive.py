@@ -35,14 +35,15 @@ class History:
     is_logarithmic: bool
 
     def verified_by(self, times: IntArray) -> IntArray:
+        """Counts the pairs that were verified by each time."""
         return np.searchsorted(self.situations.issue + self.lead, times, "right")
 
 
 def adaptive_percentiles(history: History, wanted: Situations) -> tuple[FloatArray, FloatArray]:
-    """For forecasts by rising issue time that each have `FEWEST_PAIRS` behind them: the percentiles, and
-    the offset of the scale on which they were found.
+    """Gives the forecasts' percentiles, and the offset of the scale on which they were found.
 
-    The record that weighs and corrects the candidates is that of the last 1,000 to 2,000 pairs.
+    The forecasts come by rising issue time, and each has `FEWEST_PAIRS` behind it. The record that weighs and
+    corrects the candidates is that of the last 1,000 to 2,000 pairs.
     """
     known, known_then = (history.verified_by(side.issue) for side in (wanted, history.situations))
     starts = np.maximum(

@@ -31,7 +31,10 @@ BAND_COLUMNS = ("issue", "lead", "forecast", "observed", "class", "usable")
 
 @dataclass(frozen=True)
 class ErrorModel:
-    """`counts` and `percentiles` are indexed by case and by the `leads` (seconds) that have errors."""
+    """The distribution of a gauge's errors, from which bands follow.
+
+    `counts` and `percentiles` are indexed by case and by the `leads` (seconds) that have errors.
+    """
 
     measure: Measure
     leads: IntArray
@@ -53,9 +56,10 @@ class Origin(IntEnum):
 
 @dataclass(frozen=True)
 class Bands:
-    """A row per forecast value. `basis` is the case whose errors were used, and `count` their number.
+    """The percentiles of the coming measurement, with a row per forecast value.
 
-    Only `adaptive` gives each row's `origin`, and says if it `is_unprecedented`: above all earlier values.
+    `basis` is the case whose errors were used, and `count` their number. Only `adaptive` gives each row's
+    `origin`, and says if it `is_unprecedented`: above all earlier values.
     """
 
     percentiles: FloatArray
@@ -75,11 +79,15 @@ class Coverage:
 
 
 def job_measure(plan: GaugePlan) -> Measure:
+    """Gives the first of the measures for bands that the job evaluates, or else ProAbw."""
     return next((measure for measure in BAND_MEASURES if measure in plan.measures), "ProAbw")
 
 
 def default_measure(plan: GaugePlan, pairs: Pairs, coming: FloatArray | None = None) -> Measure:
-    """The job's, except for levels near gauge zero. `coming` are the values that are to get bands."""
+    """Chooses the measure for bands: the job's, except for levels near gauge zero.
+
+    `coming` are the values that are to get bands.
+    """
     measure = job_measure(plan)
     if measure == "AbsAbw" or plan.quantity != "W":
         return measure
@@ -89,9 +97,12 @@ def default_measure(plan: GaugePlan, pairs: Pairs, coming: FloatArray | None = N
 
 
 def is_near_zero(forecast: FloatArray, observed: FloatArray, least: float) -> bool:
-    """Gauge zero is an arbitrary height, so a level's error does not shrink towards it as a relative one does.
+    """Tells whether levels come too near gauge zero for relative errors.
 
-    Near is within twice the large errors at low water; for the `least` coming, also under half the low levels.
+    Gauge zero is an arbitrary height, so a level's error does not shrink towards it as a relative one does.
+
+    Near is within twice the large errors at low water; for the `least` coming, also under half the low
+    levels.
     """
     if not len(observed):
         return least <= 0
@@ -107,7 +118,7 @@ def fit_errors(
     method: BandMethod,
     undated: Mapping[tuple[int, int], FloatArray],
 ) -> ErrorModel:
-    """From the pairs' own values, so that no tolerated shift narrows the errors."""
+    """Fits the error model to the pairs' own values, so that no tolerated shift narrows the errors."""
     cases, ranked = case_classes(plan), {}
     for lead in plan.lead_seconds:
         own = pairs.at_lead(lead)
@@ -164,7 +175,7 @@ def _measurements(measure: Measure, forecast: FloatArray, errors: FloatArray) ->
 def band_values(
     measure: Measure, forecast: FloatArray, errors: FloatArray, never_negative: bool
 ) -> FloatArray:
-    """The measurement's percentiles, from a row of the error's for each forecast value."""
+    """Gives the measurement's percentiles, from a row of the error's for each forecast value."""
     values = _measurements(measure, forecast[:, None], errors)
     if measure in ("Quot", "LnQuot"):  # a factor on a negative level reverses the order
         values = np.where(forecast[:, None] < 0, values[:, ::-1], values)
@@ -172,7 +183,7 @@ def band_values(
 
 
 def bands_at(model: ErrorModel, lead: int, forecast: FloatArray, case: IntArray) -> Bands:
-    """A case with too few errors falls back to case 0."""
+    """Gives the bands of forecast values at one lead. A case with too few errors falls back to case 0."""
     if not len(model.leads):
         none = np.zeros(len(case), np.int64)
         return Bands(np.full((len(case), len(PROBABILITIES)), np.nan), none, none)
@@ -184,7 +195,7 @@ def bands_at(model: ErrorModel, lead: int, forecast: FloatArray, case: IntArray)
 
 
 def interval_scores(low: FloatArray, high: FloatArray, observed: FloatArray) -> FloatArray:
-    """The 90 % band's width plus 20 times the distance by which it misses. Smaller is better."""
+    """Gives the 90 % band's width plus 20 times the distance by which it misses. Smaller is better."""
     missed: FloatArray = np.maximum(low - observed, 0) + np.maximum(observed - high, 0)
     return high - low + 20 * missed
 
@@ -192,7 +203,9 @@ def interval_scores(low: FloatArray, high: FloatArray, observed: FloatArray) -> 
 def coverage(
     plan: GaugePlan, trials: list[tuple[Pairs, Pairs]], measure: Measure, method: BandMethod
 ) -> list[Coverage]:
-    """For each of the plan's leads, over trials that each fit on some pairs and are tried on others."""
+    """Judges the bands at each of the plan's leads, over trials that each fit on some pairs and are tried on
+    others.
+    """
     found: dict[int, list[FloatArray]] = {lead.seconds: [np.empty((0, 3))] for lead in plan.leads}
     cases = case_classes(plan)
     for fitted, tried in trials:
@@ -214,7 +227,7 @@ def coverage(
 
 
 def left_out_periods(pairs: Pairs) -> list[tuple[Pairs, Pairs]]:
-    """Five successive periods with equally many pairs, each with the other four to fit on."""
+    """Splits the pairs into five successive periods with equally many, each with the other four to fit on."""
     pairs = Pairs({name: pairs[name] for name in BAND_COLUMNS}).usable()
     if not len(pairs):
         return []
@@ -224,7 +237,7 @@ def left_out_periods(pairs: Pairs) -> list[tuple[Pairs, Pairs]]:
 
 @dataclass(frozen=True)
 class GaugeBands:
-    """A row for each value of each forecast, by issue time and lead."""
+    """A gauge's bands, with a row for each value of each forecast, by issue time and lead."""
 
     plan: GaugePlan
     reference: Reference
@@ -237,4 +250,5 @@ class GaugeBands:
 
     @property
     def gauge(self) -> Gauge:
+        """Gives the plan's gauge."""
         return self.plan.gauge

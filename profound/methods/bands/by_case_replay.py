@@ -131,7 +131,10 @@ def _errors_at(history: _History, case: int, lead: int, times: IntArray) -> tupl
 def replayed_bands(
     plan: GaugePlan, pairs: Pairs, rows: Pairs, is_absolute: BoolArray, measure: Measure, method: BandMethod
 ) -> Bands:
-    """For `rows` with issue, lead, case and forecast. Those that are `is_absolute` use AbsAbw."""
+    """Gives the bands that `rows` (issue, lead, case and forecast) would have got.
+
+    Those that are `is_absolute` use AbsAbw.
+    """
     issues, time = np.unique(rows["issue"], return_inverse=True)
     values = np.full((len(rows), len(PROBABILITIES)), np.nan)
     basis, counts = rows["case"].astype(np.int64), np.zeros(len(rows), np.int64)
@@ -149,10 +152,11 @@ def replayed_bands(
 
 
 def near_zero_then(plan: GaugePlan, pairs: Pairs, issues: IntArray, least: FloatArray) -> BoolArray:
-    """Whether `default_measure` would have turned to AbsAbw for each forecast, whose `least` value is given.
+    """Tells whether `default_measure` would have turned to AbsAbw for each forecast, whose `least` value is
+    given.
 
-    The large errors at low water are bounded for a whole run of issue times, which settles most of them.
-    The rest is halved until a single one is left.
+    The large errors at low water are bounded for a whole run of issue times, which settles most of them. The
+    rest is halved until a single one is left.
     """
     if plan.quantity != "W" or job_measure(plan) == "AbsAbw":
         return np.zeros(len(issues), bool)

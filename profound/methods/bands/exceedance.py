@@ -10,7 +10,10 @@ UNLIKELY, LIKELY = 0.025, 0.975
 
 
 def exceedance(percentiles: FloatArray, threshold: float) -> FloatArray:
-    """Linear between the percentiles, and rounded to 5 %. NaN where a percentile is missing."""
+    """Gives the probability that each measurement reaches the threshold.
+
+    Linear between the percentiles, and rounded to 5 %. NaN where a percentile is missing.
+    """
     gap = denoise(percentiles - threshold)
     under = (gap < 0).sum(axis=1)
     upper, rows = np.clip(under, 1, len(PROBABILITIES) - 1), np.arange(len(gap))
@@ -25,6 +28,8 @@ def exceedance(percentiles: FloatArray, threshold: float) -> FloatArray:
 
 
 def stated(probability: FloatArray) -> tuple[np.typing.NDArray[np.str_], FloatArray]:
-    """As it is published, like a value under a limit of detection: "<", ">" or nothing, and a number."""
+    """Gives probabilities as they are published, like a value under a limit of detection: "<", ">" or
+    nothing, and a number.
+    """
     sign = np.select([probability == UNLIKELY, probability == LIKELY], ["<", ">"], "")
     return sign, np.clip(probability, 0.05, 0.95)

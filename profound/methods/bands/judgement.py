@@ -26,7 +26,10 @@ Verdict = Literal[
 
 @dataclass(frozen=True)
 class Replay:
-    """`observed` is NaN where a row has no usable measurement."""
+    """A gauge's replayed bands, beside the empirical ones.
+
+    `observed` is NaN where a row has no usable measurement.
+    """
 
     method: BandMethod
     rows: GaugeBands
@@ -45,18 +48,23 @@ class Score:
 
 @dataclass(frozen=True)
 class Group:
+    """The scores of `count` rows, by the method and by `empirical`."""
+
     count: int
     method: Score
     empirical: Score
 
     @property
     def loss_ratio(self) -> float:
+        """Gives the method's pinball loss over that of `empirical`."""
         return float(ratio(self.method.loss, self.empirical.loss))
 
 
 @dataclass(frozen=True)
 class Reliability:
-    """For one threshold: Brier scores, and by class the count, the mean probability and the share reached."""
+    """How well the probabilities of one threshold came true: Brier scores, and by class the count, the mean
+    probability and the share reached.
+    """
 
     threshold: float
     reached: int
@@ -69,7 +77,10 @@ class Reliability:
 
 @dataclass(frozen=True)
 class Judgement:
-    """`leads` and `high` are by lead, and `periods` by first and last issue time. `origins` counts all rows."""
+    """How well a gauge's replayed bands held.
+
+    `leads` and `high` are by lead, and `periods` by first and last issue time. `origins` counts all rows.
+    """
 
     gauge: str
     unit: str
@@ -87,7 +98,7 @@ class Judgement:
     unprecedented: int
 
     def breaches(self, *, of_empirical: bool = False) -> list[float]:
-        """The shares inside the band that break its promise, the furthest from 90 % first."""
+        """Gives the shares inside the band that break its promise, the furthest from 90 % first."""
         ranges = [(group, *PROMISE) for group in self.leads.values() if group.count >= FEWEST_JUDGED]
         ranges += [(group, LEAST_PROMISE, 1.0) for group in (self.overall_high, *self.periods.values())]
         shares = (((g.empirical if of_empirical else g.method).inside, low, high) for g, low, high in ranges)
@@ -96,6 +107,7 @@ class Judgement:
 
     @property
     def verdict(self) -> Verdict:
+        """Says whether the bands keep their promise, and whether they beat `empirical`."""
         if all(group.count < FEWEST_JUDGED for group in self.leads.values()):
             return "too_few"
         holds = not self.breaches()
@@ -134,7 +146,9 @@ def _reliability(own: FloatArray, yardstick: FloatArray, observed: FloatArray, l
 
 
 def judge(replay: Replay, *, with_thresholds: bool = False) -> Judgement:
-    """On the rows that have a measurement and both bands, once `empirical` has enough errors to go by."""
+    """Judges a replay on the rows that have a measurement and both bands, once `empirical` has enough errors
+    to go by.
+    """
     rows, bands, empirical = replay.rows, replay.rows.bands, replay.empirical.bands
     judged = np.isfinite(replay.observed + bands.percentiles.sum(axis=1) + empirical.percentiles.sum(axis=1))
     judged &= empirical.count >= FEWEST_ERRORS

@@ -32,6 +32,8 @@ from profound.methods.pairs.series import Forecasts, Measurements, Reference, wi
 
 @dataclass(frozen=True)
 class BandRequest:
+    """What a call asks of the bands."""
+
     measure: Measure | None = None
     method: BandMethod = "empirical"
     since: int | None = None
@@ -39,7 +41,9 @@ class BandRequest:
 
 
 def adaptive_measure(data: GaugeData) -> Measure | None:
-    """For levels, `adaptive` starts from absolute errors, so that the gauge's zero does not matter.
+    """Gives the measure that `adaptive` starts from, or None for the usual one.
+
+    For levels, `adaptive` starts from absolute errors, so that the gauge's zero does not matter.
 
     The exception is a gauge whose only errors have no times, and are of other measures.
     """

@@ -18,23 +18,31 @@ _CENTRE_PENALTY, _SPREAD_PENALTY = 0.3, 5.0
 
 @dataclass(frozen=True)
 class Scale:
-    """Discharges go on the scale log(value + offset), where errors at high and low water are alike.
-    What can be negative is only counted from an origin, so that a gauge's zero does not matter."""
+    """The scale on which errors are fitted.
+
+    Discharges go on the scale log(value + offset), where errors at high and low water are alike. What can be
+    negative is only counted from an origin, so that a gauge's zero does not matter.
+    """
 
     is_logarithmic: bool
     offset: float | FloatArray
 
     def onto(self, values: FloatArray) -> FloatArray:
+        """Puts values onto the scale."""
         return np.log(values + self.offset) if self.is_logarithmic else values + self.offset
 
     def back(self, scaled: FloatArray) -> FloatArray:
+        """Takes values back from the scale."""
         return np.maximum(np.exp(scaled) - self.offset, 0) if self.is_logarithmic else scaled - self.offset
 
 
 @dataclass(frozen=True)
 class Candidates:
-    """For each forecast: `percentiles` by candidate, on the scale of its `offset`; the `ceiling` that none
-    may pass; and whether the river `is_high`."""
+    """The rival bands from which an adaptive band is blended.
+
+    For each forecast: `percentiles` by candidate, on the scale of its `offset`; the `ceiling` that none may
+    pass; and whether the river `is_high`.
+    """
 
     percentiles: FloatArray
     offset: FloatArray
@@ -134,9 +142,12 @@ def _by_range(values: FloatArray, ranges: IntArray) -> FloatArray:
 
 
 def candidates_for(now: Situations, observed: FloatArray, is_logarithmic: bool) -> Candidates:
-    """The first rows of `now` have been `observed`, and are learnt from. The others get two sets of
-    percentiles: the regression's, and as in the manual those of earlier errors in the forecast's range.
-    An ensemble's own percentiles are a third."""
+    """Fits the candidates for some forecasts.
+
+    The first rows of `now` have been `observed`, and are learnt from. The others get two sets of percentiles:
+    the regression's, and as in the manual those of earlier errors in the forecast's range. An ensemble's own
+    percentiles are a third.
+    """
     count, positive = len(observed), observed[observed > 0]
     low_flow = float(_quantiles(positive, [0.1])[0]) if len(positive) else 1.0
     scale = Scale(is_logarithmic, low_flow if is_logarithmic else -float(observed[0]))

@@ -19,7 +19,8 @@ _RECENT = 7 * DAY
 
 @dataclass(frozen=True)
 class Situations:
-    """A row per forecast, at one lead. NaN stands for what is not known.
+    """What was known at the issue time, with a row per forecast at one lead. NaN stands for what is not
+    known.
 
     `first` is the forecast's first value. `measured` is the latest measurement, which is `delay` seconds
     older than it should be, and `before` and `earlier` are those one and three steps before that.
@@ -42,12 +43,15 @@ class Situations:
         return len(self.issue)
 
     def take(self, rows: IntArray | BoolArray | slice) -> "Situations":
+        """Gives some of the rows."""
         return Situations(*(getattr(self, column.name)[rows] for column in fields(self)))
 
     def without_members(self) -> "Situations":
+        """Drops what the ensemble tells."""
         return replace(self, members=self.members[:, :0])
 
     def without_measurements(self) -> "Situations":
+        """Makes all that was measured unknown."""
         unknown = np.full(len(self), np.nan)
         measured = ("measured", "before", "earlier", "verified_forecast", "verified_observed")
         return replace(self, delay=np.zeros(len(self)), **dict.fromkeys(measured, unknown))

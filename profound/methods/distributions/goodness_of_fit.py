@@ -18,7 +18,10 @@ _FEWEST_FOR_CHI2, _FEWEST_FOR_KS = 30, 4
 
 @dataclass(frozen=True)
 class Fit:
-    """By lead and case, and NaN where there is no test. A small α (in percent) speaks against the distribution."""
+    """The outcome of the tests of fit.
+
+    By lead and case, and NaN where there is no test. A small α (in percent) speaks against the distribution.
+    """
 
     chi2: FloatArray
     alpha_chi2: FloatArray
@@ -27,7 +30,7 @@ class Fit:
 
 
 def normal_fit(samples: Samples, mean: FloatArray, deviation: FloatArray) -> Fit:
-    """Of each sample to the normal distribution with its entries in `mean` and `deviation`."""
+    """Tests the fit of each sample to the normal distribution with its entries in `mean` and `deviation`."""
     kept = trimmed_samples(samples)
     n, is_defined = kept.sizes, (deviation > 0) & ~np.isnan(mean)
     distance = np.full(n.shape, np.nan)

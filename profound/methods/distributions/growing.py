@@ -54,19 +54,19 @@ def _between_ranks(values: FloatArray, counts: IntArray, position: FloatArray) -
 
 
 def growing_percentiles(values: FloatArray, counts: IntArray) -> FloatArray:
-    """A row of `empirical_percentiles` for each count."""
+    """Gives a row of `empirical_percentiles` for each count."""
     counts, row = np.unique(counts, return_inverse=True)
     position = np.round(PROBABILITIES[:, None] * (counts + 0.25) - 0.625, 9)
     return _between_ranks(values, counts, position).T[row]
 
 
 def growing_quantile(values: FloatArray, counts: IntArray, probability: float) -> FloatArray:
-    """`np.quantile` for each count."""
+    """Gives `np.quantile` for each count."""
     return _between_ranks(values, counts, probability * (counts - 1.0))
 
 
 def growing_moments(values: FloatArray, counts: IntArray) -> tuple[IntArray, FloatArray, FloatArray]:
-    """The count, mean and deviation of `moments_of`, for each count."""
+    """Gives the count, mean and deviation of `moments_of`, for each count."""
     if not counts.any():
         return counts, np.full(len(counts), np.nan), np.full(len(counts), np.nan)
     counts, row = np.unique(np.maximum(counts, 1), return_inverse=True)

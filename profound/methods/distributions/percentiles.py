@@ -14,7 +14,10 @@ _NORMAL_QUANTILES: FloatArray = np.array([NormalDist().inv_cdf(p) for p in PROBA
 
 @dataclass(frozen=True)
 class Moments:
-    """By lead and case, of the trimmed errors, whose number is `count`. NaN where there are too few."""
+    """The moments, by lead and case, of the trimmed errors, whose number is `count`.
+
+    NaN where there are too few.
+    """
 
     count: IntArray
     mean: FloatArray
@@ -23,22 +26,26 @@ class Moments:
 
 
 def plotting_positions(n: int) -> FloatArray:
-    """Blom's non-exceedance probabilities of n ranked values (manual eq. 2.16)."""
+    """Gives Blom's non-exceedance probabilities of n ranked values (manual eq. 2.16)."""
     return (np.arange(1.0, n + 1) - 0.375) / (n + 0.25)
 
 
 def trimmed(n: int) -> slice:
-    """The ranks whose plotting position lies from 0.05 to 0.95, found in whole numbers."""
+    """Gives the ranks whose plotting position lies from 0.05 to 0.95, found in whole numbers."""
     dropped = -(-(4 * n + 31) // 80) - 1
     return slice(dropped, n - dropped)
 
 
 def trimmed_samples(samples: Samples) -> Samples:
+    """Drops the values whose plotting position lies outside 0.05 to 0.95."""
     return Samples([ranked[trimmed(len(ranked))] for ranked in samples.ranked], samples.cases)
 
 
 def empirical_percentiles(samples: Samples) -> FloatArray:
-    """By lead, case and probability. Interpolated between the plotting positions; NaN outside them."""
+    """Gives the percentiles by lead, case and probability.
+
+    Interpolated between the plotting positions; NaN outside them.
+    """
     found = np.full((*samples.sizes.shape, len(PROBABILITIES)), np.nan)
     n = samples.sizes[..., None]
     position = np.round(PROBABILITIES * (n + 0.25) - 0.625, 9)
@@ -52,6 +59,7 @@ def empirical_percentiles(samples: Samples) -> FloatArray:
 
 
 def moments_of(samples: Samples) -> Moments:
+    """Gives the moments of the trimmed samples."""
     kept = trimmed_samples(samples)
     n = kept.sizes
     mean = np.where(n >= 2, kept.means(), np.nan)
@@ -67,7 +75,7 @@ def moments_of(samples: Samples) -> Moments:
 
 
 def normal_percentiles(mean: float | FloatArray, deviation: float | FloatArray) -> FloatArray:
-    """Of arrays, with a further axis for the probabilities."""
+    """Gives the percentiles of a normal distribution; of arrays, with a further axis for the probabilities."""
     found: FloatArray = np.asarray(mean)[..., None] + np.asarray(deviation)[..., None] * _NORMAL_QUANTILES
     return found
 

@@ -15,26 +15,32 @@ Coefficients = tuple[float, float, float]
 
 @dataclass(frozen=True)
 class Polynomials:
-    """`mean` and `deviation` are (a0, b1, b2), or None. `used` are the leads fitted, in hours."""
+    """One case's polynomials of the lead.
+
+    `mean` and `deviation` are (a0, b1, b2), or None. `used` are the leads fitted, in hours.
+    """
 
     used: tuple[float, ...]
     mean: Coefficients | None = None
     deviation: Coefficients | None = None
 
     def at(self, hours: float) -> tuple[float, float]:
-        """Both values; NaN beyond the longest lead fitted, or if either polynomial is missing."""
+        """Gives the mean and the deviation at a lead; NaN beyond the longest lead fitted, or if either
+        polynomial is missing.
+        """
         if not self.mean or not self.deviation or hours > max(self.used):
             return math.nan, math.nan
         return value_at(self.mean, hours), value_at(self.deviation, hours)
 
 
 def value_at(coefficients: Coefficients, hours: float) -> float:
+    """Gives a polynomial's value at a lead."""
     a0, b1, b2 = coefficients
     return a0 + b1 * hours + b2 * hours**2
 
 
 def least_squares(hours: FloatArray, values: FloatArray, *, through_origin: bool = False) -> Coefficients:
-    """By singular value decomposition, all leads weighing the same."""
+    """Fits a parabola by singular value decomposition, all leads weighing the same."""
     scale = float(hours.max())
     design = np.vander(hours / scale, 3, increasing=True)[:, int(through_origin) :]
     solution = np.linalg.lstsq(design, values, rcond=None)[0]
@@ -44,7 +50,7 @@ def least_squares(hours: FloatArray, values: FloatArray, *, through_origin: bool
 
 
 def fit_polynomials(hours: Sequence[float], moments: Moments) -> list[Polynomials]:
-    """For each case. `hours` are the leads of the rows of `moments`."""
+    """Fits the polynomials of each case. `hours` are the leads of the rows of `moments`."""
     by_case = zip(moments.count.T, moments.mean.T, moments.deviation.T, strict=True)
     return [_fitted(np.array(hours, float), *case) for case in by_case]
 

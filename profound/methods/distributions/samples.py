@@ -21,20 +21,23 @@ class Bundle:
 
     @cached_property
     def starts(self) -> IntArray:
+        """Gives where each sample starts in `values`."""
         return starts_of(self.sizes)
 
     def for_each_value(self, table: AnyArray) -> AnyArray:
-        """Its sample's entry in the table."""
+        """Gives each value its sample's entry in the table."""
         return table[self.cells].repeat(self.sizes)
 
     def sums(self, terms: FloatArray) -> FloatArray:
-        """For each sample, of a term for each value."""
+        """Adds up a term for each value, sample by sample."""
         return np.add.reduceat(terms, self.starts)
 
 
 @dataclass(frozen=True)
 class Samples:
-    """`ranked` has the `cases` samples of the first lead, then those of the next. Each is in rising order.
+    """Samples of errors, by lead and case.
+
+    `ranked` has the `cases` samples of the first lead, then those of the next. Each is in rising order.
 
     What is worked out from them is a table too, with a row per lead and a column per case.
     """
@@ -44,15 +47,16 @@ class Samples:
 
     @cached_property
     def sizes(self) -> IntArray:
+        """Gives the size of each sample."""
         return np.array([len(sample) for sample in self.ranked], np.int64).reshape(-1, self.cases)
 
     def means(self) -> FloatArray:
-        """NaN for an empty sample."""
+        """Gives the mean of each sample, and NaN for an empty one."""
         sums = np.array([np.add.reduce(sample) for sample in self.ranked]).reshape(self.sizes.shape)
         return ratio(sums, self.sizes)
 
     def bundles(self, wanted: BoolArray) -> Iterator[Bundle]:
-        """The `wanted` samples, of which none may be empty."""
+        """Gives the `wanted` samples, of which none may be empty."""
         numbers = np.flatnonzero(wanted)
         firsts = run_starts(starts_of(self.sizes[wanted]) // VALUES_PER_BUNDLE)
         for own in np.split(numbers, firsts)[1:]:

@@ -16,14 +16,17 @@ _HALVINGS, _ROWS_AT_ONCE = 40, 200
 
 
 def member_percentiles(members: FloatArray) -> FloatArray:
-    """By Weibull's positions i / (m + 1), and held at the outermost members. NaN with fewer than two."""
+    """Gives the percentiles of each row of members.
+
+    By Weibull's positions i / (m + 1), and held at the outermost members. NaN with fewer than two.
+    """
     count = member_counts(members)
     found = weibull_percentiles(np.sort(members, axis=1).T, count, PROBABILITIES)
     return np.where(count > 1, found, np.nan).T.copy()
 
 
 def pooled(bands: FloatArray) -> FloatArray:
-    """The percentiles of the mixture in which each member's band has the same weight.
+    """Gives the percentiles of the mixture in which each member's band has the same weight.
 
     `bands` is indexed by row, member and percentile. A member with no band is left out.
     """
@@ -51,7 +54,7 @@ def _pooled(bands: FloatArray) -> FloatArray:
 
 
 def each_member(forecasts: Forecasts) -> Iterator[Forecasts]:
-    """As a single-valued forecast, with the steps at which it has a value."""
+    """Gives each member as a single-valued forecast, with the steps at which it has a value."""
     for values in () if forecasts.members is None else forecasts.members.T:
         known = ~np.isnan(values)
         length = np.bincount(forecasts.numbers()[known], minlength=len(forecasts.issue))

@@ -12,13 +12,15 @@ from profound.methods.scores.resampling import Estimate
 
 
 def crps_intervals(scores: LeadScores, cases: Cases = ()) -> list[Estimate]:
-    """For case 0, and for each of the further cases."""
+    """Gives the CRPS with its interval, for case 0 and for each of the further cases."""
     rows = [np.ones(len(scores.losses), bool), *(in_case(scores.classes, case) for case in cases)]
     return [estimate(mean_losses(scores.losses[own]), scores.errors[own]) for own in rows]
 
 
 def brier_interval(scores: LeadScores, event: EventScores) -> Estimate:
-    """A score that rests on a handful of floods, measured or forecast, has no interval worth the name."""
+    """Gives the Brier score with its interval. A score that rests on a handful of floods, measured or
+    forecast, has no interval worth the name.
+    """
     is_wrong = event.losses > 0
     episodes = int((np.diff(is_wrong, prepend=False) & is_wrong).sum())
     if episodes < FEWEST_EPISODES and 2 * is_wrong.sum() <= len(is_wrong):

@@ -36,7 +36,11 @@ class EventScores:
 def event_scores(
     thresholds: Sequence[float], votes: IntArray, sizes: IntArray, happened: BoolArray
 ) -> Iterator[EventScores]:
-    """Of each pair's `sizes` members, `votes` forecast the event. Like `happened`, they have a row per threshold."""
+    """Scores the probabilities at each threshold.
+
+    Of each pair's `sizes` members, `votes` forecast the event. Like `happened`, they have a row per
+    threshold.
+    """
     probability, n = votes / sizes, len(sizes)
     losses = np.square(probability - happened)
     bins = np.maximum(BINS * votes - 1, 0) // sizes  # in whole numbers, so that 3 of 10 is not above 0.3

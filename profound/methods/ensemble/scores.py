@@ -18,8 +18,10 @@ RANGE = 0.05, 0.95
 
 @dataclass(frozen=True)
 class CaseScores:
-    """Of `count` pairs. `crps_fair` and `spread` need two members, and `crps_skill` a measurement at the
-    issue time; each is of the pairs that have this, and NaN if none has.
+    """The scores of one case's `count` pairs.
+
+    `crps_fair` and `spread` need two members, and `crps_skill` a measurement at the issue time; each is of
+    the pairs that have this, and NaN if none has.
     """
 
     count: int
@@ -56,7 +58,7 @@ class LeadScores:
 
 
 def ensemble_scores(plan: GaugePlan, forecasts: Forecasts, pairs: Pairs) -> list[LeadScores]:
-    """For each lead, shortest first. A single-valued forecast counts as one member."""
+    """Scores the members at each lead, shortest first. A single-valued forecast counts as one member."""
     return [_lead_scores(plan, forecasts, pairs.at_lead(lead.seconds), lead) for lead in plan.sorted_leads]
 
 
@@ -92,7 +94,7 @@ def _lead_scores(plan: GaugePlan, forecasts: Forecasts, pairs: Pairs, lead: Lead
 
 
 def crps_of(members: FloatArray, observed: FloatArray) -> FloatArray:
-    """The CRPS of each row of members, which is NaN if the row has none."""
+    """Gives the CRPS of each row of members, which is NaN if the row has none."""
     return _crps(*_ordered(members), observed)[0]
 
 

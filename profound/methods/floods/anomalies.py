@@ -15,13 +15,13 @@ _BINS = (HOUR // 2, HOUR, 2 * HOUR, 3 * HOUR, 4 * HOUR, 6 * HOUR)
 
 
 def bin_and_cycle(time: IntArray) -> tuple[int, int]:
-    """A bin's seconds, and the bins of a day; for readings over 6 h apart, days and a week."""
+    """Gives a bin's seconds and the bins of a day; for readings over 6 h apart, days and a week."""
     width = next((width for width in _BINS if width >= usual_step(time)), DAY)
     return width, DAY // width if width < DAY else 7
 
 
 def filled(values: FloatArray, cycle: int) -> FloatArray:
-    """Gaps filled by LOESS. Around one of over half a cycle, the pattern is taken out first."""
+    """Fills gaps by LOESS. Around one of over half a cycle, the pattern is taken out first."""
     from statsmodels.nonparametric.smoothers_lowess import lowess
 
     result = values.copy()
@@ -46,7 +46,11 @@ def _spread(values: FloatArray) -> float:
 
 
 def criteria(window: FloatArray, cycle: int, noise: float) -> tuple[BoolArray, BoolArray, BoolArray]:
-    """1: a large remainder. 2: outside the pattern's range. 3: a steep trend. Nothing within `noise` counts."""
+    """Tells which values of a window meet each of three criteria. 1: a large remainder. 2: outside the
+    pattern's range. 3: a steep trend.
+
+    Nothing within `noise` counts.
+    """
     from statsmodels.tsa.seasonal import STL
 
     periodic, trend = 10 * len(window) + 1, math.ceil(1.5 * cycle) // 2 * 2 + 1
@@ -74,7 +78,10 @@ def _flags(values: FloatArray, cycle: int, noise: float) -> BoolArray:
 
 
 def anomalies(time: IntArray, values: FloatArray) -> list[Period] | None:
-    """Periods of an hour or more that hold a measurement. None if no stretch fills a window."""
+    """Finds the anomalous periods of an hour or more that hold a measurement.
+
+    None if no stretch fills a window.
+    """
     width, cycle = bin_and_cycle(time)
     starts, means = bin_means(time, values, width)
     steps = np.diff(np.unique(values))

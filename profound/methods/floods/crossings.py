@@ -29,10 +29,11 @@ class Hydrographs:
 
     @property
     def end(self) -> IntArray:
+        """Gives the last valid time of each forecast."""
         return self.time[self.stop - 1]
 
     def within(self, begin: int, end: int) -> "Hydrographs":
-        """The parts that are valid from `begin` to `end`."""
+        """Gives the parts that are valid from `begin` to `end`."""
         near = (self.issue < end) & (self.end >= begin)
         lengths = (self.stop - self.start)[near]
         rows = expand(self.start[near], lengths)
@@ -75,6 +76,7 @@ def _kept(
 
 
 def hydrographs(forecasts: Forecasts, step: int, keep_zeros: bool) -> Hydrographs:
+    """Gives the forecasts' usable values with their valid times."""
     time = np.multiply(forecasts.step, step, dtype=np.int64)
     time += np.repeat(forecasts.issue, forecasts.length)
     keep = ~np.isnan(forecasts.value) & ((forecasts.value != 0) | keep_zeros)
@@ -82,7 +84,10 @@ def hydrographs(forecasts: Forecasts, step: int, keep_zeros: bool) -> Hydrograph
 
 
 def peaks(time: IntArray, value: FloatArray) -> Iterator[int]:
-    """The rows that are not exceeded within three days either way, highest first. `time` must be sorted."""
+    """Gives the rows that are not exceeded within three days either way, highest first.
+
+    `time` must be sorted.
+    """
     left = value.copy()
     while len(left) and left[peak := int(left.argmax())] > -np.inf:
         near = slice(*np.searchsorted(time, [time[peak] - CREST_REACH, time[peak] + CREST_REACH + 1]))
@@ -92,7 +97,7 @@ def peaks(time: IntArray, value: FloatArray) -> Iterator[int]:
 
 
 def forecast_crests(lines: Hydrographs, crest: int, below: bool) -> ForecastCrests:
-    """Of the forecasts that were issued before the measured crest and reach its time."""
+    """Gives the crests of the forecasts that were issued before the measured crest and reach its time."""
     near = lines.within(crest - CREST_REACH, crest + CREST_REACH)
     chosen = (near.issue < crest) & (near.end >= crest)
     start, stop = near.start[chosen], near.stop[chosen]
@@ -109,7 +114,7 @@ def _spells(time: IntArray, pause: float) -> list[tuple[int, int]]:
 
 
 def crossings(lines: Hydrographs, measured: Measurements, threshold: float, below: bool) -> list[Crossing]:
-    """Every measured spell beyond the threshold, and every forecast one that met none; oldest first."""
+    """Finds every measured spell beyond the threshold, and every forecast one that met none; oldest first."""
     if len(measured.time) < 2:
         return []
     is_beyond = np.less if below else np.greater_equal

@@ -12,22 +12,25 @@ _LONGEST_GAP = 2 * DAY
 
 
 def usual_step(time: IntArray) -> int:
+    """Gives the median seconds between times, or an hour if there are fewer than two."""
     return int(np.median(np.diff(time))) if len(time) > 1 else HOUR
 
 
 def stretches(time: IntArray, longest_gap: float) -> list[slice]:
+    """Splits the rows wherever two times lie more than `longest_gap` apart."""
     starts = [0, *(np.flatnonzero(np.diff(time) > longest_gap) + 1).tolist()]
     return list(map(slice, starts, [*starts[1:], len(time)]))
 
 
 def runs(holds: BoolArray) -> list[tuple[int, int]]:
-    """The first and last index of each run of True."""
+    """Gives the first and last index of each run of True."""
     bounds = zip(run_starts(holds).tolist(), run_ends(holds).tolist(), strict=True)
     return [(first, last) for first, last in bounds if holds[first]]
 
 
 def flood_threshold(values: FloatArray) -> float:
-    """The median plus four times the spread below it, which floods do not inflate.
+    """Proposes a flood threshold: the median plus four times the spread below it, which floods do not
+    inflate.
 
     It is at least the 80 % quantile, and at least 5 % of the way from the median to the second highest value,
     so that no single value sets it.
@@ -38,6 +41,7 @@ def flood_threshold(values: FloatArray) -> float:
 
 
 def low_threshold(values: FloatArray) -> float:
+    """Proposes a threshold for low water: the 10 % quantile."""
     return float(np.quantile(values, 0.1))
 
 
@@ -55,7 +59,7 @@ def _foot(flank: FloatArray, peak: float, share: float) -> int:
 
 
 def floods(time: IntArray, values: FloatArray, threshold: float) -> list[Period]:
-    """Each run above the threshold, from the foot of its rise to the end of its recession."""
+    """Finds each run above the threshold, from the foot of its rise to the end of its recession."""
     found, smooth = [], _without_spikes(time, values)
     for rows in stretches(time, max(_LONGEST_GAP, 3 * usual_step(time))):
         at, level = time[rows], smooth[rows]
@@ -74,8 +78,11 @@ def floods(time: IntArray, values: FloatArray, threshold: float) -> list[Period]
 
 
 def low_spells(time: IntArray, values: FloatArray, threshold: float) -> list[Period]:
-    """Spells that reach the threshold for three days in all. Each lasts while the river stays in the
-    lower half of the way from there to the median. Spells up to two days apart become one."""
+    """Finds the low-water spells that reach the threshold for three days in all.
+
+    Each lasts while the river stays in the lower half of the way from there to the median. Spells up to two
+    days apart become one.
+    """
     smooth, step = _without_spikes(time, values), usual_step(time)
     level = threshold + max(0.0, float(np.median(values)) - threshold) / 2
     found = []

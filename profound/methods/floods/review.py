@@ -25,7 +25,10 @@ MOST_FLOODS = 5
 
 @dataclass(frozen=True)
 class Flood:
-    """The crest at `time` is the lowest value where the job's events lie below their thresholds."""
+    """One event, with its measurements and forecasts.
+
+    The crest at `time` is the lowest value where the job's events lie below their thresholds.
+    """
 
     begin: int
     end: int
@@ -39,7 +42,10 @@ class Flood:
 
 @dataclass(frozen=True)
 class Review:
-    """`is_partial`: some results have no series in the archive."""
+    """A gauge's floods, and the crossings of each threshold.
+
+    `is_partial`: some results have no series in the archive.
+    """
 
     floods: list[Flood]
     crossings: dict[float, list[Crossing]]
@@ -47,7 +53,7 @@ class Review:
 
 
 def review(data: GaugeData, period: Event | None = None) -> Review:
-    """The largest events in the job's periods, or else `period` as one event."""
+    """Reviews the largest events in the job's periods, or else `period` as one event."""
     plan, forecasts = data.plan, data.counted_forecasts()
     measured = data.measurements.usable(plan.keep_zeros)
     lines = hydrographs(forecasts, plan.step, plan.keep_zeros)

@@ -12,7 +12,7 @@ _CLASS_NUMBERS = 128  # a class is one byte
 
 
 def case_classes(plan: GaugePlan) -> Cases:
-    """The classes of cases 1, 2, ... Case 0, which holds every error, is not among them."""
+    """Gives the classes of cases 1, 2, ... Case 0, which holds every error, is not among them."""
     if plan.case_method == "blfu":
         return plan.blfu_cases
     ranges = len(plan.gauge.thresholds) + 1
@@ -27,6 +27,7 @@ def case_classes(plan: GaugePlan) -> Cases:
 
 
 def in_case(classes: IntArray, members: tuple[int, ...]) -> BoolArray:
+    """Tells which of the classes belong to a case."""
     found: BoolArray = classes == members[0]
     for member in members[1:]:
         found |= classes == member
@@ -34,18 +35,21 @@ def in_case(classes: IntArray, members: tuple[int, ...]) -> BoolArray:
 
 
 def split_by_case(values: AnyArray, classes: IntArray, cases: Cases) -> list[AnyArray]:
-    """`values` themselves for case 0, and a copy of each case's share. Their last axis follows `classes`."""
+    """Splits values by case: `values` themselves for case 0, and a copy of each case's share.
+
+    Their last axis follows `classes`.
+    """
     return [values, *(values.compress(in_case(classes, members), axis=-1) for members in cases)]
 
 
 def case_table(cases: Cases) -> BoolArray:
-    """A row for case 0 and for each case, which says of each class whether the case holds it."""
+    """Gives a row for case 0 and for each case, which says of each class whether the case holds it."""
     classes = np.arange(_CLASS_NUMBERS)
     return np.array([classes >= 0, *(in_case(classes, members) for members in cases)])
 
 
 def case_numbers(classes: IntArray, cases: Cases) -> IntArray:
-    """The first case that holds each class, or 0."""
+    """Gives the first case that holds each class, or 0."""
     table = np.zeros(_CLASS_NUMBERS, np.int8)
     for number, members in reversed(list(enumerate(cases, 1))):
         table[list(members)] = number
@@ -53,22 +57,24 @@ def case_numbers(classes: IntArray, cases: Cases) -> IntArray:
 
 
 def ranges_of(values: FloatArray, gauge: Gauge) -> IntArray:
-    """From 0. A value equal to a threshold lies in the lower range."""
+    """Gives the range of each value, from 0. A value equal to a threshold lies in the lower range."""
     return np.searchsorted(np.array(gauge.thresholds, float), values, "left")
 
 
 def blfu_classes(gauge: Gauge, forecast: FloatArray, at_issue: FloatArray) -> IntArray:
+    """Gives the BLfU class, from the ranges of the forecast and of the measurement at the issue time."""
     classes = 3 * ranges_of(at_issue, gauge) + ranges_of(forecast, gauge) + 1
     return np.where(np.isnan(forecast) | np.isnan(at_issue), 0, classes).astype(np.int8)
 
 
 def iksms_classes(gauge: Gauge, forecast: FloatArray, direction: IntArray) -> IntArray:
+    """Gives the IKSMS class, from the forecast's range and direction."""
     classes = (direction - 1) * (len(gauge.thresholds) + 1) + ranges_of(forecast, gauge) + 1
     return np.where(np.isnan(forecast) | (direction == 0), 0, classes).astype(np.int8)
 
 
 def old_directions(forecasts: Forecasts) -> IntArray:
-    """Manual 2.2.2: from the first value, the median and the maximum of the whole forecast."""
+    """Gives each forecast's direction, from its first value, its median and its maximum (manual 2.2.2)."""
     starts = starts_of(forecasts.length)
     ordered = forecasts.value[np.lexsort((forecasts.value, forecasts.numbers()))]
     first, largest = forecasts.value[starts], ordered[starts + forecasts.length - 1]
@@ -77,7 +83,11 @@ def old_directions(forecasts: Forecasts) -> IntArray:
 
 
 def new_directions(forecasts: Forecasts, grid: FloatArray, step: int, percentile: float) -> IntArray:
-    """Manual 2.2.3: from the values up to this step, and at least the first two. 0 without Qakt."""
+    """Gives each forecast's direction, from its values up to this step and at least the first two (manual
+    2.2.3).
+
+    It is 0 without Qakt.
+    """
     step = max(step, 2)
     if step > grid.shape[1]:
         return np.zeros(len(grid), np.int64)

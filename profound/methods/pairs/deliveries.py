@@ -44,15 +44,16 @@ class Issued:
         return len(self.issue)
 
     def numbers(self) -> IntArray:
-        """For each row, which forecast it belongs to."""
+        """Gives for each row the number of its forecast."""
         return np.repeat(np.arange(len(self)), self.length)
 
     def take(self, index: IntArray) -> "Issued":
+        """Gives the forecasts with these numbers."""
         heads = self.issue[index], self.member[index], self.corrected[index], self.length[index]
         return Issued(*heads, *take_runs(self.length, index, self.lead, self.value))
 
     def with_rows(self, keep: BoolArray) -> "Issued":
-        """A forecast that has no row left goes too."""
+        """Keeps only some rows. A forecast that has no row left goes too."""
         if keep.all():
             return self
         length = np.add.reduceat(keep, starts_of(self.length), dtype=np.int64)
@@ -62,20 +63,20 @@ class Issued:
 
     @cached_property
     def common_leads(self) -> IntArray | None:
-        """The leads of each forecast, if all have the same ones, as in most files."""
+        """Gives the leads of each forecast, if all have the same ones, as in most files."""
         if not len(self) or (self.length != self.length[0]).any():
             return None
         leads = self.lead.reshape(len(self), -1)
         return leads[0] if (leads == leads[0]).all() else None
 
     def at_whole_steps(self, step: int) -> "Issued":
-        """Without the rows between two steps. If there are none, this very object."""
+        """Drops the rows between two steps. If there are none, gives this very object."""
         if self.common_leads is not None and not (self.common_leads % step).any():
             return self
         return self.with_rows(self.lead // step * step == self.lead)
 
     def evaluated(self, step: int, negative_is_missing: bool) -> "Issued":
-        """The rows that an evaluation with this step uses."""
+        """Gives the rows that an evaluation with this step uses."""
         whole = self.at_whole_steps(step)
         return whole.with_rows(~is_void(whole.value, negative_is_missing))
 
@@ -88,9 +89,11 @@ class Readings:
     value: FloatArray
 
     def where(self, keep: BoolArray) -> "Readings":
+        """Keeps only some rows."""
         return Readings(self.time[keep], self.value[keep])
 
     def present(self, negative_is_missing: bool) -> Measurements:
+        """Gives the readings that have a value."""
         known = ~is_void(self.value, negative_is_missing)
         return Measurements(self.time[known], self.value[known])
 
@@ -110,11 +113,12 @@ NO_READINGS = Readings(_NO_TIMES, np.empty(0))
 
 
 def is_void(values: FloatArray, negative_is_missing: bool) -> BoolArray:
+    """Tells which values count as missing."""
     return ~(values >= 0) if negative_is_missing else np.isnan(values)
 
 
 def best_rows(key: IntArray, value: FloatArray, negative_is_missing: bool) -> IntArray | slice:
-    """For each key in rising order, its last row that has a value, or else its last row."""
+    """Gives for each key, in rising order, its last row that has a value, or else its last row."""
     if (key[1:] > key[:-1]).all():
         return slice(None)
     order = np.lexsort((~np.isnan(value), ~is_void(value, negative_is_missing), key))
@@ -122,7 +126,7 @@ def best_rows(key: IntArray, value: FloatArray, negative_is_missing: bool) -> In
 
 
 def forecast_keys(issue: IntArray, member: AnyArray, all_members: AnyArray) -> IntArray:
-    """One number for each forecast, which sorts by issue time and member."""
+    """Gives one number for each forecast, which sorts by issue time and member."""
     keys: IntArray = issue * _MEMBER_SPAN + np.searchsorted(all_members, member)
     return keys
 
@@ -133,7 +137,7 @@ def _keys(parts: Sequence[Issued]) -> list[IntArray]:
 
 
 def all_forecasts(parts: Sequence[Issued]) -> Issued:
-    """Of parts that have no forecast in common."""
+    """Joins parts that have no forecast in common."""
     parts = [part for part in parts if len(part)] or [NO_FORECASTS]
     if len(parts) == 1:
         return parts[0]
@@ -142,13 +146,16 @@ def all_forecasts(parts: Sequence[Issued]) -> Issued:
 
 
 def all_changes(parts: Sequence[Changes]) -> Changes:
-    """Of one or more parts that follow each other in time."""
+    """Joins one or more parts that follow each other in time."""
     return concatenated(parts)
 
 
 def merge_forecasts(stored: Issued, new: Issued, negative_is_missing: bool) -> tuple[Issued, Changes]:
-    """Two forecasts of one issue time and member that agree wherever both have a value are cuts of one,
-    and are joined. Otherwise the new one replaces the other whole, unless only that is corrected."""
+    """Merges new forecasts into the stored ones, and says what has changed.
+
+    Two forecasts of one issue time and member that agree wherever both have a value are cuts of one, and are
+    joined. Otherwise the new one replaces the other whole, unless only that is corrected.
+    """
     if not len(stored):
         return new, Changes(new.issue, _NO_TIMES, _NO_TIMES)
     stored_keys, new_keys = _keys([stored, new])
@@ -182,7 +189,8 @@ def _reconciled(old: Issued, new: Issued, negative_is_missing: bool) -> tuple[Is
 
 
 def without_padding(delivered: Readings, negative_is_missing: bool) -> tuple[Readings, Readings]:
-    """From a delivery's first value to its last, and the negative discharges outside that stretch.
+    """Splits a delivery into the stretch from its first value to its last, and the negative discharges
+    outside it.
 
     Missing marks outside it are padding or an outage, and say nothing.
     """
@@ -193,7 +201,7 @@ def without_padding(delivered: Readings, negative_is_missing: bool) -> tuple[Rea
 
 
 def overlaid(*layers: Readings) -> Readings:
-    """Each time as the last layer that has it, with a value or without."""
+    """Gives each time from the last layer that has it, with a value or without."""
     time = np.concatenate([layer.time for layer in layers])
     order = np.argsort(time, kind="stable")
     last = order[run_ends(time[order])]
@@ -201,6 +209,7 @@ def overlaid(*layers: Readings) -> Readings:
 
 
 def changes_between(before: Measurements, after: Measurements) -> Changes:
+    """Finds the times that are new, revised or withdrawn."""
     was, now = before.at(after.time), after.at(before.time)
     return Changes(
         after.time[np.isnan(was)],

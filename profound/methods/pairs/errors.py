@@ -12,10 +12,10 @@ Shifted = Callable[[IntArray | int], FloatArray]
 
 
 def error_of(measure: Measure, observed: FloatArray, forecast: FloatArray) -> FloatArray:
-    """Equations 2.1 to 2.5, NaN where undefined.
+    """Gives each pair's error by equations 2.1 to 2.5, NaN where undefined.
 
-    The sign is measurement minus forecast: a positive deviation means a forecast that was too low.
-    A perfect forecast has 0, or 1 for Quot. "Absolute" means in the gauge's unit, not unsigned.
+    The sign is measurement minus forecast: a positive deviation means a forecast that was too low. A perfect
+    forecast has 0, or 1 for Quot. "Absolute" means in the gauge's unit, not unsigned.
     """
     if measure == "AbsAbw":
         return observed - forecast
@@ -28,19 +28,20 @@ def error_of(measure: Measure, observed: FloatArray, forecast: FloatArray) -> Fl
 
 
 def error_unit(measure: Measure, unit: str) -> str:
+    """Gives the unit of a measure's errors, from that of the values."""
     squared = f"({unit})^2" if unit else ""
     return {"AbsAbw": unit, "ProAbw": "%", "QuadAbw": squared, "Lag": "h"}.get(measure, "")
 
 
 def shifts_up_to(hours: int) -> Iterator[int]:
-    """In the order in which ties are decided: 0, -1, 1, -2, 2, ..."""
+    """Gives the shifts in the order in which ties are decided: 0, -1, 1, -2, 2, ..."""
     yield 0
     for size in range(1, hours + 1):
         yield from (-size, size)
 
 
 def lags(forecast: FloatArray, shifted: Shifted, hours: int) -> FloatArray:
-    """The shift at which the measurement is closest. Positive if the forecast came too early."""
+    """Gives the shift at which the measurement is closest. Positive if the forecast came too early."""
     best, least = np.full(len(forecast), np.nan), np.full(len(forecast), np.inf)
     for shift in shifts_up_to(hours):
         cost = denoise(np.square(shifted(shift) - forecast))
@@ -52,7 +53,7 @@ def lags(forecast: FloatArray, shifted: Shifted, hours: int) -> FloatArray:
 def best_shifts(
     measure: Measure, forecast: FloatArray, shifted: Shifted, group: IntArray, window: IntArray
 ) -> IntArray:
-    """For each pair, the shift with the least mean magnitude of error in its group (event and lead)."""
+    """Gives each pair the shift with the least mean magnitude of error in its group (event and lead)."""
     groups = int(group.max(initial=0)) + 1
     best, least = np.zeros(groups, np.int16), np.full(groups, np.inf)
     for shift in shifts_up_to(int(window.max(initial=0))):

@@ -21,6 +21,7 @@ class Condensed:
 
 
 def condensed(forecasts: Forecasts, plan: GaugePlan) -> Condensed:
+    """Reduces forecasts to what the plan's evaluation needs."""
     if forecasts.members is None:
         return Condensed(forecasts, forecasts)
     is_scored = np.zeros(forecasts.step.max(initial=0) + 1, bool)
@@ -33,7 +34,7 @@ def condensed(forecasts: Forecasts, plan: GaugePlan) -> Condensed:
 
 
 def all_condensed(portions: Iterable[Condensed]) -> Condensed:
-    """Of one or more portions that follow each other in time."""
+    """Joins one or more portions that follow each other in time."""
     parts = list(portions)
     central = joined([part.central for part in parts])
     is_ensemble = parts[0].at_leads.members is not None
@@ -41,7 +42,7 @@ def all_condensed(portions: Iterable[Condensed]) -> Condensed:
 
 
 def forecasts_of(issued: Issued, plan: GaugePlan) -> Forecasts:
-    """The values that the plan evaluates. A member that is missing at a step is left out there."""
+    """Gives the values that the plan evaluates. A member that is missing at a step is left out there."""
     if plan.ensemble and (is_alone := issued.member == "").any():
         # A forecast that was archived alone, and then again as an ensemble, is no further member.
         issued = issued.take(np.flatnonzero(~(is_alone & np.isin(issued.issue, issued.issue[~is_alone]))))
@@ -63,6 +64,7 @@ def forecasts_of(issued: Issued, plan: GaugePlan) -> Forecasts:
 
 
 def member_counts(members: FloatArray) -> IntArray:
+    """Counts the members in each row."""
     return how_many(~np.isnan(members), axis=1)
 
 
@@ -95,9 +97,10 @@ def _central(ordered: FloatArray, count: IntArray, plan: GaugePlan) -> FloatArra
 
 
 def members_at(plan: GaugePlan, forecasts: Forecasts, lead: Lead, issues: IntArray) -> FloatArray:
-    """A row for each issue time and a column per member, in no order, and NaN where there is none.
+    """Gives the members' values at a lead: a row for each issue time and a column per member, in no order.
 
-    For maxima and minima each member gives its own extreme, if it has every step of the range.
+    NaN stands where there is none. For maxima and minima each member gives its own extreme, if it has every
+    step of the range.
     """
     assert forecasts.members is not None or not plan.ensemble, "central values must not pass for members"
     members = forecasts.value[:, None] if forecasts.members is None else forecasts.members

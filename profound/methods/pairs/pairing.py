@@ -18,7 +18,7 @@ _SIDES = "forecast", "observed"
 
 
 def event_numbers(events: Sequence[Event], times: IntArray) -> IntArray:
-    """The first listed event that holds each time, or -1."""
+    """Gives the first listed event that holds each time, or -1."""
     spans = np.array([event.seconds for event in events], np.int64).reshape(-1, 2) + np.array([0, 1])
     bounds = np.unique(spans)
     owner = np.full(len(bounds) + 1, -1)
@@ -28,7 +28,7 @@ def event_numbers(events: Sequence[Event], times: IntArray) -> IntArray:
 
 
 def make_pairs(plan: GaugePlan, forecasts: Forecasts, measurements: Measurements) -> Pairs:
-    """A row for each forecast and lead whose valid time lies in an event."""
+    """Makes the pair table: a row for each forecast and lead whose valid time lies in an event."""
     leads = plan.sorted_leads
     events = event_numbers(plan.events, np.array([[lead.seconds] for lead in leads]) + forecasts.issue)
     present = events.max(axis=0) >= 0
@@ -77,6 +77,7 @@ def _extreme(plan: GaugePlan, values: Iterable[FloatArray]) -> FloatArray:
 
 
 def observed_values(plan: GaugePlan, lead: Lead, measurements: Measurements, valid: IntArray) -> FloatArray:
+    """Gives the measurement at each valid time, or its extreme over the lead's range."""
     steps = range_steps(lead, plan.step)
     return _extreme(plan, (measurements.at(valid - back * plan.step) for back in range(len(steps))))
 
@@ -88,7 +89,7 @@ def classified(
     at_issue: FloatArray,
     leads: Sequence[Lead],
 ) -> Iterable[tuple[FloatArray, IntArray]]:
-    """For each lead, the value of every forecast and its class."""
+    """Gives for each lead the value of every forecast and its class."""
     whole = old_directions(forecasts) if plan.case_method == "iksms-alt" else None
     for lead in leads:
         steps = range_steps(lead, plan.step)
@@ -104,6 +105,7 @@ def classified(
 
 
 def causes_of(plan: GaugePlan, part: Columns) -> Columns:
+    """Gives the columns `usable` and `cause` of a table of pairs."""
     forecast, observed, drops_zeros = part["forecast"], part["observed"], not plan.keep_zeros
     unusable = {
         Cause.NO_FORECAST: np.isnan(forecast),

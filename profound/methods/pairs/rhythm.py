@@ -12,7 +12,7 @@ _LONGEST_WEEKEND = 3 * DAY
 
 
 def usual_spacing(times: IntArray, default: int) -> int:
-    """The distance that nine in ten do not exceed, so that extra runs in a flood raise no expectation."""
+    """Gives the distance that nine in ten do not exceed, so that extra runs in a flood raise no expectation."""
     return int(np.quantile(np.diff(times), 0.9, method="lower")) if len(times) > 1 else default
 
 
@@ -32,7 +32,7 @@ def _is_weekly_pause(times: IntArray, begin: int, end: int) -> bool:
 
 
 def empty_periods(times: IntArray, periods: Sequence[Period], default: int) -> list[Period]:
-    """The periods that hold no time although one was due."""
+    """Gives the periods that hold no time although one was due."""
     empty = [(begin, end) for begin, end in periods if not _count(times, begin, end)]
     if not empty or not len(times):
         return empty
@@ -47,7 +47,9 @@ def empty_periods(times: IntArray, periods: Sequence[Period], default: int) -> l
 
 
 def gaps_in(times: IntArray, periods: Sequence[Period], default: int) -> list[Period]:
-    """From the first to the last time that was due and did not come, within periods that do not overlap."""
+    """Finds the gaps within periods that do not overlap, each from the first to the last time that was due
+    and did not come.
+    """
     if not len(times):
         return list(periods)
     usual, first, last = usual_spacing(times, default), int(times[0]), int(times[-1])

@@ -17,14 +17,16 @@ _SAMPLE = 5000
 
 
 def resolution(values: FloatArray) -> float:
-    """The last decimal place that the values use, from 1 to 0.001."""
+    """Gives the last decimal place that the values use, from 1 to 0.001."""
     sample = values[:: len(values) // _SAMPLE + 1]
     fitting = (n for n in range(3) if (np.abs(sample - sample.round(n)) < 1e-6).all())
     return 10.0 ** -next(fitting, 3)
 
 
 def missing_marks(values: FloatArray) -> IntArray:
-    """The rows with a number such as 9999 that the series jumps to and from, instead of passing through."""
+    """Gives the rows with a number such as 9999 that the series jumps to and from, instead of passing
+    through.
+    """
     low, high = values.min(initial=0), values.max(initial=0)
     is_mark = np.zeros(len(values), bool)
     for mark in _MARKS[(low <= _MARKS) & (high >= _MARKS)]:
@@ -48,7 +50,9 @@ def missing_marks(values: FloatArray) -> IntArray:
 
 
 def lone_spikes(time: IntArray, values: FloatArray) -> IntArray:
-    """The rows that leave a calm series for one value, with no rise before it and no recession after it."""
+    """Gives the rows that leave a calm series for one value, with no rise before it and no recession after
+    it.
+    """
     if len(values) < 5:
         return np.empty(0, np.int64)
     around = np.pad(values, 2, "reflect")
@@ -78,14 +82,14 @@ def lone_spikes(time: IntArray, values: FloatArray) -> IntArray:
 
 
 def wild_values(series: Measurements) -> tuple[IntArray, IntArray]:
-    """The rows of the missing marks, and those of the lone spikes among the rest."""
+    """Gives the rows of the missing marks, and those of the lone spikes among the rest."""
     marks = missing_marks(series.value)
     rest = np.delete(np.arange(len(series.value)), marks)
     return marks, rest[lone_spikes(series.time[rest], series.value[rest])]
 
 
 def forecast_spikes(forecasts: Forecasts, measured: FloatArray) -> IntArray:
-    """The rows far outside all that was measured, between calm values of the same forecast."""
+    """Gives the rows far outside all that was measured, between calm values of the same forecast."""
     values = forecasts.value
     if len(measured) < 2 or len(values) < 3:
         return np.empty(0, np.int64)
@@ -103,12 +107,15 @@ def forecast_spikes(forecasts: Forecasts, measured: FloatArray) -> IntArray:
 
 
 def valid_times(forecasts: Forecasts, rows: IntArray, step: int) -> IntArray:
+    """Gives the valid time of each of these rows."""
     number = np.searchsorted(np.cumsum(forecasts.length), rows, side="right")
     return forecasts.issue[number] + forecasts.step[rows].astype(np.int64) * step
 
 
 def stuck_readings(series: Measurements, forecasts: Forecasts, step: int) -> tuple[IntArray, IntArray]:
-    """The first and last rows of each long run of one value, where something shows that the river moved."""
+    """Gives the first and last rows of each long run of one value, where something shows that the river
+    moved.
+    """
     time, values = series.time, series.value
     first, last = run_starts(values), run_ends(values)
     is_long = (last - first >= _STUCK_VALUES - 1) & (time[last] - time[first] >= _STUCK_TIME)
@@ -156,12 +163,14 @@ def _forecasts_move(
 
 
 def measured_spacing(time: IntArray) -> int | None:
-    """The usual seconds between measurements, if there are enough to tell."""
+    """Gives the usual seconds between measurements, if there are enough to tell."""
     return int(np.median(np.diff(time))) if len(time) > 2 else None
 
 
 def forecast_spacing(forecasts: Forecasts, step: int) -> int | None:
-    """The least seconds between the values of a forecast; where each has one, its lead or their distance."""
+    """Gives the least seconds between the values of a forecast; where each has one, its lead or their
+    distance.
+    """
     if not len(forecasts.value):
         return None
     within = np.diff(forecasts.step[:_SAMPLE])

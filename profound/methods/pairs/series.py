@@ -10,21 +10,25 @@ from profound.arrays import BoolArray, FloatArray, IntArray
 
 @dataclass(frozen=True)
 class Measurements:
+    """A gauge's measured values, by rising time."""
+
     time: IntArray
     value: FloatArray
 
     def at(self, times: IntArray) -> FloatArray:
-        """The value at exactly each time, or NaN."""
+        """Gives the value at exactly each time, or NaN."""
         if not len(self.time):
             return np.full(times.shape, np.nan)
         index = np.minimum(np.searchsorted(self.time, times), len(self.time) - 1)
         return np.where(self.time[index] == times, self.value[index], np.nan)
 
     def updated(self, later: "Measurements") -> "Measurements":
+        """Adds later measurements, which replace those of the same time."""
         time = np.union1d(self.time, later.time)
         return Measurements(time, np.where(np.isin(time, later.time), later.at(time), self.at(time)))
 
     def usable(self, keep_zeros: bool) -> "Measurements":
+        """Drops the zeros, unless they are to be kept."""
         return self if keep_zeros else Measurements(self.time[self.value != 0], self.value[self.value != 0])
 
 
@@ -42,6 +46,7 @@ class Forecasts:
     members: FloatArray | None = None
 
     def where(self, keep: BoolArray) -> "Forecasts":
+        """Keeps only some of the forecasts."""
         if keep.all():
             return self
         rows = np.repeat(keep, self.length)
@@ -49,11 +54,11 @@ class Forecasts:
         return Forecasts(self.issue[keep], self.length[keep], self.step[rows], self.value[rows], members)
 
     def numbers(self) -> IntArray:
-        """For each row, which forecast it belongs to."""
+        """Gives for each row the number of its forecast."""
         return np.repeat(np.arange(len(self.issue)), self.length)
 
     def grid(self, steps: int) -> FloatArray:
-        """A row per forecast and a column per step, up to `steps` or the longest forecast's end."""
+        """Gives a row per forecast and a column per step, up to `steps` or the longest forecast's end."""
         width = min(steps, int(self.step.max(initial=0)))
         if width and (self.length == self.step.max()).all():  # none lacks a step
             return self.value.reshape(len(self.issue), -1)[:, :width].copy(order="F")
@@ -63,7 +68,7 @@ class Forecasts:
 
 
 def joined(parts: Sequence[Forecasts]) -> Forecasts:
-    """Of one or more parts that follow each other in time."""
+    """Joins one or more parts that follow each other in time."""
     if len(parts) == 1:
         return parts[0]
     columns = zip(*((part.issue, part.length, part.step, part.value) for part in parts), strict=True)
@@ -79,12 +84,12 @@ def joined(parts: Sequence[Forecasts]) -> Forecasts:
 
 
 def column(grid: FloatArray, step: int) -> FloatArray:
-    """The values of all forecasts at a step, which may lie past the grid."""
+    """Gives the values of all forecasts at a step, which may lie past the grid."""
     return grid[:, step - 1] if step <= grid.shape[1] else np.full(len(grid), np.nan)
 
 
 def without_zeros(values: FloatArray, keep_zeros: bool) -> FloatArray:
-    """Manual 3.3: a value of zero is no usable value."""
+    """Turns zeros into NaN, unless they are to be kept. By manual 3.3, a zero is no usable value."""
     return values if keep_zeros else np.where(values == 0, np.nan, values)
 
 

@@ -23,7 +23,9 @@ class Cause(IntEnum):
 
 @dataclass(frozen=True)
 class Pairs:
-    """Columns of equal length, sorted by lead and then issue time. docs/archive.md describes each."""
+    """A table of pairs: columns of equal length, sorted by lead and then issue time. docs/archive.md
+    describes each.
+    """
 
     columns: Mapping[str, AnyArray]
 
@@ -35,21 +37,25 @@ class Pairs:
 
     @property
     def valid(self) -> IntArray:
+        """Gives each pair's valid time."""
         time: IntArray = self["issue"] + self["lead"]
         return time
 
     def take(self, rows: IntArray | BoolArray | slice) -> "Pairs":
+        """Gives some of the rows."""
         return Pairs({name: values[rows] for name, values in self.columns.items()})
 
     def at_lead(self, seconds: int) -> "Pairs":
+        """Gives the pairs of one lead."""
         return self.take(slice(*np.searchsorted(self["lead"], [seconds, seconds + 1])))
 
     def valid_in(self, lead: int, begin: int, end: int) -> "Pairs":
-        """The pairs of one lead whose valid time lies in a period."""
+        """Gives the pairs of one lead whose valid time lies in a period."""
         own = self.at_lead(lead)
         return own.take(slice(*np.searchsorted(own["issue"], [begin - lead, end - lead + 1])))
 
     def usable(self) -> "Pairs":
+        """Gives the pairs that have a usable forecast and measurement."""
         return self if self["usable"].all() else self.take(self["usable"])
 
 
@@ -62,13 +68,13 @@ class Ranking:
 
 
 def pair_keys(issue: IntArray, lead: IntArray, leads: IntArray) -> IntArray:
-    """One number for each pair that sorts as the table does. `leads` are all leads, sorted."""
+    """Gives one number for each pair that sorts as the table does. `leads` are all leads, sorted."""
     keys: IntArray = np.searchsorted(leads, lead) * 2**40 + issue
     return keys
 
 
 def common_rows(first: Pairs, second: Pairs) -> tuple[IntArray, IntArray]:
-    """The rows of each table that have the same lead and issue time."""
+    """Gives the rows of each table that have the same lead and issue time."""
     leads = distinct(np.append(first["lead"], second["lead"]))
     keys = [pair_keys(pairs["issue"], pairs["lead"], leads) for pairs in (first, second)]
     _, in_first, in_second = np.intersect1d(keys[0], keys[1], assume_unique=True, return_indices=True)

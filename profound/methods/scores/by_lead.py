@@ -20,7 +20,10 @@ _MOST_CRESTS = 6
 
 @dataclass(frozen=True)
 class Skill:
-    """`threat` has an entry for each contingency threshold, from the cells as they are stored."""
+    """The main scores of one lead.
+
+    `threat` has an entry for each contingency threshold, from the cells as they are stored.
+    """
 
     lead: int
     count: int
@@ -43,6 +46,7 @@ class Crest:
 
 
 def skill_by_lead(data: GaugeData) -> list[Skill]:
+    """Scores each lead, shortest first."""
     usable, found = data.pairs.usable(), []
     numbers = range(1, len(contingency_thresholds(data.plan)) + 1)
     for lead in data.plan.lead_seconds:
@@ -67,14 +71,14 @@ def skill_by_lead(data: GaugeData) -> list[Skill]:
 
 
 def measured_rows(pairs: Pairs) -> IntArray:
-    """A row for each valid time that has a measurement, oldest first."""
+    """Gives a row for each valid time that has a measurement, oldest first."""
     rows = np.flatnonzero(~np.isnan(pairs["observed"]))
     rows = rows[np.argsort(pairs.valid[rows], kind="stable")]
     return rows[run_starts(pairs.valid[rows])]
 
 
 def crests(data: GaugeData) -> list[Crest]:
-    """The highest crests, highest first. A crest is not exceeded within three days either way."""
+    """Gives the highest crests, highest first. A crest is not exceeded within three days either way."""
     pairs, valid, rows = data.pairs, data.pairs.valid, measured_rows(data.pairs)
     time, value = valid[rows], pairs["observed"][rows]
     found: list[Crest] = []
@@ -94,7 +98,9 @@ def crests(data: GaugeData) -> list[Crest]:
 
 
 def worst_forecasts(data: GaugeData, count: int = 10) -> Pairs:
-    """The worst pair of each episode: no error is larger within three days, and no forecast comes twice."""
+    """Gives the worst pair of each episode: no error is larger within three days, and no forecast comes
+    twice.
+    """
     usable = data.pairs.usable()
     order = np.argsort(usable.valid, kind="stable")
     issue, errors = usable["issue"], np.abs(usable["observed"] - usable["forecast"])

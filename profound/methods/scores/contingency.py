@@ -21,7 +21,7 @@ class Around(NamedTuple):
 def cells_of(
     forecast: Around, observed: Around, at_issue: FloatArray | None, threshold: float, below: bool
 ) -> IntArray:
-    """The cell of each pair (2.5.1, 2.5.3). With `at_issue`, by the strict definition (2.5.2)."""
+    """Gives the cell of each pair (2.5.1, 2.5.3). With `at_issue`, by the strict definition (2.5.2)."""
 
     def is_event(values: FloatArray) -> BoolArray:
         return values < threshold if below else values >= threshold
@@ -44,12 +44,12 @@ def cells_of(
 
 
 def table_of(cells: IntArray) -> IntArray:
-    """Hits, false alarms, misses and correct negatives."""
+    """Counts the hits, false alarms, misses and correct negatives."""
     return np.bincount(cells, minlength=5)[1:]
 
 
 def scores_of(tables: IntArray) -> dict[str, tuple[FloatArray, IntArray]]:
-    """Each score with its N, for tables along the last axis (a, b, c, d as in `table_of`).
+    """Gives each score with its N, for tables along the last axis (a, b, c, d as in `table_of`).
 
     Probability of Detection a/(a+c) and Threat Score a/(a+b+c) run from 0 to 1, best 1. Frequency
     Bias (a+b)/(a+c) is best at 1. The False Alarm *Rate* b/(b+d) is the share of non-events that were

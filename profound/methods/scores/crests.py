@@ -11,7 +11,10 @@ from profound.methods.pairs.series import Forecasts, Measurements
 
 @dataclass(frozen=True)
 class Crests:
-    """`issues`, `times` and `values` have an entry per forecast."""
+    """An event's measured crest, and the forecast ones.
+
+    `issues`, `times` and `values` have an entry per forecast.
+    """
 
     measured_time: int
     measured_value: float
@@ -23,7 +26,10 @@ class Crests:
 def crests_of(
     plan: GaugePlan, event: Event, forecasts: Forecasts, measurements: Measurements
 ) -> Crests | None:
-    """A crest is the first occurrence of the largest usable value in the event. None if none is measured."""
+    """Finds the measured and the forecast crests of an event.
+
+    A crest is the first occurrence of the largest usable value in the event. None if none is measured.
+    """
     begin, end = event.seconds
     usable = measurements.usable(plan.keep_zeros)
     first, last = np.searchsorted(usable.time, [begin, end + 1])

@@ -15,7 +15,8 @@ def _is_constant(values: FloatArray) -> bool:
 
 
 def nse(observed: FloatArray, forecast: FloatArray) -> float:
-    """Nash-Sutcliffe: 1 - Σ(o-f)² / Σ(o-ō)². Best 1; 0 is no better than the measurements' mean.
+    """Gives the Nash-Sutcliffe efficiency: 1 - Σ(o-f)² / Σ(o-ō)². Best 1; 0 is no better than the
+    measurements' mean.
 
     At short leads it is close to 1 for almost any forecast; skill against persistence says more.
     """
@@ -25,7 +26,7 @@ def nse(observed: FloatArray, forecast: FloatArray) -> float:
 
 
 def kge_2012(observed: FloatArray, forecast: FloatArray) -> float:
-    """Kling-Gupta as of Kling et al. (2012): 1 - √((r-1)² + (β-1)² + (γ-1)²). Best 1.
+    """Gives the Kling-Gupta efficiency of Kling et al. (2012): 1 - √((r-1)² + (β-1)² + (γ-1)²). Best 1.
 
     β is the ratio of the means and γ that of the coefficients of variation. The form of 2009 has the
     ratio of the standard deviations instead, and differs much where the forecast is biased.

@@ -25,18 +25,22 @@ class Losses:
     is_share: bool = False
 
     def score(self, means: FloatArray) -> FloatArray:
+        """Gives the score from the means of `top` and `bottom`, which run along the last axis."""
         quotient = ratio(means[..., 0], means[..., 1])
         return np.sqrt(np.maximum(quotient, 0)) if self.root else quotient
 
     def linear(self) -> FloatArray:
-        """A series with the quotient as its mean, and to first order the quotient's variance."""
+        """Gives a series with the quotient as its mean, and to first order the quotient's variance."""
         quotient = ratio(self.top.mean(), self.bottom.mean())
         return quotient + ratio(self.top - quotient * self.bottom, self.bottom.mean())
 
 
 @dataclass(frozen=True)
 class Difference:
-    """`change` is the second model's score minus the first's."""
+    """One score of two models, and the test of its difference.
+
+    `change` is the second model's score minus the first's.
+    """
 
     first: float
     second: float
@@ -45,21 +49,23 @@ class Difference:
 
     @property
     def is_clear(self) -> bool:
-        """Both the test and the interval must speak against equal models."""
+        """Tells whether the models differ. Both the test and the interval must speak against equal models."""
         return self.p_value < LEVEL and (self.change.low > 0 or self.change.high < 0)
 
 
 def error_losses(errors: FloatArray) -> dict[str, Losses]:
+    """Gives the losses of MAE and RMSE."""
     ones = np.ones(len(errors))
     return {"MAE": Losses(np.abs(errors), ones), "RMSE": Losses(np.square(errors), ones, root=True)}
 
 
 def mean_losses(values: FloatArray) -> Losses:
-    """For a score that is a plain mean, such as the CRPS."""
+    """Gives the losses of a score that is a plain mean, such as the CRPS."""
     return Losses(values, np.ones(len(values)))
 
 
 def threat_losses(cells: IntArray) -> Losses:
+    """Gives the losses of the threat score, from the contingency cells."""
     counts = (cells == HIT) | (cells == FALSE_ALARM) | (cells == MISS)
     return Losses((cells == HIT).astype(float), counts.astype(float), is_share=True)
 
@@ -71,6 +77,7 @@ def _has_few_episodes(*losses: Losses) -> bool:
 
 
 def estimate(losses: Losses, errors: FloatArray) -> Estimate:
+    """Gives a score with its 95 % interval."""
     value = float(losses.score(np.array([losses.top.sum(), losses.bottom.sum()])))
     if math.isnan(value) or _has_few_episodes(losses):
         return Estimate(value)
@@ -81,6 +88,7 @@ def estimate(losses: Losses, errors: FloatArray) -> Estimate:
 
 
 def difference(first: Losses, second: Losses, errors: tuple[FloatArray, FloatArray]) -> Difference:
+    """Compares the score of two models on the same pairs."""
     columns = np.column_stack([first.top, first.bottom, second.top, second.bottom])
     sums = columns.sum(axis=0)
     one, other = float(first.score(sums[:2])), float(second.score(sums[2:]))
@@ -96,7 +104,10 @@ def difference(first: Losses, second: Losses, errors: tuple[FloatArray, FloatArr
 
 @dataclass(frozen=True)
 class Comparison:
-    """`score` is MAE, RMSE, CRPS or TS, the threat score at `threshold`."""
+    """Two models compared at one gauge and lead.
+
+    `score` is MAE, RMSE, CRPS or TS, the threat score at `threshold`.
+    """
 
     gauge: str
     unit: str
@@ -108,5 +119,5 @@ class Comparison:
 
     @property
     def better(self) -> str:
-        """`A`, `B`, or empty if the pairs do not tell them apart."""
+        """Names the better model: `A`, `B`, or nothing if the pairs do not tell them apart."""
         return "AB"[(self.difference.change.value > 0) == (self.score == "TS")] * self.difference.is_clear

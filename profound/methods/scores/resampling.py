@@ -28,7 +28,7 @@ class Estimate:
 
 
 def memory_of(series: FloatArray) -> float:
-    """The integrated autocorrelation time: how many successive values are worth one independent value.
+    """Gives the integrated autocorrelation time: how many successive values are worth one independent value.
 
     Geyer's sum of autocorrelations up to the first negative pair, or AR(1)'s figure if that is larger.
     """
@@ -61,10 +61,12 @@ def _autocovariance(series: FloatArray, lags: int) -> FloatArray:
 
 
 def longest_memory(series: Iterable[FloatArray]) -> float:
+    """Gives the longest `memory_of` several series."""
     return max(map(memory_of, series))
 
 
 def block_length(n: int, memory: float) -> int:
+    """Chooses the length of the bootstrap's blocks for n values."""
     return max(1, min(n // _FEWEST_BLOCKS, math.ceil(max(_BLOCK_PER_MEMORY * memory, n / _MOST_BLOCKS))))
 
 
@@ -94,7 +96,7 @@ def bootstrap(
     *,
     positive: bool = False,
 ) -> Estimate:
-    """A circular block bootstrap of a statistic of the columns' means (its argument's last axis).
+    """Estimates a statistic of the columns' means (its argument's last axis) by a circular block bootstrap.
 
     Few blocks make a percentile interval too narrow. It is widened by the known bias of the block
     variance, and by Student's t against the normal quantile. A `positive` statistic is widened on the
@@ -116,7 +118,7 @@ def bootstrap(
 
 
 def diebold_mariano(differences: FloatArray, memory: float) -> float:
-    """The two-sided p-value of "the mean difference in loss is zero".
+    """Gives the two-sided p-value of "the mean difference in loss is zero".
 
     The long-run variance is the mean square of the slowest cosine waves in the series (Lazarus,
     Lewis, Stock and Watson 2018), so the statistic follows Student's t. Long memory leaves few waves.

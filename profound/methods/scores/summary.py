@@ -21,7 +21,8 @@ from profound.methods.pairs.table import Pairs, Ranking
 
 @dataclass(frozen=True)
 class Summary:
-    """Of one measure, by the plan's leads and then by case. What a report does not show is worked out on demand.
+    """The statistics of one measure, by the plan's leads and then by case. What a report does not show is
+    worked out on demand.
 
     `hours` are the leads. `polynomials` has an item per case, if they were asked for.
     """
@@ -38,24 +39,28 @@ class Summary:
 
     @cached_property
     def means(self) -> dict[str, FloatArray]:
-        """Each by its name in the files."""
+        """Gives the means, each by its name in the files."""
         means = means_of(self.measure, self.samples)
         return means | {"SkillScorePer": self.skills()} if self.measure == "QuadAbw" else means
 
     @cached_property
     def fitted(self) -> tuple[FloatArray, FloatArray]:
-        """The mean and the deviation that the polynomials give, and NaN where they give none."""
+        """Gives the mean and the deviation that the polynomials give, and NaN where they give none."""
         found = np.full((*self.samples.sizes.shape, 2), np.nan)
         for case, own in enumerate(self.polynomials):
             found[:, case] = [own.at(lead) for lead in self.hours]
         return found[..., 0], found[..., 1]
 
     def polynomial_fit(self) -> Fit:
+        """Tests the errors against the normal distributions that the polynomials give."""
         return normal_fit(self.samples, *self.fitted)
 
 
 def means_of(measure: Measure, samples: Samples) -> dict[str, FloatArray]:
-    """Manual 2.3.3. The mean of ProAbw is that of its magnitudes; the other means keep their sign."""
+    """Gives the means of a measure's errors (manual 2.3.3).
+
+    The mean of ProAbw is that of its magnitudes; the other means keep their sign.
+    """
 
     def magnitude() -> FloatArray:
         return Samples([np.abs(errors) for errors in samples.ranked], samples.cases).means()
@@ -69,7 +74,10 @@ def means_of(measure: Measure, samples: Samples) -> dict[str, FloatArray]:
 
 
 def persistence_skill(squared: FloatArray, persistence: FloatArray) -> float:
-    """1 - Σ(o-f)² / Σ(o-o at the issue time)². Best 1; 0 is no better than assuming no change."""
+    """Gives the skill against persistence: 1 - Σ(o-f)² / Σ(o-o at the issue time)².
+
+    Best 1; 0 is no better than assuming no change.
+    """
     known = ~np.isnan(persistence)
     reference = float(persistence[known].sum())
     return 1 - float(squared[known].sum()) / reference if round(reference, 18) > 0 else math.nan

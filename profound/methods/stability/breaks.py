@@ -13,12 +13,14 @@ from profound.methods.stability.noise import SHORTEST_SHARE, candidate_cuts
 
 @dataclass(frozen=True)
 class Test:
+    """The outcome of a statistical test."""
+
     statistic: float
     p_value: float
 
 
 def cusum_test(values: FloatArray, variance: float) -> Test:
-    """The largest cumulated residual, against the supremum of a Brownian bridge.
+    """Tests the largest cumulated residual against the supremum of a Brownian bridge.
 
     With the variance over n - 1 this is the OLS-CUSUM test, and over n the M-fluctuation test of a mean.
     """
@@ -27,7 +29,7 @@ def cusum_test(values: FloatArray, variance: float) -> Test:
 
 
 def partitions(values: FloatArray) -> list[tuple[float, list[int]]]:
-    """For 0, 1, ... breaks: the least sum of squares and its cuts, with segments of at least 15 %."""
+    """Gives for 0, 1, ... breaks the least sum of squares and its cuts, with segments of at least 15 %."""
     n, centred = len(values), values - values.mean()
     shortest, at = max(2, int(SHORTEST_SHARE * n)), candidate_cuts(n)
     sums, most = np.append(0, np.cumsum(centred))[at], math.ceil(n / shortest) - 2
@@ -50,7 +52,7 @@ def partitions(values: FloatArray) -> list[tuple[float, list[int]]]:
 def by_bic(
     found: Sequence[tuple[float, list[int]]], n: int, memory: float = 1.0, fewest: int = 0
 ) -> list[int]:
-    """The cuts with the least BIC. `memory` successive values count as one."""
+    """Gives the cuts with the least BIC. `memory` successive values count as one."""
     least = found[0][0] * 1e-12  # below this, a sum of squares is rounding noise
 
     def bic(partition: tuple[float, list[int]]) -> float:
@@ -60,7 +62,7 @@ def by_bic(
 
 
 def monitor(values: FloatArray, history: int, variance: float, level: float = 0.05) -> int | None:
-    """The number of the first value at which the residuals from the history's mean leave their bounds."""
+    """Gives the number of the first value at which the residuals from the history's mean leave their bounds."""
     centred = np.round(values - values[:history].mean(), 12)
     sums = np.abs(np.cumsum(centred))[history:]
     t = np.arange(history + 1, len(values) + 1) / history
@@ -72,7 +74,7 @@ def monitor(values: FloatArray, history: int, variance: float, level: float = 0.
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
-    """P-values that allow for the number of tests."""
+    """Adjusts p-values for the number of tests, after Holm."""
     order, adjusted = np.argsort(p_values), np.empty(len(p_values))
     adjusted[order] = np.maximum.accumulate(np.array(p_values)[order] * np.arange(len(p_values), 0, -1))
     return [min(1.0, float(p)) for p in adjusted]

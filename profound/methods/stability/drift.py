@@ -23,7 +23,10 @@ _ECDD_WEIGHT, _ECDD_LIMIT = 0.05, 3.3
 
 @dataclass(frozen=True)
 class Preparation:
-    """`smoothing` is the weight of the newest value; `correlation` is that of an AR(1) filter."""
+    """How a series is prepared for a drift detector.
+
+    `smoothing` is the weight of the newest value; `correlation` is that of an AR(1) filter.
+    """
 
     normalising: Normaliser = "running"
     smoothing: float | None = None
@@ -40,7 +43,7 @@ def _running_means(values: FloatArray, window: int) -> FloatArray:
 
 
 def normalised(values: FloatArray, how: Normaliser) -> FloatArray:
-    """Standardised by all values so far, by the last 200, or by a seeded random 200 of those so far."""
+    """Standardises a series by all values so far, by the last 200, or by a seeded random 200 of those so far."""
     values = values - values[0]
     window = _WINDOW if how == "window" else len(values)
     mean, square = _running_means(values, window), _running_means(values**2, window)
@@ -54,7 +57,7 @@ def normalised(values: FloatArray, how: Normaliser) -> FloatArray:
 
 
 def smoothed(values: FloatArray, weight: float) -> FloatArray:
-    """Exponential smoothing, from 0."""
+    """Smooths a series exponentially, from 0."""
     result, level = np.empty(len(values)), 0.0
     for index, value in enumerate(values.tolist()):
         result[index] = level = weight * value + (1 - weight) * level
@@ -62,7 +65,7 @@ def smoothed(values: FloatArray, weight: float) -> FloatArray:
 
 
 def phase_distances(values: FloatArray) -> FloatArray:
-    """The Mahalanobis distance of each point (previous value, value) from the cloud of points so far."""
+    """Gives the Mahalanobis distance of each point (previous value, value) from the cloud of points so far."""
     x, y, n = np.append(values[0], values[:-1]), values, len(values)
     mean_x, mean_y = _running_means(x, n), _running_means(y, n)
     xx, yy = _running_means(x * x, n) - mean_x**2, _running_means(y * y, n) - mean_y**2
@@ -87,7 +90,9 @@ def _prepared(values: FloatArray, how: Preparation) -> tuple[FloatArray, BoolArr
 
 
 def ecdd(unusual: BoolArray) -> list[int]:
-    """An exponentially weighted share of unusual values, against the plain share since the last alarm."""
+    """Gives ECDD's alarms, from an exponentially weighted share of unusual values against the plain share
+    since the last alarm.
+    """
     found, count, total, weighted = [], 0, 0, 0.0
     for number, value in enumerate(unusual.tolist(), 1):
         count, total = count + 1, total + value
@@ -112,7 +117,7 @@ def _watch(detector: Any, values: Iterable[float]) -> list[int]:
 
 
 def alarms(values: FloatArray, detector: Detector, how: Preparation, series_count: int = 1) -> list[int]:
-    """The numbers of the values at which the detector raises an alarm and starts again."""
+    """Gives the numbers of the values at which the detector raises an alarm and starts again."""
     series, unusual = _prepared(values, how)
     if detector == "ecdd":
         return ecdd(unusual)

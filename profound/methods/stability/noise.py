@@ -18,7 +18,10 @@ _EXACT_UP_TO = 5000
 
 @dataclass(frozen=True)
 class Noise:
-    """`long_run` is n times the variance of the mean of n values; for independent values, `variance`."""
+    """How much a series varies by chance.
+
+    `long_run` is n times the variance of the mean of n values; for independent values, `variance`.
+    """
 
     variance: float
     correlation: float
@@ -26,11 +29,12 @@ class Noise:
 
 
 def candidate_cuts(n: int) -> IntArray:
-    """Every position from 0 to n; for a longer series 5,000 even ones, since searches take n² steps."""
+    """Gives every position from 0 to n; for a longer series 5,000 even ones, since searches take n² steps."""
     return np.unique(np.linspace(0, n, min(n, _EXACT_UP_TO) + 1).round().astype(np.int64))
 
 
 def segment_means(values: FloatArray, cuts: Sequence[int]) -> list[float]:
+    """Gives the mean of each segment between the cuts."""
     return [float(part.mean()) for part in np.split(values, list(cuts))]
 
 
@@ -47,7 +51,7 @@ def _best_split(values: FloatArray, start: int, stop: int, shortest: int) -> tup
 
 
 def likely_cuts(values: FloatArray) -> list[int]:
-    """The likeliest cut, and as many more as BIC supports in a model with AR(1) noise.
+    """Gives the likeliest cut, and as many more as BIC supports in a model with AR(1) noise.
 
     Around one cut alone, a shift that is later undone would pass for noise, however large it is.
     """
@@ -68,7 +72,7 @@ def likely_cuts(values: FloatArray) -> list[int]:
 
 
 def noise_of(values: FloatArray, cuts: Sequence[int] = ()) -> Noise:
-    """Around the segments' means, so that a shift is not mistaken for long memory.
+    """Estimates the noise around the segments' means, so that a shift is not mistaken for long memory.
 
     An AR(1) filter takes out most of the correlation, and Bartlett's window adds what remains.
     Fitting means and cuts lowers the sample's correlation, which is therefore raised by its bias.

@@ -6,19 +6,20 @@ from profound.arrays import FloatArray, IntArray, ratio
 
 
 def bin_means(time: IntArray, values: FloatArray, width: int) -> tuple[IntArray, FloatArray]:
-    """The start of each bin that holds a value, and the mean in it."""
+    """Gives the start of each bin that holds a value, and the mean in it."""
     bins, which = np.unique(time // width, return_inverse=True)
     return bins * width, ratio(np.bincount(which, values), np.bincount(which))
 
 
 def on_grid(position: IntArray, values: FloatArray) -> FloatArray:
+    """Spreads values over all positions from the first to the last, with NaN in the gaps."""
     grid = np.full(int(position[-1] - position[0]) + 1, np.nan)
     grid[position - position[0]] = values
     return grid
 
 
 def seasonal_part(values: FloatArray, period: int) -> FloatArray:
-    """For each value, its phase's mean distance from the centred moving average over one period.
+    """Gives for each value its phase's mean distance from the centred moving average over one period.
 
     The average is taken wherever its window lies within the series, with gaps bridged by lines.
     """

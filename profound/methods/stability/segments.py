@@ -21,6 +21,7 @@ _RS_LEVEL = 0.05
 
 
 def box_cox(values: FloatArray, power: float, shift: float) -> FloatArray:
+    """Applies the Box-Cox transformation to the shifted values."""
     with np.errstate(all="ignore"):
         logarithm = np.log(values + shift)
         return np.expm1(power * logarithm) / power if power else logarithm
@@ -36,7 +37,9 @@ def _scan_p_value(z: float, n: int, shortest: int) -> float:
 
 
 def cbs(values: FloatArray, shortest: int, variance: float, series_count: int = 1) -> list[int]:
-    """Circular binary segmentation: cut out the arc that differs most from the rest, and repeat."""
+    """Finds cuts by circular binary segmentation: cut out the arc that differs most from the rest, and
+    repeat.
+    """
     n = len(values)
     if n < 2 * shortest:
         return []
@@ -102,7 +105,10 @@ def _bayes_cut(values: FloatArray, shortest: int, odds: float) -> int | None:
 
 
 def bayes(values: FloatArray, shortest: int, series_count: int = 1) -> list[int]:
-    """Split each segment that probably holds a change; place each cut anew, or drop it; repeat."""
+    """Finds cuts by Bayes factors.
+
+    Split each segment that probably holds a change; place each cut anew, or drop it; repeat.
+    """
     bounds, odds = [0, len(values)], _BAYES_ODDS * series_count
     for _ in range(_BAYES_ROUNDS):
         before = list(bounds)
@@ -118,7 +124,7 @@ def bayes(values: FloatArray, shortest: int, series_count: int = 1) -> list[int]
 
 
 def ruebensam_schulze(values: FloatArray, shortest: int, variance: float, series_count: int = 1) -> list[int]:
-    """Cut where the moving average jumps, and then where it drifts too far within a segment."""
+    """Cuts where the moving average jumps, and then where it drifts too far within a segment."""
     n, reach = len(values), 2 * shortest
     if n < reach:
         return []
@@ -149,7 +155,7 @@ def ruebensam_schulze(values: FloatArray, shortest: int, variance: float, series
 
 
 def with_shortest(cuts: Sequence[int], series: FloatArray, shortest: int) -> list[int]:
-    """Restore the least length, judged by several series (rows, with NaN for gaps).
+    """Restores the least length, judged by several series (rows, with NaN for gaps).
 
     A short segment grows into the neighbour that is more like it. If it has under half the length,
     or the neighbour has nothing to spare, the two become one.

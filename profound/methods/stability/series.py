@@ -23,9 +23,12 @@ from profound.text.units import shown_unit
 
 @dataclass(frozen=True)
 class Series:
-    """`kind` is `error` or `magnitude` for a gauge's lead, and empty for a series from a file.
+    """A series whose stability is tested.
 
-    A file may count steps instead of giving times. `time` then has their positions, and `steps` their spelling.
+    `kind` is `error` or `magnitude` for a gauge's lead, and empty for a series from a file.
+
+    A file may count steps instead of giving times. `time` then has their positions, and `steps` their
+    spelling.
     """
 
     name: str
@@ -40,7 +43,7 @@ class Series:
 
 @dataclass(frozen=True)
 class Segmenting:
-    """`box_cox` is λ1, and perhaps λ2."""
+    """How series are cut into segments. `box_cox` is λ1, and perhaps λ2."""
 
     segmenter: Segmenter
     shortest: int
@@ -49,7 +52,10 @@ class Segmenting:
 
 
 def error_series(data: GaugeData, measure: Measure | None = None) -> Iterator[Series]:
-    """By the day of issue, since that is when a model changes, and with no tolerated shift."""
+    """Gives each lead's daily mean error and mean magnitude of error.
+
+    By the day of issue, since that is when a model changes, and with no tolerated shift.
+    """
     if measure is None:
         measure = default_measure(data.plan, data.pairs)
         if measure != job_measure(data.plan):
@@ -67,7 +73,10 @@ def error_series(data: GaugeData, measure: Measure | None = None) -> Iterator[Se
 
 
 def without_season(series: Series, period: int) -> Series:
-    """`period` counts time steps, so that gaps do not shift the phase."""
+    """Takes the seasonal part out of a series.
+
+    `period` counts time steps, so that gaps do not shift the phase.
+    """
     position = np.rint((series.time - series.time[:1]) / usual_step(series.time)).astype(np.int64)
     if (
         len(position) < 2 * period
@@ -94,6 +103,7 @@ def _transformed(series: Series, parameters: Sequence[float]) -> FloatArray:
 
 
 def segments_of(series: Sequence[Series], how: Segmenting) -> list[list[int]]:
+    """Gives the cuts of each series."""
     return [
         segment(_transformed(one, how.box_cox), how.segmenter, how.shortest, how.independent, len(series))
         for one in series
@@ -103,7 +113,7 @@ def segments_of(series: Sequence[Series], how: Segmenting) -> list[list[int]]:
 def merged_segments(
     series: Sequence[Series], cuts: Sequence[list[int]], shortest: int
 ) -> dict[str, list[int]]:
-    """For each gauge, the times at which a segment starts that all its leads share."""
+    """Gives for each gauge the times at which a segment starts that all its leads share."""
     starts = {}
     for name, group in groupby(zip(series, cuts, strict=True), key=lambda item: item[0].name):
         found = [(one, own) for one, own in group if len(one.time)]

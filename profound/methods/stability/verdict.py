@@ -18,7 +18,10 @@ FEWEST_VALUES = 20
 
 @dataclass(frozen=True)
 class Checks:
-    """`independent` gives the textbook figures: no allowance for autocorrelation or for many series."""
+    """Which checks are made, and how.
+
+    `independent` gives the textbook figures: no allowance for autocorrelation or for many series.
+    """
 
     independent: bool = False
     history: int | None = None
@@ -28,7 +31,10 @@ class Checks:
 
 @dataclass(frozen=True)
 class Stability:
-    """`p_value` is that of OLS-CUSUM, allowing for the other series. `alarm` is the monitor's."""
+    """What the checks found in one series.
+
+    `p_value` is that of OLS-CUSUM, allowing for the other series. `alarm` is the monitor's.
+    """
 
     ols_cusum: Test
     fluctuation: Test
@@ -39,10 +45,12 @@ class Stability:
 
     @property
     def changed(self) -> bool:
+        """Tells whether the mean has changed, at the 5 % level."""
         return self.p_value < LEVEL
 
 
 def is_testable(values: FloatArray) -> bool:
+    """Tells whether a series is long enough, and not constant."""
     return len(values) >= FEWEST_VALUES and bool(
         np.ptp(values) > 1e-10 * max(1.0, float(np.abs(values).max()))
     )
@@ -77,7 +85,7 @@ class Trial:
 
 
 def trial_of(values: FloatArray, method: Checks) -> Trial | None:
-    """None for a series that is too short or constant."""
+    """Tests one series on its own. None for a series that is too short or constant."""
     if not is_testable(values):
         return None
     noise = _noise(values, method.independent)
@@ -85,14 +93,17 @@ def trial_of(values: FloatArray, method: Checks) -> Trial | None:
 
 
 def joint_p_values(trials: Sequence[Trial | None], method: Checks) -> list[float]:
-    """Each p-value, allowing for all the other trials. 1 where there is no trial."""
+    """Gives each p-value, allowing for all the other trials. 1 where there is no trial."""
     raw = [trial.test.p_value for trial in trials if trial]
     adjusted = iter(raw if method.independent else holm(raw))
     return [next(adjusted) if trial else 1.0 for trial in trials]
 
 
 def conclude(values: FloatArray, trial: Trial, p_value: float, method: Checks, count: int = 1) -> Stability:
-    """The monitor and the drift detector allow for `count` series."""
+    """Completes a series' trial with its cuts and alarms.
+
+    The monitor and the drift detector allow for `count` series.
+    """
     noise, alarm, drift = trial.noise, None, []
     if method.history and len(values) > method.history:
         variance = _noise(values[: method.history], method.independent, steady=True).long_run
@@ -106,7 +117,7 @@ def conclude(values: FloatArray, trial: Trial, p_value: float, method: Checks, c
 
 
 def assess(series: Sequence[FloatArray], method: Checks) -> list[Stability | None]:
-    """None for a series that is too short or constant."""
+    """Checks several series together. None for a series that is too short or constant."""
     trials = [trial_of(values, method) for values in series]
     count = 1 if method.independent else sum(trial is not None for trial in trials)
     return [
@@ -118,6 +129,7 @@ def assess(series: Sequence[FloatArray], method: Checks) -> list[Stability | Non
 def segment(
     values: FloatArray, segmenter: Segmenter, shortest: int, independent: bool, series_count: int = 1
 ) -> list[int]:
+    """Gives the cuts of one series, or none if it cannot be tested."""
     if not is_testable(values):
         return []
     count = 1 if independent else series_count
