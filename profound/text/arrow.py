@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from profound.arrays import AnyArray, IntArray
+from profound.arrays import AnyArray, BoolArray, FloatArray, IntArray
 
 
 class _Compute:
@@ -63,3 +63,17 @@ def spans(data: bytes, starts: IntArray, stops: IntArray) -> pa.Array:
     every_other = b"\x55" * (len(offsets) // 8 + 1)
     buffers = [pa.py_buffer(every_other), pa.py_buffer(offsets), pa.py_buffer(data)]
     return pa.Array.from_buffers(pa.string(), len(offsets) - 1, buffers)
+
+
+def containing(texts: pa.Array, pattern: str) -> BoolArray:
+    return to_numpy(pc.match_substring_regex(texts, pattern), np.bool_)
+
+
+def matching(texts: pa.Array, pattern: str) -> BoolArray:
+    return containing(texts, f"^(?:{pattern})$")
+
+
+def to_floats(texts: pa.Array) -> FloatArray:
+    data, offsets = parts(texts)
+    with_points = slices(data.replace(b",", b"."), offsets) if b"," in data else texts
+    return to_numpy(with_points.cast(pa.float64()), np.float64)

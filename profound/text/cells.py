@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 
-from profound.arrays import BoolArray, IntArray, expand
+from profound.arrays import BoolArray, ByteArray, IntArray, expand
 from profound.messages import Place
 from profound.text.arrow import parts, pc, slices, to_arrow, to_numpy
 from profound.text.files import Chunk
 from profound.text.numbers import PlaceOf
+from profound.text.table_text import quoted
 
 BLANKS = " "
 _FORMULA_STARTS = ("=", "+", "-", "@")
@@ -58,8 +59,7 @@ class Cells:
         and `distinct_in` then looks at one line of each run."""
         if len(self.first) < 2 or self.count.min() <= width:
             return self
-        bounds = self.offsets.take(np.column_stack([self.first, self.first + width]).ravel())
-        starts = slices(self.chunk.data, bounds).take(to_arrow(np.arange(0, len(bounds), 2)))
+        starts = self._between(self.first, self.first + width)
         heads = np.append(0, np.flatnonzero(to_numpy(pc.not_equal(starts[1:], starts[:-1]), np.bool_)) + 1)
         return replace(self, repeats=Repeats(width, heads, np.diff(heads, append=len(self.first))))
 
@@ -86,17 +86,23 @@ class Cells:
 
     def distinct_spans(self, starts: IntArray, stops: IntArray) -> tuple[IntArray, list[str]]:
         """Like `distinct`, for the whole text of successive runs of lines."""
-        lines = np.column_stack([starts, stops]).ravel()
-        bounds = self.offsets[np.append(self.first, len(self.offsets) - 2)[lines]]
-        encoded = (
-            slices(self.chunk.data, bounds).take(to_arrow(np.arange(0, len(lines), 2))).dictionary_encode()
-        )
+        first = np.append(self.first, len(self.offsets) - 2)
+        encoded = self._between(first[starts], first[stops]).dictionary_encode()
         return to_numpy(encoded.indices, np.int32), encoded.dictionary.to_pylist()
 
+    def _between(self, starts: IntArray, stops: IntArray) -> pa.Array:
+        """The text from each cell of `starts` up to its cell of `stops`."""
+        bounds = self.offsets.take(np.column_stack([starts, stops]).ravel())
+        return slices(self.chunk.data, bounds).take(to_arrow(np.arange(0, len(bounds), 2)))
+
+    def lines(self) -> pa.Array:
+        return slices(self.chunk.data, self.offsets[np.append(self.first, len(self.offsets) - 2)])
+
     def line_texts(self, lines: IntArray) -> list[str]:
-        bounds = self.offsets[np.append(self.first, len(self.offsets) - 2)]
-        texts: list[str] = slices(self.chunk.data, bounds).take(to_arrow(lines)).to_pylist()
-        return texts
+        return list(self.lines().take(to_arrow(lines)).to_pylist())
+
+    def ends_open(self, rows: IntArray) -> bool:
+        return bool(self.chunk.is_open and len(rows) and rows[-1] == len(self.first) - 1)
 
     def place(self, line: int | np.integer) -> Place:
         return self.chunk.place(int(line))
@@ -124,12 +130,12 @@ def split_cells(chunk: Chunk, separator: str) -> Cells:
     return Cells(chunk, separator, offsets, first, count)
 
 
-def _is_quoted(data: np.typing.NDArray[np.uint8], ends: IntArray) -> BoolArray:
+def _is_quoted(data: ByteArray, ends: IntArray) -> BoolArray:
     """A separator is quoted if an odd number of quotes precedes it in its line."""
     quotes = np.searchsorted(np.flatnonzero(data == ord('"')), ends)
     at_line_start = np.maximum.accumulate(np.where(data[ends] == ord("\n"), quotes, 0))
-    quoted: BoolArray = (quotes - at_line_start) % 2 == 1
-    return quoted
+    is_inside: BoolArray = (quotes - at_line_start) % 2 == 1
+    return is_inside
 
 
 def clean(cell: str) -> str:
@@ -163,4 +169,4 @@ def as_cell(text: str) -> str:
     text = " ".join(text.splitlines()).strip()
     if text.lstrip("'").startswith(_FORMULA_STARTS):
         text = f"'{text}"
-    return '"{}"'.format(text.replace('"', '""')) if ";" in text or '"' in text else text
+    return quoted(text)

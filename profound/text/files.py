@@ -16,14 +16,14 @@ from pathlib import Path
 from typing import TypeVar
 
 from profound import limits
-from profound.messages import Place, UserError, say
+from profound.messages import Message, Place, UserError
 
 BLOCK_BYTES = 6_000_000
 S = TypeVar("S")
 T = TypeVar("T")
 Advance = Callable[[int], None]
 
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.:-]{1,40})["']""")
 _WESTERN = re.compile(r"utf.*|ascii|iso8859-1|cp1252")
 _CODE_PAGE = re.compile(r"(iso8859|cp\d|koi8|mac-|shift_jis|euc|gb|big5|tis).*")
@@ -55,6 +55,23 @@ class Chunk:
         return Place(self.file, self.first_line + index, self.data.split(b"\n", index + 1)[index].decode())
 
 
+def refusal(where: Path | Place, key: str, /, **fields: object) -> UserError:
+    """Gives the error that refuses a file, or one line of it, with the message `key`."""
+    place = where if isinstance(where, Place) else Place(where)
+    return UserError(Message(key, fields, (place,)))
+
+
+def check_limit(where: Path | Place, key: str, size: int, limit: int) -> None:
+    """Refuses a file or a line with the message `key` if `size` is over the limit."""
+    if size > limit:
+        raise refusal(where, key, limit=limit)
+
+
+def bare_name(file: Path) -> str:
+    """Gives a file's name without its ending, and without a `.gz` after that."""
+    return (file.with_suffix("") if file.suffix.lower() == ".gz" else file).stem
+
+
 def _raw_blocks(file: Path, advance: Advance | None) -> Iterator[bytes]:
     with file.open("rb") as raw:
         packed = raw.peek(2)[:2] == b"\x1f\x8b"
@@ -65,13 +82,13 @@ def _raw_blocks(file: Path, advance: Advance | None) -> Iterator[bytes]:
                 total += len(block)
                 allowed = max(limits.UNPACKED_RATIO_FREE_BYTES, limits.UNPACKED_RATIO * raw.tell())
                 if packed and total > min(allowed, limits.UNPACKED_BYTES):
-                    raise UserError(say("input.unpacked", ratio=limits.UNPACKED_RATIO).at(Place(file)))
+                    raise refusal(file, "input.unpacked", ratio=limits.UNPACKED_RATIO)
                 if advance:
                     advance(raw.tell() - position)
                 position = raw.tell()
                 yield block
         except (EOFError, gzip.BadGzipFile, zlib.error) as error:
-            raise UserError(say("input.gzip", reason=str(error)).at(Place(file))) from error
+            raise refusal(file, "input.gzip", reason=str(error)) from error
 
 
 def _encoding(start: bytes) -> str:
@@ -100,15 +117,15 @@ def _declared_encoding(file: Path, start: bytes) -> str | None:
             return name
     if start.isascii():
         return None
-    raise UserError(say("input.encoding", encoding=declared[1].decode()).at(Place(file, 1)))
+    raise refusal(Place(file, 1), "input.encoding", encoding=declared[1].decode())
 
 
 def read_blocks(file: Path, advance: Advance | None = None) -> Iterator[bytes]:
     """The file as UTF-8. A byte that is no UTF-8 is Windows-1252, so joined files may mix the two."""
     blocks = _raw_blocks(file, advance)
     start = next(blocks, b"")
-    if start.startswith(_WORKBOOKS):
-        raise UserError(say("input.workbook").at(Place(file)))
+    if start.startswith(WORKBOOK_STARTS):
+        raise refusal(file, "input.workbook")
     encoding = _declared_encoding(file, start) or _encoding(start)
     decoder = codecs.getincrementaldecoder(encoding)("profound-cp1252" if encoding == "utf-8" else "strict")
     for block in chain([start], blocks, [b""]):
@@ -118,7 +135,7 @@ def read_blocks(file: Path, advance: Advance | None = None) -> Iterator[bytes]:
         try:
             text = decoder.decode(block, final=not block)
         except UnicodeError as error:
-            raise UserError(say("input.encoding", encoding=encoding.upper()).at(Place(file))) from error
+            raise refusal(file, "input.encoding", encoding=encoding.upper()) from error
         for odd, usual in _LOOKALIKES.items():
             text = text.replace(odd, usual)
         yield text.encode()
@@ -153,13 +170,13 @@ def _line_count(data: bytes) -> int:
 
 def _check_lines(file: Path, data: bytes, line: int) -> None:
     if b"\0" in data:
-        raise UserError(say("input.binary").at(Place(file, line + data.count(b"\n", 0, data.index(0)))))
+        raise refusal(Place(file, line + data.count(b"\n", 0, data.index(0))), "input.binary")
     start = 0
     while len(data) - start > limits.LINE_BYTES:
         end = data.rfind(b"\n", start, start + limits.LINE_BYTES + 1)
         if end < 0:
             place = Place(file, line + data.count(b"\n", 0, start))
-            raise UserError(say("input.long_line", limit=limits.LINE_BYTES).at(place))
+            raise refusal(place, "input.long_line", limit=limits.LINE_BYTES)
         start = end + 1
 
 
@@ -167,8 +184,7 @@ def read_text(file: Path, most_bytes: int) -> str:
     data = b""
     for chunk in read_chunks(file):
         data += chunk.data
-        if len(data) > most_bytes:
-            raise UserError(say("input.too_large", limit=most_bytes).at(Place(file)))
+        check_limit(file, "input.too_large", len(data), most_bytes)
     return data.decode()
 
 

@@ -8,9 +8,10 @@ import pyarrow as pa
 
 from profound import limits
 from profound.arrays import BoolArray, FloatArray, IntArray
-from profound.messages import Place, UserError, say
-from profound.text.arrow import parts, pc, slices, spans, to_arrow, to_numpy
-from profound.text.thousands import GROUPED, MARKS, FileEvidence, doubtful_marks, evidence_of, matching
+from profound.messages import Place, UserError
+from profound.text.arrow import matching, parts, pc, spans, to_arrow, to_floats, to_numpy
+from profound.text.files import refusal
+from profound.text.thousands import GROUPED, MARKS, FileEvidence, doubtful_marks, evidence_of
 
 PlaceOf = Callable[[int], Place]
 
@@ -36,6 +37,11 @@ _LEAST_FILL_VALUE = 9.99e19  # 1e20 of climate models, 9.97e36 of NetCDF, 3.4e38
 def is_number(text: str) -> bool:
     """Whether it is a number with no thousands mark."""
     return re.fullmatch(NUMBER, text) is not None
+
+
+def number_in(text: str) -> float | None:
+    """Gives the number that a text spells, with a decimal point or comma or as `NaN`. Otherwise None."""
+    return float(text.replace(",", ".")) if is_number(text) or text.lower() == "nan" else None
 
 
 def is_value(text: str) -> bool:
@@ -114,19 +120,20 @@ def without_marks(values: FloatArray, place_of: PlaceOf, missing: FloatArray | f
     if len(large := np.flatnonzero(np.abs(values) >= _NINES[0])):
         values[large[is_fill_value(values[large])]] = np.nan
         if len(huge := large[np.abs(values[large]) > limits.LARGEST_VALUE]):
-            message = say("input.huge", found=f"{values[huge[0]]:g}", limit=limits.LARGEST_VALUE)
-            raise UserError(message.at(place_of(int(huge[0]))))
+            raise refusal(
+                place_of(int(huge[0])), "input.huge", found=f"{values[huge[0]]:g}", limit=limits.LARGEST_VALUE
+            )
     return values
 
 
 def _cast(texts: pa.Array, place_of: PlaceOf, separator: str, whole_file: FileEvidence | None) -> FloatArray:
     try:
-        values = _floats(texts)
+        values = to_floats(texts)
         if _is_plain(texts):
             return values
     except pa.ArrowInvalid:
         try:
-            values = _floats(_ungrouped(texts) if whole_file else texts)
+            values = to_floats(_ungrouped(texts) if whole_file else texts)
         except pa.ArrowInvalid:
             raise _first_bad(texts, place_of, whole_file) from None
     evidence = evidence_of(texts)
@@ -139,15 +146,9 @@ def _cast(texts: pa.Array, place_of: PlaceOf, separator: str, whole_file: FileEv
         doubtful = doubtful_marks(texts) == ord(mark)
         if meaning == "unknown":
             first = int(doubtful.argmax())
-            raise UserError(say("input.thousands", found=texts[first].as_py()).at(place_of(first)))
+            raise refusal(place_of(first), "input.thousands", found=texts[first].as_py())
         values = np.where(doubtful, np.rint(values * 1000), values)
     return values
-
-
-def _floats(texts: pa.Array) -> FloatArray:
-    data, offsets = parts(texts)
-    with_points = slices(data.replace(b",", b"."), offsets) if b"," in data else texts
-    return to_numpy(with_points.cast(pa.float64()), np.float64)
 
 
 def _is_plain(texts: pa.Array) -> bool:
@@ -171,7 +172,7 @@ def _first_bad(texts: pa.Array, place_of: PlaceOf, whole_file: FileEvidence | No
         for index, text in enumerate(texts.to_pylist())
         if not is_value(text) or (not whole_file and _GROUPED.fullmatch(text))
     )
-    return UserError(say("input.number", found=text).at(place_of(index)))
+    return refusal(place_of(index), "input.number", found=text)
 
 
 def number_texts(values: FloatArray, missing: str) -> list[str]:

@@ -9,9 +9,8 @@ import numpy as np
 import pyarrow as pa
 
 from profound import limits
-from profound.messages import Place, UserError, say
 from profound.text.arrow import parts, pc, strings, to_numpy
-from profound.text.files import Chunk
+from profound.text.files import Chunk, check_limit, refusal
 from profound.text.table_text import THREE_DECIMALS, cell_text
 
 _CELLS_PER_CHUNK = 200_000
@@ -27,15 +26,14 @@ def parquet_chunks(file: Path) -> Iterator[Chunk]:
         try:
             yield from _chunks(file, pq.ParquetFile(raw))
         except (pa.ArrowException, OSError, ValueError, OverflowError, ZoneInfoNotFoundError) as error:
-            raise UserError(say("input.damaged", reason=str(error)).at(Place(file))) from error
+            raise refusal(file, "input.damaged", reason=str(error)) from error
 
 
 def _chunks(file: Path, table: "pa.parquet.ParquetFile") -> Iterator[Chunk]:
     headings = _headings(table.schema_arrow)
-    if len(headings) > limits.COLUMNS_PER_BLOCK:
-        raise UserError(say("input.columns", limit=limits.COLUMNS_PER_BLOCK).at(Place(file)))
+    check_limit(file, "input.columns", len(headings), limits.COLUMNS_PER_BLOCK)
     if not headings or any(pa.types.is_nested(field.type) for field in table.schema_arrow):
-        raise UserError(say("input.records").at(Place(file)))
+        raise refusal(file, "input.records")
     header = (";".join(map(cell_text, headings.values())) + "\n").encode()
     empty, separator, line_end = strings(["", ";", "\n"])
     line = 1
@@ -43,8 +41,7 @@ def _chunks(file: Path, table: "pa.parquet.ParquetFile") -> Iterator[Chunk]:
         columns = [pc.coalesce(_texts(batch.column(number)), empty) for number in headings]
         columns[-1] = pc.binary_join_element_wise(columns[-1], empty, line_end)
         data, offsets = parts(pc.binary_join_element_wise(*columns, separator))
-        if np.diff(offsets).max(initial=0) > limits.LINE_BYTES:
-            raise UserError(say("input.long_line", limit=limits.LINE_BYTES).at(Place(file)))
+        check_limit(file, "input.long_line", np.diff(offsets).max(initial=0), limits.LINE_BYTES)
         yield Chunk(file, header + data[offsets[0] : offsets[-1]], line)
         line, header = line + len(batch) + bool(header), b""
 

@@ -10,9 +10,9 @@ import numpy as np
 import pyarrow as pa
 
 from profound.arrays import BoolArray, IntArray, expand
-from profound.text.arrow import pc, slices, to_arrow, to_numpy
+from profound.text.arrow import containing, matching, pc, to_arrow, to_floats, to_numpy
 from profound.text.cells import Cells
-from profound.text.thousands import JUMP, MARKS, WHOLE, Evidence, doubtful_marks, evidence_of, matching, sizes
+from profound.text.thousands import JUMP, MARKS, WHOLE, Evidence, doubtful_marks, evidence_of
 
 _DATE_OR_CLOCK = (
     r"[0-9][./-][0-9]{1,2}[./-][0-9]|[0-9][:h][0-9]{2}"
@@ -35,19 +35,13 @@ def survey(read: Callable[[], Iterable[Cells]], first: int, last: int) -> Eviden
         marks.update(mark for mark in MARKS if ord(mark) in in_doubt)
         others = np.flatnonzero(in_doubt == 0)
         others = others[matching(texts.take(to_arrow(others)), r"\+?[0-9].*|-?[.,][0-9].*|-[0-9].*[.,].*")]
-        if len(marks) > 1 or _are_rows(_lines(cells).take(to_arrow(np.unique(row[others])))).any():
+        if len(marks) > 1 or _are_rows(cells.lines().take(to_arrow(np.unique(row[others])))).any():
             return _by_series(read(), first, last)
     return Evidence(doubtful=frozenset(marks))
 
 
-def _lines(cells: Cells) -> pa.Array:
-    return slices(cells.chunk.data, cells.offsets[np.append(cells.first, len(cells.offsets) - 2)])
-
-
 def _are_rows(lines: pa.Array) -> BoolArray:
-    has_time = to_numpy(pc.match_substring_regex(lines, f"{_TIME}|{_SERIAL}"), np.bool_)
-    rows: BoolArray = has_time & ~to_numpy(pc.match_substring_regex(lines, f"^#|{_STATION}"), np.bool_)
-    return rows
+    return containing(lines, f"{_TIME}|{_SERIAL}") & ~containing(lines, f"^#|{_STATION}")
 
 
 def _values(cells: Cells, rows: IntArray, first: int, last: int) -> tuple[IntArray, IntArray, pa.Array]:
@@ -64,8 +58,8 @@ def _by_series(chunks: Iterable[Cells], first: int, last: int) -> Evidence:
     least_doubtful: dict[str, float] = {}
     station = ""
     for cells in chunks:
-        lines = _lines(cells)
-        heads = np.flatnonzero(to_numpy(pc.match_substring_regex(lines, _STATION), np.bool_))
+        lines = cells.lines()
+        heads = np.flatnonzero(containing(lines, _STATION))
         stations = [station, *cells.line_texts(heads)]
         station = stations[-1]
         row, column, texts = _values(cells, np.flatnonzero(_are_rows(lines)), first, last)
@@ -79,7 +73,8 @@ def _by_series(chunks: Iterable[Cells], first: int, last: int) -> Evidence:
             block = np.searchsorted(heads, row[chosen])
             series, names = _series(cells, row[chosen], column[chosen], first, block, stations)
             best = np.full(len(names), 0.0 if pick is max else np.inf)
-            (np.maximum if pick is max else np.minimum).at(best, series, sizes(texts.take(to_arrow(chosen))))
+            sizes = np.abs(to_floats(texts.take(to_arrow(chosen))))
+            (np.maximum if pick is max else np.minimum).at(best, series, sizes)
             for name, size in zip(names, best.tolist(), strict=True):
                 extremes[name] = pick(size, extremes.get(name, size))
     jumps = any(largest_whole.get(name, 0) > JUMP * size for name, size in least_doubtful.items())

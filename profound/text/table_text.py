@@ -6,8 +6,8 @@ from datetime import datetime, time, timedelta
 from pathlib import Path
 
 from profound import limits
-from profound.messages import Place, UserError, say
-from profound.text.files import BLOCK_BYTES, Chunk
+from profound.messages import Place
+from profound.text.files import BLOCK_BYTES, Chunk, refusal
 
 # A true number gets a fourth decimal where three would look like thousands.
 THREE_DECIMALS = r"^(-?[1-9][0-9]{0,2}\.[0-9]{3})$"
@@ -27,7 +27,10 @@ def cell_text(value: object) -> str:
     if isinstance(value, timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
-    text = " ".join(str(value).translate(_LOOKALIKES).splitlines())
+    return quoted(" ".join(str(value).translate(_LOOKALIKES).splitlines()))
+
+
+def quoted(text: str) -> str:
     return '"{}"'.format(text.replace('"', '""')) if ";" in text or '"' in text else text
 
 
@@ -39,7 +42,7 @@ def row_chunks(file: Path, rows: Iterable[list[str]]) -> Iterator[Chunk]:
         width = max(width, len(row))
         line = (";".join(row + [""] * (width - len(row))) + "\n").encode(errors="replace")
         if len(line) > limits.LINE_BYTES:
-            raise UserError(say("input.long_line", limit=limits.LINE_BYTES).at(Place(file, number)))
+            raise refusal(Place(file, number), "input.long_line", limit=limits.LINE_BYTES)
         lines.append(line)
         size += len(line)
         if size >= BLOCK_BYTES:

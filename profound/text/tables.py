@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from profound.text.files import Advance, Chunk, read_blocks, read_chunks
+from profound.text.files import WORKBOOK_STARTS, Advance, Chunk, read_blocks, read_chunks
 from profound.text.json_records import json_chunks
 from profound.text.parquet import parquet_chunks
 from profound.text.workbook import workbook_chunks
@@ -15,7 +15,7 @@ _JSON_START = re.compile(rb'\s*(\[\s*(\{|\]\s*$)|\{\s*")')
 def _source(file: Path) -> Callable[[Path], Iterator[Chunk]] | None:
     with file.open("rb") as raw:
         start = raw.read(1000)
-    if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if start.startswith(WORKBOOK_STARTS):
         return workbook_chunks
     if start.startswith(b"PAR1\x15"):
         return parquet_chunks

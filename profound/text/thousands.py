@@ -6,10 +6,9 @@ from typing import Literal
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
-from profound.arrays import BoolArray, FloatArray
-from profound.text.arrow import parts, pc, to_arrow, to_numpy
+from profound.arrays import ByteArray
+from profound.text.arrow import matching, parts, to_arrow, to_floats
 
 MARKS = ".,"
 WHOLE = r"\+?[1-9][0-9]{0,2}"
@@ -21,8 +20,6 @@ GROUPED = {
 }
 # A series with 990 and 1.010 more likely passed 1000 than fell to 1; one with 2 and 1.125 did not.
 JUMP = 5
-
-Meaning = Literal["decimals", "thousands", "unknown"]
 
 
 @dataclass(frozen=True)
@@ -48,7 +45,7 @@ class Evidence:
         """Whether there is one mark only, and it is shown to be the decimal mark."""
         return len(self.decimal) == 1 and self.doubtful <= self.decimal and not self.grouping
 
-    def meaning(self, mark: str, separator: str) -> Meaning:
+    def meaning(self, mark: str, separator: str) -> Literal["decimals", "thousands", "unknown"]:
         if mark in self.grouping:
             return "unknown" if mark in self.decimal else "thousands"
         if (self.decimal | self.doubtful) - {mark}:
@@ -61,11 +58,7 @@ class Evidence:
 FileEvidence = Callable[[], Evidence]
 
 
-def matching(texts: pa.Array, pattern: str) -> BoolArray:
-    return to_numpy(pc.match_substring_regex(texts, f"^(?:{pattern})$"), np.bool_)
-
-
-def doubtful_marks(texts: pa.Array) -> NDArray[np.uint8]:
+def doubtful_marks(texts: pa.Array) -> ByteArray:
     """The mark of each cell that is one to three digits, a mark and three digits; 0 for the others."""
     data, offsets = parts(texts)
     text, start, end = np.frombuffer(data + bytes(8), np.uint8), offsets[:-1], offsets[1:]
@@ -77,7 +70,7 @@ def doubtful_marks(texts: pa.Array) -> NDArray[np.uint8]:
         found &= (text.take(start) != ord("0")) & is_digit.take(start)
         for back in (1, 2, 3, 5, 6):
             found &= is_digit.take(end - back) | (length < back)
-    marks: NDArray[np.uint8] = mark * found
+    marks: ByteArray = mark * found
     return marks
 
 
@@ -95,14 +88,8 @@ def evidence_of(texts: pa.Array) -> Evidence:
     return Evidence(frozenset(decimal), frozenset(grouping), frozenset(m for m in MARKS if ord(m) in marks))
 
 
-def sizes(texts: pa.Array) -> FloatArray:
-    """Whole and doubtful numbers without their sign, the mark taken as a decimal mark."""
-    found: FloatArray = np.abs(to_numpy(pc.replace_substring(texts, ",", ".").cast(pa.float64()), np.float64))
-    return found
-
-
 def series_evidence(texts: pa.Array) -> Evidence:
     """Like `evidence_of`, for all the values of one series."""
     kinds = matching(texts, WHOLE), doubtful_marks(texts) > 0
-    whole, doubtful = (sizes(texts.filter(to_arrow(kind))) for kind in kinds)
+    whole, doubtful = (np.abs(to_floats(texts.filter(to_arrow(kind)))) for kind in kinds)
     return replace(evidence_of(texts), jumps=bool(whole.max(initial=0) > JUMP * doubtful.min(initial=np.inf)))

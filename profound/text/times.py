@@ -1,7 +1,7 @@
 """Reads times and time zones in the spellings that files have, and writes columns of times."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property, lru_cache
@@ -12,7 +12,8 @@ import numpy as np
 
 from profound.arrays import IntArray
 from profound.clock import DAY, HOUR
-from profound.messages import Place, UserError, say
+from profound.messages import Place
+from profound.text.files import refusal
 from profound.text.months import with_month_number
 from profound.text.tables import table_chunks
 
@@ -76,6 +77,12 @@ def parse_time(text: str) -> tuple[int, int]:
     return seconds + (seconds != NO_TIME and (optional.get("fraction") or "0") >= "5"), zone
 
 
+def parse_times(texts: Iterable[str]) -> tuple[IntArray, IntArray]:
+    """Reads many times: their seconds and their offsets from UTC, as `parse_time` gives them."""
+    parsed = np.fromiter(chain.from_iterable(map(parse_time, texts)), np.int64)
+    return parsed[::2].copy(), parsed[1::2].copy()
+
+
 def _full_year(year: int) -> int:
     return FIRST_SHORT_YEAR + (year - FIRST_SHORT_YEAR) % 100 if year < 100 else year
 
@@ -111,6 +118,11 @@ def zone_text(offset: int) -> str:
     return f"UTC{'-' if offset < 0 else '+'}{hours}{f':{minutes:02}' if minutes else ''}" if offset else "UTC"
 
 
+def iso_offset(offset: int) -> str:
+    """Spells an offset from UTC as ISO 8601 does: `+01:00`."""
+    return f"{'-' if offset < 0 else '+'}{abs(offset) // HOUR:02}:{abs(offset) % HOUR // 60:02}"
+
+
 def looks_like_time(text: str) -> bool:
     """False for a short bare number, which could be a value or a station's number."""
     if match := _SLASHED.match(text):
@@ -138,11 +150,11 @@ class FileTimes:
         return (_bare_number_time(text) if seconds == NO_TIME else seconds), zone
 
     def column(self, texts: list[str]) -> tuple[IntArray, IntArray]:
-        parsed = np.fromiter(chain.from_iterable(map(parse_time, texts)), np.int64).reshape(-1, 2)
-        for index in np.flatnonzero(parsed[:, 0] == NO_TIME).tolist():
+        seconds, zones = parse_times(texts)
+        for index in np.flatnonzero(seconds == NO_TIME).tolist():
             if texts[index][:1].isdigit():
-                parsed[index] = self.parse(texts[index])
-        return parsed[:, 0].copy(), parsed[:, 1].copy()
+                seconds[index], zones[index] = self.parse(texts[index])
+        return seconds, zones
 
     @cached_property
     def _day_first(self) -> bool:
@@ -156,9 +168,9 @@ class FileTimes:
             dates.update(tuple(map(int, found)) for found in set(spelling.findall(text)))
         day_first, month_first = (any(found[i] > 12 for found in dates) for i in (0, 1))
         if day_first == month_first and any(first != second for first, second, _ in dates):
-            raise UserError(say("input.slashes").at(place))
+            raise refusal(place, "input.slashes")
         if _may_start_with_year(dates, day_first):
-            raise UserError(say("input.short_year").at(place))
+            raise refusal(place, "input.short_year")
         return day_first
 
 

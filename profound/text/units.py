@@ -7,15 +7,15 @@ _SIZES = {
     "Q": {"m3/s": 1.0, "l/s": 0.001, "cfs": 0.3048**3, "kcfs": 1000 * 0.3048**3},
     "W": {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "ft": 0.3048},
 }
-_SAME = {
-    **dict.fromkeys(("cbm/s", "cms", "m3s-1", "m3/sec", "cbm/sec", "cumec", "cumecs"), "m3/s"),
-    **dict.fromkeys(("m3s", "m3.s-1", "cubicmeterpersecond", "cubicmetrepersecond"), "m3/s"),
-    **dict.fromkeys(("l/sec", "ls-1", "l.s-1", "literpersecond", "litrepersecond"), "l/s"),
-    **dict.fromkeys(("meter", "metre", "meters", "metres"), "m"),
-    **dict.fromkeys(("centimeter", "centimetre", "zentimeter"), "cm"),
-    "feet": "ft",
-    **dict.fromkeys(("ft3/s", "ft3s-1"), "cfs"),
+_SPELLINGS = {
+    "m3/s": "cbm/s cms m3s-1 m3/sec cbm/sec cumec cumecs m3s m3.s-1 cubicmeterpersecond cubicmetrepersecond",
+    "l/s": "l/sec ls-1 l.s-1 literpersecond litrepersecond",
+    "m": "meter metre meters metres",
+    "cm": "centimeter centimetre zentimeter",
+    "ft": "feet",
+    "cfs": "ft3/s ft3s-1",
 }
+_SAME = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _OTHER_PARAMETER = re.compile(r"(?i)(n|p|t|map|qpf)([._ -].*)?|.*(nieder|precip|rain|snow|schnee|temp).*")
 _OTHER_UNIT = re.compile(r"°|%|g/(l|m)|mol/|S/c?m|\bm/s|hPa")
 _PARAMETERS = {
@@ -28,11 +28,10 @@ _PARAMETERS = {
 
 def usual_unit(text: str) -> str:
     """One spelling for each unit that we know; other units as they are; empty if none is stated."""
-    key = re.sub(
-        r"^(in|en) |[\s^*\[\]]", "", unicodedata.normalize("NFKC", text).replace("\u2212", "-")
-    ).lower()
+    normal = unicodedata.normalize("NFKC", text).replace("\u2212", "-")
+    key = re.sub(r"^(in|en) |[\s^*\[\]]", "", normal).lower()
     key = _SAME.get(key, key)
-    return key if any(key in sizes for sizes in _SIZES.values()) else text.strip("-?[] ")
+    return key if measures(key) else text.strip("-?[] ")
 
 
 def measures(unit: str) -> str:

@@ -13,9 +13,11 @@ from profound.io.formats.lila.blocks import STATION_LINE
 from profound.io.formats.netcdf.file import is_netcdf
 from profound.io.formats.wsv import DAY_LINE, LIST_LINE
 from profound.job.settings import Format
-from profound.messages import Place, UserError, say
-from profound.text.files import Chunk, read_blocks, read_chunks
+from profound.messages import Place, UserError
+from profound.text.files import Chunk, read_blocks, read_chunks, refusal
 from profound.text.tables import is_table_source
+
+_LILA_KEY = re.compile(r'(?im)^[ "]*(datenart|datenursprung|zeitintervall)[ "]*[;\t,]')
 
 
 def detect_format(file: Path, folder: Path) -> Format | None:
@@ -37,11 +39,7 @@ def detect_format(file: Path, folder: Path) -> Format | None:
     with suppress(UserError):
         table = find_table(Chunk(file, "\n".join([*lines, ""]).encode(), 1), Reading())
     is_headed = bool(table and table.header and "time" in roles_of(list(table.header)))
-    if (
-        has_station
-        and not is_headed
-        and re.search(r'(?im)^[ "]*(datenart|datenursprung|zeitintervall)[ "]*[;\t,]', text)
-    ):
+    if has_station and not is_headed and _LILA_KEY.search(text):
         return "LILA"
     if LIST_LINE.match(lines[0]) or (
         DAY_LINE.fullmatch(lines[0].strip()) and re.search(r"\n\d\d?:\d\d#", text)
@@ -49,9 +47,9 @@ def detect_format(file: Path, folder: Path) -> Format | None:
         return "WSV"
     layout = load_layout(folder)
     with suppress(UserError):
-        head = [(0, line) for line in lines if not line.startswith(layout.comment_mark)][: layout.cards]
-        if head:
-            header_numbers(header_fields(head, layout, file), head, layout, file)
+        cards = [line for line in lines if not line.startswith(layout.comment_mark)][: layout.cards]
+        if head := [Place(file, 0, card) for card in cards]:
+            header_numbers(header_fields(head, layout), head, layout)
             return "GMD"
     is_lila = has_station and not (table and table.header)
     if is_lila and not re.search(r'(?m)^[ "]*\d', text) and has_rows(lines):
@@ -66,4 +64,4 @@ def format_of(file: Path, folder: Path) -> Format:
     if start and has_rows(start.data[:300_000].decode(errors="ignore").split("\n")[:300]):
         find_table(start, Reading("measurement"))  # refuses with the line and what it lacks
         return "CSV"
-    raise UserError(say("input.unknown_format").at(Place(file)))
+    raise refusal(file, "input.unknown_format")

@@ -10,6 +10,7 @@ from profound import limits
 from profound.io.formats.batches import Batch, Reading
 from profound.job.settings import Format
 from profound.messages import Place, UserError, notes, say, warn
+from profound.text.files import check_limit
 
 _READERS: dict[Format, str] = {
     "LILA": "profound.io.formats.lila.blocks:read_lila",
@@ -44,9 +45,8 @@ def _count_rows(file: Path, batch: Batch, rows: Counter[tuple[object, ...]]) -> 
     for piece in batch.pieces[batch.pieces["length"] > limits.ROWS_PER_HYDROGRAPH // 5000]:
         hydrograph = batch.labels[piece["label"]], piece["issue"], piece["record"]
         rows[hydrograph] += piece["length"]
-        if rows[hydrograph] > limits.ROWS_PER_HYDROGRAPH:
-            message = say("input.rows", limit=limits.ROWS_PER_HYDROGRAPH)
-            raise UserError(message.at(Place(file, int(piece["line"]))))
+        place = Place(file, int(piece["line"]))
+        check_limit(place, "input.rows", rows[hydrograph], limits.ROWS_PER_HYDROGRAPH)
 
 
 def _refuse_other_format(file: Path, form: Format, reading: Reading, error: UserError) -> None:
@@ -56,6 +56,5 @@ def _refuse_other_format(file: Path, form: Format, reading: Reading, error: User
     with suppress(UserError):
         seems = detect_format(file, reading.folder)
     if seems not in (None, form):
-        raise UserError(
-            say("input.other_format", seems=seems, stated=form).at(Place(file)), *error.messages[:1]
-        )
+        message = say("input.other_format", seems=seems, stated=form).at(Place(file))
+        raise UserError(message, *error.messages[:1])

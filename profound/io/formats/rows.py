@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
+from profound.arrays import IntArray, expand
 from profound.clock import time_text
 from profound.io.formats.batches import Hydrograph, Label
 from profound.text.numbers import number_texts
@@ -31,6 +32,12 @@ def value_rows(
             *(number_texts(one.value[rows], missing) for one in series),
         ]
         yield from [line + end for line in map(between.join, zip(*columns, strict=True))]
+
+
+def even_times(runs: Sequence[tuple[int, int, int]]) -> IntArray:
+    """Gives the times of successive series, each stated by its first time, its step and its length."""
+    first, step, count = np.array(runs, np.int64).reshape(-1, 3).T
+    return np.repeat(first, count) + expand(np.zeros_like(count), count) * np.repeat(step, count)
 
 
 def interval_of(series: Hydrograph) -> int:

@@ -12,11 +12,11 @@ from profound.arrays import FloatArray, IntArray, run_starts
 from profound.clock import to_datetime
 from profound.io.formats.batches import Batch, Hydrograph, Label, Reading, make_batch
 from profound.io.formats.rows import parameter_of, stated, value_rows
-from profound.messages import Place, UserError, notes, say, warn
+from profound.messages import Place, UserError, notes, warn
 from profound.text.cell_numbers import cell_numbers
 from profound.text.cells import BLANKS, Cells, split_cells
-from profound.text.files import look_ahead, read_chunks
-from profound.text.numbers import is_number
+from profound.text.files import look_ahead, read_chunks, refusal
+from profound.text.numbers import number_in
 from profound.text.times import NO_TIME, NO_ZONE, FileTimes, zone_text
 from profound.text.units import quantity_of, usual_unit
 from profound.text.zones import Zone, named_zone
@@ -61,16 +61,15 @@ def read_zrxp(file: Path, reading: Reading) -> Iterator[Batch]:
                 continue
             counts[-1] += before - seen
             seen, items = before, _items(text)
+            number = cells.chunk.first_line + line
             if current.rows or counts[-1] or not current.line or items.keys() & current.items.keys():
-                current = _Block(cells.chunk.first_line + line)
+                current = _Block(number)
                 blocks.append(current)
                 counts.append(0)
-            current.items.update(
-                {key: (value, cells.chunk.first_line + line) for key, value in items.items()}
-            )
+            current.items.update({key: (value, number) for key, value in items.items()})
         counts[-1] += len(rows) - seen
         if counts[0] and not blocks[0].line:
-            raise UserError(say("zrxp.no_header").at(cells.place(rows[0])))
+            raise refusal(cells.place(rows[0]), "zrxp.no_header")
         filled = [(block, count) for block, count in zip(blocks, counts, strict=True) if count]
         for block, count in filled:
             block.header, block.rows = block.header or _header(file, block), block.rows + count
@@ -88,9 +87,8 @@ def _header(file: Path, block: _Block) -> _Header:
     items = {key: value for key, (value, _) in block.items.items()}
 
     def fault(key: str, message: str) -> UserError:
-        return UserError(
-            say(message, found=items.get(key, "")).at(Place(file, block.items.get(key, ("", block.line))[1]))
-        )
+        found, line = block.items.get(key, ("", block.line))
+        return refusal(Place(file, line), message, found=found)
 
     path = _PATH.fullmatch(items.get("TSPATH", ""))
     code, alias = items.get("SANR") or (path[1] if path else ""), items.get("REXCHANGE", "")
@@ -99,12 +97,10 @@ def _header(file: Path, block: _Block) -> _Header:
         raise fault("SNAME", "zrxp.no_name")
     if (zone := _zone(items.get("TZ", ""))) is None:
         raise fault("TZ", "input.zone")
-    missing = items.get("RINVAL") or "-777"
-    if not is_number(missing) and missing.lower() != "nan":
+    if (missing := number_in(items.get("RINVAL") or "-777")) is None:
         raise fault("RINVAL", "input.number")
-    layout = re.findall(
-        r"[a-z_]+", items.get("LAYOUT", "timestamp,value,status").lower().replace("primary_", "")
-    )
+    words = items.get("LAYOUT", "timestamp,value,status").lower().replace("primary_", "")
+    layout = re.findall(r"[a-z_]+", words)
     if not {"timestamp", "value"} <= set(layout):
         raise fault("LAYOUT", "zrxp.layout")
     stamp, forecast, *others = (
@@ -118,7 +114,7 @@ def _header(file: Path, block: _Block) -> _Header:
     label = Label(name, origin, quantity, unit, zone.offset, code, alias or items.get("TSPATH", ""))
     label = label._replace(parameter=parameter, traits=traits, local_zone=zone.local)
     times = (stamp, _ABSENT) if origin == "mes" else (forecast, stamp)
-    return _Header(label, float(missing.replace(",", ".")), (*times, *others))
+    return _Header(label, missing, (*times, *others))
 
 
 def _zone(text: str) -> Zone | None:
@@ -139,9 +135,8 @@ def _apply_status(cells: Cells, rows: IntArray, column: IntArray, value: FloatAr
     notes.once(warn("zrxp.status", count=0).at(cells.place(rows[lost[0]])))
     for index, note in enumerate(notes.so_far()):
         if note.key == "zrxp.status":
-            notes.so_far()[index] = replace(
-                note, fields={"count": int(str(note.fields["count"])) + len(lost)}
-            )
+            count = int(str(note.fields["count"])) + len(lost)
+            notes.so_far()[index] = replace(note, fields={"count": count})
 
 
 def _batch(cells: Cells, rows: IntArray, filled: list[tuple[_Block, int]], times: FileTimes) -> Batch:
@@ -152,17 +147,16 @@ def _batch(cells: Cells, rows: IntArray, filled: list[tuple[_Block, int]], times
     value_column = columns[3][block]
     # A row may end before its value. With a member column that would be ambiguous.
     short = (cells.count[rows] <= value_column) & (columns[2][block] != _ABSENT)
-    if cells.chunk.is_open and rows[-1] == len(cells.first) - 1:
+    if cells.ends_open(rows):
         if cells.count[rows[-1]] <= value_column[-1]:
-            raise UserError(say("input.cut").at(cells.place(rows[-1])))
+            raise refusal(cells.place(rows[-1]), "input.cut")
         if cells.count[rows[-1]] == value_column[-1] + 1:
             notes.add(warn("input.open_end").at(cells.place(rows[-1])))
     if short.any():
         counts = {"found": int(cells.count[rows[short][0]]), "expected": int(value_column[short][0]) + 1}
-        raise UserError(say("csv.row_width", **counts).at(cells.place(rows[short][0])))
-    value = cell_numbers(
-        cells, cells.column(rows, value_column), np.array([h.missing for h in headers])[block]
-    )
+        raise refusal(cells.place(rows[short][0]), "csv.row_width", **counts)
+    missing = np.array([header.missing for header in headers])[block]
+    value = cell_numbers(cells, cells.column(rows, value_column), missing)
     if (cells.count[rows] > value_column + 1).any() or (columns[4] < columns[3]).any():
         _apply_status(cells, rows, columns[4][block], value)
     member, members = cells.distinct(cells.column(rows, columns[2][block]))
@@ -189,7 +183,7 @@ def _times(cells: Cells, rows: IntArray, column: IntArray, times: FileTimes) -> 
     whole = np.array([len(text) in (12, 14) and text.isdigit() for text in texts], bool)
     unfit = ((seconds == NO_TIME) | (zones != NO_ZONE) | ~whole)[codes] & (column != _ABSENT)
     if len(bad := np.flatnonzero(unfit)):
-        raise UserError(say("zrxp.time", found=texts[codes[bad[0]]]).at(cells.place(rows[bad[0]])))
+        raise refusal(cells.place(rows[bad[0]]), "zrxp.time", found=texts[codes[bad[0]]])
     return seconds[codes]
 
 
@@ -215,6 +209,5 @@ def zrxp_lines(series: Iterable[Hydrograph]) -> Iterator[str]:
         member = "_".join(label.member.split()) or "0" * is_forecast
         yield f"#RINVAL-777|*|LAYOUT(timestamp{',forecast' * is_forecast}{',member' * bool(member)},value)|*|"
         start = f"{_compact(one.issue)} " if is_forecast else ""
-        yield from (
-            start + line for line in value_rows([one], _compact, "-777", f" {member} " if member else " ", "")
-        )
+        between = f" {member} " if member else " "
+        yield from (start + line for line in value_rows([one], _compact, "-777", between, ""))

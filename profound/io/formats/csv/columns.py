@@ -18,7 +18,7 @@ from profound.io.formats.csv.words import (
 )
 from profound.spelling import plain
 from profound.text.cells import BLANKS, split_line
-from profound.text.files import Chunk
+from profound.text.files import Chunk, bare_name
 from profound.text.numbers import MISSING_MARKS
 from profound.text.times import NO_TIME, looks_like_time
 from profound.text.units import has_other_unit, measures, quantity_of, usual_unit
@@ -57,6 +57,10 @@ class TableLayout:
     @property
     def has_row_per_forecast(self) -> bool:
         return "issue" in self.columns and not {"time", "lead"} & self.columns.keys()
+
+    @property
+    def first_time_column(self) -> int:
+        return self.columns.get("time", self.columns.get("issue", 0))
 
     @property
     def has_gauge_column(self) -> bool:
@@ -98,7 +102,7 @@ def with_series(table: TableLayout, units: Mapping[int, str], chunk: Chunk) -> T
 def _rows(table: TableLayout, chunk: Chunk, count: int) -> list[list[str]]:
     lines = chunk.data.split(b"\n", table.first_row + count)[table.first_row : -1]
     rows = (cells_of(line.decode(), table.separator) for line in lines)
-    leading = table.columns.get("time", table.columns.get("issue", 0))
+    leading = table.first_time_column
     return [row for row in rows if len(row) > leading and row[leading][:1].isdigit()]
 
 
@@ -134,8 +138,7 @@ def _titled(table: TableLayout, column: int, chunk: Chunk) -> Label:
         return label._replace(name="", code="", traits=tuple(t for t in label.traits if t[0] != "river"))
     if label.name:
         return label
-    file = chunk.file.with_suffix("") if chunk.file.suffix.lower() == ".gz" else chunk.file
-    return label._replace(name=file.stem, is_unnamed=True)
+    return label._replace(name=bare_name(chunk.file), is_unnamed=True)
 
 
 def _labels(
@@ -176,13 +179,12 @@ def _kept_apart(labels: dict[int, Label], table: TableLayout) -> dict[int, Label
     """Columns of one gauge and quantity differ by their headings, or else by their numbers."""
     kinds = Counter((label.name, label.quantity) for label in labels.values())
     headings = Counter(plain(table.header[number]) for number in labels)
-    marks = {n: table.header[n] if headings[plain(table.header[n])] == 1 else str(n + 1) for n in labels}
-    return {
-        number: _with_trait(label, "column", marks[number])
-        if kinds[label.name, label.quantity] > 1
-        else label
-        for number, label in labels.items()
-    }
+    for number, label in labels.items():
+        if kinds[label.name, label.quantity] > 1:
+            heading = table.header[number]
+            mark = heading if headings[plain(heading)] == 1 else str(number + 1)
+            labels[number] = _with_trait(label, "column", mark)
+    return labels
 
 
 def _with_trait(label: Label, name: str, value: str) -> Label:

@@ -19,10 +19,10 @@ from profound.io.formats.csv.words import (
     roles_of,
     zone_in,
 )
-from profound.messages import Place, UserError, notes, say, warn
+from profound.messages import Place, UserError, notes, warn
 from profound.spelling import plain
 from profound.text.cells import BLANKS
-from profound.text.files import Chunk
+from profound.text.files import Chunk, check_limit, refusal
 from profound.text.numbers import is_value
 from profound.text.times import NO_TIME, NO_ZONE, could_be_time, looks_like_time, parse_time
 from profound.text.units import measures, usual_unit
@@ -72,15 +72,14 @@ def _with_units(filled: Lines, chunk: Chunk, reading: Reading) -> tuple[TableLay
     data = next((n for n, (_, line) in enumerate(filled) if _separator_of_row(line)), len(filled))
     if 1 < data < len(filled):
         index, line = filled[data - 1]
-        units = [
-            usual_unit(cell.strip("()[]")) for cell in cells_of(line, _separator_of_row(filled[data][1]))
-        ]
+        cells = cells_of(line, _separator_of_row(filled[data][1]))
+        units = [usual_unit(cell.strip("()[]")) for cell in cells]
         if all(measures(unit) for unit in units if unit):
             table = _table(filled[: data - 1] + filled[data:], data - 1, chunk, reading)
             if table.first_row > index:
                 return table, {}
             if len({unit for number, unit in enumerate(units) if unit and number in table.leads}) > 1:
-                raise UserError(say("csv.lead_units").at(chunk.place(index)))
+                raise refusal(chunk.place(index), "csv.lead_units")
             return replace(table, first_row=index + 1), dict(enumerate(units))
     return _table(filled, data, chunk, reading), {}
 
@@ -101,7 +100,7 @@ def _with_clocks(table: TableLayout, chunk: Chunk, reading: Reading) -> TableLay
         text = " ".join(table.titles["issue"]).strip()
         issue, offset = parse_time(text)
         if issue == NO_TIME:
-            raise UserError(say("input.time", found=text).at(Place(chunk.file)))
+            raise refusal(chunk.file, "input.time", found=text)
         table = replace(table, issue=issue)
         zones |= {} if offset == NO_ZONE else {"issue": Zone(offset)}
     if usual := stated or next(iter(zones.values()), None):
@@ -119,7 +118,7 @@ def _table(filled: Lines, data: int, chunk: Chunk, reading: Reading) -> TableLay
             if table and (table.has_gauge_column or _row_follows(cells, after, table)):
                 return replace(table, first_row=next(i for i, text in filled if text == line) + 1)
     if data == len(filled):
-        raise UserError(say("csv.no_header").at(chunk.place(filled[0][0] if filled else 0)))
+        raise refusal(chunk.place(filled[0][0] if filled else 0), "csv.no_header")
     if table := _by_position(filled, data, chunk, reading):
         return table
     raise _no_header(filled, data, chunk)
@@ -138,7 +137,7 @@ def _no_header(filled: Lines, data: int, chunk: Chunk) -> UserError:
         key = "no_value_column"
     elif {"time", "value"} <= roles and not roles & {"gauge", "code"}:
         key = "no_gauge_column"
-    return UserError(say(f"csv.{key}").at(chunk.place(index)))
+    return refusal(chunk.place(index), f"csv.{key}")
 
 
 def _header_cells(line: str, separator: str, after: list[str]) -> list[str]:
@@ -170,7 +169,7 @@ def _separator_of_row(line: str) -> str:
 
 def _row_follows(header: list[str], after: list[str], table: TableLayout) -> bool:
     """A header with no gauge column is told from a title such as `Datum;01.02.2024` by the row after it."""
-    column = table.columns.get("time", table.columns.get("issue", 0))
+    column = table.first_time_column
     if any(map(looks_like_time, header[column + 1 : column + 2])):
         return False
     unknown = [
@@ -196,8 +195,7 @@ def _named(cells: list[str], separator: str, index: int, chunk: Chunk) -> TableL
     columns = _columns(roles)
     if not {"time", "issue"} & columns.keys():
         return None
-    if len(cells) > limits.COLUMNS_PER_BLOCK:
-        raise UserError(say("input.columns", limit=limits.COLUMNS_PER_BLOCK).at(chunk.place(index)))
+    check_limit(chunk.place(index), "input.columns", len(cells), limits.COLUMNS_PER_BLOCK)
     table = TableLayout(separator, index + 1, tuple(cells), columns)
     if table.has_row_per_forecast:
         leads = _leads(cells, set(columns.values()))
@@ -209,9 +207,9 @@ def _named(cells: list[str], separator: str, index: int, chunk: Chunk) -> TableL
         if not table.is_forecast and VALUE_WORDS.isdisjoint(words):
             return None
         if twice := [cells[i] for i, role in enumerate(roles) if role and roles.count(role) > 1]:
-            raise UserError(say("csv.column_twice", names=twice).at(chunk.place(index)))
+            raise refusal(chunk.place(index), "csv.column_twice", names=twice)
     else:
-        first = columns.get("time", columns.get("issue", 0))
+        first = table.first_time_column
         if "time" in roles[first + 2 :] or ("value" in columns and _has_unknown_before(cells, roles, first)):
             return None
         table = replace(table, columns={role: n for role, n in columns.items() if role != "value"})
@@ -240,8 +238,7 @@ def _by_position(filled: Lines, data: int, chunk: Chunk, reading: Reading) -> Ta
     separator = _separator_of_row(line)
     row = cells_of(line, separator)
     above_index, above = (filled[data - 1][0], cells_of(filled[data - 1][1], separator)) if data else (0, [])
-    if len(row) > limits.COLUMNS_PER_BLOCK:
-        raise UserError(say("input.columns", limit=limits.COLUMNS_PER_BLOCK).at(chunk.place(index)))
+    check_limit(chunk.place(index), "input.columns", len(row), limits.COLUMNS_PER_BLOCK)
     if reading.role != "measurement" and looks_like_time(row[1]) and all(map(is_value, row[2:])):
         columns = {"gauge": 0, "issue": 1}
         if leads := _leads(above, {0, 1}):
@@ -256,5 +253,5 @@ def _by_position(filled: Lines, data: int, chunk: Chunk, reading: Reading) -> Ta
         return replace(table, issue=issue, zones={} if offset == NO_ZONE else {"issue": Zone(offset)})
     is_list = separator == "|"
     if reading.role == "forecast" and above[0] and "issue" not in read_titles(t for _, t in filled[:data]):
-        raise UserError(say("csv.no_issue").at(chunk.place(above_index)))
+        raise refusal(chunk.place(above_index), "csv.no_issue")
     return table if reading.role or is_list or not above[0] else None

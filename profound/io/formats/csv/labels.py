@@ -8,8 +8,9 @@ from profound.arrays import IntArray, run_starts
 from profound.io.formats.batches import Label, Reading
 from profound.io.formats.csv.columns import TableLayout
 from profound.io.formats.csv.words import IMPLIED_UNITS, heading_of
-from profound.messages import Place, UserError, notes, say, warn
+from profound.messages import Place, notes, warn
 from profound.text.cells import Cells
+from profound.text.files import refusal
 from profound.text.times import NO_ZONE
 from profound.text.units import quantity_of, usual_unit
 from profound.text.zones import Zone, named_zone
@@ -37,7 +38,7 @@ def row_labels(
             texts = {number: words[codes[row]] for number, (codes, words) in found.items()}
             one = _completed(label, table, texts, int(zone[row]))
             if not one.name:
-                raise UserError(say("csv.no_gauge").at(cells.place(rows[row])))
+                raise refusal(cells.place(rows[row]), "csv.no_gauge")
             zone_name = texts.get(table.columns.get("zone", -1))
             if zone_name and one.zone is None and not one.local_zone and not reading.is_zone_given:
                 notes.once(warn("csv.unknown_zone", found=zone_name).at(cells.place(rows[row])))

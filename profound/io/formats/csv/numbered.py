@@ -8,10 +8,10 @@ import numpy as np
 
 from profound import limits
 from profound.arrays import FloatArray, IntArray
-from profound.messages import Place, UserError, say
+from profound.messages import Place
 from profound.text.arrow import strings
 from profound.text.cells import split_line
-from profound.text.files import read_chunks
+from profound.text.files import read_chunks, refusal
 from profound.text.numbers import MISSING_MARKS, is_value, to_numbers
 from profound.text.thousands import series_evidence
 
@@ -45,11 +45,11 @@ def read_numbered(file: Path) -> tuple[IntArray, list[str], FloatArray] | None:
         label, *rest = split_line(place.text, start[4]) or [""]
         step = _STEP.fullmatch(label)
         if not step or len(rest) > 1 or bool(step[3]) != bool(start[3]):
-            raise UserError(say("stability.numbered_row").at(place))
+            raise refusal(place, "stability.numbered_row")
         if (position := int(step[3]) if step[3] else 12 * int(step[1]) + int(step[2])) in rows:
-            raise UserError(say("stability.numbered_row").at(place))
+            raise refusal(place, "stability.numbered_row")
         if len(rows) == limits.ROWS_PER_HYDROGRAPH:
-            raise UserError(say("input.rows", limit=limits.ROWS_PER_HYDROGRAPH).at(place))
+            raise refusal(place, "input.rows", limit=limits.ROWS_PER_HYDROGRAPH)
         rows[position] = label, "".join(rest), place
     labels, texts, places = zip(*(rows[position] for position in sorted(rows)), strict=True)
     cells = strings(list(texts))

@@ -16,12 +16,12 @@ from profound.io.formats.csv.header import find_table
 from profound.io.formats.csv.labels import row_labels
 from profound.io.formats.csv.titles import RULE, title_of
 from profound.io.formats.rows import exact_time, value_rows
-from profound.messages import Place, UserError, notes, say, warn
+from profound.messages import UserError, notes, warn
 from profound.text.cell_numbers import cell_numbers
 from profound.text.cells import Cells, as_cell, split_cells
-from profound.text.files import Chunk, look_ahead
+from profound.text.files import Chunk, look_ahead, refusal
 from profound.text.tables import table_chunks
-from profound.text.times import NO_TIME, NO_ZONE, FileTimes, parse_time
+from profound.text.times import NO_TIME, NO_ZONE, FileTimes, iso_offset, parse_times
 from profound.text.zones import Zone, named_zone
 
 _NO_CLOCK = "--:--"
@@ -43,7 +43,7 @@ def read_csv(file: Path, reading: Reading) -> Iterator[Batch]:
     for batch in look_ahead(work, (chunk for chunk in chain([first], chunks) if chunk.data)):
         has_zone.update(label.zone is not None for label in batch.labels)
         if len(has_zone) > 1:
-            raise UserError(say("csv.some_zones").at(Place(file)))
+            raise refusal(file, "csv.some_zones")
         yield batch
 
 
@@ -112,19 +112,16 @@ def _written_times(
         is_one_zone = len(zones) and (zones == zones[0]).all()
         return seconds.take(codes), np.full(len(codes), zones[0]) if is_one_zone else zones.take(codes)
     clock_codes, clocks = cells.distinct(cells.column(rows, table.columns["clock"]))
-    clocks = ["00:00" if text == _NO_CLOCK else text for text in clocks]
-    parsed = np.array([parse_time(f"01.01.1970 {text}") for text in clocks], np.int64).reshape(-1, 2)[
-        clock_codes
-    ]
-    day, clock = seconds[codes], parsed[:, 0]
-    return np.where((day == NO_TIME) | (clock == NO_TIME), NO_TIME, day + clock), parsed[:, 1]
+    clock, zones = parse_times(f"01.01.1970 {'00:00' if text == _NO_CLOCK else text}" for text in clocks)
+    day, clock = seconds[codes], clock[clock_codes]
+    return np.where((day == NO_TIME) | (clock == NO_TIME), NO_TIME, day + clock), zones[clock_codes]
 
 
 def _bad_time(cells: Cells, line: int, table: TableLayout, role: str) -> UserError:
     place = cells.place(line)
     row = cells_of(place.text, table.separator)
     numbers = [table.columns[key] for key in (role, "clock") if key in table.columns]
-    return UserError(say("input.time", found=" ".join(row[n] for n in numbers if n < len(row))).at(place))
+    return refusal(place, "input.time", found=" ".join(row[n] for n in numbers if n < len(row)))
 
 
 def _check_skipped(cells: Cells, lines: IntArray, table: TableLayout, role: str) -> None:
@@ -136,7 +133,7 @@ def _check_skipped(cells: Cells, lines: IntArray, table: TableLayout, role: str)
             continue
         key, entries = title_of(text)
         if table.titles.get(key, entries) != entries:
-            raise UserError(say("csv.second_title").at(cells.place(line)))
+            raise refusal(cells.place(line), "csv.second_title")
         is_comment = text.startswith("#") and not text.startswith("####")
         if not is_comment and any(cell.strip(";,") for cell in row):
             raise _bad_time(cells, line, table, role)
@@ -150,16 +147,13 @@ def _check_widths(cells: Cells, rows: IntArray, table: TableLayout) -> None:
     if len(wrong):
         place = cells.place(wrong[0])
         found = len(cells_of(place.text, table.separator))
-        raise UserError(say("csv.row_width", found=found, expected=len(table.header) or needed).at(place))
-    if cells.chunk.is_open and len(rows) and rows[-1] == len(cells.first) - 1:
-        place = cells.place(rows[-1])
-        if cells.count[rows[-1]] < cells.count[rows].min(initial=2**30, where=rows < rows[-1]) < 2**30 and (
-            not table.leads and table.header
-        ):
-            raise UserError(say("input.cut").at(place))
-        if place.text.count('"') % 2:
-            raise UserError(say("input.cut").at(place))
-        if cells.count[rows[-1]] <= (len(table.header) or 2**30) and not place.text.endswith('"'):
+        raise refusal(place, "csv.row_width", found=found, expected=len(table.header) or needed)
+    if cells.ends_open(rows):
+        place, counts = cells.place(rows[-1]), cells.count[rows]
+        is_short = len(rows) > 1 and counts[-1] < counts[:-1].min()
+        if (is_short and table.header and not table.leads) or place.text.count('"') % 2:
+            raise refusal(place, "input.cut")
+        if counts[-1] <= (len(table.header) or 2**30) and not place.text.endswith('"'):
             notes.add(warn("input.open_end").at(place))
 
 
@@ -170,7 +164,7 @@ def _valid_times(
     if "time" not in table.columns:
         hours = cell_numbers(cells, cells.first[rows] + table.columns["lead"])
         if len(bad := np.flatnonzero(~(np.abs(hours) < _LONGEST_LEAD_HOURS))):
-            raise UserError(say("csv.lead").at(cells.place(rows[bad[0]])))
+            raise refusal(cells.place(rows[bad[0]]), "csv.lead")
         return issue, issue + np.rint(hours * HOUR / 60).astype(np.int64) * 60, zone
     time, valid_zone = _times(cells, rows, table, "time", times)
     if len(bad := np.flatnonzero(time == NO_TIME)):
@@ -178,7 +172,7 @@ def _valid_times(
     if (valid_zone == zone).all():
         return issue, time, zone
     if len(bad := np.flatnonzero((valid_zone == NO_ZONE) != (zone == NO_ZONE))):
-        raise UserError(say("csv.some_zones").at(cells.place(rows[bad[0]])))
+        raise refusal(cells.place(rows[bad[0]]), "csv.some_zones")
     return issue + valid_zone - zone, time, valid_zone
 
 
@@ -210,9 +204,7 @@ def csv_lines(series: Iterable[Hydrograph], labels: Sequence[Label]) -> Iterator
     yield ";".join(["Pegel", *["VZP"] * is_forecast, "Datum", "Wert", *extras])
     for one in series:
         spell = _zoned(one.label.zone)
-        start = "".join(
-            f"{cell};" for cell in [as_cell(one.label.name), *([spell(one.issue)] if is_forecast else [])]
-        )
+        start = f"{as_cell(one.label.name)};" + (f"{spell(one.issue)};" if is_forecast else "")
         end = "".join(f";{as_cell(getattr(one.label, name))}" for name in extras.values())
         yield from (start + line for line in value_rows([one], spell, "-9999", end=end))
 
@@ -220,5 +212,5 @@ def csv_lines(series: Iterable[Hydrograph], labels: Sequence[Label]) -> Iterator
 def _zoned(zone: int | None) -> Callable[[int], str]:
     if zone is None:
         return exact_time
-    offset = f"{'-' if zone < 0 else '+'}{abs(zone) // HOUR:02}:{abs(zone) % HOUR // 60:02}"
+    offset = iso_offset(zone)
     return lambda seconds: to_datetime(seconds).isoformat() + offset

@@ -2,14 +2,12 @@
 
 import tomllib
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 from profound import limits
-from profound.messages import Place, UserError, say
 from profound.paths import resolve
-from profound.text.files import read_text
+from profound.text.files import read_text, refusal
 
 LAYOUT_FILE = "gmd-layout.toml"
 DEFAULT_LAYOUT = Path(__file__).with_name(LAYOUT_FILE)
@@ -18,6 +16,7 @@ MARK_AT = 20
 NO_ISSUE_COMMENT = "?"
 """The origin of a block whose comment should give its issue time, but does not."""
 _LAST_COLUMN = 1000
+_DEFAULT = tomllib.loads(DEFAULT_LAYOUT.read_text(encoding="utf-8"))
 
 
 @dataclass(frozen=True)
@@ -34,22 +33,15 @@ class Layout:
     per_card: int
 
 
-@cache
-def _default() -> dict[str, Any]:
-    return tomllib.loads(DEFAULT_LAYOUT.read_text(encoding="utf-8"))
-
-
 def load_layout(folder: Path) -> Layout:
     """An entry that the user's file leaves out keeps its default. `columns = []` drops `minute`."""
     file = resolve(folder, LAYOUT_FILE)
     if not file.is_file():
-        return _layout(_default())
+        return _layout(_DEFAULT)
     try:
-        return _layout(_overlaid(_default(), tomllib.loads(read_text(file, limits.CONTROL_FILE_BYTES)), ""))
+        return _layout(_overlaid(_DEFAULT, tomllib.loads(read_text(file, limits.CONTROL_FILE_BYTES)), ""))
     except ValueError as error:
-        raise UserError(
-            say("gmd.layout", reason=str(error), default=str(DEFAULT_LAYOUT)).at(Place(file))
-        ) from error
+        raise refusal(file, "gmd.layout", reason=str(error), default=str(DEFAULT_LAYOUT)) from error
 
 
 def _overlaid(default: Any, given: Any, name: str) -> Any:
@@ -63,11 +55,7 @@ def _overlaid(default: Any, given: Any, name: str) -> Any:
 
 
 def _columns(bounds: list[Any], name: str) -> slice:
-    if (
-        len(bounds) != 2
-        or not all(type(b) is int for b in bounds)
-        or not 1 <= bounds[0] <= bounds[1] <= _LAST_COLUMN
-    ):
+    if list(map(type, bounds)) != [int, int] or not 1 <= bounds[0] <= bounds[1] <= _LAST_COLUMN:
         raise ValueError(f"{name}.columns")
     return slice(bounds[0] - 1, bounds[1])
 
@@ -75,25 +63,19 @@ def _columns(bounds: list[Any], name: str) -> slice:
 def _layout(table: dict[str, Any]) -> Layout:
     given = {name: field for name, field in table["fields"].items() if field["columns"] or name != "minute"}
     counts = {**{f"fields.{name}.card": field["card"] for name, field in given.items()}, **table["values"]}
-    texts = {
-        "comment_mark": table["comment_mark"],
-        "word": table["issue_comment"]["word"],
-        **table["quantity"],
-    }
-    if wrong := [k for k, v in counts.items() if not 1 <= v <= 100] + [
-        k for k, v in texts.items() if not v.strip()
-    ]:
+    issue, quantity = table["issue_comment"], table["quantity"]
+    texts = {"comment_mark": table["comment_mark"], "word": issue["word"], **quantity}
+    wrong = [name for name, count in counts.items() if not 1 <= count <= 100]
+    wrong += [name for name, text in texts.items() if not text.strip()]
+    if wrong:
         raise ValueError(wrong[0])
     return Layout(
-        {
-            name: (field["card"] - 1, _columns(field["columns"], f"fields.{name}"))
-            for name, field in given.items()
-        },
+        {name: (one["card"] - 1, _columns(one["columns"], f"fields.{name}")) for name, one in given.items()},
         max(field["card"] for field in given.values()),
         table["comment_mark"],
-        {"Q": table["quantity"]["discharge"], "W": table["quantity"]["level"]},
-        table["issue_comment"]["word"],
-        _columns(table["issue_comment"]["columns"], "issue_comment"),
+        {"Q": quantity["discharge"], "W": quantity["level"]},
+        issue["word"],
+        _columns(issue["columns"], "issue_comment"),
         table["values"]["width"],
         table["values"]["per_card"],
     )

@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 
 from profound import limits
-from profound.arrays import expand
 from profound.clock import hours_to_seconds, time_text
 from profound.io.formats.batches import Batch, Label, Reading, make_batch
 from profound.io.formats.gmd.layout import (
@@ -21,11 +20,12 @@ from profound.io.formats.gmd.layout import (
     Layout,
     load_layout,
 )
+from profound.io.formats.rows import even_times
 from profound.job.control.keywords import switch_fields
 from profound.messages import Place, UserError, notes, say, warn
 from profound.text.arrow import slices
-from profound.text.files import read_chunks
-from profound.text.numbers import is_number, to_numbers
+from profound.text.files import check_limit, read_chunks, refusal
+from profound.text.numbers import number_in, to_numbers
 from profound.text.times import NO_TIME, parse_time, seconds_of
 
 _VALUES_PER_BATCH = 200_000
@@ -73,44 +73,48 @@ def _blocks(file: Path, layout: Layout, reading: Reading) -> Iterator[_Block]:
         if line[1].startswith(layout.comment_mark):
             line = next(lines, None)
             continue
-        head = [line, *islice(lines, layout.cards - 1)]
-        fields = header_fields(head, layout, file)
-        start, step, count = header_numbers(fields, head, layout, file)
+        head = [Place(file, *card) for card in (line, *islice(lines, layout.cards - 1))]
+        fields = header_fields(head, layout)
+        start, step, count = header_numbers(fields, head, layout)
         comments: list[_Line] = []
         while (line := next(lines, None)) and line[1].startswith(layout.comment_mark):
             comments.append(line)
             if len(comments) > limits.HEADER_BYTES // 80:
-                raise UserError(say("input.long_header", limit=limits.HEADER_BYTES).at(Place(file, *head[0])))
+                raise refusal(head[0], "input.long_header", limit=limits.HEADER_BYTES)
         cards = []
         if count and line:
             cards = [line, *islice(lines, (count - 1) // layout.per_card)]
             line = next(lines, None)
-        _check_cards(cards, count, head[0], layout, file)
+        _check_cards(cards, count, head[0], layout)
         stated, comment = _comments(comments, layout, file)
         label, issue = _identity(fields, stated, start - step, layout, reading)
         if stated not in (NO_TIME, issue) and reading.role == "forecast":
             times = {"stated": time_text(stated), "used": time_text(issue)}
             switch = switch_fields("issue_from_comment", reading.language)
-            notes.once(warn("gmd.comment_ignored", **times, **switch).at(Place(file, *head[0])))
-        yield _Block(label, issue, comment, start, step, count, head[0][0], cards)
+            notes.once(warn("gmd.comment_ignored", **times, **switch).at(head[0]))
+        yield _Block(label, issue, comment, start, step, count, head[0].line, cards)
 
 
-def header_fields(head: list[_Line], layout: Layout, file: Path) -> dict[str, str]:
+def header_fields(head: list[Place], layout: Layout) -> dict[str, str]:
     if len(head) < layout.cards:
-        raise UserError(say("input.cut").at(Place(file, *head[-1])))
-    cards = [unicodedata.normalize("NFC", text) for _, text in head]
+        raise refusal(head[-1], "input.cut")
+    cards = [unicodedata.normalize("NFC", place.text) for place in head]
     return {name: cards[card][columns] for name, (card, columns) in layout.fields.items()}
 
 
-def header_numbers(
-    fields: dict[str, str], head: list[_Line], layout: Layout, file: Path
-) -> tuple[int, int, int]:
+def header_numbers(fields: dict[str, str], head: list[Place], layout: Layout) -> tuple[int, int, int]:
     """The time of the first value, the step in seconds, and the number of values."""
 
     def fault(name: str) -> UserError:
         card, columns = layout.fields[name]
-        message = say("gmd.field", name=name, first=columns.start + 1, last=columns.stop, found=fields[name])
-        return UserError(message.at(Place(file, *head[card])))
+        return refusal(
+            head[card],
+            "gmd.field",
+            name=name,
+            first=columns.start + 1,
+            last=columns.stop,
+            found=fields[name],
+        )
 
     numbers = {}
     for name in ("year", "month", "day", "hour", "minute", "count"):
@@ -119,29 +123,26 @@ def header_numbers(
             raise fault(name)
         numbers[name] = int(text)
     count = numbers.pop("count")
-    hours = float(fields["step_hours"].replace(",", ".")) if is_number(fields["step_hours"].strip()) else 0
+    hours = number_in(fields["step_hours"].strip()) or 0
     if not 1 / 120 < hours < 1e5 or abs(hours * 60 - round(hours * 60)) > 0.31:  # 0.17 h is 10 minutes
         raise fault("step_hours")
-    if count > limits.ROWS_PER_HYDROGRAPH:
-        raise UserError(say("input.rows", limit=limits.ROWS_PER_HYDROGRAPH).at(Place(file, *head[0])))
+    check_limit(head[0], "input.rows", count, limits.ROWS_PER_HYDROGRAPH)
     start = seconds_of(**numbers)
     if start == NO_TIME:
-        raise UserError(
-            say("input.time", found=" ".join(map(str, numbers.values()))).at(Place(file, *head[0]))
-        )
+        raise refusal(head[0], "input.time", found=" ".join(map(str, numbers.values())))
     return start, hours_to_seconds(hours), count
 
 
-def _check_cards(cards: list[_Line], count: int, head: _Line, layout: Layout, file: Path) -> None:
+def _check_cards(cards: list[_Line], count: int, head: Place, layout: Layout) -> None:
     """Values are right-aligned, so a card's length reveals a cut or a wrong count."""
     for index, card in enumerate(cards):
         values = min(layout.per_card, count - index * layout.per_card)
         if len(card[1]) != values * layout.width:
             message = say("gmd.card", values=values, width=layout.width, found=len(card[1]))
-            raise UserError(message.at(Place(file, *card), Place(file, *head)))
+            raise UserError(message.at(Place(head.file, *card), head))
     if len(cards) * layout.per_card < count:
         message = say("gmd.short_block", count=count, found=len(cards) * layout.per_card)
-        raise UserError(message.at(Place(file, *(cards or [head])[-1]), Place(file, *head)))
+        raise UserError(message.at(Place(head.file, *cards[-1]) if cards else head, head))
 
 
 def _comments(comments: list[_Line], layout: Layout, file: Path) -> tuple[int, str]:
@@ -154,8 +155,9 @@ def _comments(comments: list[_Line], layout: Layout, file: Path) -> tuple[int, s
         issue = parse_time(found)[0] if re.fullmatch(r"\d\d?\.\d\d?\.\d{4} +\d\d?:\d\d", found) else NO_TIME
         if issue == NO_TIME or text[layout.issue_columns.stop :][:1].isdigit():
             columns = {"first": layout.issue_columns.start + 1, "last": layout.issue_columns.stop}
-            message = say("gmd.field", name=layout.issue_word, found=found, **columns)
-            raise UserError(message.at(Place(file, number, text)))
+            raise refusal(
+                Place(file, number, text), "gmd.field", name=layout.issue_word, found=found, **columns
+            )
     return issue, " ".join(others)
 
 
@@ -194,17 +196,15 @@ def _batch(file: Path, blocks: list[_Block], layout: Layout) -> Batch:
 
     value = to_numbers(slices(data, np.arange(0, len(data) + 1, layout.width)), place_of)
     value[value < 0] = np.nan
-    start, step, count = np.array([(b.start, b.step, b.count) for b in blocks], np.int64).reshape(-1, 3).T
-    time = np.repeat(start, count) + expand(np.zeros_like(count), count) * np.repeat(step, count)
     lines = [block.line for block in blocks]
     return make_batch(
         [block.label for block in blocks],
-        time,
+        even_times([(block.start, block.step, block.count) for block in blocks]),
         value,
         [block.comment for block in blocks],
         issue=[block.issue for block in blocks],
         comment=np.arange(len(blocks)),
         record=lines,
         line=lines,
-        length=count,
+        length=[block.count for block in blocks],
     )

@@ -16,11 +16,11 @@ from profound.io.formats.batches import Batch, Hydrograph, Label, Reading, make_
 from profound.io.formats.lila.columns import RECORDS_PER_LINE, dated
 from profound.io.formats.lila.header import FILE_KEYS, TRAITS, Header, parse_header
 from profound.io.formats.rows import exact_time, interval_of, value_rows
-from profound.messages import Place, UserError, notes, say, warn
+from profound.messages import Place, notes, warn
 from profound.spelling import plain
 from profound.text.cell_numbers import cell_numbers
 from profound.text.cells import Cells, as_cell, split_cells, split_line
-from profound.text.files import Chunk, look_ahead, read_chunks
+from profound.text.files import Chunk, look_ahead, read_chunks, refusal
 from profound.text.times import NO_TIME, NO_ZONE, FileTimes, zone_text
 
 STATION_LINE = re.compile(rb'(?im)^[ "]*station[ "]*([;\t,])')
@@ -89,16 +89,16 @@ def _continued(block: _Open, part: Part) -> _Open:
     if not block.line:
         if part.counts[0] or (part.first_key >= 0 and len(part.starts) == 1):
             stray = part.rows[0] if part.counts[0] else part.first_key
-            raise UserError(say("lila.no_station").at(part.cells.place(stray)))
+            raise refusal(part.cells.place(stray), "lila.no_station")
         return block
     if block.has_rows:
         if part.first_key >= 0:
-            raise UserError(say("lila.key_after_rows").at(part.cells.place(part.first_key)))
+            raise refusal(part.cells.place(part.first_key), "lila.key_after_rows")
         return block
     text = block.text + part.texts[part.header[0]]
     if len(text) > limits.HEADER_BYTES:
         place = Place(part.cells.chunk.file, block.line)
-        raise UserError(say("input.long_header", limit=limits.HEADER_BYTES).at(place))
+        raise refusal(place, "input.long_header", limit=limits.HEADER_BYTES)
     return _Open(block.line, text, bool(part.counts[0]))
 
 
@@ -124,7 +124,7 @@ def _classify(cells: Cells, times: FileTimes) -> tuple[IntArray, IntArray]:
     if _EMPTY in kinds:
         kind[cells.overfull(np.flatnonzero(kind == _EMPTY), 1)] = _BAD_TIME
     if len(bad := np.flatnonzero(kind == _BAD_TIME)):
-        raise UserError(say("input.time", found=texts[codes[bad[0]]]).at(cells.place(bad[0])))
+        raise refusal(cells.place(bad[0]), "input.time", found=texts[codes[bad[0]]])
     return kind, seconds.take(codes)
 
 
@@ -142,7 +142,7 @@ def split_chunk(
     first_rows = np.searchsorted(rows, starts)
     header_ends = np.minimum(np.append(rows, len(kind))[first_rows], stops)
     if len(late := keys[keys > header_ends[np.searchsorted(stations, keys)]]):
-        raise UserError(say("lila.key_after_rows").at(cells.place(late[0])))
+        raise refusal(cells.place(late[0]), "lila.key_after_rows")
     has_value, others = np.diff(cells.offsets[:-1]) > 1, np.flatnonzero(~is_row)
     has_value[cells.first] = has_value[expand(cells.first[others], cells.count[others])] = False
     filled = np.flatnonzero(has_value)
@@ -196,13 +196,13 @@ def _check_widths(part: Part, widths: IntArray, taken: FloatArray) -> None:
         place = cells.place(wrong[0])
         found = max(0, len(split_line(place.text, cells.separator)) - 1)
         expected = int(widths[np.searchsorted(rows, wrong[0])])
-        raise UserError(say("input.row_width", found=found, expected=expected).at(place))
-    if cells.chunk.is_open and len(rows) and rows[-1] == len(cells.first) - 1:
+        raise refusal(place, "input.row_width", found=found, expected=expected)
+    if cells.ends_open(rows):
         closed = cells.count[rows[-2:]] > widths[-2:] + 1
         place = cells.place(rows[-1])
-        if not closed[-1] and (closed[0] or place.text.rstrip().endswith(cells.separator)):
-            raise UserError(say("input.cut").at(place))
         if not closed[-1]:
+            if closed[0] or place.text.rstrip().endswith(cells.separator):
+                raise refusal(place, "input.cut")
             notes.add(warn("input.open_end").at(place))
 
 

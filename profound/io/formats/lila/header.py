@@ -56,9 +56,8 @@ def parse_header(text: str, first_line: int, separator: str, times: FileTimes) -
     try:
         return _header(lines, separator, times)
     except _Fault as fault:
-        raise UserError(
-            fault.message.at(Place(times.file, first_line + fault.index, lines[fault.index]))
-        ) from None
+        place = Place(times.file, first_line + fault.index, lines[fault.index])
+        raise UserError(fault.message.at(place)) from None
 
 
 def _header(lines: list[str], separator: str, times: FileTimes) -> Header:

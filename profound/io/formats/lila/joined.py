@@ -16,10 +16,10 @@ from profound.io.formats.lila.blocks import STATION_LINE, Part, block_batch, spl
 from profound.io.formats.lila.columns import RECORDS_PER_LINE
 from profound.io.formats.lila.header import parse_header
 from profound.messages import UserError
+from profound.text.arrow import matching
 from profound.text.cells import Cells
 from profound.text.files import Chunk, look_ahead, read_chunks
 from profound.text.numbers import to_numbers
-from profound.text.thousands import matching
 from profound.text.times import FileTimes
 
 _SMALL_BYTES = 250_000

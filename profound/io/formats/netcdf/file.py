@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from profound.disk import whole_file, write_file
-from profound.messages import Place, UserError, say
+from profound.messages import UserError, say
+from profound.text.files import refusal
 
 Dataset = Any
 Variable = Any
@@ -35,10 +36,6 @@ def library() -> Any:
         raise UserError(say("run.needs_extra", what="NetCDF", extra="netcdf")) from error
 
 
-def refusal(file: Path, key: str, **fields: Any) -> UserError:
-    return UserError(say(f"netcdf.{key}", **fields).at(Place(file)))
-
-
 def attribute(holder: Dataset | Variable, name: str) -> str:
     return str(holder.getncattr(name)).strip() if name in holder.ncattrs() else ""
 
@@ -47,7 +44,7 @@ def attribute(holder: Dataset | Variable, name: str) -> str:
 def opened(file: Path) -> Iterator[Dataset]:
     """What the library raises while the file is open is reported as damage."""
     if not is_netcdf(file):
-        raise refusal(file, "other_file")
+        raise refusal(file, "netcdf.other_file")
     netcdf, size = library(), file.stat().st_size
     with file.open("rb") as stream:
         try:
@@ -66,9 +63,11 @@ def opened(file: Path) -> Iterator[Dataset]:
                 dataset.set_auto_chartostring(False)
                 yield dataset
         except EOFError as error:
-            raise refusal(file, "cut_off") from error
+            raise refusal(file, "netcdf.cut_off") from error
         except (OSError, RuntimeError, UnicodeError, AttributeError, LookupError) as error:
-            raise refusal(file, "damaged", reason=getattr(error, "strerror", None) or str(error)) from error
+            raise refusal(
+                file, "netcdf.damaged", reason=getattr(error, "strerror", None) or str(error)
+            ) from error
 
 
 @contextmanager

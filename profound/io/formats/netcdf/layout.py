@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from profound import limits
-from profound.io.formats.netcdf.file import Dataset, Variable, attribute, refusal
+from profound.io.formats.netcdf.file import Dataset, Variable, attribute
+from profound.text.files import refusal
 
 _STATION_AXES = ("station", "stations", "station_id", "feature_id", "site", "gauge", "location", "locations")
 _MEMBER_AXES = ("realization", "ens_member", "member", "number", "ensemble", "ensemble_member")
+_ISSUE_NAMES = ("analysis_time", "reference_time", "issue_time")
 _GRID_AXES = re.compile(r"(?i)r?(lat|lon)(itude|gitude)?|[xy]|rows?|cols?|.*(north|east).*")
 _HELPERS = ("bounds", "climatology", "ancillary_variables", "coordinates", "grid_mapping")
 
@@ -39,10 +41,6 @@ class Layout:
         return int(self.values.shape[self.values.dimensions.index(axis)]) if axis else 1
 
 
-def _is_number(variable: Variable) -> bool:
-    return getattr(variable.datatype, "kind", "") in ("i", "u", "f")
-
-
 def _axes(variable: Variable | None) -> tuple[str, ...]:
     """Without the dimension that counts a text's characters."""
     if variable is None:
@@ -52,20 +50,15 @@ def _axes(variable: Variable | None) -> tuple[str, ...]:
 
 def _kind(variable: Variable) -> str:
     name, standard = variable.name.lower(), attribute(variable, "standard_name")
-    is_date = _is_number(variable) and re.search(r"(?i) since +\d", attribute(variable, "units"))
-    if standard == "forecast_reference_time" or (
-        is_date and re.fullmatch(r"(analysis|reference|issue)_time", name)
-    ):
-        return "issue" if _is_number(variable) else "other"
-    if _is_number(variable) and (
-        standard in ("forecast_period", "lead_time") or name in ("step", "lead_time")
-    ):
+    is_number = getattr(variable.datatype, "kind", "") in ("i", "u", "f")
+    is_date = is_number and re.search(r"(?i) since +\d", attribute(variable, "units"))
+    is_coordinate = variable.dimensions == (variable.name,)
+    if standard == "forecast_reference_time" or (is_date and name in _ISSUE_NAMES):
+        return "issue" if is_number else "other"
+    if is_number and (standard in ("forecast_period", "lead_time") or name in ("step", "lead_time")):
         return "lead"
-    if is_date or (_is_number(variable) and "time" in (standard, name)):
-        is_axis = (
-            standard == "time" or name in ("time", "valid_time") or variable.dimensions == (variable.name,)
-        )
-        return "valid" if is_axis else "other"
+    if is_date or (is_number and "time" in (standard, name)):
+        return "valid" if standard == "time" or name in ("time", "valid_time") or is_coordinate else "other"
     if standard in ("realization", "ens_member") or name in _MEMBER_AXES:
         return "member"
     if attribute(variable, "cf_role") == "timeseries_id" or name in _STATION_AXES:
@@ -73,23 +66,19 @@ def _kind(variable: Variable) -> str:
     if standard == "platform_name" or name in ("station_name", "station_names"):
         return "name"
     is_flag = {"flag_values", "flag_masks"} & set(variable.ncattrs())
-    return (
-        "values"
-        if _is_number(variable) and not is_flag and variable.name not in variable.dimensions
-        else "other"
-    )
+    return "values" if is_number and not is_flag and variable.name not in variable.dimensions else "other"
 
 
 def layouts_in(file: Path, dataset: Dataset) -> list[Layout]:
     """Variables that are no series at stations are passed over, unless the file has nothing else."""
-    _check(file, "variables", len(dataset.variables), limits.NETCDF_VARIABLES)
+    check_size(file, "variables", len(dataset.variables), limits.NETCDF_VARIABLES)
     variables = list(dataset.variables.values())
     helpers = {name for one in variables for key in _HELPERS for name in attribute(one, key).split()}
     bounds = {attribute(one, "bounds") for one in variables}
     kinds = defaultdict(list)
     for variable in variables:
         if attribute(variable, "sample_dimension") or attribute(variable, "instance_dimension"):
-            raise refusal(file, "axes", name=variable.name, axes=list(variable.dimensions))
+            raise refusal(file, "netcdf.axes", name=variable.name, axes=list(variable.dimensions))
         if variable.name not in bounds:
             kinds[_kind(variable)].append(variable)
     time_axes = {
@@ -106,14 +95,18 @@ def layouts_in(file: Path, dataset: Dataset) -> list[Layout]:
                 found.append(layout)
     for name, strays in unfit * (not found):
         is_grid = any(map(_GRID_AXES.fullmatch, strays))
-        raise refusal(file, "grid" if is_grid else "axes", name=name, axes=strays)
+        raise refusal(file, "netcdf.grid" if is_grid else "netcdf.axes", name=name, axes=strays)
     if not found:
-        raise refusal(file, "no_series")
+        raise refusal(file, "netcdf.no_series")
     return found
 
 
 def _layout(file: Path, values: Variable, kinds: dict[str, list[Variable]]) -> Layout:
     own = set(values.dimensions)
+
+    def rank(one: Variable) -> tuple[int, bool, bool]:
+        shared = own & set(_axes(one))
+        return len(shared), bool(attribute(one, "cf_role")), one.name in ("valid_time", "station_id")
 
     def best(kind: str) -> Variable | None:
         """Of those that span the variable's dimensions or hold one item, the most telling."""
@@ -124,15 +117,7 @@ def _layout(file: Path, values: Variable, kinds: dict[str, list[Variable]]) -> L
             and (kind in ("valid", "issue", "lead") or len(_axes(one)) < 2)
             and (kind not in ("lead", "member") or set(_axes(one)) <= own)
         ]
-        return max(
-            fitting,
-            key=lambda one: (
-                len(own & set(_axes(one))),
-                bool(attribute(one, "cf_role")),
-                one.name in ("valid_time", "station_id"),
-            ),
-            default=None,
-        )
+        return max(fitting, key=rank, default=None)
 
     def axis_of(*variables: Variable | None, but: str = "") -> str:
         return next((axis for one in variables for axis in _axes(one) if axis in own and axis != but), "")
@@ -144,12 +129,12 @@ def _layout(file: Path, values: Variable, kinds: dict[str, list[Variable]]) -> L
     if issue is None and lead is not None and axis_of(lead) not in ("", *_axes(valid)):
         # STF counts its leads from `time`. Elsewhere `time` may be either, and is not guessed at.
         if " since " not in attribute(lead, "units") or valid is None:
-            raise refusal(file, "no_issue", name=values.name)
+            raise refusal(file, "netcdf.no_issue", name=values.name)
         issue, valid = valid, None
     if valid is not None and lead is not None and axis_of(lead) not in ("", *_axes(valid)):
         valid = None
     if valid is None and (issue is None or lead is None):
-        raise refusal(file, "no_series")
+        raise refusal(file, "netcdf.no_series")
     if attribute(values, "origin") == "mes" and valid is not None:  # as `convert` marks them
         issue = None
     return Layout(
@@ -169,29 +154,26 @@ def _stray_axes(layout: Layout, kinds: dict[str, list[Variable]]) -> list[str]:
         return dimensions
     if is_nameless and (kinds["code"] or layout.size(layout.station_axis) > 1):
         return dimensions
-    if (
-        len(_axes(layout.issue)) > 1
-        and layout.issue is not None
-        and layout.issue.size > layout.size(layout.issue_axis)
-    ):
+    issue = layout.issue
+    if issue is not None and len(_axes(issue)) > 1 and issue.size > layout.size(layout.issue_axis):
         return dimensions
     return [axis for axis in dimensions if axis not in axes and layout.size(axis) != 1]
 
 
-def _check(file: Path, name: str, size: int, limit: int) -> None:
+def check_size(file: Path, name: str, size: int, limit: int) -> None:
     if size > limit:
-        raise refusal(file, "limit", name=name, size=size, limit=limit)
+        raise refusal(file, "netcdf.limit", name=name, size=size, limit=limit)
 
 
 def _check_sizes(file: Path, layout: Layout) -> None:
     most = limits.NETCDF_STATIONS, limits.NETCDF_MEMBERS, *[limits.ROWS_PER_HYDROGRAPH] * 2
     for axis, limit in zip(layout.axes, most, strict=True):
-        _check(file, axis, layout.size(axis), limit)
+        check_size(file, axis, layout.size(axis), limit)
     times = layout.size(layout.issue_axis) * layout.size(layout.step_axis)
-    _check(file, f"{layout.issue_axis} x {layout.step_axis}", times, limits.NETCDF_TIMES)
-    _check(file, layout.values.name, math.prod(layout.values.shape), limits.NETCDF_VALUES)
+    check_size(file, f"{layout.issue_axis} x {layout.step_axis}", times, limits.NETCDF_TIMES)
+    check_size(file, layout.values.name, math.prod(layout.values.shape), limits.NETCDF_VALUES)
     for text in (layout.member, layout.code, layout.name):
         if text is not None and text.dtype == "S1" and text.shape:
-            _check(file, text.dimensions[-1], text.shape[-1], limits.NETCDF_NAME_BYTES)
+            check_size(file, text.dimensions[-1], text.shape[-1], limits.NETCDF_NAME_BYTES)
     if isinstance(chunk := layout.values.chunking(), list):
-        _check(file, f"{layout.values.name} (chunk)", math.prod(chunk), limits.NETCDF_CHUNK_VALUES)
+        check_size(file, f"{layout.values.name} (chunk)", math.prod(chunk), limits.NETCDF_CHUNK_VALUES)

@@ -12,9 +12,10 @@ from profound import limits
 from profound.arrays import AnyArray, IntArray
 from profound.io.formats.batches import Batch, Label, Reading, make_batch
 from profound.io.formats.float32 import as_double
-from profound.io.formats.netcdf.file import Variable, attribute, opened, refusal
+from profound.io.formats.netcdf.file import Variable, attribute, opened
 from profound.io.formats.netcdf.layout import Layout, layouts_in
 from profound.io.formats.netcdf.values import needs_mask, seconds_in, texts_in, times_in, values_of
+from profound.text.files import refusal
 from profound.text.times import NO_TIME
 from profound.text.units import quantity_of, usual_unit
 
@@ -41,7 +42,8 @@ class _Times:
 def read_netcdf(file: Path, reading: Reading) -> Iterator[Batch]:
     with opened(file) as dataset:
         layouts = layouts_in(file, dataset)
-        _refuse_without_issue(file, layouts, reading)
+        if all(_is_by_lead(x) or (x.issue is None and reading.role == "forecast") for x in layouts):
+            raise refusal(file, "netcdf.no_issue", name=layouts[0].values.name)
         share = file.stat().st_size / max(1, sum(int(layout.values.size) for layout in layouts))
         is_ours = attribute(dataset, "source").startswith(SOURCE)
         for record, layout in enumerate(layouts):
@@ -64,12 +66,6 @@ def read_netcdf(file: Path, reading: Reading) -> Iterator[Batch]:
 
 def _is_by_lead(layout: Layout) -> bool:
     return layout.issue is None and layout.size(layout.member_axis) > 1
-
-
-def _refuse_without_issue(file: Path, layouts: list[Layout], reading: Reading) -> None:
-    lacking = [x for x in layouts if _is_by_lead(x) or (x.issue is None and reading.role == "forecast")]
-    if len(lacking) == len(layouts):
-        raise refusal(file, "no_issue", name=lacking[0].values.name)
 
 
 def _arranged(held: AnyArray, dimensions: tuple[str, ...], axes: tuple[str, ...]) -> AnyArray:
@@ -134,7 +130,7 @@ def _members(file: Path, layout: Layout) -> list[str]:
         return [str(number) for number in range(count)] if count > 1 else [""]
     names = texts_in(layout.member)
     if len(names) != count:
-        raise refusal(file, "axes", name=layout.values.name, axes=[layout.member_axis])
+        raise refusal(file, "netcdf.axes", name=layout.values.name, axes=[layout.member_axis])
     _refuse_twins(file, layout.member.name, names)
     return names
 
@@ -143,7 +139,7 @@ def _refuse_twins(file: Path, axis: str, names: list[str]) -> None:
     seen = set()
     for name in names:
         if name in seen:
-            raise refusal(file, "twins", axis=axis, name=name)
+            raise refusal(file, "netcdf.twins", axis=axis, name=name)
         seen.add(name)
 
 

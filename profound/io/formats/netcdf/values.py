@@ -10,14 +10,15 @@ from profound import limits
 from profound.arrays import AnyArray, IntArray, denoise
 from profound.clock import DAY, HOUR, to_seconds
 from profound.io.formats.float32 import as_double
-from profound.io.formats.netcdf.file import Variable, attribute, library, refusal
+from profound.io.formats.netcdf.file import Variable, attribute, library
+from profound.text.files import refusal
 from profound.text.numbers import is_fill_value
 
 UNKNOWN_ZONE = "unknown"
 """As a time's `time_zone`, it marks what was converted from a format that states no zone."""
 _SECONDS = {
-    **dict.fromkeys(("nanosecond",), 1e-9),
-    **dict.fromkeys(("microsecond",), 1e-6),
+    "nanosecond": 1e-9,
+    "microsecond": 1e-6,
     **dict.fromkeys(("millisecond", "msec", "ms"), 1e-3),
     **dict.fromkeys(("second", "sec", "s"), 1),
     **dict.fromkeys(("minute", "min"), 60),
@@ -37,7 +38,7 @@ def _packing(file: Path, variable: Variable, name: str, usual: float) -> float:
     try:
         return float(attribute(variable, name) or usual)  # as text, a float32 is its shortest decimal
     except ValueError as error:
-        raise refusal(file, "damaged", reason=f"{variable.name}:{name}") from error
+        raise refusal(file, "netcdf.damaged", reason=f"{variable.name}:{name}") from error
 
 
 def _unpacked(file: Path, variable: Variable, masked: AnyArray, *, as_decimal: bool) -> AnyArray:
@@ -71,7 +72,7 @@ def values_of(file: Path, variable: Variable, masked: AnyArray) -> AnyArray:
         large = as_double(values[is_large])
         large[is_fill_value(large)] = np.nan
         if len(beyond := large[np.abs(large) > limits.LARGEST_VALUE]):
-            raise refusal(file, "too_large", name=variable.name, value=f"{beyond[0]:g}")
+            raise refusal(file, "netcdf.too_large", name=variable.name, value=f"{beyond[0]:g}")
         values[is_large] = large
     return values
 
@@ -81,11 +82,11 @@ def seconds_in(file: Path, variable: Variable, start: float = 0) -> IntArray:
     units = attribute(variable, "units")
     word = units.lower().partition(" ")[0]
     if not (size := _SECONDS.get(word) or _SECONDS.get(word.removesuffix("s"))):
-        raise refusal(file, "time_units", name=variable.name, units=units)
+        raise refusal(file, "netcdf.time_units", name=variable.name, units=units)
     with np.errstate(over="ignore"):
         seconds = _unpacked(file, variable, np.ma.atleast_1d(variable[...]), as_decimal=False) * size + start
     if not ((seconds > _YEARS[0]) & (seconds < _YEARS[1])).all():
-        raise refusal(file, "bad_time", name=variable.name)
+        raise refusal(file, "netcdf.bad_time", name=variable.name)
     return np.rint(seconds).astype(np.int64).reshape(variable.shape)
 
 
@@ -93,19 +94,18 @@ def times_in(file: Path, variable: Variable) -> tuple[IntArray, int | None]:
     """The times in UTC, and the zone that their `units` state. By CF that is UTC unless they name another."""
     units, calendar = attribute(variable, "units"), attribute(variable, "calendar").lower() or "standard"
     if calendar not in _CALENDARS:
-        raise refusal(file, "calendar", name=variable.name, calendar=calendar)
+        raise refusal(file, "netcdf.calendar", name=variable.name, calendar=calendar)
     if not (match := _SINCE.fullmatch(units)):
-        raise refusal(file, "time_units", name=variable.name, units=units)
+        raise refusal(file, "netcdf.time_units", name=variable.name, units=units)
     day, hour, minute, second, sign, zone_hours, zone_minutes = match.groups("0")
     try:
         days = library().date2num(datetime(1970, 1, 1), f"days since {day}", calendar)
     except ValueError as error:
-        raise refusal(file, "time_units", name=variable.name, units=units) from error
+        raise refusal(file, "netcdf.time_units", name=variable.name, units=units) from error
     zone = (int(zone_hours) * HOUR + int(zone_minutes) * 60) * (-1 if sign == "-" else 1)
     start = -int(days) * DAY + int(hour) * HOUR + int(minute) * 60 + int(second) - zone
-    return seconds_in(file, variable, start), None if attribute(
-        variable, "time_zone"
-    ) == UNKNOWN_ZONE else zone
+    is_unknown = attribute(variable, "time_zone") == UNKNOWN_ZONE
+    return seconds_in(file, variable, start), None if is_unknown else zone
 
 
 def texts_in(variable: Variable) -> list[str]:
@@ -114,10 +114,8 @@ def texts_in(variable: Variable) -> list[str]:
     if held.dtype.kind == "S":
         rows = np.atleast_2d(held)
         return [_decoded(row.tobytes().partition(b"\0")[0]).strip() for row in rows]
-    items = held.ravel().tolist()
-    return [
-        str(int(item) if isinstance(item, float) and item.is_integer() else item).strip() for item in items
-    ]
+    items = [int(x) if isinstance(x, float) and x.is_integer() else x for x in held.ravel().tolist()]
+    return [str(item).strip() for item in items]
 
 
 def _decoded(data: bytes) -> str:

@@ -13,10 +13,11 @@ import numpy as np
 from profound import limits
 from profound.arrays import IntArray
 from profound.io.formats.batches import Hydrograph, Label
-from profound.io.formats.netcdf.file import Dataset, Variable, created, refusal
+from profound.io.formats.netcdf.file import Dataset, Variable, created
+from profound.io.formats.netcdf.layout import check_size
 from profound.io.formats.netcdf.reader import SOURCE
 from profound.io.formats.netcdf.values import UNKNOWN_ZONE
-from profound.text.times import NO_TIME
+from profound.text.times import NO_TIME, iso_offset
 
 ISSUE, LEAD = "forecast_reference_time", "forecast_period"
 _CF_UNITS = {"m3/s": "m3 s-1", "l/s": "L s-1", "cfs": "ft3 s-1"}
@@ -50,8 +51,7 @@ def add_axis(dataset: Dataset, name: str, items: np.typing.ArrayLike, **attribut
 
 def add_times(dataset: Dataset, name: str, times: IntArray, zone: int | None) -> None:
     """`times` are on the clock of `zone`."""
-    hours, minutes = divmod(abs(zone or 0) // 60, 60)
-    offset = "" if zone is None else f" {'-' if zone < 0 else '+'}{hours:02}:{minutes:02}"
+    offset = "" if zone is None else f" {iso_offset(zone)}"
     units, unknown = f"seconds since 1970-01-01 00:00:00{offset}", {"time_zone": UNKNOWN_ZONE}
     add_axis(dataset, name, times, standard_name=name, units=units, **(unknown if zone is None else {}))
 
@@ -59,8 +59,7 @@ def add_times(dataset: Dataset, name: str, times: IntArray, zone: int | None) ->
 def add_forecast_times(
     dataset: Dataset, file: Path, issues: IntArray, leads: IntArray, zone: int | None
 ) -> None:
-    if (size := len(issues) * len(leads)) > limits.NETCDF_TIMES:
-        raise refusal(file, "limit", name=f"{ISSUE} x {LEAD}", size=size, limit=limits.NETCDF_TIMES)
+    check_size(file, f"{ISSUE} x {LEAD}", len(issues) * len(leads), limits.NETCDF_TIMES)
     add_times(dataset, ISSUE, issues, zone)
     add_axis(dataset, LEAD, leads, standard_name=LEAD, units="seconds")
 
@@ -87,19 +86,16 @@ def write_netcdf(file: Path, series: Iterable[Hydrograph], zone: int | None) -> 
     with created(file) as dataset, TemporaryFile() as waiting:
         for label, group in groupby(series, lambda one: one.label):
             own, shift = list(group), (zone or 0) - (label.zone or 0)
-            time, value = (
-                np.concatenate([x.time for x in own]) + shift,
-                np.concatenate([x.value for x in own]),
-            )
+            time = np.concatenate([x.time for x in own]) + shift
+            value = np.concatenate([x.value for x in own])
             is_forecast = own[0].issue != NO_TIME
             issue = np.repeat([x.issue + shift for x in own], [len(x.time) for x in own])
             if is_forecast:
                 issues, leads = np.union1d(issues, issue), np.union1d(leads, time - issue)
             else:
                 times = np.union1d(times, time)
-            key = label._replace(
-                origin="vhs" if is_forecast else "mes", alias="", zone=None, is_unnamed=False
-            )
+            origin = "vhs" if is_forecast else "mes"
+            key = label._replace(origin=origin, alias="", zone=None, is_unnamed=False)
             places[key].append(waiting.tell())
             pickle.dump((issue, time, value), waiting, pickle.HIGHEST_PROTOCOL)
         stations = {key: n for n, key in enumerate(dict.fromkeys((x.code, x.name) for x in places))}

@@ -7,12 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from profound import limits
-from profound.arrays import expand
 from profound.clock import DAY, to_datetime
 from profound.io.formats.batches import Batch, Label, make_batch
-from profound.messages import Place, UserError, notes, say, warn
+from profound.io.formats.rows import even_times
+from profound.messages import Place, notes, warn
 from profound.paths import resolve
 from profound.text.arrow import strings
+from profound.text.files import bare_name, check_limit, refusal
 from profound.text.numbers import to_numbers
 from profound.text.times import NO_TIME
 from profound.text.zones import offset_at, standard_offset
@@ -41,8 +42,7 @@ class Span:
 
 def read_binary(file: Path, spans: Sequence[Span], has_events: bool) -> Iterator[Batch]:
     """The values follow each other series by series. A series may also just be empty."""
-    name = file.with_suffix("") if file.suffix.lower() == ".gz" else file
-    twin = resolve(file.parent, f"./{name.stem}.bin")
+    twin = resolve(file.parent, f"./{bare_name(file)}.bin")
     if twin == file or not twin.is_file():
         if spans and not has_events:
             notes.once(warn("pixml.no_bin", name=twin.name).at(Place(file)))
@@ -52,13 +52,11 @@ def read_binary(file: Path, spans: Sequence[Span], has_events: bool) -> Iterator
     spans = [_counted(span) for span in spans]
     expected, found = sum(span.count for span in spans) * _VALUE.itemsize, twin.stat().st_size
     if found != expected:
-        raise UserError(say("pixml.bin_size", name=file.name, found=found, expected=expected).at(Place(twin)))
+        raise refusal(twin, "pixml.bin_size", name=file.name, found=found, expected=expected)
     with twin.open("rb") as stream:
         start = size = 0
         for stop, span in enumerate(spans, 1):
-            if span.count > limits.ROWS_PER_HYDROGRAPH:
-                message = say("input.rows", limit=limits.ROWS_PER_HYDROGRAPH)
-                raise UserError(message.at(Place(file, span.line)))
+            check_limit(Place(file, span.line), "input.rows", span.count, limits.ROWS_PER_HYDROGRAPH)
             size += span.count
             if size > _VALUES_PER_BATCH or stop == len(spans):
                 yield _batch(twin, spans[start:stop], stream.read(size * _VALUE.itemsize))
@@ -82,14 +80,14 @@ def _counted(span: Span) -> Span:
 
 
 def _batch(twin: Path, spans: Sequence[Span], data: bytes) -> Batch:
-    first, step, count = np.array([(span.first, span.step, span.count) for span in spans], np.int64).T
+    count = [span.count for span in spans]
     stored = np.frombuffer(data, _VALUE)
     with np.errstate(over="ignore", invalid="ignore"):
         missing = np.repeat(np.array([span.missing for span in spans]).astype(_VALUE), count)
         shortest = np.where(np.isnan(stored) | (stored == missing), "", stored.astype(str))
     return make_batch(
         [span.label for span in spans],
-        np.repeat(first, count) + expand(np.zeros_like(count), count) * np.repeat(step, count),
+        even_times([(span.first, span.step, span.count) for span in spans]),
         to_numbers(strings(shortest.tolist()), lambda _: Place(twin)),
         issue=[span.issue for span in spans],
         record=[span.record for span in spans],

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from profound.arrays import IntArray, expand
-from profound.text.arrow import pc, slices, strings, to_arrow
+from profound.text.arrow import pc, slices, strings, to_arrow, to_numpy
 
 UNRELIABLE = {"6", "7", "8", "9"}
 _PLAIN = (
@@ -16,14 +16,9 @@ _PLAIN = (
 )
 PLAIN_RUN = re.compile(rb"(%b)(?:(?:\r?\n)?[ \t]{0,40}%b){3,}" % (_PLAIN, _PLAIN))
 """Events with only white space between them. Where the first is well-formed XML, so are the others."""
-_DATE, _TIME_END, _VALUE = (
-    len(start)
-    for start in (
-        '<event date="',
-        '<event date="2024-03-12" time="06:00:00',
-        '<event date="2024-03-12" time="06:00:00" value="',
-    )
-)
+_DATE = len('<event date="')
+_TIME_END = len('<event date="2024-03-12" time="06:00:00')
+_VALUE = _TIME_END + len('" value="')
 _FLAG = len('" flag="')
 _BETWEEN = '" time="'
 
@@ -55,17 +50,16 @@ class Events:
             earlier += length
         return self.singles[index - earlier][2]
 
-    def columns(self) -> tuple[pa.Array, list[str], pa.Array]:
+    def columns(self) -> tuple[IntArray, list[str], pa.Array]:
         """For each event which of the distinct times it has; those times; and each event's value."""
         times, values = strings([e[0] for e in self.singles]), strings([e[1] for e in self.singles])
-        if not self.runs:
-            encoded = times.dictionary_encode()
-            return encoded.indices, encoded.dictionary.to_pylist(), values
-        run_times, run_values = _plain_columns(b"".join(run[3] for run in self.runs))
-        order = to_arrow(self._order())
-        encoded = pa.concat_arrays([run_times, times]).take(order).dictionary_encode()
-        values = pa.concat_arrays([run_values, values]).take(order)
-        return encoded.indices, encoded.dictionary.to_pylist(), values
+        if self.runs:
+            run_times, run_values = _plain_columns(b"".join(run[3] for run in self.runs))
+            order = to_arrow(self._order())
+            times = pa.concat_arrays([run_times, times]).take(order)
+            values = pa.concat_arrays([run_values, values]).take(order)
+        encoded = times.dictionary_encode()
+        return to_numpy(encoded.indices, np.int32), encoded.dictionary.to_pylist(), values
 
     def _order(self) -> IntArray:
         """Each event's place in a list that has the runs first."""

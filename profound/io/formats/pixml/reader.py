@@ -14,28 +14,18 @@ from profound.io.formats.batches import Batch, Label, Reading, make_batch
 from profound.io.formats.pixml.binary import Span, read_binary
 from profound.io.formats.pixml.events import PLAIN_RUN, UNRELIABLE, Events
 from profound.io.formats.rows import stated
-from profound.messages import Message, Place, UserError, say
-from profound.text.arrow import to_numpy
-from profound.text.files import read_blocks
-from profound.text.numbers import is_number, to_numbers
-from profound.text.times import NO_TIME, NO_ZONE, parse_time
+from profound.messages import Place, UserError
+from profound.text.files import read_blocks, refusal
+from profound.text.numbers import number_in, to_numbers
+from profound.text.times import NO_TIME, NO_ZONE, parse_time, parse_times
 from profound.text.units import quantity_of, usual_unit
 from profound.text.zones import Zone, named_zone
 
 NAMESPACE = "http://www.wldelft.nl/fews/PI"
 _EVENT = {f"{NAMESPACE} event", "event"}
-_TEXTS = {
-    *(
-        "timeZone",
-        "daylightSavingObservingTimeZone",
-        "locationId",
-        "stationName",
-        "parameterId",
-        "qualifierId",
-    ),
-    *("ensembleMemberIndex", "ensembleMemberId", "missVal", "units"),
-    *("type", "moduleInstanceId", "ensembleId"),
-}
+_TEXTS = {"timeZone", "daylightSavingObservingTimeZone", "locationId", "stationName", "missVal", "units"}
+_TEXTS |= {"parameterId", "qualifierId", "type", "moduleInstanceId"}
+_TEXTS |= {"ensembleId", "ensembleMemberIndex", "ensembleMemberId"}
 TRAITS = ("moduleInstanceId", "ensembleId", "qualifierId", "type", "timeStep")
 _DATES = ("forecastDate", "startDate", "endDate")
 _SECONDS = {"week": 7 * DAY, "day": DAY, "hour": HOUR, "minute": 60, "second": 1}
@@ -76,7 +66,7 @@ def _step(attributes: dict[str, str]) -> tuple[int, str]:
 def _zone(tag: str, text: str) -> Zone | None:
     if tag != "timeZone":
         return Zone(local=_SUMMER_TIME[text]) if text in _SUMMER_TIME else named_zone(text)
-    if is_number(text) and abs(hours := float(text.replace(",", "."))) <= 14:
+    if (hours := number_in(text)) is not None and abs(hours) <= 14:
         return Zone(hours_to_seconds(hours))
     return named_zone(text) if text else Zone()
 
@@ -117,8 +107,8 @@ class _Handler:
                 done = run.end()
         self.parse(block[done:])
 
-    def fault(self, message: Message, line: int = 0) -> UserError:
-        return UserError(message.at(Place(self.file, line or self.parser.CurrentLineNumber)))
+    def fault(self, key: str, line: int = 0, **fields: object) -> UserError:
+        return refusal(Place(self.file, line or self.parser.CurrentLineNumber), key, **fields)
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
         self.depth += 1
@@ -130,7 +120,7 @@ class _Handler:
             return
         tag = name.removeprefix(f"{NAMESPACE} ")
         if (self.depth == 1 and tag != "TimeSeries") or self.depth > _DEEPEST or tag == "event":
-            raise self.fault(say("pixml.element", found=tag))
+            raise self.fault("pixml.element", found=tag)
         if tag == "series":
             self.series.append(_Series(self.parser.CurrentLineNumber, len(self.events)))
         elif tag == "timeStep" and self.series:
@@ -139,7 +129,9 @@ class _Handler:
             text = f"{attributes.get('date')} {attributes.get('time')}"
             self.series[-1].texts[tag] = text
             if tag == "forecastDate":
-                self.series[-1].issue = self.time(text, self.parser.CurrentLineNumber)
+                self.series[-1].issue, zone = parse_time(text)
+                if self.series[-1].issue == NO_TIME or zone != NO_ZONE:
+                    raise self.fault("input.time", found=text)
         elif tag in _TEXTS:
             self.text = []
             self.parser.CharacterDataHandler = self.text.append
@@ -152,17 +144,11 @@ class _Handler:
         text, self.text = "".join(self.text).strip(), []
         if tag.lower().endswith("timezone"):
             if (zone := _zone(tag, text)) is None:
-                raise self.fault(say("input.zone", found=text))
+                raise self.fault("input.zone", found=text)
             self.zone = zone
         elif self.series:
             texts = self.series[-1].texts
             texts[tag] = f"{texts[tag]}/{text}"[:1000] if tag in texts else text
-
-    def time(self, text: str, line: int) -> int:
-        seconds, zone = parse_time(text)
-        if seconds == NO_TIME or zone != NO_ZONE:
-            raise self.fault(say("input.time", found=text), line)
-        return seconds
 
     def label(self, series: _Series) -> Label:
         """The forecasts of one series differ in their dates only."""
@@ -175,7 +161,7 @@ class _Handler:
         get = series.texts.get
         name = get("stationName") or get("locationId")
         if not name:
-            raise self.fault(say("pixml.no_name"), series.line)
+            raise self.fault("pixml.no_name", series.line)
         unit, parameter = usual_unit(get("units", "")), get("parameterId", "")
         member, ensemble = get("ensembleMemberIndex") or get("ensembleMemberId", ""), get("ensembleId", "")
         traits = {key: get(key, "") for key in TRAITS} | {
@@ -200,35 +186,30 @@ class _Handler:
         for record, (series, length) in enumerate(zip(done, lengths, strict=True), self.records):
             if length:
                 self.has_events = series.has_events = True
-            dates = [series.texts.get(tag, "") for tag in ("startDate", "endDate")]
-            if not series.has_events and series.step and all(dates):
-                first, last = (parse_time(date)[0] for date in dates)
-                if NO_TIME not in (first, last):
-                    times = series.issue, first, last, series.step
-                    self.spans.append(
-                        Span(self.label(series), *times, self.missing(series), record, series.line)
-                    )
+            if series.has_events or not series.step:
+                continue
+            first, last = (parse_time(series.texts.get(tag, ""))[0] for tag in ("startDate", "endDate"))
+            if NO_TIME not in (first, last):
+                times = series.issue, first, last, series.step
+                self.spans.append(Span(self.label(series), *times, self.missing(series), record, series.line))
 
     def missing(self, series: _Series) -> float:
         text = series.texts.get("missVal") or "NaN"
-        if not is_number(text) and text.lower() != "nan":
-            raise self.fault(say("input.number", found=text), series.line)
-        return float(text.replace(",", "."))
+        if (number := number_in(text)) is None:
+            raise self.fault("input.number", series.line, found=text)
+        return number
 
     def flush(self, *, final: bool) -> Batch:
         """The last series stays open, since its header or its events may go on."""
         last = self.series[-1:] if not final else []
         done = self.series if final or last[0].start < len(self.events) else self.series[:-1]
-        events, lengths = (
-            self.events,
-            np.diff([s.start for s in done], append=len(self.events)).astype(np.int64),
-        )
-        indices, texts, values = events.columns()
-        which = to_numpy(indices, np.int32)
-        times, zones = np.array([parse_time(text) for text in texts], np.int64).reshape(-1, 2).T
+        events = self.events
+        lengths = np.diff([series.start for series in done], append=len(events)).astype(np.int64)
+        which, texts, values = events.columns()
+        times, zones = parse_times(texts)
         if len(bad := np.flatnonzero((times == NO_TIME) | (zones != NO_ZONE))):
             line = events.line(int(np.argmax(which == bad[0])))
-            raise self.fault(say("input.time", found=texts[bad[0]]), line)
+            raise self.fault("input.time", line, found=texts[bad[0]])
         missing = np.repeat([self.missing(series) for series in done], lengths)
         value = to_numbers(values, lambda i: Place(self.file, events.line(i)), "", missing)
         batch = make_batch(
@@ -253,7 +234,7 @@ def read_pixml(file: Path, reading: Reading) -> Iterator[Batch]:
     handler = _Handler(file, parser)
 
     def refuse_dtd(*_: object) -> None:
-        raise handler.fault(say("pixml.dtd"))
+        raise handler.fault("pixml.dtd")
 
     parser.StartDoctypeDeclHandler = refuse_dtd
     parser.StartElementHandler, parser.EndElementHandler = handler.start, handler.end
@@ -261,13 +242,13 @@ def read_pixml(file: Path, reading: Reading) -> Iterator[Batch]:
         for block in read_blocks(file, reading.advance):
             handler.feed(block if handler.size else block.lstrip())
             if max(handler.size - parser.CurrentByteIndex, sum(map(len, handler.text))) > limits.LINE_BYTES:
-                raise handler.fault(say("input.long_line", limit=limits.LINE_BYTES))
+                raise handler.fault("input.long_line", limit=limits.LINE_BYTES)
             if len(handler.events) + len(handler.series) > 20_000:
                 yield handler.flush(final=False)
         if handler.size:
             parser.Parse(b"", True)
     except expat.ExpatError as error:
-        raise handler.fault(say("pixml.broken", reason=expat.ErrorString(error.code)), error.lineno) from None
+        raise handler.fault("pixml.broken", error.lineno, reason=expat.ErrorString(error.code)) from None
     if handler.series:
         yield handler.flush(final=True)
         yield from read_binary(file, handler.spans, handler.has_events)

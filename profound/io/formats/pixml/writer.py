@@ -37,32 +37,26 @@ def pixml_lines(series: Iterable[Hydrograph], zone: int | None) -> Iterator[str]
         parameter, qualifier = parameter_of(label), traits.get("qualifierId", "")
         member = "ensembleMemberIndex" if label.member.isdigit() else "ensembleMemberId"
         yield from ["  <series>", "    <header>", _element("type", traits.get("type", "instantaneous"))]
-        yield from (_element(key, traits[key]) for key in ["moduleInstanceId"] if key in traits)
-        yield from [
-            _element("locationId", label.code or label.name),
-            _element("parameterId", parameter.removesuffix(f"/{qualifier}") if qualifier else parameter),
-        ]
+        if "moduleInstanceId" in traits:
+            yield _element("moduleInstanceId", traits["moduleInstanceId"])
+        yield _element("locationId", label.code or label.name)
+        yield _element("parameterId", parameter.removesuffix(f"/{qualifier}") if qualifier else parameter)
         yield from (_element("qualifierId", part) for part in qualifier.split("/") if qualifier)
         if label.member or "ensembleId" in traits:
             yield _element("ensembleId", traits.get("ensembleId", "main"))
-        yield from [_element(member, label.member)] if label.member else []
-        yield (
-            f'      <timeStep unit="second" multiplier="{step}"/>'
-            if regular
-            else '      <timeStep unit="nonequidistant"/>'
-        )
+        if label.member:
+            yield _element(member, label.member)
+        spacing = f'unit="second" multiplier="{step}"' if regular else 'unit="nonequidistant"'
+        yield f"      <timeStep {spacing}/>"
         dates = {"startDate": one.time[0], "endDate": one.time[-1]}
         dates |= {} if one.issue == NO_TIME else {"forecastDate": one.issue + shift}
         yield from (f"      <{name} {_date_and_time(time)}/>" for name, time in dates.items())
-        yield from [
-            _element("missVal", "NaN"),
-            _element("stationName", label.name),
-            _element("units", label.unit),
-        ]
+        yield _element("missVal", "NaN")
+        yield _element("stationName", label.name)
+        yield _element("units", label.unit)
         yield "    </header>"
-        yield from (
-            f"    <event {line}" for line in value_rows([one], _date_and_time, "NaN", ' value="', '"/>')
-        )
+        for line in value_rows([one], _date_and_time, "NaN", ' value="', '"/>'):
+            yield f"    <event {line}"
         yield "  </series>"
     yield "</TimeSeries>"
 
