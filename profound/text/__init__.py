@@ -1,1 +1,1 @@
-"""The plumbing below every file format: encodings, cells, numbers, times and units."""
+"""Holds the plumbing below every file format: encodings, cells, numbers, times and units."""

@@ -38,16 +38,17 @@ class Cells:
     repeats: Repeats | None = None
 
     def column(self, lines: IntArray, number: IntArray | int) -> IntArray:
-        """The cell with that number in each line; the empty cell where the line is too short."""
+        """Gives the cell with that number in each line; the empty cell where the line is too short."""
         if isinstance(number, int) and len(lines) and number < self.count.min():
             return self.first.take(lines) + number
         return np.where(number < self.count[lines], self.first[lines] + number, len(self.offsets) - 2)
 
     def texts(self, cells: IntArray) -> pa.Array:
+        """Gives the raw texts of these cells, each with its separator."""
         return slices(self.chunk.data, self.offsets).take(to_arrow(cells))
 
     def distinct(self, cells: IntArray) -> tuple[IntArray, list[str]]:
-        """The different texts of these cells, and for each cell which one it has."""
+        """Gives the different texts of these cells, and for each cell which one it has."""
         encoded = self.texts(cells).dictionary_encode()
         bare = pc.utf8_slice_codeunits(encoded.dictionary, 0, -1)
         data = parts(bare)[0]
@@ -64,17 +65,18 @@ class Cells:
         return replace(self, repeats=Repeats(width, heads, np.diff(heads, append=len(self.first))))
 
     def distinct_in(self, lines: IntArray, number: int) -> tuple[IntArray, list[str]]:
-        """`distinct` for one column of rising lines."""
+        """Gives what `distinct` gives, for one column of rising lines."""
         if self.repeats and number < self.repeats.width and len(lines) == len(self.first):
             codes, texts = self.distinct(self.first[self.repeats.heads] + number)
             return np.repeat(codes, self.repeats.lengths), texts
         return self.distinct(self.column(lines, number))
 
     def place_of(self, cells: IntArray) -> PlaceOf:
+        """Gives a function that finds the file and line of each of these cells, for a message."""
         return lambda index: self.place(np.searchsorted(self.first, cells[index], "right") - 1)
 
     def overfull(self, lines: IntArray, width: IntArray | int) -> IntArray:
-        """Those of the lines that hold something after their first `width` cells."""
+        """Gives those of the lines that hold something after their first `width` cells."""
         extra = self.count[lines] - width
         start = self.first[lines] + width
         suspect = np.flatnonzero(extra > 0)
@@ -85,7 +87,7 @@ class Cells:
         return np.unique(np.repeat(lines[suspect], extra[suspect])[filled])
 
     def distinct_spans(self, starts: IntArray, stops: IntArray) -> tuple[IntArray, list[str]]:
-        """Like `distinct`, for the whole text of successive runs of lines."""
+        """Gives what `distinct` gives, for the whole text of successive runs of lines."""
         first = np.append(self.first, len(self.offsets) - 2)
         encoded = self._between(first[starts], first[stops]).dictionary_encode()
         return to_numpy(encoded.indices, np.int32), encoded.dictionary.to_pylist()
@@ -96,20 +98,24 @@ class Cells:
         return slices(self.chunk.data, bounds).take(to_arrow(np.arange(0, len(bounds), 2)))
 
     def lines(self) -> pa.Array:
+        """Gives the text of every line, with its line end."""
         return slices(self.chunk.data, self.offsets[np.append(self.first, len(self.offsets) - 2)])
 
     def line_texts(self, lines: IntArray) -> list[str]:
+        """Gives the texts of these lines, with their line ends."""
         return list(self.lines().take(to_arrow(lines)).to_pylist())
 
     def ends_open(self, rows: IntArray) -> bool:
+        """Tells whether the last of these rows ends the file without a line end, and so may be cut."""
         return bool(self.chunk.is_open and len(rows) and rows[-1] == len(self.first) - 1)
 
     def place(self, line: int | np.integer) -> Place:
+        """Gives the file, number and text of a line, for a message."""
         return self.chunk.place(int(line))
 
 
 def split_cells(chunk: Chunk, separator: str) -> Cells:
-    """Split at `separator` outside quotes, or with `BLANKS` at each run of blanks."""
+    """Splits a chunk at `separator` outside quotes, or with `BLANKS` at each run of blanks."""
     data = np.frombuffer(chunk.data, np.uint8)
     is_end = data == ord("\n")
     if separator == BLANKS:
@@ -139,7 +145,7 @@ def _is_quoted(data: ByteArray, ends: IntArray) -> BoolArray:
 
 
 def clean(cell: str) -> str:
-    """A cell's text: without padding, quotes, or the apostrophe that `as_cell` adds."""
+    """Gives a cell's text: without padding, quotes, or the apostrophe that `as_cell` adds."""
     text = cell.strip()
     if not text.startswith(('"', "'")):
         return text
@@ -149,7 +155,7 @@ def clean(cell: str) -> str:
 
 
 def split_line(line: str, separator: str) -> list[str]:
-    """The cells of one line, without the empty ones at its end."""
+    """Gives the cells of one line, without the empty ones at its end."""
     if '"' in line and len(line) < csv.field_size_limit():
         raw = next(csv.reader([line.rstrip("\n")], delimiter=separator, skipinitialspace=True))
     else:
@@ -165,7 +171,7 @@ def _unguarded(text: str) -> str:
 
 
 def as_cell(text: str) -> str:
-    """Users' text as a cell of a `;` file that a spreadsheet never takes for a formula."""
+    """Spells users' text as a cell of a `;` file that a spreadsheet never takes for a formula."""
     text = " ".join(text.splitlines()).strip()
     if text.lstrip("'").startswith(_FORMULA_STARTS):
         text = f"'{text}"

@@ -49,9 +49,11 @@ class Chunk:
     is_open: bool = False
 
     def lines(self) -> list[str]:
+        """Gives the lines, without their line ends."""
         return self.data.decode().split("\n")[:-1]
 
     def place(self, index: int) -> Place:
+        """Gives the file, number and text of one of the lines, for a message."""
         return Place(self.file, self.first_line + index, self.data.split(b"\n", index + 1)[index].decode())
 
 
@@ -121,7 +123,7 @@ def _declared_encoding(file: Path, start: bytes) -> str | None:
 
 
 def read_blocks(file: Path, advance: Advance | None = None) -> Iterator[bytes]:
-    """The file as UTF-8. A byte that is no UTF-8 is Windows-1252, so joined files may mix the two."""
+    """Reads the file as UTF-8. A byte that is no UTF-8 is Windows-1252, so joined files may mix the two."""
     blocks = _raw_blocks(file, advance)
     start = next(blocks, b"")
     if start.startswith(WORKBOOK_STARTS):
@@ -142,6 +144,7 @@ def read_blocks(file: Path, advance: Advance | None = None) -> Iterator[bytes]:
 
 
 def read_chunks(file: Path, advance: Advance | None = None) -> Iterator[Chunk]:
+    """Reads a text file in chunks of whole lines. Binary data and overlong lines are refused."""
     line, rest, held, after_return = 1, b"", b"", False
     for block in filter(None, read_blocks(file, advance)):
         data = block[1:] if after_return and block.startswith(b"\n") else block
@@ -181,6 +184,7 @@ def _check_lines(file: Path, data: bytes, line: int) -> None:
 
 
 def read_text(file: Path, most_bytes: int) -> str:
+    """Reads a whole text file, and refuses one of more than `most_bytes`."""
     data = b""
     for chunk in read_chunks(file):
         data += chunk.data
@@ -189,7 +193,7 @@ def read_text(file: Path, most_bytes: int) -> str:
 
 
 def look_ahead(work: Callable[[S], T], chunks: Iterable[S]) -> Iterator[T]:
-    """`map(work, chunks)` with two chunks worked on in threads; NumPy and Arrow release the lock."""
+    """Yields `map(work, chunks)` with two chunks worked on in threads; NumPy and Arrow release the lock."""
     remaining = iter(chunks)
     first = list(islice(remaining, 2))
     if len(first) < 2:
@@ -206,7 +210,10 @@ def look_ahead(work: Callable[[S], T], chunks: Iterable[S]) -> Iterator[T]:
 
 
 def encoding_for(texts: Iterable[str]) -> str:
-    """Windows-1252, which Excel and the original read; UTF-8 with BOM where a name needs it."""
+    """Picks the encoding for a file with these texts.
+
+    That is Windows-1252, which Excel and the original read; UTF-8 with BOM where a name needs it.
+    """
     try:
         "".join(texts).encode("cp1252")
     except UnicodeEncodeError:
@@ -215,5 +222,6 @@ def encoding_for(texts: Iterable[str]) -> str:
 
 
 def encode_lines(lines: Iterable[str]) -> bytes:
+    """Gives the bytes of a text file, with this system's line ends and an encoding that fits."""
     text = os.linesep.join([*lines, ""])
     return text.encode("ascii" if text.isascii() else encoding_for([text]))

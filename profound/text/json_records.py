@@ -13,6 +13,7 @@ from profound.text.table_text import cell_text, row_chunks
 
 
 def json_chunks(file: Path) -> Iterator[Chunk]:
+    """Reads a JSON file of flat records as chunks of lines. Texts beside the array become titles."""
     content, titles = _load(file), []
     if isinstance(content, dict):
         arrays = [one for one in content.values() if isinstance(one, list) and all(map(_is_flat, one))]

@@ -37,7 +37,7 @@ _SPELLINGS = [
 
 
 def with_month_number(text: str) -> str:
-    """`12. März 2024 06:00` as `12.3.2024 06:00`; empty if the text is no such date."""
+    """Respells `12. März 2024 06:00` as `12.3.2024 06:00`; empty if the text is no such date."""
     for spelling in _SPELLINGS:
         if (match := spelling.fullmatch(text)) and (month := _MONTHS.get(match["month"].lower())):
             return f"{match['day']}.{month}.{match['year']}{match['clock']}"

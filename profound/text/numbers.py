@@ -35,7 +35,7 @@ _LEAST_FILL_VALUE = 9.99e19  # 1e20 of climate models, 9.97e36 of NetCDF, 3.4e38
 
 
 def is_number(text: str) -> bool:
-    """Whether it is a number with no thousands mark."""
+    """Tells whether a text is a number with no thousands mark."""
     return re.fullmatch(NUMBER, text) is not None
 
 
@@ -45,12 +45,15 @@ def number_in(text: str) -> float | None:
 
 
 def is_value(text: str) -> bool:
-    """Whether it is a number in any spelling, or a missing mark."""
+    """Tells whether a text is a number in any spelling, or a missing mark."""
     return is_number(text) or text.lower() in MISSING_MARKS or _GROUPED.fullmatch(text) is not None
 
 
 def is_fill_value(values: FloatArray) -> BoolArray:
-    """Which are so large that they can only mean "missing": eight nines or more, and all from 1e20."""
+    """Tells which values are so large that they can only mean "missing".
+
+    These have eight nines or more, or are 1e20 or larger.
+    """
     size = np.abs(values)
     found: BoolArray = np.isin(np.floor(size), _NINES) | ((size >= _LEAST_FILL_VALUE) & (size < np.inf))
     return found
@@ -59,10 +62,11 @@ def is_fill_value(values: FloatArray) -> BoolArray:
 def parse_numbers(
     cells: pa.Array, place_of: PlaceOf, separator: str = "", whole_file: FileEvidence | None = None
 ) -> FloatArray:
-    """The cells as numbers, NaN where empty or marked as missing. Any other cell is refused.
+    """Reads the cells as numbers, NaN where empty or marked as missing. Any other cell is refused.
 
-    `whole_file` is asked where the cells themselves do not show what `1.010` means. Without it no
-    thousands mark is read: in fixed columns or in result files, one is a sign of damage."""
+    `whole_file` is asked where the cells themselves do not show what `1.010` means. Without it no thousands
+    mark is read: in fixed columns or in result files, one is a sign of damage.
+    """
     values = np.full(len(cells), np.nan)
     if not len(cells):
         return values
@@ -91,13 +95,16 @@ def to_numbers(
     missing: FloatArray | float = np.nan,
     whole_file: FileEvidence | None = None,
 ) -> FloatArray:
-    """The cells as discharges or levels, for which some numbers mean "missing" too."""
+    """Reads the cells as discharges or levels, for which some numbers mean "missing" too."""
     return without_marks(parse_numbers(cells, place_of, separator, whole_file), place_of, missing)
 
 
 def plain_numbers(data: bytes, starts: IntArray, stops: IntArray) -> FloatArray | None:
-    """The short way for the usual column: rising spans with nothing but a number, of which an early
-    one shows the point to be a decimal mark. None for any other, which `parse_numbers` must look at."""
+    """Reads the usual column of numbers the short way.
+
+    That is rising spans with nothing but a number, of which an early one shows the point to be a decimal
+    mark. Gives None for any other, which `parse_numbers` must look at.
+    """
     early = (data[start:stop] for start, stop in zip(starts[:_EARLY], stops[:_EARLY], strict=True))
     if not any(map(_SHOWS_POINT.fullmatch, early)):
         return None
@@ -114,7 +121,7 @@ def plain_numbers(data: bytes, starts: IntArray, stops: IntArray) -> FloatArray 
 
 
 def without_marks(values: FloatArray, place_of: PlaceOf, missing: FloatArray | float) -> FloatArray:
-    """Changes `values`. One that is too large and no mark is refused."""
+    """Turns numbers that mean "missing" into NaN, in place. One that is too large and no mark is refused."""
     for mark in (*MISSING_NUMBERS, missing):
         values[values == mark] = np.nan
     if len(large := np.flatnonzero(np.abs(values) >= _NINES[0])):
@@ -152,7 +159,7 @@ def _cast(texts: pa.Array, place_of: PlaceOf, separator: str, whole_file: FileEv
 
 
 def _is_plain(texts: pa.Array) -> bool:
-    """The quick test for usual numbers: one mark at most, which the first ones show to be the decimal mark."""
+    """Quickly tests for usual numbers: one mark at most, which the first ones show to be the decimal mark."""
     data = parts(texts)[0]
     marks = [mark for mark in MARKS if mark.encode() in data]
     return not marks or (len(marks) == 1 and evidence_of(texts[:_EARLY]).is_plain)
@@ -176,7 +183,7 @@ def _first_bad(texts: pa.Array, place_of: PlaceOf, whole_file: FileEvidence | No
 
 
 def number_texts(values: FloatArray, missing: str) -> list[str]:
-    """Each value in the fewest digits that read back exactly."""
+    """Spells each value in the fewest digits that read back exactly."""
     texts = np.array(to_arrow(values + 0.0).cast(pa.string()).to_pylist(), dtype=object)
     texts[np.isnan(values)] = missing
     return list(texts)

@@ -20,6 +20,7 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 def parquet_chunks(file: Path) -> Iterator[Chunk]:
+    """Reads a Parquet file as chunks of lines, with `;` between the cells."""
     import pyarrow.parquet as pq
 
     with file.open("rb") as raw:

@@ -27,7 +27,10 @@ _NO_NAME = rf".*(?:{_DATE_OR_CLOCK}).*|[2-5][0-9]{{4}}|(?:19|20)[0-9]{{2}}[01][0
 
 
 def survey(read: Callable[[], Iterable[Cells]], first: int, last: int) -> Evidence:
-    """`read` gives the file's chunks; `first` and `last` are the columns that hold values."""
+    """Finds what a whole file shows about its thousands marks.
+
+    `read` gives the file's chunks; `first` and `last` are the columns that hold values.
+    """
     marks: set[str] = set()
     for cells in read():  # quickly through a file that has three decimals throughout
         row, _, texts = _values(cells, np.arange(len(cells.first)), first, last)

@@ -15,6 +15,7 @@ _LOOKALIKES = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2212": "-", "\0": ""
 
 
 def cell_text(value: object) -> str:
+    """Spells a number, time or text as a cell of a `;` file."""
     if value is None:
         return ""
     if isinstance(value, float):
@@ -31,11 +32,15 @@ def cell_text(value: object) -> str:
 
 
 def quoted(text: str) -> str:
+    """Puts a text in quotes if it holds a `;` or a quote."""
     return '"{}"'.format(text.replace('"', '""')) if ";" in text or '"' in text else text
 
 
 def row_chunks(file: Path, rows: Iterable[list[str]]) -> Iterator[Chunk]:
-    """A line for each row. Short rows are filled up, since a table leaves out empty cells at the end."""
+    """Joins rows into chunks, with a line for each.
+
+    Short rows are filled up, since a table leaves out empty cells at the end.
+    """
     lines: list[bytes] = []
     first, size, width = 1, 0, 0
     for number, row in enumerate(rows, 1):

@@ -25,12 +25,12 @@ def _source(file: Path) -> Callable[[Path], Iterator[Chunk]] | None:
 
 
 def is_table_source(file: Path) -> bool:
-    """Whether the file is a workbook, a Parquet table or JSON, and so for the CSV reader alone."""
+    """Tells whether the file is a workbook, a Parquet table or JSON, and so for the CSV reader alone."""
     return _source(file) is not None
 
 
 def table_chunks(file: Path, advance: Advance | None = None) -> Iterator[Chunk]:
-    """A text file's own lines; for any other table its rows, with `;` between the cells."""
+    """Yields a text file's own lines; for any other table its rows, with `;` between the cells."""
     source = _source(file)
     if source is None:
         yield from read_chunks(file, advance)

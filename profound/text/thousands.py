@@ -42,10 +42,11 @@ class Evidence:
 
     @property
     def is_plain(self) -> bool:
-        """Whether there is one mark only, and it is shown to be the decimal mark."""
+        """Tells whether there is one mark only, and it is shown to be the decimal mark."""
         return len(self.decimal) == 1 and self.doubtful <= self.decimal and not self.grouping
 
     def meaning(self, mark: str, separator: str) -> Literal["decimals", "thousands", "unknown"]:
+        """Says what a doubtful mark means, in a file with this separator."""
         if mark in self.grouping:
             return "unknown" if mark in self.decimal else "thousands"
         if (self.decimal | self.doubtful) - {mark}:
@@ -59,7 +60,7 @@ FileEvidence = Callable[[], Evidence]
 
 
 def doubtful_marks(texts: pa.Array) -> ByteArray:
-    """The mark of each cell that is one to three digits, a mark and three digits; 0 for the others."""
+    """Gives the mark of each cell that is one to three digits, a mark and three digits; 0 for the others."""
     data, offsets = parts(texts)
     text, start, end = np.frombuffer(data + bytes(8), np.uint8), offsets[:-1], offsets[1:]
     start = start + ((text.take(start) == ord("-")) | (text.take(start) == ord("+")))
@@ -75,7 +76,7 @@ def doubtful_marks(texts: pa.Array) -> ByteArray:
 
 
 def evidence_of(texts: pa.Array) -> Evidence:
-    """What these cells show. Those that are no numbers show nothing."""
+    """Finds what these cells show about their marks. Those that are no numbers show nothing."""
     marks = doubtful_marks(texts)
     others = texts.filter(to_arrow(marks == 0))
     data, decimal, grouping = parts(others)[0], set(), set()
@@ -89,7 +90,7 @@ def evidence_of(texts: pa.Array) -> Evidence:
 
 
 def series_evidence(texts: pa.Array) -> Evidence:
-    """Like `evidence_of`, for all the values of one series."""
+    """Finds what all the values of one series show about their marks, jumps included."""
     kinds = matching(texts, WHOLE), doubtful_marks(texts) > 0
     whole, doubtful = (np.abs(to_floats(texts.filter(to_arrow(kind)))) for kind in kinds)
     return replace(evidence_of(texts), jumps=bool(whole.max(initial=0) > JUMP * doubtful.min(initial=np.inf)))

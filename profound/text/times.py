@@ -44,7 +44,10 @@ _EPOCH_DAY = date(1970, 1, 1).toordinal()
 
 
 def seconds_of(year: int, month: int, day: int, hour: int = 0, minute: int = 0, second: int = 0) -> int:
-    """`NO_TIME` if there is no such time. Hour 24 is midnight of the next day."""
+    """Gives a date and time as seconds since 1970.
+
+    `NO_TIME` if there is no such time. Hour 24 is midnight of the next day.
+    """
     clock = hour * HOUR + minute * 60 + second
     if not (1000 <= year < 9000 and hour >= 0 and 0 <= minute < 60 and 0 <= second < 60 and clock <= DAY):
         return NO_TIME
@@ -56,7 +59,10 @@ def seconds_of(year: int, month: int, day: int, hour: int = 0, minute: int = 0, 
 
 @lru_cache(maxsize=2**17)
 def parse_time(text: str) -> tuple[int, int]:
-    """Seconds as the text's clock shows them, or `NO_TIME`; and its offset from UTC, or `NO_ZONE`."""
+    """Reads a time in any known spelling.
+
+    Gives the seconds as the text's clock shows them, or `NO_TIME`; and its offset from UTC, or `NO_ZONE`.
+    """
     match = next(filter(None, (spelling.fullmatch(text) for spelling in _SPELLINGS)), None)
     if match is None and (numeric := with_month_number(text)):
         match = _SPELLINGS[0].fullmatch(numeric)
@@ -102,7 +108,7 @@ def _bare_number_time(text: str) -> int:
 
 @lru_cache(maxsize=256)
 def parse_zone(text: str) -> int | None:
-    """A fixed offset from UTC in seconds; None if the text names none."""
+    """Reads a fixed offset from UTC in seconds; None if the text names none."""
     spelling = r"(ETC/)?([A-Z]*)(?:([+-]?)([0-9]{1,2})(?::?([0-5][0-9]))?H?)?"
     match = re.fullmatch(spelling, text.upper().replace(" ", ""))
     if not match or (match[2] not in _NAMED_ZONES and (match[2] or not match[4])):
@@ -114,6 +120,7 @@ def parse_zone(text: str) -> int | None:
 
 
 def zone_text(offset: int) -> str:
+    """Spells an offset from UTC as `UTC`, `UTC+1` or `UTC+5:30`."""
     hours, minutes = divmod(abs(offset) // 60, 60)
     return f"UTC{'-' if offset < 0 else '+'}{hours}{f':{minutes:02}' if minutes else ''}" if offset else "UTC"
 
@@ -124,25 +131,28 @@ def iso_offset(offset: int) -> str:
 
 
 def looks_like_time(text: str) -> bool:
-    """False for a short bare number, which could be a value or a station's number."""
+    """Tells whether a text is a time.
+
+    False for a short bare number, which could be a value or a station's number.
+    """
     if match := _SLASHED.match(text):
         text = f"01.01.{match[3]}{text[match.end() :]}"
     return parse_time(text)[0] != NO_TIME
 
 
 def could_be_time(text: str) -> bool:
-    """Whether `FileTimes` reads it, in a column that is known to hold times."""
+    """Tells whether `FileTimes` reads a text, in a column that is known to hold times."""
     return looks_like_time(text) or _bare_number_time(text) != NO_TIME
 
 
 @dataclass(frozen=True)
 class FileTimes:
-    """Reads the cells of one file where a time is due. The whole file decides whether `03/04/2024`
-    is March or April."""
+    """The reader of times for one file. The whole file decides whether `03/04/2024` is March or April."""
 
     file: Path
 
     def parse(self, text: str) -> tuple[int, int]:
+        """Reads one time as `parse_time` does, and also dates with slashes and bare numbers."""
         if match := _SLASHED.match(text):
             day, month = (match[1], match[2]) if self._day_first else (match[2], match[1])
             text = f"{day}.{month}.{match[3]}{text[match.end() :]}"
@@ -150,6 +160,7 @@ class FileTimes:
         return (_bare_number_time(text) if seconds == NO_TIME else seconds), zone
 
     def column(self, texts: list[str]) -> tuple[IntArray, IntArray]:
+        """Reads many times: their seconds and their offsets from UTC."""
         seconds, zones = parse_times(texts)
         for index in np.flatnonzero(seconds == NO_TIME).tolist():
             if texts[index][:1].isdigit():
@@ -184,6 +195,6 @@ def _may_start_with_year(dates: set[tuple[int, ...]], day_first: bool) -> bool:
 
 
 def time_texts(times: IntArray, spell: Callable[[int], str]) -> list[str]:
-    """Each distinct time is spelt once."""
+    """Spells a column of times. Each distinct time is spelt once."""
     distinct, which = np.unique(times, return_inverse=True)
     return list(np.array([spell(time) for time in distinct.tolist()], dtype=object)[which])

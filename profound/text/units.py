@@ -1,4 +1,4 @@
-"""Units of discharge and water level, and the factors between them."""
+"""Knows the units of discharge and water level, and the factors between them."""
 
 import re
 import unicodedata
@@ -27,7 +27,7 @@ _PARAMETERS = {
 
 
 def usual_unit(text: str) -> str:
-    """One spelling for each unit that we know; other units as they are; empty if none is stated."""
+    """Gives one spelling for each unit that we know; other units as they are; empty if none is stated."""
     normal = unicodedata.normalize("NFKC", text).replace("\u2212", "-")
     key = re.sub(r"^(in|en) |[\s^*\[\]]", "", normal).lower()
     key = _SAME.get(key, key)
@@ -35,17 +35,17 @@ def usual_unit(text: str) -> str:
 
 
 def measures(unit: str) -> str:
-    """`Q` or `W` for a known unit, else empty."""
+    """Says what a unit measures: `Q` or `W` for a known unit, else empty."""
     return next((quantity for quantity, sizes in _SIZES.items() if unit in sizes), "")
 
 
 def has_other_unit(text: str) -> bool:
-    """Whether the text holds a unit of something else, such as temperature or conductivity."""
+    """Tells whether the text holds a unit of something else, such as temperature or conductivity."""
     return bool(_OTHER_UNIT.search(text))
 
 
 def quantity_of(unit: str, parameter: str = "") -> str:
-    """For formats that state no quantity: `Q`, `W`, the parameter if it is neither, or empty."""
+    """Infers a quantity that a format does not state: `Q`, `W`, the parameter if it is neither, or empty."""
     if measures(unit) == "Q":
         return "Q"
     if _OTHER_PARAMETER.fullmatch(parameter):
@@ -56,7 +56,7 @@ def quantity_of(unit: str, parameter: str = "") -> str:
 
 
 def factor(source: str, target: str) -> float | None:
-    """What turns `source` into `target`; 1 if either is not stated; None if nothing does."""
+    """Gives the factor that turns `source` into `target`; 1 if either is not stated; None if nothing does."""
     if not source or not target or source.casefold() == target.casefold():
         return 1.0
     sizes = _SIZES.get(measures(source), {})
@@ -64,4 +64,5 @@ def factor(source: str, target: str) -> float | None:
 
 
 def shown_unit(unit: str) -> str:
+    """Spells a unit for people to read, as in `m³/s`."""
     return unit.replace("m3/s", "m³/s")

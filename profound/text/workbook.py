@@ -14,6 +14,7 @@ from profound.text.table_text import cell_text, row_chunks
 
 
 def workbook_chunks(file: Path) -> Iterator[Chunk]:
+    """Reads a workbook as chunks of lines, and refuses one with several filled sheets."""
     return row_chunks(file, _rows(file))
 
 

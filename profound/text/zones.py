@@ -1,4 +1,4 @@
-"""Time zones by name, with or without summer time."""
+"""Finds time zones by name, with or without summer time."""
 
 from datetime import datetime, timedelta
 from functools import cache
@@ -12,7 +12,9 @@ _CENTRAL_EUROPE = ("mezmesz", "meszmez", "cetcest", "cestcet")
 
 
 class Zone(NamedTuple):
-    """Either a fixed `offset` from UTC in seconds, or the key of a `local` zone that has summer time."""
+    """A time zone: either a fixed `offset` from UTC in seconds, or the key of a `local` zone that has summer
+    time.
+    """
 
     offset: int | None = None
     local: str = ""
@@ -24,7 +26,10 @@ def _keys() -> dict[str, str]:
 
 
 def named_zone(text: str) -> Zone | None:
-    """`UTC+1`, `MEZ` (UTC+1 all year), `MEZ/MESZ` or `Europe/Berlin`. None if the text names no zone."""
+    """Reads a zone's name: `UTC+1`, `MEZ` (UTC+1 all year), `MEZ/MESZ` or `Europe/Berlin`.
+
+    Gives None if the text names no zone.
+    """
     if (offset := parse_zone(text)) is not None:
         return Zone(offset)
     if plain(text) in _CENTRAL_EUROPE:
@@ -34,10 +39,14 @@ def named_zone(text: str) -> Zone | None:
 
 
 def offset_at(key: str, wall_clock: datetime, *, second_time: bool = False) -> int:
-    """Seconds ahead of UTC. Of an hour that the clocks show twice, the first unless `second_time`."""
+    """Gives the seconds by which a zone's clock is ahead of UTC at a time.
+
+    Of an hour that the clocks show twice, the first counts unless `second_time`.
+    """
     offset = wall_clock.replace(tzinfo=ZoneInfo(key), fold=second_time).utcoffset()
     return (offset or timedelta()) // timedelta(seconds=1)
 
 
 def standard_offset(key: str, year: int) -> int:
+    """Gives the seconds by which a zone's winter time is ahead of UTC in a year."""
     return min(offset_at(key, datetime(year, month, 15)) for month in (1, 7))

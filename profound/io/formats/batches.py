@@ -1,4 +1,4 @@
-"""The one shape in which every reader hands over what it finds."""
+"""Defines batches, the one shape in which every reader hands over what it finds."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -69,6 +69,7 @@ class Batch:
     value: FloatArray
 
     def take(self, index: IntArray) -> "Batch":
+        """Gives a batch of the pieces with these numbers."""
         time, value = take_runs(self.pieces["length"], index, self.time, self.value)
         return replace(self, pieces=self.pieces.take(index), time=time, value=value)
 
@@ -77,15 +78,19 @@ class BatchSource(Protocol):
     """A batch, or what stands for one whose rows are still on disk. `take` gives those of some pieces."""
 
     @property
-    def labels(self) -> Sequence[Label]: ...
+    def labels(self) -> Sequence[Label]:
+        """Gives the labels that the pieces refer to."""
 
     @property
-    def pieces(self) -> Pieces: ...
+    def pieces(self) -> Pieces:
+        """Gives the table of pieces, without their rows."""
 
-    def take(self, index: IntArray) -> Batch: ...
+    def take(self, index: IntArray) -> Batch:
+        """Gives a batch of the pieces with these numbers, with their rows."""
 
 
 def in_memory(source: BatchSource) -> Batch:
+    """Gives all pieces of a source as a batch, with their rows in memory."""
     return source.take(np.arange(len(source.pieces)))
 
 
@@ -118,7 +123,10 @@ def make_batch(
     comments: Sequence[str] = ("",),
     **columns: object,
 ) -> Batch:
-    """`columns` are the fields of `PIECE`; by default each piece has its own label and no issue time."""
+    """Builds a batch from its rows and the columns of its pieces.
+
+    `columns` are the fields of `PIECE`; by default each piece has its own label and no issue time.
+    """
     pieces = np.zeros(np.size(np.asarray(columns["length"])), PIECE)
     for name, values in {"label": np.arange(len(pieces)), "issue": NO_TIME, **columns}.items():
         pieces[name] = values
@@ -139,6 +147,7 @@ def _copied(*parts: Pieces) -> Pieces:
 
 
 def merge(batches: Sequence[Batch]) -> Batch:
+    """Joins batches into one, in which each label and each comment stands once."""
     if not batches:
         return make_batch([], np.empty(0, np.int64), np.empty(0), length=[])
     labels, label_maps = _joined(batch.labels for batch in batches)
@@ -155,7 +164,7 @@ def merge(batches: Sequence[Batch]) -> Batch:
 
 
 def by_label(batch: Batch) -> Iterator[Batch]:
-    """A batch for each label, in the order of `labels`."""
+    """Yields a batch for each label, in the order of `labels`."""
     ordered = batch.take(np.argsort(batch.pieces["label"], kind="stable"))
     bounds = np.append(run_starts(ordered.pieces["label"]), len(ordered.pieces))
     rows = np.append(0, np.cumsum(ordered.pieces["length"]))[bounds]

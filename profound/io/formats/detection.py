@@ -21,6 +21,7 @@ _LILA_KEY = re.compile(r'(?im)^[ "]*(datenart|datenursprung|zeitintervall)[ "]*[
 
 
 def detect_format(file: Path, folder: Path) -> Format | None:
+    """Gives the format that a file seems to have, or None. `folder` may hold the user's GMD layout."""
     if is_table_source(file):
         return "CSV"
     if is_netcdf(file):
@@ -58,6 +59,7 @@ def detect_format(file: Path, folder: Path) -> Format | None:
 
 
 def format_of(file: Path, folder: Path) -> Format:
+    """Gives a file's format, and refuses a file whose format cannot be told."""
     if form := detect_format(file, folder):
         return form
     start = next(read_chunks(file), None) if b"\0" not in next(read_blocks(file)) else None

@@ -1,4 +1,4 @@
-"""The decimal that a number of single precision stands for."""
+"""Finds the decimal that a number of single precision stands for."""
 
 import math
 
@@ -22,11 +22,12 @@ _COARSE = np.array([_coarse_scale(bits - 127) for bits in range(256)] * 2)
 
 
 def as_double(values: AnyArray) -> FloatArray:
+    """Gives values in double precision: float32 as its shortest decimals, and others as they are."""
     return shortest(values) if values.dtype == np.float32 else values
 
 
 def shortest(stored: AnyArray) -> FloatArray:
-    """Each float32 as the shortest decimal that gives it. Merely widened, 2.3 would stay under 2.3."""
+    """Gives each float32 as the shortest decimal that gives it. Merely widened, 2.3 would stay under 2.3."""
     flat, found = np.asarray(stored, np.float32).ravel(), np.empty(stored.size)
     with np.errstate(all="ignore"):
         for start in range(0, len(flat), _IN_CACHE):

@@ -24,7 +24,10 @@ _READERS: dict[Format, str] = {
 
 
 def read_file(file: Path, form: Format, reading: Reading) -> Iterator[Batch]:
-    """Where the file is refused and looks like another format, the message says which."""
+    """Reads a file of a stated format, batch by batch.
+
+    Where the file is refused and looks like another format, the message says which.
+    """
     read: Callable[[Path, Reading], Iterator[Batch]] = resolve_name(_READERS[form])
     empty, rows = True, Counter[tuple[object, ...]]()
     try:

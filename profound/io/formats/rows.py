@@ -1,4 +1,4 @@
-"""What the formats share: rows of times and values, and the parts of a label."""
+"""Holds what the formats share: rows of times and values, and the parts of a label."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
@@ -14,6 +14,7 @@ _ROWS_AT_ONCE = 50_000
 
 
 def exact_time(seconds: int) -> str:
+    """Spells a time as `DD.MM.YYYY hh:mm`, with its seconds if it has any."""
     return time_text(seconds) + (f":{seconds % 60:02}" if seconds % 60 else "")
 
 
@@ -24,7 +25,7 @@ def value_rows(
     between: str = ";",
     end: str = ";",
 ) -> Iterator[str]:
-    """A line per time, for series that share their times."""
+    """Yields a line per time, for series that share their times."""
     for start in range(0, len(series[0].time), _ROWS_AT_ONCE):
         rows = slice(start, start + _ROWS_AT_ONCE)
         columns = [
@@ -41,13 +42,15 @@ def even_times(runs: Sequence[tuple[int, int, int]]) -> IntArray:
 
 
 def interval_of(series: Hydrograph) -> int:
+    """Gives the longest step, in seconds, that all times of a series fit; 0 for a single time."""
     return int(np.gcd.reduce(series.time - series.time[0]))
 
 
 def parameter_of(label: Label) -> str:
+    """Gives a series' parameter, or else its quantity."""
     return label.parameter or label.quantity
 
 
 def stated(traits: Mapping[str, str]) -> tuple[tuple[str, str], ...]:
-    """A label's traits, without those that the file leaves out."""
+    """Gives a label's traits, without those that the file leaves out."""
     return tuple((key, value) for key, value in traits.items() if value)

@@ -39,11 +39,13 @@ class _Table:
     texts: list[str] = field(default_factory=list)
 
     def add(self, place: Place, time: int, values: list[str]) -> None:
+        """Adds one row."""
         self.places.append(place)
         self.times.append(time)
         self.texts += values
 
     def flush(self) -> Batch:
+        """Gives the rows so far as a batch, and forgets them."""
         width = len(self.labels)
         value = to_numbers(strings(self.texts), lambda index: self.places[index // width])
         batch = make_batch(
@@ -60,6 +62,7 @@ class _Table:
 
 
 def read_wsv(file: Path, reading: Reading) -> Iterator[Batch]:
+    """Reads a WAVOS list or a PEGELONLINE daily file, as its first line shows."""
     open_line: list[int] = []
 
     def lines() -> Iterator[Place]:
@@ -170,7 +173,7 @@ def _list_time(seconds: int) -> str:
 
 
 def wsv_lines(series: Iterable[Hydrograph]) -> Iterator[str]:
-    """A WAVOS list for each forecast, and PEGELONLINE days for measurements."""
+    """Yields the lines of a WAVOS list for each forecast, and PEGELONLINE days for measurements."""
     for one in series:
         if one.issue == NO_TIME:
             yield from _wsv_days(one)

@@ -48,6 +48,7 @@ class _Block:
 
 
 def read_zrxp(file: Path, reading: Reading) -> Iterator[Batch]:
+    """Reads a ZRXP file."""
     times, current = FileTimes(file), _Block()
     for cells in look_ahead(partial(split_cells, separator=BLANKS), read_chunks(file, reading.advance)):
         codes, texts = cells.distinct(cells.column(np.arange(len(cells.first)), 0))
@@ -192,6 +193,7 @@ def _compact(seconds: int) -> str:
 
 
 def zrxp_lines(series: Iterable[Hydrograph]) -> Iterator[str]:
+    """Yields the lines of a ZRXP file, with a block for each hydrograph."""
     for one in series:
         label, is_forecast = one.label, one.issue != NO_TIME
         zone = "" if label.zone is None else zone_text(label.zone)

@@ -31,11 +31,13 @@ _DIGITS_FIRST = tuple("0123456789")
 
 @dataclass(frozen=True)
 class TableLayout:
-    """`columns` maps roles to column numbers, and `traits` maps column numbers to what they tell apart.
+    """The shape of a table: where its rows start, and what each column holds.
+
+    `columns` maps roles to column numbers, and `traits` maps column numbers to what they tell apart.
 
     `values` has a label for each column of values, which the rows' own entries complete. A table with a row
-    per forecast has `leads` (seconds, by column; empty with no header) and one label, for column -1.
-    `issue` is an issue time that is stated once for all rows. `around` are the lines that are no rows.
+    per forecast has `leads` (seconds, by column; empty with no header) and one label, for column -1. `issue`
+    is an issue time that is stated once for all rows. `around` are the lines that are no rows.
     """
 
     separator: str
@@ -52,27 +54,35 @@ class TableLayout:
 
     @property
     def is_forecast(self) -> bool:
+        """Tells whether the table has issue times, in a column or stated once."""
         return "issue" in self.columns or self.issue != NO_TIME
 
     @property
     def has_row_per_forecast(self) -> bool:
+        """Tells whether each row holds a whole forecast, with a column for each lead."""
         return "issue" in self.columns and not {"time", "lead"} & self.columns.keys()
 
     @property
     def first_time_column(self) -> int:
+        """Gives the column of valid times, or else that of issue times, or else the first."""
         return self.columns.get("time", self.columns.get("issue", 0))
 
     @property
     def has_gauge_column(self) -> bool:
+        """Tells whether a column names each row's gauge."""
         return bool({"gauge", "code", "site"} & self.columns.keys())
 
 
 def cells_of(line: str, separator: str) -> list[str]:
+    """Splits one line into its cells, at a separator or at blanks."""
     return line.split() if separator == BLANKS else split_line(line, separator)
 
 
 def with_series(table: TableLayout, units: Mapping[int, str], chunk: Chunk) -> TableLayout:
-    """`units` are those of a line under the header."""
+    """Completes a layout with its columns of values and their labels.
+
+    `units` are those of a line under the header.
+    """
     words = {n: heading_of(cell).word for n, cell in enumerate(table.header) if cell}
     free = [n for n in words if n not in table.columns.values() and not REMARK.fullmatch(words[n])]
     if table.has_row_per_forecast:

@@ -39,6 +39,7 @@ _BLANK_HEADING = re.compile(r"[^\s\[(]+(?:\s*[\[(][^\])]{0,40}[\])])?")
 
 
 def find_table(chunk: Chunk, reading: Reading) -> TableLayout:
+    """Finds a table's layout in the first chunk of its file, or refuses the file."""
     lines = [line.decode() for line in chunk.data.split(b"\n", _TITLE_LINES)[:-1]]
     filled = [(i, line) for i, line in enumerate(lines) if line.strip(' \t;,"') and not RULE.fullmatch(line)]
     table, units = _after_mark(filled), dict[int, str]()
@@ -52,6 +53,7 @@ def find_table(chunk: Chunk, reading: Reading) -> TableLayout:
 
 
 def has_rows(lines: list[str]) -> bool:
+    """Tells whether any of the lines looks like a row with a time and a value."""
     return any(map(_separator_of_row, lines))
 
 

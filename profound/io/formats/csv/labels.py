@@ -21,7 +21,10 @@ _LABEL_COLUMNS = ("gauge", "code", "site", "unit", "quantity", "member", "parame
 def row_labels(
     cells: Cells, rows: IntArray, table: TableLayout, zone: IntArray, reading: Reading
 ) -> tuple[IntArray, list[Label]]:
-    """Which kind each row is of, and the labels: those of all kinds for one column of values after another."""
+    """Gives which kind of series each row is of, and the labels.
+
+    These are the labels of all kinds for one column of values after another.
+    """
     numbers = [*(table.columns[role] for role in _LABEL_COLUMNS if role in table.columns), *table.traits]
     found = {number: cells.distinct_in(rows, number) for number in numbers}
     keys = [zone, *(codes for codes, _ in found.values())]

@@ -26,7 +26,10 @@ def _is_row(start: re.Match[str]) -> bool:
 
 
 def read_numbered(file: Path) -> tuple[IntArray, list[str], FloatArray] | None:
-    """The position, spelling and value of each step that has a value, in order. None for another kind of file."""
+    """Reads a numbered series: the position, spelling and value of each step that has a value, in order.
+
+    Gives None for another kind of file.
+    """
     lines = (
         Place(file, number, text)
         for chunk in read_chunks(file)

@@ -29,6 +29,7 @@ _LONGEST_LEAD_HOURS = 1e6
 
 
 def read_csv(file: Path, reading: Reading) -> Iterator[Batch]:
+    """Reads a table: a CSV file, a workbook, Parquet or JSON."""
     chunks = table_chunks(file, reading.advance)
     first = next(chunks, None)
     if first is None or not first.data.strip():
@@ -195,7 +196,10 @@ def _wide_forecasts(
 
 
 def csv_lines(series: Iterable[Hydrograph], labels: Sequence[Label]) -> Iterator[str]:
-    """The long shape. Further columns appear only where a series needs them."""
+    """Yields the lines of a CSV file in the long shape.
+
+    Further columns appear only where a series needs them.
+    """
     extras = {"Einheit": "unit", "Datenart": "quantity", "Parameter": "parameter", "Member": "member"}
     extras = {head: name for head, name in extras.items() if any(getattr(label, name) for label in labels)}
     if len({label.quantity for label in labels}) < 2:

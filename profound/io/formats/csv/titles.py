@@ -19,7 +19,7 @@ _LONGEST_TITLE = 300
 
 
 def title_of(line: str) -> tuple[str, tuple[str, ...]]:
-    """The meaning of a line such as `Einheit: cm` or `#station_name;Aubach`, and its entries."""
+    """Gives the meaning of a line such as `Einheit: cm` or `#station_name;Aubach`, and its entries."""
     match = _KEY.fullmatch(line.strip())
     key = TITLE_KEYS.get(plain(match[1]), "") if match else ""
     if not match or not key or key in _UNUSED:
@@ -29,6 +29,7 @@ def title_of(line: str) -> tuple[str, tuple[str, ...]]:
 
 
 def read_titles(lines: Iterable[str]) -> Titles:
+    """Reads what the title lines state. A line with a key wins over one in prose."""
     keyed: dict[str, tuple[str, ...]] = {}
     prose: dict[str, tuple[str, ...]] = {}
     for line in lines:
@@ -64,7 +65,10 @@ def _meaning(text: str, meanings: Mapping[str, str]) -> str:
 
 
 def stated_label(titles: Titles, column: int, width: int) -> Label:
-    """What the titles say of one column. A title as wide as the table has an entry for each."""
+    """Gives the label that the titles state for one column.
+
+    A title as wide as the table has an entry for each.
+    """
     said = {
         key: entries[column - 1] if column and len(entries) == width - 1 else next(filter(None, entries))
         for key, entries in titles.items()
@@ -92,7 +96,7 @@ def stated_label(titles: Titles, column: int, width: int) -> Label:
 
 
 def footer(data: bytes) -> list[str]:
-    """The lines under a rule that closes the table."""
+    """Gives the lines under a rule that closes the table."""
     lines = data[-2000:].decode(errors="ignore").split("\n")[1:]
     for number in reversed(range(len(lines))):
         if RULE.fullmatch(lines[number]):

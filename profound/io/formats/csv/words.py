@@ -1,4 +1,4 @@
-"""What the headings of a table mean, by the vocabulary in `csv_words.toml`."""
+"""Says what the headings of a table mean, by the vocabulary in `csv_words.toml`."""
 
 import re
 import tomllib
@@ -37,7 +37,10 @@ _LONGEST_HEADING = 200
 
 
 class Heading(NamedTuple):
-    """`word` is the plain form of `name`; `note` is the unit or zone that follows it."""
+    """A column's heading, taken apart.
+
+    `word` is the plain form of `name`; `note` is the unit or zone that follows it.
+    """
 
     name: str
     word: str
@@ -45,6 +48,7 @@ class Heading(NamedTuple):
 
 
 def heading_of(cell: str) -> Heading:
+    """Takes a heading apart into its name and the unit or zone after it."""
     return _heading(cell) if len(cell) < _LONGEST_HEADING else Heading(cell, "", "")
 
 
@@ -61,13 +65,13 @@ def _heading(cell: str) -> Heading:
 
 
 def zone_in(text: str) -> Zone | None:
-    """The zone that a text such as `MEZ (UTC+1)` names, if it names just one."""
+    """Gives the zone that a text such as `MEZ (UTC+1)` names, if it names just one."""
     zones = {named_zone(word) for word in _ZONE_WORD.findall(text)} - {None}
     return zones.pop() if len(zones) == 1 else None
 
 
 def roles_of(cells: list[str]) -> list[str]:
-    """What each column means; empty where its heading does not say."""
+    """Says what each column means; empty where its heading does not say."""
     words = [heading_of(cell).word for cell in cells]
     roles = [_COLUMNS.get(word, "") for word in words]
     for number, pair in enumerate(pairwise(words), 1):

@@ -1,4 +1,4 @@
-"""The GMD layout: ours, or the user's `gmd-layout.toml`."""
+"""Loads the GMD layout: ours, or the user's `gmd-layout.toml`."""
 
 import tomllib
 from dataclasses import dataclass
@@ -21,7 +21,10 @@ _DEFAULT = tomllib.loads(DEFAULT_LAYOUT.read_text(encoding="utf-8"))
 
 @dataclass(frozen=True)
 class Layout:
-    """`fields` gives each field's card, counted from 0, and its columns as a slice."""
+    """The places of the header fields and values on the cards (lines) of a GMD file.
+
+    `fields` gives each field's card, counted from 0, and its columns as a slice.
+    """
 
     fields: dict[str, tuple[int, slice]]
     cards: int
@@ -34,7 +37,10 @@ class Layout:
 
 
 def load_layout(folder: Path) -> Layout:
-    """An entry that the user's file leaves out keeps its default. `columns = []` drops `minute`."""
+    """Loads the layout in `folder`, or else the default.
+
+    An entry that the user's file leaves out keeps its default. `columns = []` drops `minute`.
+    """
     file = resolve(folder, LAYOUT_FILE)
     if not file.is_file():
         return _layout(_DEFAULT)

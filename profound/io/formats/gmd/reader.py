@@ -1,4 +1,4 @@
-"""Reads GMD, as `gmd_layout.py` describes it."""
+"""Reads GMD, as `layout.py` describes it."""
 
 import re
 import unicodedata
@@ -45,6 +45,7 @@ class _Block:
 
 
 def read_gmd(file: Path, reading: Reading) -> Iterator[Batch]:
+    """Reads a GMD file. A refusal also says where the assumed layout is described."""
     layout = load_layout(reading.folder)
     try:
         blocks: list[_Block] = []
@@ -96,6 +97,7 @@ def _blocks(file: Path, layout: Layout, reading: Reading) -> Iterator[_Block]:
 
 
 def header_fields(head: list[Place], layout: Layout) -> dict[str, str]:
+    """Cuts the header cards of a block into the text of each field."""
     if len(head) < layout.cards:
         raise refusal(head[-1], "input.cut")
     cards = [unicodedata.normalize("NFC", place.text) for place in head]
@@ -103,7 +105,7 @@ def header_fields(head: list[Place], layout: Layout) -> dict[str, str]:
 
 
 def header_numbers(fields: dict[str, str], head: list[Place], layout: Layout) -> tuple[int, int, int]:
-    """The time of the first value, the step in seconds, and the number of values."""
+    """Reads the time of the first value, the step in seconds, and the number of values."""
 
     def fault(name: str) -> UserError:
         card, columns = layout.fields[name]

@@ -1,4 +1,4 @@
-"""Writes GMD, as `gmd_layout.py` describes it."""
+"""Writes GMD, as `layout.py` describes it."""
 
 from collections.abc import Iterator
 
@@ -31,7 +31,10 @@ def _value_text(text: str, width: int) -> str:
 def gmd_block(
     series: Hydrograph, layout: Layout, usual_step: int = HOUR, *, warns: bool = False
 ) -> Iterator[str]:
-    """Gaps are filled with missing values. A forecast starts one step after its issue time, or earlier."""
+    """Yields the cards of one hydrograph.
+
+    Gaps are filled with missing values. A forecast starts one step after its issue time, or earlier.
+    """
     label, time, is_forecast = series.label, series.time, series.issue != NO_TIME
     known = np.append(time, series.issue) if is_forecast else time
     step = int(np.gcd.reduce(known - known[0])) or usual_step

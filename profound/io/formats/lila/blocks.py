@@ -29,10 +29,11 @@ _ROW, _STATION, _KEY, _SKIP, _BAD_TIME, _EMPTY = range(6)
 
 @dataclass(frozen=True)
 class Part:
-    """What a chunk tells without its neighbours. Its block 0 is the end of an earlier chunk's block.
+    """One chunk of a LILA file, as far as it can be read without its neighbours.
 
-    Each block has a first line, a number of rows, and a header, which is one of the distinct
-    `texts`. `rows` and `time` have an entry per row, and `value` one per cell.
+    Its block 0 is the end of an earlier chunk's block. Each block has a first line, a number of rows, and a
+    header, which is one of the distinct `texts`. `rows` and `time` have an entry per row, and `value` one per
+    cell.
     """
 
     cells: Cells
@@ -56,6 +57,7 @@ class _Open:
 
 
 def read_lila(file: Path, reading: Reading) -> Iterator[Batch]:
+    """Reads a LILA file."""
     return dated(_batches(file, reading))
 
 
@@ -134,6 +136,7 @@ def split_chunk(
     times: FileTimes,
     numbers: Callable[[Cells, IntArray], FloatArray] = cell_numbers,
 ) -> Part:
+    """Splits a chunk into its blocks, times and values. `numbers` reads the cells that hold values."""
     cells = split_cells(chunk, separator)
     kind, time = _classify(cells, times)
     is_row = kind == _ROW
@@ -157,7 +160,10 @@ def split_chunk(
 def block_batch(
     part: Part, headers: list[Header], kind: IntArray, lines: IntArray, counts: IntArray
 ) -> Batch:
-    """`kind`, `lines` and `counts` give each block's header, first line and number of rows."""
+    """Gives the blocks of a chunk as a batch, with a piece for each column.
+
+    `kind`, `lines` and `counts` give each block's header, first line and number of rows.
+    """
     header_widths = np.array([len(header.labels) for header in headers], np.int64)
     widths = header_widths[kind]
     column, lengths = expand(np.zeros_like(widths), widths), np.repeat(counts, widths)
@@ -207,7 +213,7 @@ def _check_widths(part: Part, widths: IntArray, taken: FloatArray) -> None:
 
 
 def lila_block(series: Sequence[Hydrograph], step: int = 0) -> Iterator[str]:
-    """A block with a column for each series. They share their times."""
+    """Yields the lines of a block with a column for each series. They share their times."""
     step = step or interval_of(series[0])
     labels = [one.label for one in series]
     keys = {
@@ -232,7 +238,10 @@ def lila_block(series: Sequence[Hydrograph], step: int = 0) -> Iterator[str]:
 
 
 def lila_lines(series: Iterable[Hydrograph]) -> Iterator[str]:
-    """A forecast gets a row at its issue time, which is where profound.exe looks for it."""
+    """Yields the lines of a LILA file, with a block for each hydrograph.
+
+    A forecast gets a row at its issue time, which is where profound.exe looks for it.
+    """
     steps: dict[Label, int] = {}
     for one in series:
         if one.issue != NO_TIME and one.issue < one.time[0]:

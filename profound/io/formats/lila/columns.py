@@ -1,4 +1,4 @@
-"""Several columns of one station in a LILA block: staggered forecasts, or the members of one."""
+"""Tells apart the columns of one station in a LILA block: staggered forecasts, or the members of one."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -16,7 +16,10 @@ _NEVER = np.iinfo(np.int64).max
 
 
 def with_members(labels: Sequence[Label], runs: Sequence[object], comments: Sequence[str]) -> list[Label]:
-    """Columns with one label and run are named by their comments if these differ, and else numbered."""
+    """Gives the labels with member names for the columns of an ensemble.
+
+    Columns with one label and run are named by their comments if these differ, and else numbered.
+    """
     alike: dict[object, list[int]] = defaultdict(list)
     for column, (label, run) in enumerate(zip(labels, runs, strict=True)):
         if label.mark != UNDATED:
@@ -30,7 +33,10 @@ def with_members(labels: Sequence[Label], runs: Sequence[object], comments: Sequ
 
 
 def dated(batches: Iterable[Batch]) -> Iterator[Batch]:
-    """Undated columns wait for the end of their block, whose rows may run newest first."""
+    """Starts each undated forecast column at its first value, and passes the other columns on.
+
+    Undated columns wait for the end of their block, whose rows may run newest first.
+    """
     waiting: list[Batch] = []
     open_block = -1
     for batch in batches:

@@ -1,4 +1,4 @@
-"""The `key;value;` lines that open a LILA block."""
+"""Reads the `key;value;` lines that open a LILA block."""
 
 import re
 from collections import Counter
@@ -31,7 +31,7 @@ _KEYS = {*_LABEL_KEYS, _ISSUE, _COMMENT}
 
 @dataclass(frozen=True)
 class Header:
-    """For each column of a block: its label, issue time and comment."""
+    """The header of a block: the label, issue time and comment of each column."""
 
     labels: tuple[Label, ...]
     issues: tuple[int, ...]
@@ -52,6 +52,7 @@ def _entry(line: str, separator: str) -> tuple[str, tuple[str, ...]]:
 
 
 def parse_header(text: str, first_line: int, separator: str, times: FileTimes) -> Header:
+    """Reads the header of a block, which starts at `first_line` of its file."""
     lines = text.split("\n")
     try:
         return _header(lines, separator, times)

@@ -47,7 +47,11 @@ class _JoinedTimes(FileTimes):
 
 
 def read_joined(files: Sequence[Path], reading: Reading) -> Iterator[tuple[range, Batch | None]]:
-    """Groups of file numbers, in order, each with its batch, or with None if it must be read one by one."""
+    """Reads small LILA files in groups.
+
+    Yields the file numbers of each group, in order, with its batch, or with None if its files must be read
+    one by one.
+    """
     sizes, doubts = [_size(file) for file in files], 0
 
     def attempt(group: range) -> tuple[range, Batch | None]:
@@ -114,7 +118,7 @@ def _joined(files: Sequence[Path], first_number: int) -> Batch:
 
 
 def _blocks(part: Part, separator: str, times: FileTimes) -> Batch:
-    """Empty blocks, undated columns and summer time are handled with a view of one file."""
+    """Empty blocks, undated columns and summer time are left to the reader of single files."""
     used, kind = np.unique(part.header[1:], return_inverse=True)
     headers = [parse_header(part.texts[index], 1, separator, times) for index in used.tolist()]
     if not part.counts[1:].all() or any(x.mark or x.local_zone for header in headers for x in header.labels):

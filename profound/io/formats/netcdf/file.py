@@ -26,10 +26,12 @@ def _start(file: Path) -> bytes:
 
 
 def is_netcdf(file: Path) -> bool:
+    """Tells by its first bytes whether a file is NetCDF."""
     return _start(file) in (*_CLASSIC, _HDF5)
 
 
 def library() -> Any:
+    """Imports netCDF4, or tells the user which extra to install."""
     try:
         return import_module("netCDF4")
     except ImportError as error:
@@ -37,12 +39,13 @@ def library() -> Any:
 
 
 def attribute(holder: Dataset | Variable, name: str) -> str:
+    """Gives an attribute of a file or variable as text; empty if it is absent."""
     return str(holder.getncattr(name)).strip() if name in holder.ncattrs() else ""
 
 
 @contextmanager
 def opened(file: Path) -> Iterator[Dataset]:
-    """What the library raises while the file is open is reported as damage."""
+    """Opens a NetCDF file for reading. What the library raises meanwhile is reported as damage."""
     if not is_netcdf(file):
         raise refusal(file, "netcdf.other_file")
     netcdf, size = library(), file.stat().st_size
@@ -72,7 +75,7 @@ def opened(file: Path) -> Iterator[Dataset]:
 
 @contextmanager
 def created(file: Path) -> Iterator[Dataset]:
-    """A NetCDF-4 file, which replaces `file` only if all goes well."""
+    """Creates a NetCDF-4 file, which replaces `file` only if all goes well."""
     netcdf = library()
     with whole_file(file) as temporary:
         is_plain = (name := str(temporary.absolute())).isascii()

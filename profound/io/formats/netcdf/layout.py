@@ -35,9 +35,11 @@ class Layout:
 
     @property
     def axes(self) -> tuple[str, str, str, str]:
+        """Gives the dimensions of stations, members, issue times and steps, in this order."""
         return self.station_axis, self.member_axis, self.issue_axis, self.step_axis
 
     def size(self, axis: str) -> int:
+        """Gives the length of a dimension; 1 for an absent one."""
         return int(self.values.shape[self.values.dimensions.index(axis)]) if axis else 1
 
 
@@ -70,7 +72,10 @@ def _kind(variable: Variable) -> str:
 
 
 def layouts_in(file: Path, dataset: Dataset) -> list[Layout]:
-    """Variables that are no series at stations are passed over, unless the file has nothing else."""
+    """Finds the layout of each variable that holds series at stations.
+
+    Variables that are no series at stations are passed over, unless the file has nothing else.
+    """
     check_size(file, "variables", len(dataset.variables), limits.NETCDF_VARIABLES)
     variables = list(dataset.variables.values())
     helpers = {name for one in variables for key in _HELPERS for name in attribute(one, key).split()}
@@ -161,6 +166,7 @@ def _stray_axes(layout: Layout, kinds: dict[str, list[Variable]]) -> list[str]:
 
 
 def check_size(file: Path, name: str, size: int, limit: int) -> None:
+    """Refuses a file in which the thing called `name` is larger than its limit."""
     if size > limit:
         raise refusal(file, "netcdf.limit", name=name, size=size, limit=limit)
 

@@ -36,10 +36,12 @@ class _Times:
 
     @cached_property
     def repeats(self) -> bool:
+        """Tells whether an issue time occurs more than once."""
         return len(np.unique(self.issue)) < len(self.issue)
 
 
 def read_netcdf(file: Path, reading: Reading) -> Iterator[Batch]:
+    """Reads the series of a NetCDF file, passing over the stations that are not wanted."""
     with opened(file) as dataset:
         layouts = layouts_in(file, dataset)
         if all(_is_by_lead(x) or (x.issue is None and reading.role == "forecast") for x in layouts):

@@ -1,4 +1,4 @@
-"""The numbers, times and names that a NetCDF variable holds."""
+"""Reads the numbers, times and names that a NetCDF variable holds."""
 
 import re
 from datetime import datetime
@@ -60,13 +60,17 @@ def _unpacked(file: Path, variable: Variable, masked: AnyArray, *, as_decimal: b
 
 
 def needs_mask(variable: Variable) -> bool:
-    """If NaN is the only mark of a missing value, the library's mask tells nothing, and doubles the reading time."""
+    """Tells whether the library must mask a variable's missing values.
+
+    If NaN is the only mark of a missing value, the library's mask tells nothing, and doubles the reading
+    time.
+    """
     marks = {name: attribute(variable, name) for name in _MARKS if name in variable.ncattrs()}
     return marks != {"_FillValue": "nan"} or variable.dtype.kind != "f"
 
 
 def values_of(file: Path, variable: Variable, masked: AnyArray) -> AnyArray:
-    """A slice of the variable, unpacked, and NaN where it is missing. It may still need `as_double`."""
+    """Gives a slice of the variable, unpacked, and NaN where it is missing. It may still need `as_double`."""
     values = _unpacked(file, variable, masked, as_decimal=True)
     if (is_large := np.abs(values) >= 1e7).any():
         large = as_double(values[is_large])
@@ -78,7 +82,7 @@ def values_of(file: Path, variable: Variable, masked: AnyArray) -> AnyArray:
 
 
 def seconds_in(file: Path, variable: Variable, start: float = 0) -> IntArray:
-    """Durations in whole seconds, counted on from `start`."""
+    """Reads durations in whole seconds, counted on from `start`."""
     units = attribute(variable, "units")
     word = units.lower().partition(" ")[0]
     if not (size := _SECONDS.get(word) or _SECONDS.get(word.removesuffix("s"))):
@@ -91,7 +95,10 @@ def seconds_in(file: Path, variable: Variable, start: float = 0) -> IntArray:
 
 
 def times_in(file: Path, variable: Variable) -> tuple[IntArray, int | None]:
-    """The times in UTC, and the zone that their `units` state. By CF that is UTC unless they name another."""
+    """Reads the times in UTC, and the zone that their `units` state.
+
+    By CF that is UTC unless they name another.
+    """
     units, calendar = attribute(variable, "units"), attribute(variable, "calendar").lower() or "standard"
     if calendar not in _CALENDARS:
         raise refusal(file, "netcdf.calendar", name=variable.name, calendar=calendar)
@@ -109,7 +116,7 @@ def times_in(file: Path, variable: Variable) -> tuple[IntArray, int | None]:
 
 
 def texts_in(variable: Variable) -> list[str]:
-    """Names and ids, which files hold as characters, strings or numbers."""
+    """Reads names and ids, which files hold as characters, strings or numbers."""
     held = np.ma.getdata(variable[...])
     if held.dtype.kind == "S":
         rows = np.atleast_2d(held)

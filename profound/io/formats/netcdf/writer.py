@@ -29,6 +29,7 @@ _CHUNK_VALUES = 100_000
 
 
 def add_stations(dataset: Dataset, codes: Sequence[str], names: Sequence[str]) -> None:
+    """Adds the file's own attributes, and the dimension of stations with their ids and names."""
     dataset.setncatts({"Conventions": "CF-1.8", "source": SOURCE})
     dataset.createDimension("station", len(names))
     add_texts(dataset, "station_id", "station", codes, cf_role="timeseries_id")
@@ -36,12 +37,14 @@ def add_stations(dataset: Dataset, codes: Sequence[str], names: Sequence[str]) -
 
 
 def add_texts(dataset: Dataset, name: str, axis: str, texts: Sequence[str], **attributes: str) -> None:
+    """Adds a variable of texts along an existing dimension."""
     variable = dataset.createVariable(name, str, (axis,))
     variable.setncatts(attributes)
     variable[:] = np.array(texts, object)
 
 
 def add_axis(dataset: Dataset, name: str, items: np.typing.ArrayLike, **attributes: str) -> None:
+    """Adds a dimension, and a variable of the same name with its items."""
     items = np.asarray(items)
     dataset.createDimension(name, len(items))
     variable = dataset.createVariable(name, items.dtype, (name,))
@@ -50,7 +53,7 @@ def add_axis(dataset: Dataset, name: str, items: np.typing.ArrayLike, **attribut
 
 
 def add_times(dataset: Dataset, name: str, times: IntArray, zone: int | None) -> None:
-    """`times` are on the clock of `zone`."""
+    """Adds an axis of times. `times` are on the clock of `zone`."""
     offset = "" if zone is None else f" {iso_offset(zone)}"
     units, unknown = f"seconds since 1970-01-01 00:00:00{offset}", {"time_zone": UNKNOWN_ZONE}
     add_axis(dataset, name, times, standard_name=name, units=units, **(unknown if zone is None else {}))
@@ -59,13 +62,17 @@ def add_times(dataset: Dataset, name: str, times: IntArray, zone: int | None) ->
 def add_forecast_times(
     dataset: Dataset, file: Path, issues: IntArray, leads: IntArray, zone: int | None
 ) -> None:
+    """Adds the axes of issue times and leads, unless they would be too large to read back."""
     check_size(file, f"{ISSUE} x {LEAD}", len(issues) * len(leads), limits.NETCDF_TIMES)
     add_times(dataset, ISSUE, issues, zone)
     add_axis(dataset, LEAD, leads, standard_name=LEAD, units="seconds")
 
 
 def add_values(dataset: Dataset, name: str, axes: Sequence[str], **attributes: str) -> Variable:
-    """Chunks hold one series each, so that a station is written and read without touching the others."""
+    """Adds a compressed variable for values, still empty.
+
+    Chunks hold one series each, so that a station is written and read without touching the others.
+    """
     chunk, room = [], _CHUNK_VALUES
     for axis in reversed(axes):
         chunk.append(max(1, min(len(dataset.dimensions[axis]), room)) if axis in ("time", ISSUE, LEAD) else 1)
@@ -80,7 +87,10 @@ def add_values(dataset: Dataset, name: str, axes: Sequence[str], **attributes: s
 
 
 def write_netcdf(file: Path, series: Iterable[Hydrograph], zone: int | None) -> None:
-    """The axes hold the times of all series, so these wait in a temporary file until all are known."""
+    """Writes hydrographs to a NetCDF file, with all times in `zone`.
+
+    The axes hold the times of all series, so these wait in a temporary file until all are known.
+    """
     places: dict[Label, list[int]] = defaultdict(list)
     issues = leads = times = np.empty(0, np.int64)
     with created(file) as dataset, TemporaryFile() as waiting:

@@ -37,11 +37,15 @@ class Span:
 
     @property
     def count(self) -> int:
+        """Gives the number of values from the first time to the last."""
         return max(0, (self.last - self.first) // self.step + 1)
 
 
 def read_binary(file: Path, spans: Sequence[Span], has_events: bool) -> Iterator[Batch]:
-    """The values follow each other series by series. A series may also just be empty."""
+    """Reads the values of series with no events from the `.bin` file beside `file`.
+
+    The values follow each other series by series. A series may also just be empty.
+    """
     twin = resolve(file.parent, f"./{bare_name(file)}.bin")
     if twin == file or not twin.is_file():
         if spans and not has_events:
@@ -64,7 +68,7 @@ def read_binary(file: Path, spans: Sequence[Span], has_events: bool) -> Iterator
 
 
 def _counted(span: Span) -> Span:
-    """Hours run on evenly through a clock change, so they are counted in standard time. Days follow the clock."""
+    """Hours run on evenly through a clock change, so they count in standard time. Days follow the clock."""
     key = span.label.local_zone
     if not key:
         return replace(span, label=span.label._replace(is_counted=True))

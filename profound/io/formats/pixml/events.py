@@ -25,7 +25,10 @@ _BETWEEN = '" time="'
 
 @dataclass
 class Events:
-    """`singles` have a time, a value and a line; `runs` a first index, a length, a first line and a text."""
+    """The events that the parser has met since the last batch.
+
+    `singles` have a time, a value and a line; `runs` a first index, a length, a first line and a text.
+    """
 
     singles: list[tuple[str, str, int]] = field(default_factory=list)
     runs: list[tuple[int, int, int, bytes]] = field(default_factory=list)
@@ -35,12 +38,13 @@ class Events:
         return len(self.singles) + self.in_runs
 
     def widen_last(self, run: bytes) -> None:
-        """Replace the last event by the run that it opens."""
+        """Replaces the last event by the run that it opens."""
         line, length = self.singles.pop()[2], run.count(b"<")
         self.runs.append((len(self), length, line, run))
         self.in_runs += length
 
     def line(self, index: int) -> int:
+        """Gives the line of the file on which an event stands."""
         earlier = 0
         for first, length, line, run in self.runs:
             if index < first:
@@ -51,7 +55,7 @@ class Events:
         return self.singles[index - earlier][2]
 
     def columns(self) -> tuple[IntArray, list[str], pa.Array]:
-        """For each event which of the distinct times it has; those times; and each event's value."""
+        """Gives for each event which of the distinct times it has; those times; and each event's value."""
         times, values = strings([e[0] for e in self.singles]), strings([e[1] for e in self.singles])
         if self.runs:
             run_times, run_values = _plain_columns(b"".join(run[3] for run in self.runs))

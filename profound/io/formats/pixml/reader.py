@@ -90,12 +90,16 @@ class _Handler:
     labels: dict[tuple[object, ...], Label] = field(default_factory=dict)
 
     def parse(self, data: bytes) -> None:
+        """Hands bytes to the parser, and counts them."""
         self.size += len(data)
         self.parser.Parse(data, False)
 
     def feed(self, block: bytes) -> None:
-        """The parser shows whether a plain run starts with an event, and is not in a comment, say.
-        If so, it gets only the line ends of the rest."""
+        """Parses a block of the file, taking runs of plain events at once.
+
+        The parser shows whether a plain run starts with an event, and is not in a comment, say. If so, it
+        gets only the line ends of the rest.
+        """
         done = 0
         for run in PLAIN_RUN.finditer(block):
             start = self.size + run.start() - done
@@ -108,9 +112,11 @@ class _Handler:
         self.parse(block[done:])
 
     def fault(self, key: str, line: int = 0, **fields: object) -> UserError:
+        """Gives the error for a line, by default the one that the parser is at."""
         return refusal(Place(self.file, line or self.parser.CurrentLineNumber), key, **fields)
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
+        """Notes the start of an element."""
         self.depth += 1
         if name in _EVENT and self.series:
             get = attributes.get
@@ -137,6 +143,7 @@ class _Handler:
             self.parser.CharacterDataHandler = self.text.append
 
     def end(self, name: str) -> None:
+        """Notes the end of an element, and keeps its text if that is needed."""
         self.depth -= 1
         if name in _EVENT or (tag := name.removeprefix(f"{NAMESPACE} ")) not in _TEXTS:
             return
@@ -151,13 +158,17 @@ class _Handler:
             texts[tag] = f"{texts[tag]}/{text}"[:1000] if tag in texts else text
 
     def label(self, series: _Series) -> Label:
-        """The forecasts of one series differ in their dates only."""
+        """Gives a series' label, built once for all its forecasts.
+
+        The forecasts of one series differ in their dates only.
+        """
         key = series.issue == NO_TIME, self.zone, *(x for x in series.texts.items() if x[0] not in _DATES)
         if key not in self.labels:
             self.labels[key] = self.new_label(series)
         return self.labels[key]
 
     def new_label(self, series: _Series) -> Label:
+        """Builds a series' label from its header."""
         get = series.texts.get
         name = get("stationName") or get("locationId")
         if not name:
@@ -182,7 +193,7 @@ class _Handler:
         )
 
     def note_spans(self, done: list[_Series], lengths: list[int]) -> None:
-        """Remember the series whose values may be in a `.bin` file."""
+        """Remembers the series whose values may be in a `.bin` file."""
         for record, (series, length) in enumerate(zip(done, lengths, strict=True), self.records):
             if length:
                 self.has_events = series.has_events = True
@@ -194,13 +205,17 @@ class _Handler:
                 self.spans.append(Span(self.label(series), *times, self.missing(series), record, series.line))
 
     def missing(self, series: _Series) -> float:
+        """Gives the number that marks a missing value in a series."""
         text = series.texts.get("missVal") or "NaN"
         if (number := number_in(text)) is None:
             raise self.fault("input.number", series.line, found=text)
         return number
 
     def flush(self, *, final: bool) -> Batch:
-        """The last series stays open, since its header or its events may go on."""
+        """Gives the events so far as a batch.
+
+        The last series stays open, since its header or its events may go on.
+        """
         last = self.series[-1:] if not final else []
         done = self.series if final or last[0].start < len(self.events) else self.series[:-1]
         events = self.events
@@ -230,6 +245,7 @@ class _Handler:
 
 
 def read_pixml(file: Path, reading: Reading) -> Iterator[Batch]:
+    """Reads a PI-XML file, and the `.bin` file beside it if that holds values."""
     parser = expat.ParserCreate("utf-8", " ")
     handler = _Handler(file, parser)
 

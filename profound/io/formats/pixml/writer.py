@@ -19,7 +19,10 @@ def _date_and_time(seconds: int) -> str:
 
 
 def pixml_lines(series: Iterable[Hydrograph], zone: int | None) -> Iterator[str]:
-    """The file has one time zone, to which every series that states another is moved."""
+    """Yields the lines of a PI-XML file.
+
+    The file has one time zone, to which every series that states another is moved.
+    """
     yield from ['<?xml version="1.0" encoding="UTF-8"?>', f'<TimeSeries xmlns="{NAMESPACE}" version="1.2">']
     if zone is not None:
         yield f"  <timeZone>{zone / HOUR}</timeZone>"
