@@ -18,7 +18,7 @@ _NO_RHYTHM = 2**40  # one forecast alone raises no expectation of another
 
 @dataclass(frozen=True)
 class Extent:
-    """`count` forecasts or measurements, from the first time to the last."""
+    """What an archive holds of forecasts or measurements: how many, from when to when, and the gaps."""
 
     count: int
     span: Period | None
@@ -26,6 +26,7 @@ class Extent:
 
 
 def missing_in(periods: Sequence[Period], data: GaugeData) -> Iterator[Message]:
+    """Warns of the periods that lack measurements, forecasts, or the forecasts of some leads."""
     plan, pairs, gauge = data.plan, data.pairs, data.plan.gauge.name
 
     def message(key: str, empty: Sequence[Period], **fields: object) -> Message:
@@ -55,7 +56,10 @@ def _without_forecasts(periods: Sequence[Period], lead: Lead, data: GaugeData) -
 
 
 def extents_of(archive: GaugeArchive, plan: Plan) -> tuple[Extent, Extent]:
-    """Of the forecasts' issue times and of the measurements. Gaps count within the periods asked for."""
+    """Gives the extent of the forecasts' issue times, and that of the measurements.
+
+    Gaps count within the periods asked for.
+    """
     periods = merged(archive.periods(), plan.step)
 
     def extent(times: IntArray) -> Extent:

@@ -34,7 +34,10 @@ _MOST_FAULTS = 20
 
 @dataclass(frozen=True)
 class Start:
-    """`aside` are files that the archive cannot write again. `gives_up` says that a continued evaluation ends."""
+    """What a gauge's evaluation starts from.
+
+    `aside` are files that the archive cannot write again. `gives_up` says that a continued evaluation ends.
+    """
 
     archive: GaugeArchive
     aside: tuple[Path, ...] = ()
@@ -107,7 +110,7 @@ class Continuation(JobArchive):
         return Start(self.of(name, Holdings(plan.quantity)), self.foreign_files(plan.gauge), gives_up)
 
     def foreign_files(self, gauge: Gauge) -> tuple[Path, ...]:
-        """The gauge's result files, if it has some and the archive did not write them."""
+        """Gives the gauge's result files, if it has some and the archive did not write them."""
         entry, stem = self.manifest.gauges.get(gauge.name), self.stems[gauge.name]
         if (entry and entry.evaluated) or not self._has_files(gauge):
             return ()
@@ -194,4 +197,5 @@ class Continuation(JobArchive):
 
 
 def finished_text(state: State) -> str:
+    """Gives the time at which a state's command ended, in UTC, as messages show it."""
     return state.finished.replace("T", " ").removesuffix("+00:00")

@@ -43,6 +43,7 @@ class Holdings:
     marks: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
     def tables(self) -> list[StoredFile]:
+        """Lists the files that hold the gauge's data."""
         carried = [history.table for history in (self.old_pairs, self.opening) if history]
         return [
             *self.forecasts.values(),
@@ -54,10 +55,10 @@ class Holdings:
 
 @dataclass(frozen=True)
 class Evaluated:
-    """How a gauge's result files came about. `basis` lags behind the gauge's holdings after `add`.
+    """How a gauge's result files came about.
 
-    `plan` has this one gauge, and the events of its last run. `checksums` are the CRC-32 of its rank and
-    contingency files.
+    `basis` lags behind the gauge's holdings after `add`. `plan` has the events of the last run. `checksums`
+    are the CRC-32 of the gauge's rank and contingency files.
     """
 
     plan: GaugePlan
@@ -69,7 +70,10 @@ class Evaluated:
 
 @dataclass(frozen=True)
 class GaugeEntry:
-    """`stem` starts the names of the gauge's files. `continued` says that it has had several deliveries."""
+    """A gauge in the table of contents.
+
+    `stem` starts the names of the gauge's files. `continued` says that it has had several deliveries.
+    """
 
     name: str
     stem: str
@@ -98,7 +102,10 @@ class State:
 
 @dataclass(frozen=True)
 class Manifest:
-    """`listed` are the gauges in the protocols, in order. `earlier` are the kept states, oldest first."""
+    """The archive's table of contents.
+
+    `listed` are the gauges in the protocols, in order. `earlier` are the kept states, oldest first.
+    """
 
     gauges: Mapping[str, GaugeEntry] = field(default_factory=dict)
     listed: tuple[str, ...] = ()
@@ -107,6 +114,7 @@ class Manifest:
     format_version: int = 3
 
     def tables(self) -> Iterator[StoredFile]:
+        """Gives the files of all gauges, also those that only their results still rest on."""
         for entry in self.gauges.values():
             yield from entry.holdings.tables()
             if entry.evaluated and entry.evaluated.basis is not entry.holdings:

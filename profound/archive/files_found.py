@@ -29,12 +29,13 @@ FilesFound = Mapping[str, Numbers]
 
 
 def checksums_in(folder: Path, entry: GaugeEntry) -> dict[str, int]:
-    """Of those of the gauge's files that are there."""
+    """Gives the checksums of those of the gauge's rank and contingency files that are there."""
     names = entry.evaluated.checksums if entry.evaluated else ()
     return {name: zlib.crc32((folder / name).read_bytes()) for name in names if (folder / name).is_file()}
 
 
 def changed_files(checksums: Mapping[str, int], entry: GaugeEntry) -> list[str]:
+    """Names the files whose checksums are not those that the archive noted."""
     return [
         name
         for name, found in checksums.items()
@@ -43,6 +44,7 @@ def changed_files(checksums: Mapping[str, int], entry: GaugeEntry) -> list[str]:
 
 
 def read_found(folder: Path, plan: GaugePlan, stem: str) -> FilesFound:
+    """Reads the numbers in a gauge's rank and contingency files, passing over absent and damaged ones."""
     numbers = {}
     for measure in plan.measures:
         for name in (rank_file(stem, measure, lead.seconds) for lead in plan.leads):

@@ -15,9 +15,10 @@ from profound.methods.pairs.deliveries import Readings, overlaid
 
 @dataclass(frozen=True)
 class Forgetting:
-    """With no `gauges`, all of the job's. With no `periods`, the gauges whole.
+    """What is to be taken out of the archive.
 
-    `parts` are some of `forecasts` (by their issue time), `measurements` and `periods`.
+    With no `gauges`, all of the job's. With no `periods`, the gauges whole. `parts` are some of `forecasts`
+    (by their issue time), `measurements` and `periods`.
     """
 
     gauges: Sequence[str]
@@ -31,7 +32,7 @@ def _inside(times: IntArray, periods: Sequence[Period]) -> BoolArray:
 
 
 def _without_forecasts(archive: GaugeArchive, periods: Sequence[Period]) -> tuple[GaugeArchive, IntArray]:
-    """And the issue times of those that are gone."""
+    """Drops the forecasts issued in these periods, and also gives their issue times."""
     issues = np.empty(0, np.int64)
     for month in archive.forecasts_by_month():
         if (gone := _inside(month.issue, periods)).any():
@@ -41,6 +42,7 @@ def _without_forecasts(archive: GaugeArchive, periods: Sequence[Period]) -> tupl
 
 
 def without_data(archive: GaugeArchive, what: Forgetting, gauge: str) -> GaugeArchive:
+    """Gives a gauge's archive without what is to be forgotten, and notes how much that was."""
     old, periods, counts = archive.old_pairs(), archive.periods(), {"forecasts": 0, "measurements": 0}
     if "forecasts" in what.parts:
         archive, issues = _without_forecasts(archive, what.periods)

@@ -32,7 +32,10 @@ GAUGE_FOLDER = "gauge-"
 
 @dataclass(frozen=True)
 class GaugeArchive:
-    """Files that are not yet in `store` are `unsaved`, or `staged` elsewhere. `fetched` were read in advance."""
+    """One gauge's part of the archive.
+
+    Files that are not yet in `store` are `unsaved`, or `staged` elsewhere. `fetched` were read in advance.
+    """
 
     store: Path
     stem: str
@@ -43,9 +46,11 @@ class GaugeArchive:
 
     @property
     def reference(self) -> Reference:
+        """Gives the unit and the clock of the archived series."""
         return Reference(self.holdings.unit, self.holdings.zone)
 
     def read(self, table: StoredFile) -> bytes:
+        """Gives a file's content. Refused if it is damaged, or if another command has replaced it."""
         if data := self.unsaved.get(table.name) or self.fetched.get(table.name):
             return data
         file = self.staged.get(table.name, self.store) / table.name
@@ -57,18 +62,20 @@ class GaugeArchive:
         return data
 
     def portable(self) -> "GaugeArchive":
-        """With all its files in memory, for a machine that cannot reach the archive."""
+        """Gives the archive with all its files in memory, for a machine that cannot reach them."""
         return replace(self, fetched={table.name: self.read(table) for table in self.holdings.tables()})
 
     def forecasts(self, months: Collection[str]) -> Issued:
+        """Loads the forecasts issued in some months."""
         chosen = _chosen(self.holdings.forecasts, months)
         return all_forecasts([tables.forecasts_from(self.read(table)) for table in chosen])
 
     def forecasts_by_month(self) -> Iterator[Issued]:
-        """An archive without forecasts gives one empty part."""
+        """Loads all forecasts, a month at a time. An archive without forecasts gives one empty part."""
         return (self.forecasts([month]) for month in self.holdings.forecasts or [""])
 
     def readings(self, years: Collection[str] | None = None) -> Readings:
+        """Loads the measurements of some years, or of all, as they were delivered."""
         chosen = _chosen(self.holdings.measurements, years)
         return overlaid(NO_READINGS, *(tables.readings_from(self.read(table)) for table in chosen))
 
@@ -109,22 +116,24 @@ class GaugeArchive:
         return self.holding(old_pairs=None, opening=None)
 
     def periods(self) -> list[Period]:
-        """All that were asked for. Where two overlap, the one listed first holds."""
+        """Gives all periods that were asked for. Where two overlap, the one listed first holds."""
         if self.holdings.periods:
             return tables.periods_from(self.read(self.holdings.periods))
         old = self.old_pairs()
         return list(dict.fromkeys(periods_of(*old))) if old else []
 
     def old_pairs(self) -> tuple[Pairs, GaugePlan] | None:
+        """Loads the pairs of format 1, if there are any, with the plan that made them."""
         carried = self.holdings.old_pairs
         return (old_tables.pairs_from(self.read(carried.table)), carried.plan) if carried else None
 
     def opening(self) -> OpeningBalance | None:
+        """Loads the opening balance, if there is one."""
         carried = self.holdings.opening
         return old_tables.opening_from(self.read(carried.table), carried.plan.windows) if carried else None
 
     def with_forecasts(self, forecasts: Issued, months: Collection[str] | None = None) -> "GaugeArchive":
-        """`forecasts` take the place of those months, or of all."""
+        """Files `forecasts` in place of those of some months, or of all."""
         archive, filed = self, _without(self.holdings.forecasts, months)
         for month, index in _parts(forecasts.issue, "M"):
             data = tables.forecast_bytes(forecasts.take(index))
@@ -132,6 +141,7 @@ class GaugeArchive:
         return archive.holding(forecasts=dict(sorted(filed.items())))
 
     def with_readings(self, readings: Readings, years: Collection[str] | None = None) -> "GaugeArchive":
+        """Files `readings` in place of the measurements of some years, or of all."""
         archive, filed = self, _without(self.holdings.measurements, years)
         for year, index in _parts(readings.time, "Y"):
             data = tables.reading_bytes(Readings(readings.time[index], readings.value[index]))
@@ -139,26 +149,31 @@ class GaugeArchive:
         return archive.holding(measurements=dict(sorted(filed.items())))
 
     def with_periods(self, periods: Sequence[Period]) -> "GaugeArchive":
+        """Files these periods in place of the present ones, each once."""
         archive, table = self._filed("periods", tables.period_bytes(list(dict.fromkeys(periods))))
         return archive.holding(periods=table)
 
     def with_old_pairs(self, pairs: Pairs, plan: GaugePlan) -> "GaugeArchive":
+        """Files pairs of format 1, with the plan that made them."""
         archive, table = self._filed("pairs", old_tables.pair_bytes(pairs))
         return archive.holding(old_pairs=OldHistory(table, plan))
 
     def with_opening(self, opening: OpeningBalance, plan: GaugePlan) -> "GaugeArchive":
+        """Files an opening balance, with the plan under which it was read."""
         archive, table = self._filed("opening", old_tables.opening_bytes(opening))
         return archive.holding(opening=OldHistory(table, plan))
 
     def with_reference(self, reference: Reference) -> "GaugeArchive":
+        """States the unit and the clock of the series. It converts nothing."""
         return self.holding(unit=reference.unit, zone=reference.zone)
 
     def new_files(self, months: Collection[str] | None = None) -> dict[str, bytes]:
-        """All that are unsaved, or only the forecasts of some months."""
+        """Gives the unsaved files: all, or only the forecasts of some months."""
         chosen = self.holdings.tables() if months is None else _chosen(self.holdings.forecasts, months)
         return {table.name: self.unsaved[table.name] for table in chosen if table.name in self.unsaved}
 
     def with_staged(self, names: Collection[str], folder: Path) -> "GaugeArchive":
+        """Drops these files from memory, since they now wait in `folder`."""
         unsaved = {name: data for name, data in self.unsaved.items() if name not in names}
         return replace(self, unsaved=unsaved, staged={**self.staged, **dict.fromkeys(names, folder)})
 
@@ -189,8 +204,10 @@ def _parts(times: IntArray, unit: str) -> Iterator[tuple[str, IntArray]]:
 
 
 def months_of(times: IntArray) -> set[str]:
+    """Gives the months (`2024-01`) in which rising times lie."""
     return {month for month, _ in _parts(times, "M")}
 
 
 def years_of(times: IntArray) -> set[str]:
+    """Gives the years in which rising times lie."""
     return {year for year, _ in _parts(times, "Y")}

@@ -13,7 +13,7 @@ from profound.methods.pairs.series import Reference
 
 
 def joined_archives(parts: Sequence[GaugeArchive], stem: str, gauge: str) -> GaugeArchive:
-    """A new archive with all that the parts hold, on the first one's clock and in its unit."""
+    """Gives a new archive with all that the parts hold, on the first one's clock and in its unit."""
     first, last = parts[0], parts[-1]
     unit, zone = first.holdings.unit or last.holdings.unit, first.holdings.zone
     zone = last.holdings.zone if zone is None else zone
@@ -43,7 +43,10 @@ def _conversion(own: Reference, to: Reference, gauge: str) -> tuple[float, int]:
 
 
 def with_forecasts_of(archive: GaugeArchive, other: GaugeArchive, gauge: str) -> GaugeArchive:
-    """The other's forecasts count as delivered later. They take this archive's unit and clock, month by month."""
+    """Adds another archive's forecasts, which count as delivered later.
+
+    They take this archive's unit and clock, month by month.
+    """
     scale, shift = _conversion(other.reference, archive.reference, gauge)
     for month in other.forecasts_by_month():
         converted = replace(month, issue=month.issue + shift, value=scaled(month.value, scale))
@@ -52,7 +55,7 @@ def with_forecasts_of(archive: GaugeArchive, other: GaugeArchive, gauge: str) ->
 
 
 def with_readings_of(archive: GaugeArchive, other: GaugeArchive, gauge: str) -> GaugeArchive:
-    """As `with_forecasts_of`, for the measurements."""
+    """Adds another archive's measurements, as `with_forecasts_of` adds its forecasts."""
     scale, shift = _conversion(other.reference, archive.reference, gauge)
     readings = other.readings()
     converted = Readings(readings.time + shift, scaled(readings.value, scale))
@@ -62,6 +65,7 @@ def with_readings_of(archive: GaugeArchive, other: GaugeArchive, gauge: str) -> 
 def with_forecasts(
     archive: GaugeArchive, delivered: Issued, negative_is_missing: bool
 ) -> tuple[GaugeArchive, Changes]:
+    """Merges delivered forecasts into the archive, and tells which are new or revised."""
     months = months_of(delivered.issue)
     merged, changes = merge_forecasts(archive.forecasts(months), delivered, negative_is_missing)
     return archive.with_forecasts(merged, months), changes

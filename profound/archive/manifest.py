@@ -22,6 +22,7 @@ _OF_A_GAUGE = ("name", "thresholds", "event_thresholds", "forecast_name", "measu
 
 
 def damaged(file: Path) -> UserError:
+    """Gives the refusal for a damaged file of the archive."""
     store = next((folder for folder in file.parents if folder.name == STORE), file.parent)
     return UserError(say("store.damaged", store=store).at(Place(file)))
 
@@ -31,6 +32,7 @@ def _checksum(content: Json) -> str:
 
 
 def manifest_bytes(manifest: Manifest) -> bytes:
+    """Writes a manifest as JSON, with a checksum."""
     content = {
         "format_version": FORMAT_VERSION,
         "written_by": VERSION,
@@ -69,14 +71,14 @@ def _plan_json(plan: GaugePlan) -> Json:
 
 
 def read_manifest(store: Path) -> Manifest:
-    """Empty if there is no archive."""
+    """Reads an archive's table of contents, which is empty if there is no archive."""
     if not (store / MANIFEST).exists() and not any(store.rglob("*.parquet")):
         return Manifest()
     return read_manifest_file(store / MANIFEST)
 
 
 def read_manifest_file(file: Path) -> Manifest:
-    """A newer or damaged one is refused."""
+    """Reads a manifest of any known format. A newer or damaged one is refused."""
     try:
         content = json.loads(file.read_bytes())
         if (found := content["format_version"]) > FORMAT_VERSION:

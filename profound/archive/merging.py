@@ -34,7 +34,10 @@ _CONTEXT = 60 * DAY
 
 @dataclass(frozen=True)
 class Merged:
-    """If the archive has no forecasts but the delivered ones, `forecasts` spares reading them back."""
+    """A gauge's archive after a delivery.
+
+    If the archive has no forecasts but the delivered ones, `forecasts` spares reading them back.
+    """
 
     archive: GaugeArchive
     forecasts: Condensed | None = None
@@ -46,7 +49,10 @@ def take_in(
     delivered: tuple[BatchSource, BatchSource],
     writer: Writer | None = None,
 ) -> Merged:
-    """With a `writer`, the forecasts' files are staged as they are made."""
+    """Merges a delivery into a gauge's archive, screens it, and notes what has changed.
+
+    With a `writer`, the forecasts' files are staged as they are made.
+    """
     gauge, negative = plan.gauge, negative_is_missing(plan)
     had_forecasts = bool(archive.holdings.forecasts)
     archive, (issued_rows, measured_rows) = _with_sources(archive, plan, delivered)

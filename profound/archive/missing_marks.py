@@ -21,6 +21,7 @@ def without_marks(archive: GaugeArchive, plan: GaugePlan) -> GaugeArchive:
 def forecasts_without_marks(
     archive: GaugeArchive, plan: GaugePlan, months: Collection[str]
 ) -> tuple[GaugeArchive, int]:
+    """Drops the marked values from the forecasts of some months, and counts them."""
     count = 0
     for month in months if plan.missing_values else ():
         forecasts = archive.forecasts([month])
@@ -33,6 +34,7 @@ def forecasts_without_marks(
 def readings_without_marks(
     archive: GaugeArchive, plan: GaugePlan, years: Collection[str]
 ) -> tuple[GaugeArchive, int]:
+    """Withdraws the marked measurements of some years, and counts them."""
     if not plan.missing_values:
         return archive, 0
     readings = archive.readings(years)
@@ -44,5 +46,6 @@ def readings_without_marks(
 
 
 def note_withdrawn(gauge: str, count: int) -> None:
+    """Warns of how many values were withdrawn, if any."""
     if count:
         notes.add(warn("series.marks_withdrawn", gauge=gauge, count=count))

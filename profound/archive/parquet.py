@@ -23,12 +23,16 @@ _TYPES: dict[str, type[np.generic]] = {
 
 
 def timestamps(seconds: IntArray, repeats: IntArray | int = 1) -> pa.Array:
+    """Turns times in seconds into a column of timestamps, each `repeats` times."""
     return to_arrow(np.repeat(seconds * 1000, repeats)).view(pa.timestamp("ms"))
 
 
 def parquet_bytes(columns: Mapping[str, pa.Array], repeating: Collection[str] = ()) -> bytes:
-    """Whole numbers are stored as differences, which shrinks regular times to a few bits a row. Compressing
-    the `repeating` ones as they are does as much in half the time."""
+    """Writes columns as a Parquet file.
+
+    Whole numbers are stored as differences, which shrinks regular times to a few bits a row. Compressing the
+    `repeating` ones as they are does as much in half the time.
+    """
     sink = BytesIO()
     schema = pa.schema(pa.field(name, array.type, nullable=False) for name, array in columns.items())
     whole = [f.name for f in schema if pa.types.is_integer(f.type) or pa.types.is_timestamp(f.type)]
@@ -47,7 +51,10 @@ def parquet_bytes(columns: Mapping[str, pa.Array], repeating: Collection[str] = 
 
 
 def parquet_columns(data: bytes) -> dict[str, AnyArray]:
-    """A column of texts comes as numbers, with the texts that they stand for under `NAME_texts`."""
+    """Reads the columns of a Parquet file.
+
+    A column of texts comes as numbers, with the texts that they stand for under `NAME_texts`.
+    """
     table = pq.ParquetFile(pa.BufferReader(data)).read(use_threads=False).unify_dictionaries()
     arrays = {name: table.column(name).combine_chunks() for name in table.column_names}
     texts = {name: array.dictionary for name, array in arrays.items() if pa.types.is_dictionary(array.type)}

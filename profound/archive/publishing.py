@@ -50,25 +50,32 @@ class Staging:
     durable: bool
 
     def is_durable(self, kind: Kind) -> bool:
+        """Tells whether files of this kind are forced to disk. The archive's always are."""
         return self.durable or kind == "store"
 
     def write(self, kind: Kind, name: str, data: bytes, *, append: bool = False) -> None:
+        """Writes a file into the staging folder of its kind."""
         if "/" in name:
             (self.folders[kind] / name).parent.mkdir(exist_ok=True)
         write_file(self.folders[kind] / name, data, append=append, durable=self.is_durable(kind))
 
 
 def statistics_folder(plan: RunPlan) -> Path:
+    """Gives the full path of a job's statistics folder."""
     return resolve(plan.folder, plan.statistics_folder).resolve()
 
 
 def is_interrupted(statistics: Path) -> bool:
+    """Tells whether a command has left a journal that is still to be carried out."""
     return (statistics / _JOURNAL).exists()
 
 
 @dataclass(frozen=True)
 class Publication:
-    """`removals` are the result files that are to go, by their paths from the statistics folder."""
+    """One replacement of a job's results and archive, while it is being prepared.
+
+    `removals` are the result files that are to go, by their paths from the statistics folder.
+    """
 
     statistics: Path
     targets: dict[Kind, str]
@@ -79,17 +86,20 @@ class Publication:
 
     @property
     def store(self) -> Path:
+        """Gives the archive's folder."""
         return self.statistics / STORE
 
     def file(self, kind: Kind, name: str) -> Path:
+        """Gives the path that a result file has once it is published."""
         return self.statistics / self.targets[kind] / name
 
     def remove(self, kind: Kind, name: str) -> None:
+        """Marks a result file for removal, if it is there."""
         if kind in self.targets and self.file(kind, name).is_file():
             self.removals.append(f"{self.targets[kind]}/{name}")
 
     def set_aside(self, file: Path, folder: str = "") -> Path:
-        """Stage a copy of a file, and say in which folder it will be. By default that is a new, numbered one."""
+        """Stages a copy of a file, and says in which folder it will be: by default a new, numbered one."""
         folder = folder or _next_aside(self.statistics).name
         copy = self.folders.asides / folder / file.name
         copy.parent.mkdir(parents=True, exist_ok=True)
@@ -106,7 +116,7 @@ class Publication:
         return self.statistics / ASIDE / folder
 
     def numbered_aside(self) -> str:
-        """The name of the numbered folder that this publication fills, if any."""
+        """Gives the name of the numbered folder that this publication fills, if any."""
         name = _next_aside(self.statistics).name
         return name if (self.folders.asides / name).exists() else ""
 
@@ -206,7 +216,7 @@ def _is_there(staged: Path, target: Path) -> bool:
 
 @contextmanager
 def publishing(plan: RunPlan) -> Iterator[Publication]:
-    """Lock the statistics folder, finish an interrupted run, and open the staging folders."""
+    """Locks the statistics folder, finishes an interrupted run, and opens the staging folders."""
     statistics = statistics_folder(plan)
     folders: dict[Kind, Path] = {"statistics": statistics, "protocols": plan.folder.resolve()}
     if plan.hydrograph_formats:

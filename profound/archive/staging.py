@@ -17,18 +17,22 @@ _PAUSE_SECONDS = 0.3
 
 @dataclass(frozen=True)
 class Folders:
-    """`targets` has a folder inside each one that gets results, by that one's path from the statistics folder."""
+    """The staging folders of one attempt.
+
+    `targets` has a folder inside each one that gets results, by that one's path from the statistics folder.
+    """
 
     store: Path
     asides: Path
     targets: dict[str, Path]
 
     def all(self) -> list[Path]:
+        """Lists all these folders."""
         return [self.store, self.asides, *self.targets.values()]
 
 
 def relative(folder: Path, start: Path) -> str:
-    """So that a journal still holds in a copy of the job's folder."""
+    """Gives a folder's path from `start`, so that a journal still holds in a copy of the job's folder."""
     try:
         return Path(os.path.relpath(folder, start)).as_posix()
     except ValueError:  # another drive
@@ -45,7 +49,10 @@ def _marks(statistics: Path, targets: Collection[str]) -> dict[str, tuple[Path, 
 
 
 def folders_of(statistics: Path, targets: Collection[str], attempt: int) -> Folders:
-    """The name for the archive's files is as long as `profound-store`: what can be staged can be published."""
+    """Names the staging folders of an attempt.
+
+    The name for the archive's files is as long as `profound-store`: what can be staged can be published.
+    """
     marks = _marks(statistics, targets)
     return Folders(
         statistics / f".pf{attempt}-new-store",
@@ -55,6 +62,7 @@ def folders_of(statistics: Path, targets: Collection[str], attempt: int) -> Fold
 
 
 def folders_of_format_1(statistics: Path, targets: Collection[str]) -> Folders:
+    """Names the staging folders that a run of format 1 used."""
     marks = _marks(statistics, targets)
     return Folders(
         statistics / JOURNAL_FOLDER / "store",
@@ -64,7 +72,7 @@ def folders_of_format_1(statistics: Path, targets: Collection[str]) -> Folders:
 
 
 def discard_staged(statistics: Path, targets: Collection[str]) -> None:
-    """What any attempt has left."""
+    """Deletes what any attempt has left."""
     attempts = [folders_of(statistics, targets, number) for number in range(_ATTEMPTS)]
     folders = [
         folder for one in (*attempts, folders_of_format_1(statistics, targets)) for folder in one.all()
@@ -77,7 +85,10 @@ def discard_staged(statistics: Path, targets: Collection[str]) -> None:
 
 
 def free_attempt(statistics: Path, targets: Collection[str]) -> int:
-    """A leftover that another program holds must neither stop the command nor pass for one of its files."""
+    """Gives the first attempt whose folders do not exist.
+
+    A leftover that another program holds must neither stop the command nor pass for one of its files.
+    """
     for number in range(_ATTEMPTS):
         if not (left := list(filter(Path.exists, folders_of(statistics, targets, number).all()))):
             return number

@@ -17,17 +17,20 @@ _OWN_FILES = ("pairs-*.parquet", "opening-*.parquet", f"{_STATES}/*.json", f"{GA
 
 
 def state_file(state: State) -> str:
+    """Gives the path of a state's manifest in the archive."""
     return f"{_STATES}/{state.number:06}.json"
 
 
 def read_state(store: Path, state: State) -> Manifest:
+    """Reads the manifest of an earlier state."""
     return read_manifest_file(store / state_file(state))
 
 
 def kept_states(earlier: Sequence[State], present: State) -> tuple[State, ...]:
-    """The last ten, and the last ten with statistics, which an hourly `add` would else crowd out.
+    """Chooses the earlier states that can still be returned to.
 
-    So that a forgotten `Fortschreiben: nein` can still be undone after weeks, the last five continued
+    These are the last ten, and the last ten with statistics, which an hourly `add` would else crowd out. So
+    that a forgotten `Fortschreiben: nein` can still be undone after weeks, the last five continued
     evaluations that were given up stay too, and the fullest state while it is fuller than the present one.
     """
     with_statistics = [state for state in earlier if state.command != "add"]
@@ -38,7 +41,7 @@ def kept_states(earlier: Sequence[State], present: State) -> tuple[State, ...]:
 
 
 def tidy(store: Path) -> None:
-    """Delete the files that no kept state needs. What cannot go now goes after the next change."""
+    """Deletes the files that no kept state needs. What cannot go now goes after the next change."""
     with suppress(OSError, UserError):
         manifest = read_manifest(store)
         needed = {table.name for table in manifest.tables()} | set(map(state_file, manifest.earlier))

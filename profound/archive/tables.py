@@ -13,7 +13,10 @@ from profound.text.arrow import slices, to_arrow
 
 
 def forecast_bytes(forecasts: Issued) -> bytes:
-    """The columns `member` and `corrected` are there only if a forecast needs them."""
+    """Writes forecasts as Parquet.
+
+    The columns `member` and `corrected` are there only if a forecast needs them.
+    """
     columns = {"issue_time": timestamps(forecasts.issue, forecasts.length)}
     if (forecasts.member != "").any():
         names, which = np.unique(forecasts.member, return_inverse=True)
@@ -31,6 +34,7 @@ def _texts(names: list[str]) -> pa.Array:
 
 
 def forecasts_from(data: bytes) -> Issued:
+    """Reads forecasts from Parquet."""
     columns = parquet_columns(data)
     starts = run_starts(*(columns[name] for name in ("issue_time", "member") if name in columns))
     return Issued(
@@ -46,19 +50,23 @@ def forecasts_from(data: bytes) -> Issued:
 
 
 def reading_bytes(readings: Readings) -> bytes:
+    """Writes measurements as Parquet."""
     return parquet_bytes({"time": timestamps(readings.time), "value": to_arrow(readings.value)})
 
 
 def readings_from(data: bytes) -> Readings:
+    """Reads measurements from Parquet."""
     columns = parquet_columns(data)
     return Readings(columns["time"], columns["value"])
 
 
 def period_bytes(periods: Sequence[Period]) -> bytes:
+    """Writes periods as Parquet."""
     begin, end = np.array(periods, np.int64).reshape(-1, 2).T
     return parquet_bytes({"begin": timestamps(begin), "end": timestamps(end)})
 
 
 def periods_from(data: bytes) -> list[Period]:
+    """Reads periods from Parquet."""
     columns = parquet_columns(data)
     return list(zip(columns["begin"].tolist(), columns["end"].tolist(), strict=True))

@@ -15,11 +15,14 @@ _SMALL_BYTES = 100_000  # such a file is written in less time than the threads t
 
 @dataclass(frozen=True)
 class Writer:
+    """What stages files on a thread of its own."""
+
     staging: Staging
     _thread: ThreadPoolExecutor
     _waiting: deque[tuple[Future[None], int]] = field(default_factory=deque)
 
     def write(self, kind: Kind, name: str, data: bytes) -> None:
+        """Stages a file: at once if it is small and need not be forced to disk, and else on the thread."""
         if len(data) < _SMALL_BYTES and not self.staging.is_durable(kind):
             self.staging.write(kind, name, data)
             return
@@ -34,7 +37,7 @@ class Writer:
         return archive.with_staged(files, self.staging.folders["store"])
 
     def wait(self, bytes_left: int = -1) -> None:
-        """Until no more than that is still to be written, or all is. Raises what a write raised."""
+        """Waits until all is written, or no more than `bytes_left` remain. Raises what a write raised."""
         waiting = self._waiting
         while waiting and (waiting[0][0].done() or sum(size for _, size in waiting) > bytes_left):
             waiting.popleft()[0].result()
@@ -42,6 +45,7 @@ class Writer:
 
 @contextmanager
 def open_writer(staging: Staging) -> Iterator[Writer]:
+    """Gives a writer, and at the end waits for its files."""
     with ThreadPoolExecutor(1) as thread:
         writer = Writer(staging, thread)
         yield writer

@@ -19,6 +19,7 @@ _LOGGED = ("run", "add", "rebuild", "undo", "rename", "forget")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Runs the command that the arguments name, by default those of the process, and gives its exit status."""
     if (
         arguments is None
         and os.name == "posix"

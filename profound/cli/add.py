@@ -11,7 +11,7 @@ from profound.job.plan import ROLES, RunPlan
 
 
 def execute(call: Call) -> None:
-    """With neither input named, those of the control file."""
+    """Adds the named inputs to the archive. With neither input named, those of the control file."""
     named = dict(zip(ROLES, (call.options.forecasts, call.options.observations), strict=True))
 
     def with_inputs(plan: RunPlan) -> RunPlan:

@@ -45,7 +45,7 @@ def _is_required(name: str, details: Mapping[str, Any]) -> bool:
 
 
 class Parser(argparse.ArgumentParser):
-    """Refuses a call with a `UserError`."""
+    """An argument parser that refuses a call with a `UserError`, in the user's language."""
 
     def __init__(self, command: str, options: Iterable[Option], language: Language, **texts: Any) -> None:
         formatter = partial(_Formatter, prefix=say("usage.prefix").text(language))
@@ -86,6 +86,7 @@ class Parser(argparse.ArgumentParser):
         self.group.add_argument(name, **{**details, **own})
 
     def error(self, message: str) -> NoReturn:
+        """Refuses the call, without argparse's own wording."""
         raise UserError(say("usage.invalid", command=self.prog))
 
     def known(self, arguments: list[str], found: argparse.Namespace) -> list[str]:
@@ -98,7 +99,10 @@ class Parser(argparse.ArgumentParser):
             raise UserError(self._misused(error.argument_name or "", arguments)) from error
 
     def all(self, arguments: list[str], found: argparse.Namespace, owners: Mapping[str, list[str]]) -> None:
-        """`owners` gives the commands that have an option."""
+        """Reads the arguments into `found`, and refuses unknown, surplus and missing ones.
+
+        `owners` gives the commands that have an option.
+        """
         left = self.known(arguments, found)
         for word in (word.split("=")[0] for word in left if word.startswith("-") and word.strip("-")):
             if word in owners and word not in self.options:

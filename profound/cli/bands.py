@@ -25,6 +25,7 @@ _PAGES = (".html", ".htm")
 
 
 def execute(call: Call) -> None:
+    """Gives bands for new forecasts, or replays and judges them for the archived ones."""
     options, job = call.options, call.job()
     if options.replay == (call.arguments.forecast_file is not None):
         raise UserError(say("replay.both" if options.replay else "replay.no_input"))

@@ -99,7 +99,7 @@ class Call:
         return output_file(text, jobs, [*inputs, find_control_file(self.control_file)])
 
     def with_gauges(self, plan: RunPlan) -> RunPlan:
-        """The plan with only those gauges that `--gauge` names, if it is given."""
+        """Gives the plan with only those gauges that `--gauge` names, if it is given."""
         names, chosen = [gauge.name for gauge in plan.gauges], set[str]()
         for wanted in self.options.gauges:
             found = [wanted] if wanted in names else [name for name in names if loose(name) == loose(wanted)]
@@ -111,21 +111,28 @@ class Call:
         )
 
     def require(self, module: str, what: str, extra: str) -> None:
+        """Refuses the call unless `module` is installed, and names the `extra` that brings it."""
         try:
             import_module(module)
         except ImportError as error:
             raise UserError(say("run.needs_extra", what=what, extra=extra)) from error
 
     def text(self, key: str, /, **fields: object) -> str:
+        """Gives a message in the call's language."""
         return say(key, **fields).text(self.language)
 
     def tell(self, key: str, /, **fields: object) -> None:
+        """Prints a message, unless `--quiet` is given."""
         if not self.options.quiet:
             print(self.text(key, **fields))
 
     @contextmanager
     def noting(self, *, each: bool = False, logged: bool = False) -> Iterator[list[Message]]:
-        """Collects notes and then shows their warnings, also if the work fails."""
+        """Collects notes and then shows their warnings, also if the work fails.
+
+        It shows `each` warning, or else the first of each kind. With `logged`, it points to the log for the
+        rest.
+        """
         try:
             with notes.collected() as found:
                 yield found

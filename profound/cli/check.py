@@ -15,6 +15,7 @@ from profound.messages import UserError, notes, say
 
 
 def execute(call: Call) -> None:
+    """Shows what the inputs hold for each gauge, and whether the job can run."""
     with call.noting(each=True) as found_notes:
         plan = call.job()
         if plan.events_from_call and not call.arguments.dates:

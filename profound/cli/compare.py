@@ -17,6 +17,7 @@ from profound.text.files import encode_lines
 
 
 def execute(call: Call) -> None:
+    """Compares two jobs, prints the scores, and writes them as a table and a page."""
     jobs = call.arguments.job_a, call.arguments.job_b
     second, first = (call.job(call.document(resolve(Path(), job))) for job in reversed(jobs))
     out = output_path(call.options.out_compare or ".")

@@ -16,6 +16,7 @@ _ROLES: dict[str, Role] = {"forecasts": "forecast", "measurements": "measurement
 
 
 def execute(call: Call) -> None:
+    """Converts a file of hydrographs into another format."""
     options = call.options
     files = input_files(Path(), call.arguments.source, stem=options.source_format == "WSV")
     file = call.output(call.arguments.target, inputs=files)

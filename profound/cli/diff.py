@@ -11,6 +11,7 @@ _DIFFERENT = 2
 
 
 def execute(call: Call) -> int:
+    """Prints how the job's results differ from the original's, and gives status 2 if any do."""
     verdicts, only_ours = compare_folder(call.job(), resolve(Path(), call.arguments.folder))
     wrong = [verdict for verdict in verdicts if not verdict.agrees]
     for verdict in (verdict for verdict in verdicts if verdict.agrees):

@@ -13,6 +13,7 @@ from profound.text.cells import as_cell
 
 
 def execute(call: Call) -> None:
+    """Prints the events in the job's measurements: for the control file, as CSV or as JSON."""
     options, plan = call.options, call.with_gauges(call.job())
     search = Search(options.event_method == "stl", options.low, options.threshold, options.quantile)
     is_own = search.threshold is not None or search.quantile is not None

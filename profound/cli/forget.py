@@ -12,7 +12,10 @@ from profound.messages import UserError, say
 
 
 def execute(call: Call) -> None:
-    """A gauge may stand before the dates, unless its name looks like one."""
+    """Drops the gauges or dates that the call names from the archive.
+
+    A gauge may stand before the dates, unless its name looks like one.
+    """
     call.adopt_language()
     options, words = call.options, list(call.arguments.what)
     has_name = words and not re.fullmatch(r"[0-9]{10}", words[0]) and len(words) % 2

@@ -6,6 +6,7 @@ from profound.job.control.load import with_call_events
 
 
 def execute(call: Call) -> None:
+    """Writes the results anew from the archive, and prints the closing table."""
     options, dates = call.options, call.arguments.dates
     with at_work(call, lambda plan: with_call_events(plan, dates) if dates else plan) as (plan, executor):
         from profound.commands.rebuild import rebuild

@@ -6,6 +6,7 @@ from profound.job.control.load import with_call_events
 
 
 def execute(call: Call) -> None:
+    """Runs the job, and prints the closing table."""
     options = call.options
     with at_work(call, lambda plan: with_call_events(plan, call.arguments.dates)) as (plan, executor):
         from profound.commands.run import run

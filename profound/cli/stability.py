@@ -37,6 +37,7 @@ _Result = tuple[Series, Stability | None, list[int]]
 
 
 def execute(call: Call) -> None:
+    """Tests a job's errors, or the series of a file, for changes, and prints the verdicts."""
     options = call.options
     if not options.series:
         call.adopt_language()

@@ -44,6 +44,7 @@ class _Gauge:
 
 
 def execute(call: Call) -> None:
+    """Prints what the archive holds: its settings, gauges and states."""
     plan = call.job()
     folder = statistics_folder(plan)
     if is_interrupted(folder) and not (folder / STORE / MANIFEST).exists():

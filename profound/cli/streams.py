@@ -51,7 +51,10 @@ class _Output:
 
 @contextmanager
 def guarded_streams() -> Iterator[None]:
-    """Under pythonw.exe there are none."""
+    """Lets the work go on if standard output or error is closed early, or absent.
+
+    Under pythonw.exe there are none.
+    """
     with ExitStack() as stack:
         for stream, redirect in ((sys.stdout, redirect_stdout), (sys.stderr, redirect_stderr)):
             output = _Output(stream or io.StringIO())

@@ -18,13 +18,17 @@ _WIDTH_IN_A_FILE = 400
 
 
 def number(value: float, decimals: int = 3) -> str:
+    """Writes a number for a table: never as minus zero, and as a dash if it is not finite."""
     return f"{round(value, decimals) + 0.0:.{decimals}f}" if math.isfinite(value) else "-"
 
 
 def print_table(
     call: Call, heads: Sequence[str], rows: Sequence[Sequence[object]], left: Sequence[int] = (0,)
 ) -> None:
-    """`heads` are keys of `table.toml`. Cells are plain text, and the rule is ASCII for any code page."""
+    """Prints a table, with the columns in `left` flush left.
+
+    `heads` are keys of `table.toml`. Cells are plain text, and the rule is ASCII for any code page.
+    """
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -46,7 +50,10 @@ def print_table(
 
 @contextmanager
 def progress_bar(call: Call) -> Iterator[Progress]:
-    """A bar appears once the work has taken a second, and only in a terminal."""
+    """Gives what starts the stages of a progress bar.
+
+    A bar appears once the work has taken a second, and only in a terminal.
+    """
     if call.options.quiet or not sys.stderr.isatty():
         yield no_progress
         return

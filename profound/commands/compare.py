@@ -31,6 +31,7 @@ from profound.text.units import factor
 
 
 def compare_jobs(first: RunPlan, second: RunPlan, since: int | None, executor: Executor) -> list[Comparison]:
+    """Compares two jobs' scores at each gauge and lead that both have. Refused if there is none."""
     others = {loose(gauge.name): gauge for gauge in second.gauges}
     others |= {gauge.name: gauge for gauge in second.gauges}
     twins = {

@@ -65,6 +65,8 @@ Groups = dict[Label, list[Label]]
 
 @dataclass(frozen=True)
 class Conversion:
+    """What is to be converted: the files, the two formats, and which of the series."""
+
     files: list[Path]
     source: Format
     target: Format
@@ -76,7 +78,7 @@ class Conversion:
 
 
 def convert(job: Conversion, file: Path) -> tuple[int, int]:
-    """Write `file`, and return the number of hydrographs and of rows."""
+    """Writes the hydrographs to `file`, and gives the number of hydrographs and of rows."""
     totals, texts = [0, 0], set[str]()
     if job.target == "NETCDF" and file.suffix.lower() == ".gz":
         raise UserError(say("netcdf.packed"))

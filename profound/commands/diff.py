@@ -47,7 +47,10 @@ class CellDifference:
 
 @dataclass(frozen=True)
 class FileVerdict:
-    """`ours` is None if this job has no such file."""
+    """How one of the original's files compares with this job's.
+
+    `ours` is None if this job has no such file.
+    """
 
     theirs: Path
     ours: Path | None
@@ -58,11 +61,12 @@ class FileVerdict:
 
     @property
     def agrees(self) -> bool:
+        """Tells whether this job has the file, and no cell differs."""
         return self.ours is not None and not self.count
 
 
 def compare_folder(plan: RunPlan, folder: Path) -> tuple[list[FileVerdict], list[Path]]:
-    """A verdict on each result file in or below `folder`, and our files that have no counterpart."""
+    """Gives a verdict on each result file in or below `folder`, and our files that have no counterpart."""
     statistics = _results(statistics_folder(plan).glob("*"))
     own = [*statistics, *_results(plan.folder.glob("protokoll-*"))]
     if not statistics:

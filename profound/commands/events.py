@@ -21,6 +21,8 @@ _FEWEST_VALUES = 10
 
 @dataclass(frozen=True)
 class Search:
+    """How events are looked for: as anomalies or past a threshold, and at high or low water."""
+
     by_stl: bool = False
     low: bool = False
     threshold: float | None = None
@@ -36,7 +38,7 @@ class FoundEvent:
 
 
 def find_events(plan: RunPlan, search: Search) -> list[FoundEvent]:
-    """Over all measurements, whatever events the job has. Periods are widened to whole hours."""
+    """Finds events in all measurements, whatever events the job has. Periods are widened to whole hours."""
     own: list[tuple[Period, str, float]] = []
     extreme, measured = np.min if search.low else np.max, False
     with notes.without("screen.marks", "screen.spikes"):  # such values are left out here

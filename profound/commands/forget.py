@@ -11,6 +11,7 @@ from profound.parallel.executor import Executor
 
 
 def forget(job: RunPlan, what: Forgetting, executor: Executor) -> None:
+    """Drops gauges or spans of time from the archive, and brings the results in line."""
     with changing(job, executor) as change:
         entries, tasks = dict(change.found.manifest.gauges), {}
         archived = [gauge.name for gauge in job.gauges if gauge.name in entries]

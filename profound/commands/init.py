@@ -46,7 +46,10 @@ EXAMPLE = RunPlan(
 
 
 def propose(plan: RunPlan, quantity: Quantity | None) -> RunPlan:
-    """`plan` names the inputs, and gives all that the data does not."""
+    """Proposes a plan that fits the input files.
+
+    `plan` names the inputs, and gives all that the data does not.
+    """
     assert plan.forecasts and plan.measurements
     forecasts, leads, gaps, from_comment = _survey(plan, "forecast")
     measurements = _survey(plan, "measurement")[0]
@@ -68,6 +71,7 @@ def propose(plan: RunPlan, quantity: Quantity | None) -> RunPlan:
 
 
 def source_for(path: str) -> Source:
+    """Gives the control file's entry for an input path, with the format that its first file has."""
     files = input_files(Path(), path, stem=True)
     form = format_of(files[0], Path())
     if form != "WSV":

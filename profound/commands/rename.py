@@ -16,7 +16,10 @@ from profound.parallel.executor import Executor
 
 
 def rename(job: RunPlan, old: str, new: str, executor: Executor) -> None:
-    """If the archive has `new` already, the two are joined, and that one's data counts as the later."""
+    """Renames a gauge.
+
+    If the archive has `new` already, the two are joined, and that one's data counts as the later.
+    """
     with changing(job, executor) as change:
         source, stored = archived_gauge(change, old), change.found.manifest.gauges
         if not new or new == source.name:

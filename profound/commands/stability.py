@@ -33,7 +33,7 @@ def _gauge_series(measure: Measure | None, stored: StoredGauge) -> list[Series]:
 
 
 def file_series(file: Path) -> list[Series]:
-    """A series for each column or station of a CSV file, oldest first."""
+    """Reads a series for each column or station of a CSV file, oldest first."""
     if numbered := read_numbered(file):
         position, steps, values = numbered
         return [Series(file.name, position, values, steps=steps)]

@@ -17,6 +17,7 @@ from profound.parallel.executor import Executor
 
 
 def undo(job: RunPlan, executor: Executor) -> None:
+    """Returns to the last kept state, and writes its results again where they differ."""
     with changing(job, executor) as change:
         present = change.found.manifest
         if not present.earlier:

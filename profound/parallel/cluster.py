@@ -22,7 +22,10 @@ class _Remote:
     address: str
 
     def result(self) -> Any:
-        """Waits for the result. Dask repeats a lost task on another worker. It would wait for ever if there is none."""
+        """Waits for the result.
+
+        Dask repeats a lost task on another worker. It would wait for ever if there is none.
+        """
         seen = time.monotonic()
         while not self.future.done():
             with suppress(TimeoutError):

@@ -31,13 +31,17 @@ _Result_co = TypeVar("_Result_co", covariant=True)
 
 
 class Pending(Protocol[_Result_co]):
-    def result(self) -> _Result_co: ...
+    """A task that was handed over, and whose result can be waited for."""
+
+    def result(self) -> _Result_co:
+        """Waits for the result."""
 
 
 class Spread(Protocol):
-    """Does what `map` does, over several processes."""
+    """A function that does what `map` does, over several processes."""
 
-    def __call__(self, work: Callable[[_Item], _Result], tasks: Iterable[_Item], /) -> Iterator[_Result]: ...
+    def __call__(self, work: Callable[[_Item], _Result], tasks: Iterable[_Item], /) -> Iterator[_Result]:
+        """Gives the result of `work` for each task, in their order."""
 
 
 @dataclass(frozen=True)
@@ -84,7 +88,10 @@ def _start_worker(module: str) -> None:
 
 @contextmanager
 def loading_modules() -> Iterator[None]:
-    """Modules live as long as the process, so the garbage collector need never look at them."""
+    """Keeps the garbage collector away from the modules that are loaded meanwhile.
+
+    Modules live as long as the process, so the garbage collector need never look at them.
+    """
     gc.disable()
     try:
         yield

@@ -32,7 +32,7 @@ _HEADING_ROWS = 3
 
 
 def read_tables(file: Path, plan: GaugePlan) -> dict[int, IntArray]:
-    """For each lead in seconds, a row of four counts per threshold."""
+    """Reads a file of contingency tables: for each lead in seconds, a row of four counts per threshold."""
     rows = list(result_rows(file))
     _check_definitions(rows, plan)
     thresholds, starts = contingency_thresholds(plan), list(_table_starts(rows))

@@ -14,6 +14,7 @@ _AS_IN_PLAN = (
 
 
 def manifest_of_format_1(content: dict[str, Any]) -> Manifest:
+    """Turns the JSON of a manifest of format 1 into a `Manifest`."""
     last_run = content["last_run"]
     entries = {gauge["name"]: _entry(gauge, _events(last_run["events"])) for gauge in content["gauges"]}
     events = tuple(map(tuple, last_run["events"]))

@@ -45,7 +45,7 @@ def _beyond_opening(then: GaugePlan, now: GaugePlan, opening: OpeningBalance) ->
 
 
 def check_history(plan: GaugePlan, archive: GaugeArchive) -> None:
-    """Refuse settings that the gauge's history cannot follow, and warn of results that it has no part in."""
+    """Refuses settings that the gauge's history cannot follow, and warns of results that it has no part in."""
     gauge, holdings = plan.gauge.name, archive.holdings
     for kind, carried in (("old_pairs", holdings.old_pairs), ("opening", holdings.opening)):
         if carried is None:

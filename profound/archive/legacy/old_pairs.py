@@ -20,7 +20,7 @@ from profound.methods.scores.contingency import LEFT_OUT, Around, cells_of
 
 
 def readings_in(pairs: Pairs, plan: GaugePlan) -> Readings:
-    """The measurements that the pairs reveal. An extreme reveals none."""
+    """Gives the measurements that the pairs reveal. An extreme reveals none."""
     time, value = pairs["issue"], pairs["at_issue"]
     if plan.evaluation == "standard":
         time, value = np.append(time, pairs.valid), np.append(value, pairs["observed"])
@@ -29,13 +29,16 @@ def readings_in(pairs: Pairs, plan: GaugePlan) -> Readings:
 
 
 def times_used(pairs: Pairs, plan: GaugePlan) -> IntArray:
-    """Each time whose measurement a pair's own values depend on."""
+    """Gives each time whose measurement a pair's own values depend on."""
     steps = range(len(range_steps(plan.leads[0], plan.step)))
     return distinct(np.concatenate([pairs["issue"], *(pairs.valid - back * plan.step for back in steps)]))
 
 
 def periods_of(pairs: Pairs, plan: GaugePlan) -> list[Period]:
-    """Format 1 joined periods that touch. With windows, a change of shift shows where one ended."""
+    """Works out the periods in which the pairs were evaluated.
+
+    Format 1 joined periods that touch. With windows, a change of shift shows where one ended.
+    """
     same_lead = np.diff(pairs["lead"]) == 0
     shifts = [np.diff(pairs[name]) != 0 for name in pairs.columns if name.endswith("_shift")]
     changes = np.flatnonzero(same_lead & np.any(shifts, axis=0))
@@ -51,7 +54,7 @@ def periods_of(pairs: Pairs, plan: GaugePlan) -> list[Period]:
 
 
 def updated(plan: GaugePlan, then: GaugePlan, pairs: Pairs, later: Readings, known: Measurements) -> Pairs:
-    """The pairs, which were made under the plan `then`, under `plan` and with `later` measurements.
+    """Brings pairs that were made under the plan `then` in line with `plan` and with `later` measurements.
 
     `known` holds those together with the ones that the pairs reveal.
     """
@@ -146,10 +149,11 @@ def _lags(plan: GaugePlan, old: Pairs, table: Columns, later: Readings, usable: 
 
 
 def combined(plan: GaugePlan, old: Pairs, new: Pairs) -> Pairs:
-    """An old pair gives way once its forecast is delivered again.
+    """Joins pairs of format 1 with those made from the series.
 
-    It stays if that was a cut of the same forecast which lacks what the pair has. With windows, the
-    pairs of one period and lead share their shift, and so give way only all together.
+    An old pair gives way once its forecast is delivered again. It stays if that was a cut of the same
+    forecast which lacks what the pair has. With windows, the pairs of one period and lead share their shift,
+    and so give way only all together.
     """
     in_old, in_new = common_rows(old, new)
     before, now = old.take(in_old), new.take(in_new)

@@ -42,6 +42,7 @@ def _broken(place: Place) -> UserError:
 
 
 def read_opening(plan: GaugePlan, folder: Path, stem: str, protocols: Protocols) -> OpeningBalance:
+    """Reads a gauge's opening balance from its result files. Refused if one of them is absent."""
     for file in (folder / name for name in balance_files(plan, stem)):
         if not file.is_file():
             is_tables = file.name == contingency_file(stem)
@@ -96,6 +97,7 @@ def _rank_header(file: Path, plan: GaugePlan, cases: Cases, measure: Measure) ->
 
 
 def read_ranks(file: Path, plan: GaugePlan, measure: Measure) -> list[Ranking]:
+    """Reads a rank file: a ranking for each case. Refused if it is damaged or does not fit the plan."""
     cases = case_classes(plan)
     head, width = _rank_header(file, plan, cases, measure)
     chunks = read_chunks(file)
@@ -158,7 +160,10 @@ def _refined(rankings: list[Ranking]) -> Ranking:
 
 
 def read_protocols(folder: Path) -> Protocols:
-    """For each gauge's name, the issue times present, and issue time, lead and cause of missing pairs."""
+    """Reads the two protocols in a job's folder.
+
+    For each gauge's name, the issue times present, and issue time, lead and cause of missing pairs.
+    """
     found: Protocols = defaultdict(lambda: ([], []))
     for name in (PRESENT_PROTOCOL, MISSING_PROTOCOL):
         times, column = FileTimes(folder / name), 0

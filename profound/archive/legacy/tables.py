@@ -15,17 +15,22 @@ _TABLE, _ISSUE, _MISSING = 10, 11, 12
 
 
 def pair_bytes(pairs: Pairs) -> bytes:
+    """Writes pairs of format 1 as Parquet."""
     columns = {_NAMES_ON_DISK.get(name, name): to_arrow(values) for name, values in pairs.columns.items()}
     return parquet_bytes(columns | {"issue_time": timestamps(pairs["issue"])})
 
 
 def pairs_from(data: bytes) -> Pairs:
+    """Reads pairs of format 1 from Parquet."""
     in_memory = {on_disk: name for name, on_disk in _NAMES_ON_DISK.items()}
     return Pairs({in_memory.get(name, name): values for name, values in parquet_columns(data).items()})
 
 
 def opening_bytes(opening: OpeningBalance) -> bytes:
-    """One long table: each row is an error, a count, a present forecast or a missing pair."""
+    """Writes an opening balance as Parquet.
+
+    One long table: each row is an error, a count, a present forecast or a missing pair.
+    """
     parts: list[tuple[object, ...]] = [
         (_ISSUE, 0, 0, 0.0, opening.issues),
         (_MISSING, opening.missing[:, 1], opening.missing[:, 2], 0.0, opening.missing[:, 0]),
@@ -44,6 +49,7 @@ def opening_bytes(opening: OpeningBalance) -> bytes:
 
 
 def opening_from(data: bytes, windows: bool) -> OpeningBalance:
+    """Reads an opening balance from Parquet. With `windows`, its errors other than Lag have shifts."""
     columns = parquet_columns(data)
     kind, lead, item, number = (columns[name] for name in ("kind", "lead_seconds", "item", "number"))
     rankings = {}

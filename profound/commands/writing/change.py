@@ -39,17 +39,18 @@ class Change:
     asides: dict[Path, Path] = field(default_factory=dict)
 
     def set_aside(self, files: Iterable[Path]) -> None:
+        """Keeps a copy of each of these files that is there, once."""
         for file in files:
             if file.is_file() and file not in self.asides:
                 self.asides[file] = self.publication.set_aside(file)
 
     def protocol_task(self, entry: GaugeEntry) -> GaugeTask:
-        """For a gauge whose results stay as they are, and so keep their rows in the protocols."""
+        """Gives the task for a gauge whose results stay as they are, and so keep their rows in the protocols."""
         assert entry.evaluated
         return GaugeTask(entry.evaluated.plan, self.found.of(entry.name, entry.evaluated.basis), "protocols")
 
     def work(self, tasks: Iterable[GaugeTask], count: int, listed: Sequence[Gauge] = ()) -> list[GaugeResult]:
-        """Stage the files of `count` tasks. If gauges are `listed`, their tasks give the new protocols."""
+        """Stages the files of `count` tasks. If gauges are `listed`, their tasks give the new protocols."""
         staging, protocols = self.publication.staging, replace(self.found.job, gauges=tuple(listed))
         starts = row_starts(protocols)
         layout = load_layout(self.found.job.folder) if "GMD" in self.found.job.hydrograph_formats else None
@@ -72,7 +73,7 @@ class Change:
         return done
 
     def commit(self, command: str, gauges: Mapping[str, GaugeEntry]) -> None:
-        """Make these the archive's gauges, and keep the present state for `undo`."""
+        """Makes these the archive's gauges, and keeps the present state for `undo`."""
         before = replace(self.found.manifest.state, given_up=self.gives_up)
         events = self.found.job.events if command == "run" else ()
         state = State(

@@ -12,6 +12,7 @@ from profound.spelling import closest, loose
 
 
 def archived_gauge(change: Change, name: str) -> GaugeEntry:
+    """Finds a gauge in the archive by its name, exact or in other letter case. Refused if unknown."""
     entries = change.found.manifest.gauges
     if not entries:
         raise UserError(say("store.none", folder=change.publication.statistics))
@@ -28,7 +29,10 @@ def commit_correction(
     tasks: Mapping[str, GaugeTask],
     listed: Sequence[str],
 ) -> None:
-    """`entries` are the archive's gauges from now on, before `tasks` bring some of them up to date."""
+    """Carries out the tasks of a correction, writes the protocols anew, and commits.
+
+    `entries` are the archive's gauges from now on, before `tasks` bring some of them up to date.
+    """
     listed = [name for name in listed if name in entries and entries[name].evaluated]
     ordered = [
         tasks.get(name) or change.protocol_task(entries[name]) for name in dict.fromkeys([*listed, *tasks])

@@ -10,6 +10,7 @@ from profound.methods.pairs.table import Cause, Pairs
 
 
 def pair_counts(gauge: str, pairs: Pairs) -> Iterator[Message]:
+    """Says how many pairs were used and dropped, and why. Warns of zeros, and if none was used."""
     used = int(pairs["usable"].sum())
     forecasts = len(distinct(pairs["issue"]))
     yield say("log.pairs", gauge=gauge, forecasts=forecasts, used=used, dropped=len(pairs) - used)

@@ -30,6 +30,7 @@ from profound.methods.scores.summary import summarise
 
 
 def evaluate_gauge(task: GaugeTask) -> GaugeResult:
+    """Carries out a gauge's task, and stages its files or hands them back."""
     with open_writer(task.staging) if task.staging else nullcontext() as writer:
         merged = Merged(task.archive)
         if task.delivery:

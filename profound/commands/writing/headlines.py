@@ -22,6 +22,7 @@ class Headline:
 
 
 def headlines_of_pairs(plan: GaugePlan, pairs: Pairs) -> list[Headline]:
+    """Gives a gauge's row for each lead, from its usable pairs."""
     rows = []
     for lead in plan.leads:
         own = pairs.at_lead(lead.seconds)
@@ -32,7 +33,10 @@ def headlines_of_pairs(plan: GaugePlan, pairs: Pairs) -> list[Headline]:
 
 
 def headlines_of_summary(plan: GaugePlan, summary: Summary) -> list[Headline]:
-    """With windows or an opening balance, the files' means differ from those of the plain pairs."""
+    """Gives a gauge's row for each lead, from the means in its result files.
+
+    With windows or an opening balance, the files' means differ from those of the plain pairs.
+    """
     tables = summary.samples.sizes, summary.means["AbsAbw"], summary.means["BetAbw"]
     rows = zip(plan.leads, *(table[:, 0].tolist() for table in tables), strict=True)
     return [Headline(plan.gauge.name, lead.seconds, *values) for lead, *values in rows]

@@ -21,7 +21,9 @@ def rewriting_task(
     before: GaugeEntry | None,
     only: Collection[Event] | None = None,
 ) -> GaugeTask:
-    """Writes the statistics, the last run's crests, and anew the hydrographs and crest files of all periods,
+    """Gives the task that writes a gauge's results again, and retires the files that it had `before`.
+
+    It writes the statistics, the last run's crests, and anew the hydrographs and crest files of all periods,
     or of `only` some. A period whose series are not in the archive keeps its files.
     """
     periods = events_of(archive.periods())
@@ -42,7 +44,7 @@ def rewriting_task(
 def retire(
     change: Change, entry: GaugeEntry, periods: Sequence[Event] = (), kept: Collection[str] = ()
 ) -> None:
-    """Remove the gauge's result files, but for the hydrographs of `periods` and the `kept` crest files.
+    """Removes the gauge's result files, but for the hydrographs of `periods` and the `kept` crest files.
 
     A file that the change writes anew stays. One that was changed by hand is set aside first.
     """

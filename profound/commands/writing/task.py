@@ -17,11 +17,11 @@ File = tuple[Kind, str, bytes]
 
 @dataclass(frozen=True)
 class GaugeTask:
-    """`plan` has this one gauge, and the events of its latest run. `delivery` has its forecasts and its
-    measurements as they were read. `writes` says how far the work goes: each level includes those before.
+    """The work on one gauge.
 
-    `hydrographs` and `crests` (by file name) are the events that get such files. With no `staging`, the
-    files are handed back.
+    `plan` has the events of its latest run. `delivery` has its forecasts and its measurements as they were
+    read. `writes` says how far the work goes: each level includes those before. `hydrographs` and `crests`
+    (by file name) are the events that get such files. With no `staging`, the files are handed back.
     """
 
     plan: GaugePlan
@@ -35,13 +35,14 @@ class GaugeTask:
     staging: Staging | None = None
 
     def portable(self) -> "GaugeTask":
+        """Gives the task with its files in memory, for a machine that cannot reach them."""
         delivery = (in_memory(self.delivery[0]), in_memory(self.delivery[1])) if self.delivery else None
         return replace(self, archive=self.archive.portable(), delivery=delivery, staging=None)
 
 
 @dataclass
 class GaugeResult:
-    """`evaluated` is None unless results were written."""
+    """What comes back from a gauge's task. `evaluated` is None unless results were written."""
 
     gauge: str
     stem: str
