@@ -5,16 +5,16 @@ from datetime import datetime
 from pathlib import Path
 
 import numpy as np
-from profound.control.plan import MEASURES, Event, Gauge, Lead, RunPlan, Source
-from profound.control.template import control_text
-from profound.formats.gmd_layout import load_layout
-from profound.formats.gmd_writer import gmd_block
-from profound.formats.lila import lila_block
-from profound.formats.series import Hydrograph, Label
-from profound.formats.wsv import wsv_lines
-from profound.job_setup.proposal import EXAMPLE
 
 from profound.clock import HOUR, stamp_text, time_text, to_seconds
+from profound.commands.init import EXAMPLE
+from profound.io.formats.batches import Hydrograph, Label
+from profound.io.formats.gmd.layout import load_layout
+from profound.io.formats.gmd.writer import gmd_block
+from profound.io.formats.lila.blocks import lila_block
+from profound.io.formats.wsv import wsv_lines
+from profound.job.control.template import control_text
+from profound.job.plan import MEASURES, Event, Gauge, Lead, RunPlan, Source
 
 HERE = Path(__file__).parent
 START = to_seconds(datetime(2024, 1, 1))
