@@ -26,6 +26,7 @@ from profound.methods.pairs.deliveries import (
     overlaid,
     without_padding,
 )
+from profound.methods.pairs.doubt import checked_readings, may_be_doubtful
 from profound.methods.pairs.members import Condensed, all_condensed, condensed, forecasts_of
 from profound.methods.pairs.series import Forecasts, Reference
 
@@ -77,9 +78,19 @@ def take_in(
     note_withdrawn(gauge.name, marks)
     notes.add(*_notes(gauge.name, all_changes(changes), measurements))
     notes.add(*_screened(archive, plan, forecasts.central, delivery.readings, thinned))
+    notes.add(*_doubt(archive, plan, delivery.readings))
     if writer and had_forecasts:
         writer.wait()  # they will be read back
     return Merged(archive, None if had_forecasts else forecasts)
+
+
+def _doubt(archive: GaugeArchive, plan: GaugePlan, delivered: Readings) -> Iterator[Message]:
+    """Warns if the delivery brought the gauge's newest reading, and that is one which bands would doubt."""
+    last_years = sorted(archive.holdings.measurements)[-2:] if len(delivered.time) else []
+    if may_be_doubtful(archive.readings(last_years).present(negative_is_missing(plan)), plan):
+        checked = checked_readings(archive.measurements(plan), plan)
+        if checked.is_doubtful[-1] and checked.series.time[-1] in delivered.time:
+            yield checked.warning(plan.gauge.name, checked.series.time[-1])
 
 
 def _screened(
