@@ -25,7 +25,7 @@ _MARKS = ("station", "parameter", "variable", "quantity", "member", "unit", *_TR
 _TIMES = {"forecasts": ("issue_time", "valid_time"), "observations": ("time",)}
 
 
-def has_zones(plan: Plan, forecasts: pd.DataFrame, observations: pd.DataFrame | None) -> bool:
+def has_zones(plan: Plan, forecasts: pd.DataFrame | None, observations: pd.DataFrame | None) -> bool:
     """Tells whether the frames' times have a zone.
 
     Refuses a frame that lacks a column, or whose times are no times.

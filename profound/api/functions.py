@@ -37,7 +37,9 @@ def load_plan(path: str | os.PathLike[str] = ".") -> RunPlan:
     """Reads a control file, or a folder's `profound.str`, with what its `profound.toml` sets for a run."""
     with python_warnings():
         file = find_control_file(Path(path).absolute())
-        return Given("run", {}, read_settings(file)).job(plan_of(read_document(file)))
+        return Given("run", {}, read_settings(file)).job(
+            replace(plan_of(read_document(file)), control_file=file)
+        )
 
 
 def run(plan: RunPlan, *, jobs: int = 1) -> None:
@@ -69,7 +71,7 @@ def load_results(plan: RunPlan) -> Results:
             if archived and archived != merged((event.seconds for event in plan.events), plan.step):
                 periods = list(map(span_text, archived))
                 notes.add(warn("api.other_events", gauge=data.gauge.name, periods=periods))
-        return Results(loaded)
+        return Results(loaded, plan)
 
 
 def evaluate(plan: RunPlan, forecasts: pd.DataFrame, observations: pd.DataFrame) -> Results:

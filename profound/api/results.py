@@ -3,19 +3,29 @@
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from profound.api.band_frames import bands_frame, replayed, request_of
+from profound.api.band_frames import (
+    ApiCall,
+    api_call,
+    bands_frame,
+    judgement_frame,
+    recorded_frame,
+    replay_frame,
+)
 from profound.clock import HOUR
-from profound.job.plan import is_shifted
+from profound.job.plan import RunPlan, is_shifted
 from profound.job.settings import BandMethod, Measure
 from profound.messages import notes
 from profound.methods.pairs.cases import case_classes, case_numbers
 from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.table import Cause
 from profound.report.tidy_tables import ALL_TABLES, Statistics
+
+Day = str | date
 
 
 class Results:
@@ -24,8 +34,8 @@ class Results:
     An undefined value is NaN; case 0 holds all errors.
     """
 
-    def __init__(self, loaded: Sequence[GaugeData]) -> None:
-        self._gauges = loaded
+    def __init__(self, loaded: Sequence[GaugeData], job: RunPlan | None = None) -> None:
+        self._gauges, self._job = loaded, job
         self._statistics = list(map(Statistics, loaded))
 
     def pairs(self) -> pd.DataFrame:
@@ -109,30 +119,72 @@ class Results:
 
     def bands(
         self,
-        forecasts: pd.DataFrame,
+        forecasts: pd.DataFrame | None = None,
         observations: pd.DataFrame | None = None,
         *,
-        method: BandMethod = "empirical",
+        method: BandMethod | None = None,
         measure: Measure | None = None,
-        exceedance: bool = False,
+        exceedance: bool | None = None,
+        since: Day | None = None,
+        max_age: float | None = None,
+        record: bool = False,
     ) -> pd.DataFrame:
-        """Gives percentiles of the coming measurement for each value of new forecasts, as `profound bands`
-        gives.
+        """Gives percentiles of the coming measurement for new forecasts, as `profound bands` does.
 
-        The frames are like those of `evaluate`. `observations` are the latest, for `adaptive` and BLfU.
+        The frames are like those of `evaluate`. With no `forecasts`, each gauge's newest one is taken.
+        `observations` are the latest, for `adaptive` and BLfU. The other arguments are the command's flags;
+        None leaves one to `profound.toml`, or else to its default.
         """
-        request = request_of(method, measure, has_observations=observations is not None)
         with python_warnings():
-            return bands_frame(self._gauges, forecasts, observations, request, exceedance)
+            call = self._call(
+                method=method,
+                measure=measure,
+                exceedance=exceedance,
+                since=since,
+                max_age=max_age,
+                record=record,
+            )
+            return bands_frame(call, forecasts, observations)
 
     def replay(
-        self, *, method: BandMethod = "empirical", measure: Measure | None = None, exceedance: bool = False
+        self,
+        *,
+        method: BandMethod | None = None,
+        measure: Measure | None = None,
+        exceedance: bool | None = None,
+        since: Day | None = None,
+        delay: float | None = None,
     ) -> pd.DataFrame:
-        """Gives the bands that each stored forecast would have got at its issue time, and what was
-        `observed`.
-        """
+        """Gives the bands that each archived forecast would have got at its issue time, and what was `observed`."""
         with python_warnings():
-            return replayed(self._gauges, request_of(method, measure), exceedance)
+            return replay_frame(
+                self._call(method=method, measure=measure, exceedance=exceedance, since=since, delay=delay)
+            )
+
+    def recorded(self, *, exceedance: bool | None = None, since: Day | None = None) -> pd.DataFrame:
+        """Gives the bands that were recorded first for each forecast, and what was `observed`."""
+        with python_warnings():
+            return recorded_frame(self._call(exceedance=exceedance, since=since))
+
+    def band_scores(
+        self,
+        *,
+        recorded: bool = False,
+        method: BandMethod | None = None,
+        measure: Measure | None = None,
+        since: Day | None = None,
+        delay: float | None = None,
+        interval: tuple[int, int] | None = None,
+    ) -> pd.DataFrame:
+        """Gives by lead how well the replayed bands held, or the `recorded` ones beside their replay."""
+        with python_warnings():
+            call = self._call(
+                recorded=recorded, method=method, measure=measure, since=since, delay=delay, interval=interval
+            )
+            return judgement_frame(call)
+
+    def _call(self, command: str = "bands", **arguments: object) -> ApiCall:
+        return api_call(command, self._gauges, self._job, **arguments)
 
     def _frame(self, name: str) -> pd.DataFrame:
         table = ALL_TABLES[name]

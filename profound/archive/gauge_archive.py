@@ -70,9 +70,11 @@ class GaugeArchive:
         chosen = _chosen(self.holdings.forecasts, months)
         return all_forecasts([tables.forecasts_from(self.read(table)) for table in chosen])
 
-    def forecasts_by_month(self) -> Iterator[Issued]:
+    def forecasts_by_month(self, *, newest_first: bool = False) -> Iterator[Issued]:
         """Loads all forecasts, a month at a time. An archive without forecasts gives one empty part."""
-        return (self.forecasts([month]) for month in self.holdings.forecasts or [""])
+        return (
+            self.forecasts([month]) for month in sorted(self.holdings.forecasts or [""], reverse=newest_first)
+        )
 
     def readings(self, years: Collection[str] | None = None) -> Readings:
         """Loads the measurements of some years, or of all, as they were delivered."""

@@ -17,10 +17,10 @@ from profound.archive.legacy.opening_files import read_opening, read_protocols
 from profound.clock import time_text
 from profound.io.results.names import balance_files
 from profound.job.fixed_settings import differences
-from profound.job.plan import GaugePlan, RunPlan, events_of
+from profound.job.plan import ALL_TIME, GaugePlan, RunPlan, events_of
 from profound.job.resolver import as_evaluated
 from profound.messages import UserError, notes, say, warn
-from profound.methods.pairs.gauge_data import GaugeData
+from profound.methods.pairs.gauge_data import GaugeData, GaugeSeries
 from profound.methods.pairs.members import Condensed, all_condensed, condensed, forecasts_of
 from profound.methods.pairs.pairing import make_pairs
 from profound.methods.pairs.series import Forecasts
@@ -39,7 +39,7 @@ class StoredGauge:
 
 
 def stored_gauges(found: JobArchive) -> Iterator[StoredGauge]:
-    """Gives the job's gauges that have results, each as it was evaluated. Refused if none has any."""
+    """Gives the job's gauges that have results or data, each as it was evaluated. Refused if none has any."""
     protocols, has_any = cache(read_protocols), False
     for gauge in found.job.gauges:
         plan, archive = found.plan_of(gauge, fixed=True), found.of(gauge.name)
@@ -54,6 +54,8 @@ def stored_gauges(found: JobArchive) -> Iterator[StoredGauge]:
         elif files and all((found.folder / name).is_file() for name in files):
             opening = read_opening(plan, found.folder, archive.stem, protocols(plan.folder))
             yield StoredGauge(plan, archive.with_opening(opening, plan))
+        elif entry:  # `add` has filled the archive, and no run has named a period yet
+            yield StoredGauge(plan, archive.with_periods([one.seconds for one in plan.events or (ALL_TIME,)]))
         else:
             notes.add(warn("view.no_results", gauge=gauge.name))
             continue
@@ -78,10 +80,34 @@ def load(
         updated = old_pairs.updated(plan, old[1], old[0], archive.readings(), measurements)
         pairs = old_pairs.combined(plan, updated, pairs)
     series = plan, archive.reference, forecasts.central, forecasts.at_leads, measurements
-    if since is not None:
-        return GaugeData(*series, pairs.take(pairs["issue"] >= since), since)
     opening = archive.opening()
-    return WithOpeningBalance(*series, pairs, opening=opening) if opening else GaugeData(*series, pairs)
+    data = WithOpeningBalance(*series, pairs, opening=opening) if opening else GaugeData(*series, pairs)
+    return data if since is None else data.dated(since)
+
+
+def load_recent(stored: StoredGauge, before: int, count: int, since: int | None = None) -> GaugeSeries:
+    """Loads all measurements, but of the forecasts issued `before` a time only the months of the last `count`."""
+    plan, archive, months = stored.plan, stored.archive, list[Condensed]()
+    for month in _by_month(plan, archive, newest_first=True):
+        months.insert(0, condensed(month, plan))
+        count -= int((month.issue < before).sum())
+        if count <= 0 or (since is not None and (month.issue < since).any()):
+            break
+    forecasts = all_condensed(months)
+    return GaugeSeries(
+        plan,
+        archive.reference,
+        forecasts.central,
+        forecasts.at_leads,
+        archive.measurements(plan),
+        since=since,
+    )
+
+
+def newest_forecast(plan: GaugePlan, archive: GaugeArchive) -> Forecasts | None:
+    """Loads the forecast that was issued last, with an ensemble's members at every step."""
+    month = next((one for one in _by_month(plan, archive, newest_first=True) if len(one.issue)), None)
+    return month.where(month.issue == month.issue[-1]) if month else None
 
 
 def load_gauge(stored: StoredGauge, since: int | None = None) -> GaugeData:
@@ -92,6 +118,13 @@ def load_gauge(stored: StoredGauge, since: int | None = None) -> GaugeData:
     if since is not None and not data.pairs["usable"].any():
         notes.add(warn("view.none_since", gauge=data.gauge.name, time=time_text(since)))
     return data
+
+
+def load_unscored(stored: StoredGauge, since: int | None = None) -> GaugeData:
+    """Loads a gauge for bands, whose pairs need neither the columns of errors nor those of contingency cells."""
+    plan = stored.plan
+    data = load_gauge(replace(stored, plan=replace(plan, measures=(), categorical=False)), since)
+    return replace(data, plan=replace(plan, events=data.plan.events))
 
 
 def load_gauges(job: RunPlan, since: int | None = None) -> Iterator[GaugeData]:
@@ -110,8 +143,8 @@ def condensed_forecasts(plan: GaugePlan, archive: GaugeArchive) -> Condensed:
     return all_condensed(condensed(month, plan) for month in _by_month(plan, archive))
 
 
-def _by_month(plan: GaugePlan, archive: GaugeArchive) -> Iterator[Forecasts]:
-    for issued in archive.forecasts_by_month():
+def _by_month(plan: GaugePlan, archive: GaugeArchive, *, newest_first: bool = False) -> Iterator[Forecasts]:
+    for issued in archive.forecasts_by_month(newest_first=newest_first):
         if not plan.ensemble and (issued.member != "").any():
             raise UserError(say("series.archived_ensemble", gauge=plan.gauge.name))
         yield forecasts_of(issued, plan)

@@ -1,6 +1,7 @@
 """`profound bands`."""
 
-from collections.abc import Iterable, Iterator
+import sys
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,101 +10,134 @@ from profound.archive.loader import stored_gauges
 from profound.cli.call import Call
 from profound.cli.streams import begin_csv
 from profound.cli.terminal import executor_of, print_table
-from profound.commands.bands import new_bands, replays
+from profound.commands.bands import new_bands, record_bands, records, replays
 from profound.disk import write_whole
 from profound.io.ingest.inputs import named_source
 from profound.io.results.band_text import band_csv, threshold_count, write_bands
 from profound.job.plan import RunPlan
 from profound.messages import Message, UserError, notes, say
-from profound.methods.bands.by_case import GaugeBands
-from profound.methods.bands.judgement import Judgement
-from profound.methods.bands.new_forecasts import BandRequest
-from profound.report.replay import facts, replay_page, rule, tables, verdict
+from profound.methods.bands.request import BandRequest, request_of
+from profound.methods.bands.rows import GaugeBands
+from profound.report.replay import PrintedJudgement, account_of, explanation_of, replay_page
 from profound.report.single import bands_page
 
 _PAGES = (".html", ".htm")
+_WORK = "profound.commands.bands"
 
 
 def execute(call: Call) -> None:
-    """Gives bands for new forecasts, or replays and judges them for the archived ones."""
+    """Gives bands for new forecasts, or judges the replayed or the recorded ones."""
     options, job = call.options, call.job()
-    if options.replay == (call.arguments.forecast_file is not None):
-        raise UserError(say("replay.both" if options.replay else "replay.no_input"))
-    if options.replay and options.observations:
-        raise UserError(say("replay.observations"))
+    check_mode(call)
     if options.exceedance and Path(options.out_bands or "").suffix.lower() == ".lila":
         raise UserError(say("bands.lila_exceedance"))
-    request = BandRequest(options.measure, options.band_method, call.since(), bool(options.observations))
-    (_replay if options.replay else _new_forecasts)(call, job, request)
+    request = request_of(options, observations_named=bool(options.observations))
+    (_judge if options.replay or options.recorded else _give_out)(call, job, request)
 
 
-def _new_forecasts(call: Call, job: RunPlan, request: BandRequest) -> None:
-    options = call.options
-    plan = job
-    if options.observations:
-        plan = replace(plan, measurements=named_source(options.observations, job.measurements))
-    plan = replace(plan, forecasts=named_source(call.arguments.forecast_file, job.forecasts))
+def check_mode(call: Call) -> None:
+    """Refuses what does not go with a look back, or only with one."""
+    options, typed = call.options, call.given().flags
+    looks_back = [f"--{name}" for name in ("replay", "recorded") if getattr(options, name)]
+    others = [
+        *looks_back[1:],
+        *["--record"] * options.record,
+        *["--observations"] * bool(options.observations),
+    ]
+    if looks_back and call.arguments.forecast_file is not None:
+        raise UserError(say("replay.both", option=looks_back[0]))
+    if looks_back and others:
+        key = "replay.observations" if others[0] == "--observations" else "cli.exclusive"
+        raise UserError(say(key, option=looks_back[0], other=others[0]))
+    if looks_back and typed.get("max_age") is not None:
+        raise UserError(say("cli.exclusive", option=looks_back[0], other="--max-age"))
+    if typed.get("delay") and not looks_back:
+        raise UserError(say("cli.needs_option", option="--delay", other="--replay"))
+
+
+def with_named_inputs(call: Call, job: RunPlan) -> RunPlan:
+    """Gives the job with the call's forecasts, if any, as its input, and with the call's measurements."""
+    file, observations = call.arguments.forecast_file, call.options.observations
+    return replace(
+        call.with_gauges(job),
+        forecasts=None if file is None else named_source(file, job.forecasts),
+        measurements=named_source(observations, job.measurements) if observations else job.measurements,
+    )
+
+
+def tell_ages(call: Call, said: Sequence[Message]) -> list[str]:
+    """Shows how old the newest forecasts are, on standard error, and gives that with the warnings, for a page."""
+    ages = [note.text(call.language) for note in said if note.key.startswith("bands.newest")]
+    for age in () if call.options.quiet else ages:
+        print(age, file=sys.stderr)
+    return [note.text(call.language) for note in said if note.is_warning]
+
+
+def _give_out(call: Call, job: RunPlan, request: BandRequest) -> None:
+    options, plan = call.options, with_named_inputs(call, job)
     file = call.output(options.out_bands, job, plan) if options.out_bands else None
-    with call.noting() as said, executor_of(call, plan, "profound.commands.bands") as executor:
-        found = new_bands(call.with_gauges(plan), request, executor)
-    gauges = [one.gauge for one in found]
+    with call.noting() as said, executor_of(call, plan, _WORK) as executor:
+        found = new_bands(plan, replace(request, delay=0), options.max_age, executor)
+    gauges, remarks = [one.gauge for one in found], tell_ages(call, said)
     thresholds = threshold_count(gauges) if options.exceedance else 0
     if file is None:
         begin_csv(gauge.name for gauge in gauges)
         for lines in band_csv(found, thresholds, "utf-8", "\n"):
             print(lines.decode(), end="")
-        return
-    if file.suffix.lower() in _PAGES:
-        remarks = _remarks(call, said)
-        write_whole(file, bands_page(found, options.band_method, remarks, call.language, options.exceedance))
+        sys.stdout.flush()
+    elif file.suffix.lower() in _PAGES:
+        write_whole(file, bands_page(found, request, remarks, call.language))
     else:
         write_bands(file, found, gauges, thresholds)
-    call.tell("cli.written", file=file)
+    if options.record:  # only now, so that the record holds nothing that was not given out
+        record_bands(job, found)
+    if file:
+        call.tell("cli.written", file=file)
 
 
-def _replay(call: Call, job: RunPlan, request: BandRequest) -> None:
+def _judge(call: Call, job: RunPlan, request: BandRequest) -> None:
     options, plan = call.options, call.with_gauges(job)
     file = call.output(options.out_bands, job) if options.out_bands else None
-    judgements: list[Judgement] = []
+    accounts: list[PrintedJudgement] = []
 
     def judged() -> Iterator[GaugeBands]:
-        for rows, judgement in replays(plan, request, options.exceedance, executor):
-            judgements.append(judgement)
+        for rows, judgement in (records if options.recorded else replays)(plan, request, executor):
+            accounts.append(account_of(judgement, call.language))
             yield rows
 
-    with call.noting() as said, executor_of(call, plan, "profound.commands.bands") as executor:
+    with call.noting() as said, executor_of(call, plan, _WORK) as executor:
         if file and file.suffix.lower() not in _PAGES:
-            thresholds = 0
-            if options.exceedance:  # those of the archive, which may differ from the control file's
-                with notes.collected():
-                    thresholds = threshold_count(
-                        source.plan.gauge for source in stored_gauges(open_archive(plan))
-                    )
-            write_bands(file, judged(), plan.gauges, thresholds)
+            write_bands(file, judged(), plan.gauges, _archived_thresholds(plan) if options.exceedance else 0)
         else:
             for _ in judged():
                 pass
+    explanation = explanation_of(request, recorded=options.recorded)
     if file and file.suffix.lower() in _PAGES:
-        write_whole(file, replay_page(judgements, _remarks(call, said), call.language))
+        write_whole(file, replay_page(accounts, explanation, tell_ages(call, said), call.language))
     if file:
         call.tell("cli.written", file=file)
     if not (file and options.quiet):
-        _print_judgements(call, judgements)
+        print_accounts(call, accounts, explanation)
 
 
-def _remarks(call: Call, said: list[Message]) -> list[str]:
-    return [note.text(call.language) for note in said if note.is_warning]
+def _archived_thresholds(job: RunPlan) -> int:
+    """The archive's may differ from the control file's."""
+    with notes.collected():
+        return threshold_count(one.plan.gauge for one in stored_gauges(open_archive(job)))
 
 
-def _print_judgements(call: Call, judgements: Iterable[Judgement]) -> None:
-    verdicts = []
-    for found in judgements:
-        title = say("replay.title", method=found.method)
-        print("\n" + call.text("log.setting", name=found.gauge, value=title).strip())
-        print(*(line.text(call.language) for line in facts(found)), sep="\n")
-        for table in tables(found, call.language):
+def print_accounts(call: Call, accounts: Sequence[PrintedJudgement], explanation: Sequence[Message]) -> None:
+    """Prints each gauge's judgement, then how to read it, and last the verdicts."""
+    for one in accounts:
+        print("\n" + call.text("log.setting", name=one.name, value=one.title).strip(), *one.facts, sep="\n")
+        for table in one.tables:
             print("\n" + call.text(f"replay.{table.name}"))
             plain = [[cell.replace("–", "-").replace("−", "-") for cell in row] for row in table.rows]
             print_table(call, table.heads, plain)
-        verdicts.append(verdict(found, call.language))
-    print("", call.text("replay.text"), rule().text(call.language), "", *verdicts, sep="\n")
+    print(
+        "",
+        *(line.text(call.language) for line in explanation),
+        "",
+        *(one.verdict for one in accounts),
+        sep="\n",
+    )

@@ -22,6 +22,8 @@ from profound.messages import LANGUAGES, Language, Message, UserError, notes, sa
 from profound.paths import resolve
 from profound.spelling import closest, loose
 
+_NEVER_SHORTENED = ("screen.doubtful", "bands.old_forecast")  # each needs a look at its own gauge
+
 
 @dataclass
 class Call:
@@ -152,10 +154,11 @@ class Call:
         for note in (note for note in found if note.is_warning):
             kinds.setdefault(note.key, {}).setdefault(note.text(self.language), note)
         self.has_warned |= bool(kinds)
-        for alike in () if self.options.quiet else kinds.values():
-            for text in list(alike)[: None if each else 1]:
+        for key, alike in () if self.options.quiet else kinds.items():
+            shows_all = each or key in _NEVER_SHORTENED
+            for text in list(alike)[: None if shows_all else 1]:
                 print(self.text("log.warning"), self._applicable(text), file=sys.stderr)
-            if not each and (others := list(alike.values())[1:]):
+            if not shows_all and (others := list(alike.values())[1:]):
                 gauges = list(dict.fromkeys(n.fields["gauge"] for n in others if "gauge" in n.fields))
                 more = self.text("cli.more_at" if gauges else "cli.more", count=len(others), gauges=gauges)
                 print(more, *[self.text("cli.see_log")] * logged, file=sys.stderr)

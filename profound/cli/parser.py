@@ -22,7 +22,7 @@ _ARGUMENTS: dict[str, list[Option]] = {
     "rename": [("old_name", {"metavar": "OLD"}), ("new_name", {"metavar": "NEW"})],
     "forget": [("what", {"metavar": "NAME | YYYYMMDDhh", "nargs": "*"})],
     "diff": [("folder", {"metavar": "FOLDER"})],
-    "bands": [("forecast_file", {"metavar": "FORECAST_FILE", "nargs": "?", "help": "forecasts"})],
+    "bands": [("forecast_file", {"metavar": "FORECAST_FILE", "nargs": "?"})],
     "compare": [("job_a", {"metavar": "JOB_A"}), ("job_b", {"metavar": "JOB_B"})],
 }
 

@@ -10,6 +10,7 @@ from profound.cli.call import Call
 from profound.cli.terminal import executor_of
 from profound.clock import HOUR, to_datetime
 from profound.commands.stability import file_series, job_series
+from profound.job.toml_text import toml_key
 from profound.messages import UserError, notes, say, warn
 from profound.methods.stability.drift import Preparation
 from profound.methods.stability.noise import segment_means
@@ -83,7 +84,7 @@ def _series(call: Call) -> list[Series]:
 
 def _lines(call: Call, results: list[_Result], merged: dict[str, list[int]]) -> Iterator[str]:
     options, language, whole = call.options, call.language, say("stability.one_segment")
-    previous, breaks = None, []
+    previous, breaks = None, dict[str, int]()
     for one, verdict, cuts in results:
         if one.kind and one.name != previous:
             yield one.name
@@ -103,11 +104,14 @@ def _lines(call: Call, results: list[_Result], merged: dict[str, list[int]]) -> 
         if options.segments:
             yield call.text("stability.segments", changes=changes_text(one, cuts, language) or whole)
         if verdict.changed and verdict.cuts and one.kind:
-            breaks.append(one.time[verdict.cuts[-1]])
+            breaks[one.name] = max(one.time[verdict.cuts[-1]], breaks.get(one.name, one.time[0]))
     for name, starts in merged.items():
         yield call.text("stability.merged", gauge=name, times=list(map(day_text, starts)) or whole)
     if breaks:
-        yield call.text("stability.advice", date=to_datetime(max(breaks)).date().isoformat())
+        yield call.text("stability.advice", date=to_datetime(max(breaks.values())).date().isoformat())
+        yield call.text("stability.since")
+    for name, time in breaks.items():
+        yield f"[gauge.{toml_key(name)}]\nsince = {to_datetime(time).date()}"
 
 
 def _alarms(call: Call, key: str, series: Series, numbers: list[int]) -> str:

@@ -1,107 +1,121 @@
-"""`profound bands`: uncertainty bands for new forecasts, or replayed for the archived ones."""
+"""`profound bands`: uncertainty bands for new forecasts, replayed for the archived ones, or as they were recorded."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
 from profound.archive.job_archive import open_archive
 from profound.archive.loader import StoredGauge, load_gauge, stored_gauges
-from profound.io.formats.batches import BatchSource
-from profound.io.ingest.assembly import assemble
-from profound.io.ingest.inputs import open_inputs
-from profound.io.ingest.sources import input_size
-from profound.job.plan import ROLES, Role, RunPlan
-from profound.job.settings import Central
-from profound.messages import Message, UserError, notes, say
-from profound.methods.bands.by_case import GaugeBands
-from profound.methods.bands.judgement import Judgement, judge
-from profound.methods.bands.new_forecasts import BandRequest, gauge_bands
-from profound.methods.bands.replay import replay, with_any_replay
+from profound.archive.publishing import statistics_folder
+from profound.archive.record import Line, add_lines, first_lines
+from profound.commands.latest import Delivered, Freshness, Latest, gauges_at_hand, latest_of, note_ages
+from profound.io.results.band_record import band_lines, on_todays_terms, recorded_bands
+from profound.job.plan import RunPlan
+from profound.messages import UserError, notes, say, warn
+from profound.methods.bands.judgement import Judgement, RecordJudgement, judge
+from profound.methods.bands.new_forecasts import gauge_bands
+from profound.methods.bands.replay import replay, replay_recorded
+from profound.methods.bands.request import BandRequest
+from profound.methods.bands.rows import GaugeBands
 from profound.methods.pairs.gauge_data import GaugeData
 from profound.parallel.executor import Executor
 
-
-@dataclass(frozen=True)
-class _NewForecasts:
-    """A gauge's archive, and its share of the inputs. `ensemble` is how the members are to be taken."""
-
-    stored: StoredGauge
-    ensemble: Central | None
-    delivered: tuple[BatchSource, BatchSource]
+_Result = TypeVar("_Result")
 
 
-def new_bands(job: RunPlan, request: BandRequest, executor: Executor) -> list[GaugeBands]:
-    """Gives bands for the forecasts in the job's input. Gauges that it does not hold are passed over."""
-    found = open_archive(job)
-    plans = {gauge.name: found.plan_of(gauge, fixed=True) for gauge in job.gauges}
-    with ExitStack() as stack:
-        with notes.collected() as reading:
-            inputs = stack.enter_context(open_inputs(list(plans.values()), _roles(job, request)))
-        gauges = tuple(gauge for gauge in job.gauges if inputs.labels("forecast", gauge))
-        note_reading(reading, [gauge.name for gauge in gauges], "bands.no_forecasts")
-        tasks = (
-            _NewForecasts(one, plans[one.plan.gauge.name].ensemble, inputs.of(one.plan.gauge))
-            for one in stored_gauges(replace(found, job=replace(job, gauges=gauges)))
-        )
-        return with_any_band(executor.each(partial(_bands, request), tasks, len(gauges)))
+def new_bands(
+    job: RunPlan, request: BandRequest, max_age: float | None, executor: Executor
+) -> list[GaugeBands]:
+    """Gives bands for the forecasts in the job's input, or with no such input for each gauge's newest."""
+    with gauges_at_hand(job, request) as gauges:
+        results = executor.each(partial(_new_bands, request), gauges, len(gauges))
+        return all_bands(results, max_age, of_newest=not job.forecasts)
 
 
-def note_reading(reading: Iterable[Message], delivered: Collection[str], refusal: str) -> None:
-    """Passes on what was noted of the gauges that have new forecasts. With none, the call is refused."""
-    for note in reading:
-        if not delivered or "gauge" not in note.fields or note.fields["gauge"] in delivered:
-            notes.add(note)
-    if not delivered:
-        raise UserError(say(refusal))
+def _new_bands(
+    request: BandRequest, task: tuple[StoredGauge, Delivered]
+) -> tuple[GaugeBands, Freshness] | None:
+    return bands_for(latest_of(*task, request), request)
 
 
-def with_any_band(results: Iterable[GaugeBands | None]) -> list[GaugeBands]:
-    """Gives the gauges that have rows. Refused if no value has a band."""
+def bands_for(latest: Latest | None, request: BandRequest) -> tuple[GaugeBands, Freshness] | None:
+    """Gives a gauge's bands, and how fresh their forecast is."""
+    return (
+        (gauge_bands(latest.series, latest.whole, latest.forecasts, request), latest.freshness())
+        if latest
+        else None
+    )
+
+
+def all_bands(
+    results: Iterable[tuple[GaugeBands, Freshness] | None], max_age: float | None, *, of_newest: bool
+) -> list[GaugeBands]:
+    """Gives the gauges that have rows, and notes their forecasts' ages. Refused if no value has a band."""
     found = list(filter(None, results))
-    if not any(np.isfinite(one.bands.percentiles).any() for one in found):
+    note_ages([freshness for _, freshness in found], max_age, of_newest=of_newest)
+    if not any(np.isfinite(one.bands.percentiles).any() for one, _ in found):
         raise UserError(say("bands.none"))
-    return found
+    return [one for one, _ in found]
 
 
-def _roles(job: RunPlan, request: BandRequest) -> Sequence[Role]:
-    """Without the job's own measurement file, the archive's measurements serve alone."""
-    is_used = job.case_method == "blfu" or request.method == "adaptive"
-    if is_used and (request.observations_named or input_size(job, ["measurement"])):
-        return ROLES
-    return ["forecast"]
+def record_bands(job: RunPlan, found: Sequence[GaugeBands]) -> None:
+    """Adds bands that were given out to the job's record."""
+    add_lines(
+        statistics_folder(job), "bands", ((one.gauge.name, line) for one in found for line in band_lines(one))
+    )
 
 
-def _bands(request: BandRequest, task: _NewForecasts) -> GaugeBands | None:
-    return delivered_bands(load_gauge(task.stored, request.since), task.delivered, task.ensemble, request)
-
-
-def delivered_bands(
-    data: GaugeData,
-    delivered: tuple[BatchSource, BatchSource],
-    ensemble: Central | None,
-    request: BandRequest,
-) -> GaugeBands | None:
-    """Gives a gauge's bands for the forecasts and measurements that were read, if any lie on the job's steps."""
-    plan = replace(data.plan, ensemble=ensemble or data.plan.ensemble)
-    if data.plan.ensemble not in (None, plan.ensemble):
-        raise UserError(say("bands.other_centre", gauge=data.gauge.name, centre=data.plan.ensemble))
-    return gauge_bands(data, *assemble(plan, *delivered, data.reference), request)
-
-
-def replays(
-    job: RunPlan, request: BandRequest, with_thresholds: bool, executor: Executor
-) -> Iterator[tuple[GaugeBands, Judgement]]:
+def replays(job: RunPlan, request: BandRequest, executor: Executor) -> Iterator[tuple[GaugeBands, Judgement]]:
     """Gives each gauge's replayed bands with their judgement, one gauge at a time."""
-    work = partial(_replayed, request, with_thresholds)
-    return with_any_replay(executor.each(work, stored_gauges(open_archive(job)), len(job.gauges)), request)
+    results = executor.each(partial(_replayed, request), stored_gauges(open_archive(job)), len(job.gauges))
+    return at_least_one(results, "replay.nothing" if request.since is None else "replay.nothing_since")
 
 
-def _replayed(
-    request: BandRequest, with_thresholds: bool, stored: StoredGauge
-) -> tuple[GaugeBands, Judgement] | None:
+def _replayed(request: BandRequest, stored: StoredGauge) -> tuple[GaugeBands, Judgement] | None:
     with notes.without("view.opening"):
-        found = replay(load_gauge(stored, request.since), request)
-    return (found.rows, judge(found, with_thresholds=with_thresholds)) if found else None
+        found = replay(load_gauge(stored, request.since_at(stored.plan.gauge)), request)
+    return (found.rows, judge(found, request)) if found else None
+
+
+def records(
+    job: RunPlan, request: BandRequest, executor: Executor
+) -> Iterator[tuple[GaugeBands, RecordJudgement]]:
+    """Gives each gauge's first records with their judgement, one gauge at a time."""
+    found = open_archive(job)
+    tasks = ((one, first_lines(found.folder, "bands", one.plan.gauge.name)) for one in stored_gauges(found))
+    return at_least_one(executor.each(partial(_recorded, request), tasks, len(job.gauges)), "record.nothing")
+
+
+def _recorded(
+    request: BandRequest, task: tuple[StoredGauge, list[Line]]
+) -> tuple[GaugeBands, RecordJudgement] | None:
+    stored, lines = task
+    with notes.without("view.opening"):
+        return judged_record(load_gauge(stored, request.since_at(stored.plan.gauge)), lines, request)
+
+
+def judged_record(
+    data: GaugeData, lines: Sequence[Line], request: BandRequest
+) -> tuple[GaugeBands, RecordJudgement] | None:
+    """Judges a gauge's record. Of that, only the call's own `since` leaves anything out."""
+    if not (lines := on_todays_terms(lines, replace(data, since=request.since))):
+        notes.add(warn("record.none", gauge=data.gauge.name))
+        return None
+    rows, issues = recorded_bands(lines, data), data.forecasts.issue
+    recorded, replayed = (judge(one, request) for one in replay_recorded(data, rows, request))
+    span = int(rows.issue[0]), int(rows.issue[-1])
+    unrecorded = np.setdiff1d(issues[issues >= (request.since or span[0])], rows.issue).tolist()
+    return rows, RecordJudgement(recorded, replayed, len(lines), span, unrecorded)
+
+
+def at_least_one(results: Iterable[_Result | None], refusal: str) -> Iterator[_Result]:
+    """Passes on the gauges that have a result. With none, the call is refused."""
+    has_any = False
+    for result in filter(None, results):
+        has_any = True
+        yield result
+    if not has_any:
+        raise UserError(say(refusal))

@@ -5,6 +5,7 @@ from dataclasses import replace
 from profound.archive.entries import GaugeEntry
 from profound.archive.joining import joined_archives
 from profound.archive.legacy.limits import check_history
+from profound.archive.record import rename_record
 from profound.commands.writing.change import changing
 from profound.commands.writing.corrections import archived_gauge, commit_correction
 from profound.commands.writing.rewriting import rewriting_task
@@ -21,7 +22,11 @@ def rename(job: RunPlan, old: str, new: str, executor: Executor) -> None:
     If the archive has `new` already, the two are joined, and that one's data counts as the later.
     """
     with changing(job, executor) as change:
-        source, stored = archived_gauge(change, old), change.found.manifest.gauges
+        stored, folder = change.found.manifest.gauges, change.found.folder
+        state = change.found.manifest.state.number
+        if old not in stored and new in stored and rename_record(folder, old, new, state, joins=False):
+            return  # the call before was stopped between the archive and the record
+        source = archived_gauge(change, old)
         if not new or new == source.name:
             raise UserError(say("store.same_name", name=new))
         target = stored.get(new)
@@ -41,3 +46,4 @@ def rename(job: RunPlan, old: str, new: str, executor: Executor) -> None:
         entries = {new if name == source.name else name: one for name, one in stored.items()} | {new: entry}
         listed = dict.fromkeys(new if name == source.name else name for name in change.found.manifest.listed)
         commit_correction(change, "rename", entries, {new: task}, list(listed))
+        rename_record(folder, source.name, new, state + 1, joins=target is not None)

@@ -6,6 +6,7 @@ from profound.archive.continuation import finished_text
 from profound.archive.entries import GaugeEntry, Manifest
 from profound.archive.gauge_archive import GaugeArchive
 from profound.archive.publishing import Kind
+from profound.archive.record import return_record
 from profound.archive.states import read_state
 from profound.commands.writing.change import Change, changing
 from profound.commands.writing.rewriting import retire, rewriting_task
@@ -29,6 +30,9 @@ def undo(job: RunPlan, executor: Executor) -> None:
         if restored.listed != present.listed or _evaluations(restored) != _evaluations(present):
             entries |= _restore_results(change, restored)
         change.publish(replace(restored, gauges=entries))
+        new, old = present.gauges.keys() - entries.keys(), entries.keys() - present.gauges.keys()
+        if present.state.command == "rename" and len(new) <= len(old) == 1:  # the record goes with the name
+            return_record(change.found.folder, old.pop(), min(new, default=None), present.state.number)
     undone, now = present.state, restored.state
     time, pairs = finished_text(undone), now.usable_pairs
     notes.add(say("store.undone", command=undone.command, time=time, number=now.number, pairs=pairs))

@@ -52,7 +52,11 @@ def number(placeholder: str, low: float = -math.inf, high: float = math.inf) -> 
             return value if low < value < high else None
         return None
 
-    expected = say("usage.between", low=low, high=high) if math.isfinite(low) else say("usage.number")
+    expected = (
+        say("usage.between", low=round(low, 6) + 0.0, high=high)
+        if math.isfinite(low)
+        else say("usage.number")
+    )
     return Kind(read, expected, placeholder, (int, float))
 
 
@@ -60,6 +64,12 @@ def one_of(*choices: str) -> Kind:
     """Takes one of some words, in any letter case."""
     spelt = {choice.lower(): choice for choice in choices}
     return Kind(lambda text: spelt.get(text.lower()), say("control.one_of", choices=choices), choices=choices)
+
+
+def among(placeholder: str, *numbers: int) -> Kind:
+    """Takes one of some whole numbers."""
+    spelt = {str(one): one for one in numbers}
+    return Kind(spelt.get, say("control.one_of", choices=numbers), placeholder, (int,))
 
 
 def _date(text: str) -> datetime | None:

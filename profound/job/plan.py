@@ -173,6 +173,7 @@ class RunPlan(Plan):
     """All settings of a job. docs/control-file.md maps each keyword to its field."""
 
     gauges: tuple[Gauge, ...]
+    control_file: Path | None = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)

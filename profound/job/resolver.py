@@ -62,7 +62,8 @@ class Given:
 
 
 def _overlaid(lower: Mapping[str, Any], higher: Mapping[str, Any]) -> dict[str, Any]:
-    excluded = {SETTINGS[name].excludes for name, value in higher.items() if value != SETTINGS[name].default}
+    is_on = (name for name, value in higher.items() if value != SETTINGS[name].default)
+    excluded = {other for name in is_on for other in SETTINGS[name].excludes.split()}
     return {**{name: value for name, value in lower.items() if name not in excluded}, **higher}
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
 from typing import Any, Literal, get_args
 
-from profound.job.kinds import DATE, SWITCH, Kind, at_least, number, one_of, text
+from profound.job.kinds import DATE, SWITCH, Kind, among, at_least, number, one_of, text
 from profound.messages import LANGUAGES, Language
 
 Format = Literal["LILA", "GMD", "CSV", "WSV", "ZRXP", "PI-XML", "NETCDF"]
@@ -34,7 +34,7 @@ class Setting:
 
     `count` is how many values it takes: so many, one or more (`+`), or one each time that the flag is given (`*`).
     The archive `remembers` it for later inputs, `fixes` it for a continued evaluation, or `keeps` it with the results.
-    Where it is given, the setting that it `excludes` is not taken from a source of lower rank.
+    Where it is given, the settings that it `excludes` are not taken from a source of lower rank.
     """
 
     name: str
@@ -153,7 +153,14 @@ class Options:
     band_method: BandMethod = setting(
         "method", one_of(*get_args(BandMethod)), "bands", "empirical", example="adaptive"
     )
-    replay: bool = setting("replay", SWITCH, "bands")
+    replay: bool = setting("replay", SWITCH, "bands", excludes="record recorded observations")
+    delay: float = setting("delay", number("HOURS", -1e-9, 1e4), "bands", 0.0)
+    record: bool = setting("record", SWITCH, "bands", excludes="replay recorded")
+    recorded: bool = setting("recorded", SWITCH, "bands", excludes="record replay observations")
+    max_age: float | None = setting("max-age", number("HOURS", 0, 1e6), "bands", example=6)
+    interval: tuple[int, ...] = setting(
+        "interval", among("P", 5, *range(10, 100, 10), 95), "bands", (5, 95), count=2
+    )
     exceedance: bool = setting("exceedance", SWITCH, "bands")
     out_bands: str | None = setting("out", text("FILE"), "bands", example="heute.csv")
 

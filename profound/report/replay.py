@@ -4,11 +4,21 @@ import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from profound.clock import HOUR, time_text
+from profound.clock import HOUR, hours_text, span_text, time_text
 from profound.io.results.band_text import PERCENTILE_NAMES
 from profound.messages import Language, Message, say
-from profound.methods.bands.by_case import FEWEST_ERRORS, Origin
-from profound.methods.bands.judgement import FEWEST_JUDGED, LEAST_PROMISE, PROMISE, Group, Judgement
+from profound.methods.bands.by_case import FEWEST_ERRORS
+from profound.methods.bands.judgement import (
+    FEWEST_JUDGED,
+    SHORTFALL,
+    TOLERANCE,
+    Group,
+    Judgement,
+    RecordJudgement,
+    Score,
+)
+from profound.methods.bands.request import BandRequest
+from profound.methods.bands.rows import Origin
 from profound.methods.distributions.percentiles import PROBABILITIES
 from profound.report.pages import exact, hours, number, render, shorts
 from profound.text.units import shown_unit
@@ -28,21 +38,100 @@ class PrintedTable:
     rows: list[list[str]]
 
 
+@dataclass(frozen=True)
+class PrintedJudgement:
+    """One gauge's judgement in words, tables and the data of its `charts`."""
+
+    name: str
+    unit: str
+    title: Message
+    facts: list[str]
+    tables: list[PrintedTable]
+    verdict: str
+    charts: dict[str, object]
+
+
+def account_of(judgement: Judgement | RecordJudgement, language: Language) -> PrintedJudgement:
+    """Words the judgement of a replay, or that of a record with the replay beside it."""
+    if isinstance(judgement, Judgement):
+        found, title, key = judgement, "replay.title", f"replay.{judgement.verdict}"
+        facts, tables, charts = _facts(found), _tables(found, language), _lines(found)
+    else:
+        found, title, gaps = judgement.recorded, "record.title", judgement.unrecorded
+        key = (
+            "record.too_few"
+            if found.verdict == "too_few"
+            else "record.fails"
+            if found.breaches()
+            else "record.holds"
+        )
+        facts = [
+            say("record.span", count=judgement.forecasts, span=span_text(judgement.span)),
+            *_facts(found),
+        ]
+        facts.append(
+            say("record.gaps", count=len(gaps), times=list(map(time_text, gaps)))
+            if gaps
+            else say("record.no_gaps")
+        )
+        tables = [*_beside(found, judgement.replayed, language), *_tables(found, language)]
+        charts = _lines(found, judgement.replayed)
+    words = [fact.text(language) for fact in facts]
+    return PrintedJudgement(
+        found.gauge,
+        shown_unit(found.unit),
+        say(title, method=found.method),
+        words,
+        tables,
+        _verdict(found, key, language),
+        charts,
+    )
+
+
+def explanation_of(request: BandRequest, *, recorded: bool) -> list[Message]:
+    """Says what was judged, and by which rule."""
+    low, high = request.interval
+    promise, delay = high - low, [say("replay.delay", hours=hours_text(request.delay))] * bool(request.delay)
+    tolerances = {"low": promise - TOLERANCE, "high": promise + TOLERANCE, "least": promise - SHORTFALL}
+    return [
+        say("record.text" if recorded else "replay.text"),
+        *delay,
+        say("replay.promise", low=low, high=high, promise=promise),
+        say("replay.rule", fewest=FEWEST_JUDGED, **tolerances),
+    ]
+
+
+def _beside(recorded: Judgement, replayed: Judgement, language: Language) -> list[PrintedTable]:
+    def cells(own: Group, other: Group | None) -> list[str]:
+        again = other.method if other else Score(math.nan, math.nan, math.nan)
+        sizes = (
+            number(size, language) for size in (own.method.width, again.width, own.method.loss, again.loss)
+        )
+        return [
+            str(own.count),
+            _percent(own.method.inside, language),
+            _percent(again.inside, language),
+            *sizes,
+        ]
+
+    rows = [
+        [hours(lead, language), *cells(own, replayed.leads.get(lead))] for lead, own in recorded.leads.items()
+    ]
+    rows.append([say("replay.all").text(language), *cells(recorded.overall, replayed.overall)])
+    heads = ["lead", "pairs", "inside", "inside_replayed", "width", "width_replayed", "loss", "loss_replayed"]
+    return [PrintedTable("beside", heads, rows)] * bool(recorded.leads)
+
+
 def _percent(share: float, language: Language) -> str:
     return number(100 * share, language, 1)
 
 
-def rule() -> Message:
-    """Gives the sentence that says how a method is judged."""
-    low, high, least = (round(100 * share) for share in (*PROMISE, LEAST_PROMISE))
-    return say("replay.rule", low=low, high=high, least=least, fewest=FEWEST_JUDGED)
-
-
-def verdict(found: Judgement, language: Language) -> str:
+def _verdict(found: Judgement, key: str, language: Language) -> str:
     """Says which method to publish."""
     overall = found.overall
     return say(
-        f"replay.{found.verdict}",
+        key,
+        promise=found.interval[1] - found.interval[0],
         gauge=found.gauge,
         method=found.method,
         fewest=FEWEST_JUDGED,
@@ -55,16 +144,18 @@ def verdict(found: Judgement, language: Language) -> str:
     ).text(language)
 
 
-def facts(found: Judgement) -> list[Message]:
+def _facts(found: Judgement) -> list[Message]:
     """Says what was judged, and how often `adaptive` fell back."""
     lines = [say("replay.judged", count=found.overall.count, rows=found.rows, fewest=FEWEST_ERRORS)]
-    if found.origins:
+    if found.method == "adaptive":
         counts = {origin.name.lower(): found.origins[origin] for origin in Origin}
         lines.append(say("replay.origins", **counts, unprecedented=found.unprecedented))
+    if found.doubtful:
+        lines.append(say("replay.doubtful", count=found.doubtful))
     return lines
 
 
-def tables(found: Judgement, language: Language) -> list[PrintedTable]:
+def _tables(found: Judgement, language: Language) -> list[PrintedTable]:
     """Gives the tables of a judgement.
 
     Where the method is `empirical` itself, they lack the columns that compare with it.
@@ -120,7 +211,7 @@ def _alone(table: PrintedTable) -> PrintedTable:
     )
 
 
-def _lines(found: Judgement) -> dict[str, object]:
+def _lines(found: Judgement, replayed: Judgement | None = None) -> dict[str, object]:
     """For each chart its x, and a line in percent for the method and for `empirical`."""
 
     def chart(x: Sequence[float], own: Sequence[float], other: Sequence[float]) -> dict[str, object]:
@@ -131,7 +222,20 @@ def _lines(found: Judgement) -> dict[str, object]:
         return chart(x, [g.method.inside for g in groups], [g.empirical.inside for g in groups])
 
     leads = [lead / HOUR for lead in found.leads]
+    again = (
+        [replayed.leads[lead].method.inside if lead in replayed.leads else math.nan for lead in found.leads]
+        if replayed
+        else []
+    )
     return {
+        "promise": found.interval[1] - found.interval[0],
+        "beside": {
+            "x": leads,
+            "lines": [
+                ["--recorded", shorts(100 * g.method.inside for g in found.leads.values())],
+                ["--replay", shorts(100 * share for share in again)],
+            ],
+        },
         "leads": inside(leads, found.leads.values()),
         "high": inside(leads, found.high.values()),
         "periods": inside([(first + last) // 120 for first, last in found.periods], found.periods.values()),
@@ -148,25 +252,20 @@ def _lines(found: Judgement) -> dict[str, object]:
     }
 
 
-def replay_page(judgements: Sequence[Judgement], remarks: list[str], language: Language) -> bytes:
-    """Renders the page of a replay, with the judgement of each gauge."""
-    gauges = [
-        {
-            "name": found.gauge,
-            "unit": shown_unit(found.unit),
-            "facts": [line.text(language) for line in facts(found)],
-            "tables": tables(found, language),
-            "verdict": verdict(found, language),
-        }
-        for found in judgements
-    ]
+def replay_page(
+    accounts: Sequence[PrintedJudgement],
+    explanation: Sequence[Message],
+    remarks: list[str],
+    language: Language,
+) -> bytes:
+    """Renders the page of a replay or a record: first the verdicts, and then the judgement of each gauge."""
     return render(
         "replay",
         language,
         alone=True,
-        data={"gauges": list(map(_lines, judgements)), "fewest": FEWEST_ERRORS},
-        gauges=gauges,
-        method=judgements[0].method,
-        rule=rule().text(language),
+        data={"gauges": [one.charts for one in accounts], "fewest": FEWEST_ERRORS},
+        gauges=accounts,
+        title=accounts[0].title.text(language),
+        explanation=[line.text(language) for line in explanation],
         remarks=remarks,
     )

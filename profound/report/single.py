@@ -4,12 +4,10 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from profound.clock import HOUR, time_text
-from profound.io.results.band_text import forecast_rows
 from profound.job.plan import warning_thresholds
-from profound.job.settings import BandMethod
 from profound.messages import Language, say
-from profound.methods.bands.by_case import GaugeBands, Origin
-from profound.methods.bands.exceedance import exceedance
+from profound.methods.bands.request import BandRequest
+from profound.methods.bands.rows import GaugeBands, Origin
 from profound.methods.scores.losses import Comparison
 from profound.report.names import case_names
 from profound.report.pages import estimate_lines, exact, render, shorts
@@ -19,21 +17,17 @@ MOST_FORECASTS = 200
 
 
 def bands_page(
-    gauges: Sequence[GaugeBands],
-    method: BandMethod,
-    remarks: list[str],
-    language: Language,
-    with_thresholds: bool = False,
+    gauges: Sequence[GaugeBands], request: BandRequest, remarks: list[str], language: Language
 ) -> bytes:
     """Renders the fan charts of the latest forecasts of each gauge, newest first."""
-    data = [_gauge_chart(one, language, with_thresholds) for one in gauges if len(one.issue)]
+    data = [_gauge_chart(one, language, request.with_thresholds) for one in gauges if len(one.issue)]
     return render(
         "bands",
         language,
         alone=True,
-        data={"gauges": data},
-        method=method,
-        with_thresholds=with_thresholds,
+        data={"gauges": data, "interval": request.interval},
+        method=request.method,
+        with_thresholds=request.with_thresholds,
         remarks=remarks,
         most=MOST_FORECASTS,
     )
@@ -42,7 +36,7 @@ def bands_page(
 def _gauge_chart(one: GaugeBands, language: Language, with_thresholds: bool) -> dict[str, object]:
     thresholds, unit = warning_thresholds(one.gauge), shown_unit(one.reference.unit)
     quantity = say(f"report.quantity_{one.plan.quantity.lower()}").text(language)
-    latest = forecast_rows(one)[: -MOST_FORECASTS - 1 : -1]
+    latest = one.forecasts()[: -MOST_FORECASTS - 1 : -1]
     return {
         "name": one.gauge.name,
         "axis": quantity + f" [{unit}]" * bool(one.reference.unit),
@@ -50,30 +44,27 @@ def _gauge_chart(one: GaugeBands, language: Language, with_thresholds: bool) -> 
         "thresholds": list(thresholds),
         "unit": unit,
         "cases": case_names(one.plan, one.reference.unit, language),
-        "forecasts": [_fan(one, rows, thresholds if with_thresholds else ()) for rows in latest],
+        "forecasts": [_fan(one.take(rows), with_thresholds) for rows in latest],
     }
 
 
-def _fan(one: GaugeBands, rows: slice, thresholds: Sequence[float]) -> dict[str, object]:
-    percentiles = one.bands.percentiles[rows]
-    return {
-        "issue": time_text(int(one.issue[rows][0])),
-        "minutes": ((one.issue[rows] + one.lead[rows]) // 60).tolist(),
-        "values": shorts(one.value[rows]),
-        "percentiles": list(map(shorts, percentiles.T)),
-        "basis": one.bands.basis[rows].tolist(),
-        "count": one.bands.count[rows].tolist(),
-        **_origins(one, rows),
-        "exceedance": [shorts(100 * exceedance(percentiles, threshold)) for threshold in thresholds],
+def _fan(one: GaugeBands, with_thresholds: bool) -> dict[str, object]:
+    """Of one forecast."""
+    bands = one.bands
+    fan = {
+        "issue": time_text(int(one.issue[0])),
+        "minutes": ((one.issue + one.lead) // 60).tolist(),
+        "values": shorts(one.value),
+        "percentiles": list(map(shorts, bands.percentiles.T)),
+        "basis": bands.basis.tolist(),
+        "count": bands.count.tolist(),
+        "doubtful": bool(one.is_doubtful[0]),
+        "exceedance": [shorts(100 * probability) for _, probability in one.exceedances() if with_thresholds],
     }
-
-
-def _origins(one: GaugeBands, rows: slice) -> dict[str, object]:
-    origin, flags = one.bands.origin, one.bands.is_unprecedented
-    if origin is None or flags is None:
-        return {}
-    names = [Origin(number).name.lower() for number in origin[rows].tolist()]
-    return {"origin": names, "unprecedented": flags[rows].tolist()}
+    if one.method == "adaptive":
+        fan["origin"] = [Origin(number).name.lower() for number in bands.origin.tolist()]
+        fan["unprecedented"] = bands.is_unprecedented.tolist()
+    return fan
 
 
 def score_name(row: Comparison, language: Language) -> str:

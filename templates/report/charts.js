@@ -36,10 +36,11 @@ function verdict(sample, lead) {
 
 const methodLines = ({ x, lines }) => lines.map(([name, values], i) => curve(name, x, values, COLOURS[i]));
 
-// The share inside the 5-95 % band, against the 90 % that it promises.
+// The share inside the band, against the share that it promises.
 function heldChart(chart, xaxis) {
-  const least = Math.min(75, ...chart.lines.flatMap(([, values]) => values));
-  return [methodLines(chart), { xaxis, yaxis: { ...title(WORDS.inside), range: [least - 3, 101] }, shapes: [level(90, "dash")] }];
+  const { promise } = DATA.gauges[0], known = chart.lines.flatMap(([, values]) => values).filter((value) => value != null);
+  const least = Math.min(promise - 15, ...known);
+  return [methodLines(chart), { xaxis, yaxis: { ...title(WORDS.inside), range: [least - 3, 101] }, shapes: [level(promise, "dash")] }];
 }
 
 function diagonal(x, y) {
@@ -152,12 +153,12 @@ const CHARTS = {
   bands(choice, section) {
     const gauge = DATA.gauges[choice.gauge], one = gauge.forecasts[choice.forecast], x = one.minutes.map(stamp);
     const bases = one.basis.map((basis, i) => (one.origin ? say(`origin_${one.origin[i]}`, { name: gauge.cases[basis] }) : gauge.cases[basis])
-      + (one.unprecedented?.[i] ? ` – ${WORDS.unprecedented}` : ""));
+      + (one.unprecedented?.[i] ? ` – ${WORDS.unprecedented}` : "") + (one.doubtful ? ` – ${WORDS.doubtful_reading}` : ""));
     const text = bases.map((basis, i) => plain(`${basis} (N = ${one.count[i]})`));
     if (one.origin) section.querySelector(".basis").textContent = `${WORDS.basis} ${[...new Set(bases)].join("; ")}`;
     const median = curve(WORDS.median, x, one.percentiles[5], BLUE, { mode: "lines", text });
     const shapes = thresholdLines(gauge.thresholds, [...one.percentiles[0], ...one.percentiles[10]]);
-    return [[...fanBands(x, one.percentiles), median, curve(WORDS.forecast, x, one.values, ORANGE)], { xaxis: timeAxis(), yaxis: title(plain(gauge.axis)), shapes }];
+    return [[...fanBands(x, one.percentiles, DATA.interval), median, curve(WORDS.forecast, x, one.values, ORANGE)], { xaxis: timeAxis(), yaxis: title(plain(gauge.axis)), shapes }];
   },
 
   exceedance(choice) {
@@ -169,6 +170,7 @@ const CHARTS = {
     return [traces, { xaxis: timeAxis(), yaxis: { range: [-3, 103], tickvals: ticks, ticktext: ticks.map(said) } }];
   },
 
+  replay_beside: ({ gauge }) => heldChart(DATA.gauges[gauge].beside, leadAxis(DATA.gauges[gauge].beside.x)),
   replay_leads: ({ gauge }) => heldChart(DATA.gauges[gauge].leads, leadAxis(DATA.gauges[gauge].leads.x)),
   replay_high: ({ gauge }) => heldChart(DATA.gauges[gauge].high, leadAxis(DATA.gauges[gauge].high.x)),
 

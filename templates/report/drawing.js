@@ -43,10 +43,12 @@ function band(name, x, low, high, fillcolor) {
   };
 }
 
-// The three bands between eleven percentiles, given as columns.
-function fanBands(x, columns) {
-  return [["5–95 %", 0, 0.14], ["10–90 %", 1, 0.2], ["30–70 %", 3, 0.32]].map(([name, i, alpha]) =>
-    band(name, x, columns[i], columns[10 - i], `rgba(20,96,159,${alpha})`));
+// The band of an interval and those within it, from eleven percentiles that are given as columns.
+function fanBands(x, columns, [low, high] = [5, 95]) {
+  const inner = [[10, 90], [30, 70]].filter(([from, to]) => from >= low && to <= high && to - from < high - low);
+  const column = (percent) => columns[PROBABILITIES.indexOf(percent)];
+  return [[low, high], ...inner].map(([from, to], i) =>
+    band(`${from}–${to} %`, x, column(from), column(to), `rgba(20,96,159,${[0.14, 0.2, 0.32][i]})`));
 }
 
 const level = (y, dash = "solid") => ({ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line: { color: GREY, width: 1, dash } });

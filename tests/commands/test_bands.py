@@ -110,7 +110,7 @@ def test_blfu_takes_the_measurement_at_the_issue_time(tmp_path):
     job, new = ramp(tmp_path, case_method="blfu"), {"Oberau": {at(990): [35], at(5000): [35]}}
     assert [row["Fall"] for row in bands(job, new)] == ["3", "0"]
     write(job / "now.csv", texts.csv_long({"Oberau": {at(5000): 40}}))
-    assert [row["Fall"] for row in bands(job, new, "--observations", "now.csv")] == ["0", "2"]
+    assert [row["Fall"] for row in bands(job, new, "--observations", "now.csv")] == ["3", "2"]
 
 
 def test_files_and_another_unit(tmp_path):

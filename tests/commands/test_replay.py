@@ -13,10 +13,12 @@ from hypothesis import strategies as st
 from profound import load_plan, load_results
 from profound.io.results.band_text import band_csv
 from profound.job.plan import Gauge, RunPlan
-from profound.methods.bands.by_case import Bands, GaugeBands, default_measure
+from profound.methods.bands.by_case import default_measure
 from profound.methods.bands.by_case_replay import near_zero_then
 from profound.methods.bands.exceedance import exceedance
 from profound.methods.bands.judgement import Replay, judge
+from profound.methods.bands.request import BandRequest
+from profound.methods.bands.rows import GaugeBands, case_bands
 from profound.methods.distributions.growing import growing_moments, growing_percentiles
 from profound.methods.distributions.percentiles import PROBABILITIES, empirical_percentiles, moments_of
 from profound.methods.distributions.samples import Samples
@@ -117,7 +119,6 @@ def test_rows_outside_the_periods_with_nothing_to_go_on_and_since(tmp_path):
 
 def test_what_is_refused_and_what_the_terminal_gets(tmp_path):
     job = ramp(tmp_path)
-    assert "No forecasts are named" in refused(job, "bands")
     assert "a file is named too" in refused(job, "bands", "vhs.txt", "--replay")
     assert "only the archive's" in refused(job, "bands", "--replay", "--observations", "mes.txt")
     assert "LILA has no place" in refused(job, "bands", "vhs.txt", "--exceedance", "--out", "b.lila")
@@ -166,12 +167,15 @@ def rows_of(found):
     return GaugeBands(
         GAUGE_PLAN,
         Reference(),
+        "adaptive",
         "AbsAbw",
         issue,
         ones * 3600,
         ones,
         found[:, 5],
-        Bands(found, ones * 0, ones * 30),
+        case_bands(found, ones * 0, ones * 30),
+        np.zeros(len(found)),
+        ones == 0,
     )
 
 
@@ -193,7 +197,7 @@ def test_the_judgement_of_bands_around_a_uniform_measurement(own, other, verdict
     method, empirical = (
         rows_of(np.tile(50 + k * (100 * PROBABILITIES - 50), (1000, 1))) for k in (own, other)
     )
-    found = judge(Replay("adaptive", method, empirical, observed), with_thresholds=True)
+    found = judge(Replay(method, empirical, observed), BandRequest(with_thresholds=True))
     assert found.verdict == verdict and found.overall.method.width == pytest.approx(90 * own)
     if own == 1:
         # A true percentile of the uniform distribution loses 100 p (1 - p) / 2, and 80 % score 0.8 x 0.2.

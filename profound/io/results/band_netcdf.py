@@ -20,8 +20,8 @@ from profound.io.formats.netcdf.writer import (
 )
 from profound.job.plan import warning_thresholds
 from profound.messages import UserError, say
-from profound.methods.bands.by_case import GaugeBands, Origin
-from profound.methods.bands.exceedance import exceedance, stated
+from profound.methods.bands.exceedance import stated
+from profound.methods.bands.rows import GaugeBands, Origin
 from profound.methods.distributions.percentiles import PROBABILITIES
 
 _MEANINGS = {
@@ -32,6 +32,7 @@ _MEANINGS = {
     "basis": "where the band comes from",
     "basis_case": "case whose errors give the band; missing where the band is adaptive",
     "unprecedented": "1 where the forecast is higher than all in the archive",
+    "doubtful_reading": "1 where the newest measurement was doubted",
     "exceedance": "probability of reaching the threshold",
     "exceedance_bound": "-1 where the probability is less than stated, 1 where it is more",
 }
@@ -80,7 +81,7 @@ def write_band_netcdf(file: Path, found: Iterable[GaugeBands], thresholds: int) 
 def _add_variables(dataset: Dataset, unit: str, thresholds: int) -> None:
     add_axis(dataset, "percentile", np.rint(np.array(PROBABILITIES) * 100), units="percent")
     layers = {"value": [], "band": ["percentile"], "case": [], "count": []}
-    layers |= {"basis": [], "basis_case": [], "unprecedented": []}
+    layers |= {"basis": [], "basis_case": [], "unprecedented": [], "doubtful_reading": []}
     if thresholds:
         add_axis(dataset, "warning_level", np.arange(1, thresholds + 1))
         add_values(dataset, "threshold", ["station", "warning_level"], units=unit)
@@ -97,16 +98,17 @@ def _columns(one: GaugeBands, thresholds: int) -> Iterator[tuple[str, tuple[int,
     """Each variable's name, the layer within it, and a value for each row of the bands."""
     bands = one.bands
     yield from (("value", (), one.value), ("case", (), one.case), ("count", (), bands.count))
-    origin = np.full(len(one.value), Origin.CASE) if bands.origin is None else bands.origin
-    is_adaptive = np.isin(origin, (Origin.ADAPTIVE, Origin.NO_MEASUREMENT))
-    yield "basis", (), origin
-    yield "basis_case", (), np.where(is_adaptive, np.nan, bands.basis)
-    is_new = bands.is_unprecedented
-    yield "unprecedented", (), np.zeros(len(one.value), bool) if is_new is None else is_new
+    yield "basis", (), bands.origin
+    yield (
+        "basis_case",
+        (),
+        np.where(np.isin(bands.origin, (Origin.ADAPTIVE, Origin.NO_MEASUREMENT)), np.nan, bands.basis),
+    )
+    yield "unprecedented", (), bands.is_unprecedented
+    yield "doubtful_reading", (), one.is_doubtful
     for number, values in enumerate(bands.percentiles.T):
         yield "band", (number,), values
-    for number, threshold in enumerate(warning_thresholds(one.gauge)[:thresholds]):
-        sign, probability = stated(exceedance(bands.percentiles, threshold))
+    for number, (_, exceedance) in enumerate(one.exceedances()[:thresholds]):
+        sign, probability = stated(exceedance)
         yield "exceedance", (number,), probability
-        sign = sign.astype("S1")
-        yield "exceedance_bound", (number,), (sign == b">").astype(np.int8) - (sign == b"<")
+        yield "exceedance_bound", (number,), (sign == ">").astype(np.int8) - (sign == "<")

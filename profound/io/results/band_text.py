@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from profound.arrays import ByteArray, FloatArray, run_starts
+from profound.arrays import ByteArray, FloatArray, IntArray
 from profound.clock import hours_text
 from profound.disk import whole_file, write_file
 from profound.io.formats.batches import Hydrograph, Label
@@ -23,8 +23,8 @@ from profound.io.results.digits import (
     time_column,
 )
 from profound.job.plan import Gauge, warning_thresholds
-from profound.methods.bands.by_case import Bands, GaugeBands, Origin
-from profound.methods.bands.exceedance import exceedance, stated
+from profound.methods.bands.exceedance import stated
+from profound.methods.bands.rows import GaugeBands, Origin
 from profound.methods.distributions.percentiles import PROBABILITIES
 from profound.text.cells import as_cell
 from profound.text.files import encoding_for
@@ -38,6 +38,7 @@ _BASIS = {
     Origin.SHORT_HISTORY: "Fall {} (zu wenige Wertepaare)",
     Origin.NO_SERIES: "Fall {} (keine Ganglinien im Archiv)",
 }
+_DOUBTFUL = " - letzter Messwert zweifelhaft"
 _UNPRECEDENTED = " - hoeher als alles im Archiv"
 
 
@@ -74,6 +75,7 @@ def band_csv(gauges: Iterable[GaugeBands], thresholds: int, encoding: str, newli
     yield (";".join(heads) + newline).encode()
     for one in (one for one in gauges if len(one.issue)):
         leads, lead = np.unique(one.lead, return_inverse=True)
+        texts, kind = basis_texts(one)
         columns = [
             time_column(one.issue),
             time_column(one.issue + one.lead),
@@ -81,7 +83,7 @@ def band_csv(gauges: Iterable[GaugeBands], thresholds: int, encoding: str, newli
             integer_column(one.case),
             *map(_number_column, [one.value, *one.bands.percentiles.T]),
             integer_column(one.bands.count),
-            _basis_column(one.bands),
+            text_column(texts)[kind],
             *_exceedance_columns(one, thresholds),
         ]
         cells = [part for column in columns for part in (b";", column)]
@@ -98,42 +100,42 @@ def _number_column(values: FloatArray) -> ByteArray:
     return decimal_column(np.rint(scaled + is_half * np.sign(lost) / 4) / 10**_DECIMALS, _DECIMALS)
 
 
-def _basis_column(bands: Bands) -> ByteArray:
-    origins = 0 if bands.origin is None else bands.origin
-    is_new = 0 if bands.is_unprecedented is None else bands.is_unprecedented
-    codes = 2 * (bands.basis.astype(np.int64) * len(Origin) + origins) + is_new
-    kinds, kind = np.unique(codes, return_inverse=True)
-    texts = []
-    for number in kinds.tolist():
-        case, origin = divmod(number // 2, len(Origin))
-        texts.append(_BASIS[Origin(origin)].format(case) + _UNPRECEDENTED * (number % 2))
-    return text_column(texts)[kind]
-
-
 def _exceedance_columns(one: GaugeBands, count: int) -> Iterator[ByteArray | bytes]:
     """A gauge with fewer thresholds than others leaves the last cells empty."""
-    thresholds = warning_thresholds(one.gauge)[:count]
-    for threshold in thresholds:
-        sign, probability = stated(exceedance(one.bands.percentiles, threshold))
+    exceedances = one.exceedances()[:count] if count else []
+    for threshold, exceedance in exceedances:
+        sign, probability = stated(exceedance)
         yield f"{threshold:.10g}".encode()
         yield sign.astype("S1").view(np.uint8)[:, None]
         yield decimal_column(np.nan_to_num(probability, nan=MISSING), 2)
-    yield from [b""] * (3 * (count - len(thresholds)))
-
-
-def forecast_rows(one: GaugeBands) -> list[slice]:
-    """Gives the rows of each forecast in a gauge's bands."""
-    starts = run_starts(one.issue).tolist()
-    return list(map(slice, starts, [*starts[1:], None]))
+    yield from [b""] * (3 * (count - len(exceedances)))
 
 
 def _lila_lines(one: GaugeBands) -> Iterator[str]:
     """A block per forecast, with a column for its value and for each percentile."""
     label = Label(one.gauge.name, "vhs", one.plan.quantity, one.reference.unit, one.reference.zone)
-    for rows in forecast_rows(one):
+    for rows in one.forecasts():
         issue = int(one.issue[rows][0])
         time = issue + np.append(0, one.lead[rows])
         columns = [one.value[rows], *one.bands.percentiles[rows].T.round(_DECIMALS)]
         named = zip(["Wert", *PERCENTILE_NAMES], columns, strict=True)
         series = [Hydrograph(label, time, np.append(np.nan, values), issue, name) for name, values in named]
         yield from lila_block(series, one.plan.step)
+
+
+def basis_texts(one: GaugeBands) -> tuple[list[str], IntArray]:
+    """Gives the texts of the column `Basis`, and for each row which of them it has."""
+    bands = one.bands
+    kinds = (
+        4 * (bands.basis.astype(np.int64) * len(Origin) + bands.origin)
+        + 2 * bands.is_unprecedented
+        + one.is_doubtful
+    )
+    _, first, kind = np.unique(kinds, return_index=True, return_inverse=True)
+    texts = [
+        _BASIS[bands.origin[row]].format(bands.basis[row])
+        + _UNPRECEDENTED * int(bands.is_unprecedented[row])
+        + _DOUBTFUL * int(one.is_doubtful[row])
+        for row in first.tolist()
+    ]
+    return texts, kind

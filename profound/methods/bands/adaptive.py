@@ -12,12 +12,13 @@ from statistics import NormalDist
 import numpy as np
 
 from profound.arrays import BoolArray, FloatArray, IntArray, concatenated
-from profound.methods.bands.regression import Candidates, Scale, candidates_for
+from profound.clock import DAY
+from profound.methods.bands.regression import Candidates, Scale, candidates_for, held_within
 from profound.methods.bands.situations import Situations
 from profound.methods.distributions.percentiles import PROBABILITIES, pinball_losses
 
 FEWEST_PAIRS = 30
-_GROWTH, _MOST_FITTED = 1.1, 3000
+_GROWTH, _ALL_FITTED, _OLDER_FITTED = 1.1, 1500, 2500
 _RECORD = 1000
 _PREFERENCE = 12
 _TAIL, _GAIN, _MOST_STRETCH = 0.05, 0.3, 1.0
@@ -42,28 +43,26 @@ class History:
 def adaptive_percentiles(history: History, wanted: Situations) -> tuple[FloatArray, FloatArray]:
     """Gives the forecasts' percentiles, and the offset of the scale on which they were found.
 
-    The forecasts come by rising issue time, and each has `FEWEST_PAIRS` behind it. The record that weighs and
+    Each forecast has `FEWEST_PAIRS` behind it. The record that weighs and
     corrects the candidates is that of the last 1,000 to 2,000 pairs.
     """
-    known, known_then = (history.verified_by(side.issue) for side in (wanted, history.situations))
+    known, known_then = (history.verified_by(side.cutoff) for side in (wanted, history.situations))
     starts = np.maximum(
         np.maximum(known // _RECORD - 1, 0) * _RECORD, np.searchsorted(known_then, FEWEST_PAIRS)
     )
-    past = slice(int(starts.min()), int(max(starts.min(), known.max())))
+    records = {start: np.arange(start, known[starts == start].max()) for start in np.unique(starts).tolist()}
+    past = np.unique(np.concatenate(list(records.values())))
     both, counts = concatenated([history.situations.take(past), wanted]), np.append(known_then[past], known)
     all_candidates = _candidates(history, both, counts)
     percentiles = np.empty((len(wanted), len(PROBABILITIES)))
-    for start in np.unique(starts).tolist():
+    for start, record in records.items():
         own = np.flatnonzero(starts == start)
-        record = np.arange(start, known[own].max())
-        rows = np.append(record - past.start, past.stop - past.start + own)
+        rows = np.append(np.searchsorted(past, record), len(past) + own)
         candidates = all_candidates.take(rows)
         # For each row, how many rows of the record had been verified when it was issued.
         behind = np.maximum(counts[rows] - start, 0)
         lateness, overlap = np.sqrt(1 + both.delay[rows] / history.lead), record + 1 - known_then[record]
-        bands = _bands(
-            candidates, history.observed[record], behind, lateness, overlap, history.is_logarithmic
-        )
+        bands = _bands(candidates, history.observed[record], behind, lateness, overlap, history)
         percentiles[own] = bands[len(record) :]
     return percentiles, all_candidates.offset[-len(wanted) :]
 
@@ -74,14 +73,17 @@ def _bands(
     behind: IntArray,
     lateness: FloatArray,
     overlap: IntArray,
-    is_logarithmic: bool,
+    history: History,
 ) -> FloatArray:
     """The first rows are the record: they have been `observed`, each with `overlap` forecasts still open."""
-    scale = Scale(is_logarithmic, candidates.offset[:, None])
-    truth = Scale(is_logarithmic, candidates.offset[: len(observed)]).onto(observed)
+    scale = Scale(history.is_logarithmic, candidates.offset[:, None])
+    truth = Scale(history.is_logarithmic, candidates.offset[: len(observed)]).onto(observed)
     bands = _around_median(_blended(candidates, scale, observed, behind), lateness[:, None])
     bands = _corrected(bands, truth, candidates.is_high, behind, overlap)
-    return scale.back(np.minimum(bands, np.maximum(candidates.ceiling, bands[:, _MEDIAN])[:, None]))
+    bands = held_within(bands, np.full(len(bands), -np.inf), candidates.ceiling)
+    # A flood that the model has missed is taken to last for some hours, whatever the record says.
+    short_by = np.nan_to_num(np.maximum(candidates.missed_flood - bands[:, _MEDIAN], 0))
+    return scale.back(bands + math.exp(-history.lead / DAY) * short_by[:, None] * (0.5 + PROBABILITIES))
 
 
 def _candidates(history: History, now: Situations, known: IntArray) -> Candidates:
@@ -92,11 +94,22 @@ def _candidates(history: History, now: Situations, known: IntArray) -> Candidate
     parts, order = [], []
     for size, next_size in pairwise(sizes):
         if len(rows := np.flatnonzero((known >= size) & (known < next_size))):
-            fitted = slice(max(0, size - _MOST_FITTED), size)
+            fitted = _learnt_from(size)
             together = concatenated([history.situations.take(fitted), now.take(rows)])
             parts.append(candidates_for(together, history.observed[fitted], history.is_logarithmic))
             order.append(rows)
     return concatenated(parts).take(np.argsort(np.concatenate(order)))
+
+
+def _learnt_from(size: int) -> IntArray:
+    """Of so many pairs, the latest and an even choice of the older ones, since neighbours are much alike."""
+    older = max(0, size - _ALL_FITTED)
+    chosen = (
+        np.arange(older)
+        if older <= _OLDER_FITTED
+        else (np.arange(_OLDER_FITTED) * (older / _OLDER_FITTED)).astype(np.int64)
+    )
+    return np.append(chosen, np.arange(older, size))
 
 
 def _blended(candidates: Candidates, scale: Scale, observed: FloatArray, behind: IntArray) -> FloatArray:

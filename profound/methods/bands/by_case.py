@@ -3,14 +3,14 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from enum import IntEnum
 
 import numpy as np
 
-from profound.arrays import BoolArray, FloatArray, IntArray, denoise, is_inside
+from profound.arrays import FloatArray, IntArray, denoise, is_inside
 from profound.clock import HOUR
-from profound.job.plan import Gauge, GaugePlan
+from profound.job.plan import GaugePlan
 from profound.job.settings import BAND_MEASURES, BandMethod, Measure
+from profound.methods.bands.rows import Bands, case_bands
 from profound.methods.distributions.percentiles import (
     PROBABILITIES,
     empirical_percentiles,
@@ -21,7 +21,6 @@ from profound.methods.distributions.polynomials import Polynomials, fit_polynomi
 from profound.methods.distributions.samples import Samples
 from profound.methods.pairs.cases import case_classes, case_numbers, split_by_case
 from profound.methods.pairs.errors import error_of
-from profound.methods.pairs.series import Reference
 from profound.methods.pairs.table import Pairs
 
 FEWEST_ERRORS = 30
@@ -42,31 +41,6 @@ class ErrorModel:
     percentiles: FloatArray
     polynomials: list[Polynomials]
     never_negative: bool
-
-
-class Origin(IntEnum):
-    """Where a row's band comes from. With the last two, `adaptive` has fallen back on a case's errors."""
-
-    CASE = 0
-    ADAPTIVE = 1
-    NO_MEASUREMENT = 2  # adaptive, but with no recent measurement to go by
-    SHORT_HISTORY = 3
-    NO_SERIES = 4  # there is only an opening balance, or pairs of format 1
-
-
-@dataclass(frozen=True)
-class Bands:
-    """The percentiles of the coming measurement, with a row per forecast value.
-
-    `basis` is the case whose errors were used, and `count` their number. Only `adaptive` gives each row's
-    `origin`, and says if it `is_unprecedented`: above all earlier values.
-    """
-
-    percentiles: FloatArray
-    basis: IntArray
-    count: IntArray
-    origin: IntArray | None = None
-    is_unprecedented: BoolArray | None = None
 
 
 @dataclass(frozen=True)
@@ -186,10 +160,10 @@ def bands_at(model: ErrorModel, lead: int, forecast: FloatArray, case: IntArray)
     """Gives the bands of forecast values at one lead. A case with too few errors falls back to case 0."""
     if not len(model.leads):
         none = np.zeros(len(case), np.int64)
-        return Bands(np.full((len(case), len(PROBABILITIES)), np.nan), none, none)
+        return case_bands(np.full((len(case), len(PROBABILITIES)), np.nan), none, none)
     errors, counts = _errors_at(model, lead)
     basis = np.where(((counts >= FEWEST_ERRORS) & ~np.isnan(errors).any(axis=1))[case], case, 0)
-    return Bands(
+    return case_bands(
         band_values(model.measure, forecast, errors[basis], model.never_negative), basis, counts[basis]
     )
 
@@ -233,22 +207,3 @@ def left_out_periods(pairs: Pairs) -> list[tuple[Pairs, Pairs]]:
         return []
     fold = np.searchsorted(np.quantile(pairs.valid, np.arange(1, FOLDS) / FOLDS), pairs.valid)
     return [(pairs.take(fold != number), pairs.take(fold == number)) for number in range(FOLDS)]
-
-
-@dataclass(frozen=True)
-class GaugeBands:
-    """A gauge's bands, with a row for each value of each forecast, by issue time and lead."""
-
-    plan: GaugePlan
-    reference: Reference
-    measure: Measure
-    issue: IntArray
-    lead: IntArray
-    case: IntArray
-    value: FloatArray
-    bands: Bands
-
-    @property
-    def gauge(self) -> Gauge:
-        """Gives the plan's gauge."""
-        return self.plan.gauge

@@ -9,7 +9,8 @@ from profound.arrays import BoolArray, FloatArray, IntArray, denoise
 from profound.clock import HOUR
 from profound.job.plan import GaugePlan
 from profound.job.settings import BandMethod, Measure
-from profound.methods.bands.by_case import FEWEST_ERRORS, Bands, band_values, is_near_zero, job_measure
+from profound.methods.bands.by_case import FEWEST_ERRORS, band_values, is_near_zero, job_measure
+from profound.methods.bands.rows import Bands, case_bands
 from profound.methods.distributions.growing import growing_moments, growing_percentiles, growing_quantile
 from profound.methods.distributions.percentiles import PROBABILITIES, normal_percentiles
 from profound.methods.distributions.polynomials import FEWEST_LEADS, FEWEST_VALUES
@@ -148,7 +149,7 @@ def replayed_bands(
                 errors, counts[own] = _errors_at(history, case, lead, time[own])
                 values[own] = band_values(used, rows["forecast"][own], errors, plan.quantity == "Q")
                 basis[own[(counts[own] < FEWEST_ERRORS) | np.isnan(errors).any(axis=1)]] = 0
-    return Bands(values, basis, counts)
+    return case_bands(values, basis, counts)
 
 
 def near_zero_then(plan: GaugePlan, pairs: Pairs, issues: IntArray, least: FloatArray) -> BoolArray:

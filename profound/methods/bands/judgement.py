@@ -7,15 +7,18 @@ from typing import Literal
 import numpy as np
 
 from profound.arrays import NOISE, BoolArray, FloatArray, IntArray, is_inside, ratio
+from profound.clock import Period
 from profound.job.plan import warning_thresholds
 from profound.job.settings import BandMethod
-from profound.methods.bands.by_case import FEWEST_ERRORS, GaugeBands, Origin
+from profound.methods.bands.by_case import FEWEST_ERRORS
 from profound.methods.bands.exceedance import exceedance
-from profound.methods.distributions.percentiles import pinball_losses
+from profound.methods.bands.request import BandRequest
+from profound.methods.bands.rows import GaugeBands, Origin
+from profound.methods.distributions.percentiles import PROBABILITIES, pinball_losses
 
 FEWEST_JUDGED = 100  # at a lead
-PROMISE = (0.85, 0.95)  # the share inside the 5-95 % band that counts as kept, at each lead
-LEAST_PROMISE = 0.80  # at high flows, and in each period
+TOLERANCE = 5  # by so many points the share inside a band may miss its promise at each lead, either way
+SHORTFALL = 10  # and fall short of it at high flows, and in each period
 PERIODS = 8
 # The classes of stated probability: under 5 %, 5-20 %, 25-45 %, 50-75 %, 80-95 % and over 95 %.
 CLASS_EDGES = (0.04, 0.22, 0.47, 0.77, 0.96)
@@ -31,7 +34,6 @@ class Replay:
     `observed` is NaN where a row has no usable measurement.
     """
 
-    method: BandMethod
     rows: GaugeBands
     empirical: GaugeBands
     observed: FloatArray
@@ -39,7 +41,7 @@ class Replay:
 
 @dataclass(frozen=True)
 class Score:
-    """Means over some rows: the share inside the 5-95 % band, its width, and the pinball loss."""
+    """Means over some rows: the share inside the band, its width, and the pinball loss."""
 
     inside: float
     width: float
@@ -96,14 +98,22 @@ class Judgement:
     thresholds: list[Reliability]
     origins: dict[Origin, int]
     unprecedented: int
+    doubtful: int
+    interval: tuple[int, int]
 
     def breaches(self, *, of_empirical: bool = False) -> list[float]:
-        """Gives the shares inside the band that break its promise, the furthest from 90 % first."""
-        ranges = [(group, *PROMISE) for group in self.leads.values() if group.count >= FEWEST_JUDGED]
-        ranges += [(group, LEAST_PROMISE, 1.0) for group in (self.overall_high, *self.periods.values())]
+        """Gives the shares inside the band that break its promise, the furthest from it first."""
+        promise = self.interval[1] - self.interval[0]
+        low, high, least = (
+            (promise - TOLERANCE) / 100,
+            (promise + TOLERANCE) / 100,
+            (promise - SHORTFALL) / 100,
+        )
+        ranges = [(group, low, high) for group in self.leads.values() if group.count >= FEWEST_JUDGED]
+        ranges += [(group, least, 1.0) for group in (self.overall_high, *self.periods.values())]
         shares = (((g.empirical if of_empirical else g.method).inside, low, high) for g, low, high in ranges)
         broken = [share for share, low, high in shares if not low <= share <= high]
-        return sorted(broken, key=lambda share: -abs(share - 0.9))
+        return sorted(broken, key=lambda share: -abs(share - promise / 100))
 
     @property
     def verdict(self) -> Verdict:
@@ -120,8 +130,8 @@ class Judgement:
         return "better" if round(self.overall.loss_ratio, 2) < 1 else "no_gain"
 
 
-def _row_scores(percentiles: FloatArray, observed: FloatArray) -> FloatArray:
-    low, high = percentiles[:, 0], percentiles[:, -1]
+def _row_scores(percentiles: FloatArray, observed: FloatArray, interval: tuple[int, int]) -> FloatArray:
+    low, high = percentiles[:, np.searchsorted(np.rint(100 * PROBABILITIES), interval)].T
     return np.array([is_inside(observed, low, high), high - low, pinball_losses(percentiles, observed)])
 
 
@@ -145,7 +155,7 @@ def _reliability(own: FloatArray, yardstick: FloatArray, observed: FloatArray, l
     return Reliability(level, int(reached.sum()), brier, empirical, counts.tolist(), *means)
 
 
-def judge(replay: Replay, *, with_thresholds: bool = False) -> Judgement:
+def judge(replay: Replay, request: BandRequest) -> Judgement:
     """Judges a replay on the rows that have a measurement and both bands, once `empirical` has enough errors
     to go by.
     """
@@ -155,7 +165,7 @@ def judge(replay: Replay, *, with_thresholds: bool = False) -> Judgement:
     own, yardstick = bands.percentiles[judged], empirical.percentiles[judged]
     observed = replay.observed[judged]
     issue, lead, value = rows.issue[judged], rows.lead[judged], rows.value[judged]
-    scores = _row_scores(own, observed), _row_scores(yardstick, observed)
+    scores = _row_scores(own, observed, request.interval), _row_scores(yardstick, observed, request.interval)
 
     def group(chosen: BoolArray | IntArray) -> Group:
         count = len(observed[chosen])
@@ -169,11 +179,11 @@ def judge(replay: Replay, *, with_thresholds: bool = False) -> Judgement:
     issues = np.unique(issue)
     parts = np.array_split(issues, min(max(len(issues) // FEWEST_ERRORS, 1), PERIODS))
     spans = [(int(part[0]), int(part[-1])) for part in parts if len(part)]
-    levels = warning_thresholds(rows.gauge) if with_thresholds and len(observed) else ()
+    levels = warning_thresholds(rows.gauge) if request.with_thresholds and len(observed) else ()
     return Judgement(
         rows.gauge.name,
         rows.reference.unit,
-        replay.method,
+        rows.method,
         len(rows.issue),
         group(np.arange(len(lead))),
         group(is_high),
@@ -183,6 +193,22 @@ def judge(replay: Replay, *, with_thresholds: bool = False) -> Judgement:
         _shares_under(own, observed),
         _shares_under(yardstick, observed),
         [_reliability(own, yardstick, observed, level) for level in levels],
-        {} if bands.origin is None else {origin: int((bands.origin == origin).sum()) for origin in Origin},
-        0 if bands.is_unprecedented is None else int(bands.is_unprecedented.sum()),
+        {origin: int((bands.origin == origin).sum()) for origin in Origin},
+        int(bands.is_unprecedented.sum()),
+        int(rows.is_doubtful.sum()),
+        request.interval,
     )
+
+
+@dataclass(frozen=True)
+class RecordJudgement:
+    """How a gauge's `recorded` bands held, beside the `replayed` ones of the same forecasts.
+
+    `span` has the first and last recorded issue time, and `unrecorded` the archived ones since that have no record.
+    """
+
+    recorded: Judgement
+    replayed: Judgement
+    forecasts: int
+    span: Period
+    unrecorded: list[int]

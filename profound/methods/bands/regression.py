@@ -5,14 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from profound.arrays import BoolArray, FloatArray, IntArray
-from profound.clock import DAY
+from profound.clock import DAY, HOUR
 from profound.methods.bands.situations import Situations
 from profound.methods.distributions.percentiles import PROBABILITIES
 
 _YEAR = 365.25 * DAY
 _TINY = 1e-9
 _FEWEST = 30
+_MEDIAN = len(PROBABILITIES) // 2
+_SHARE_OF_ROOM = np.maximum(np.abs(PROBABILITIES - 0.5) / 0.45, _TINY) ** 0.5
 _ROUNDS = 2
+_GUESSED_SHARE = 0.15  # of an extrapolation, which is added to the spread
 _CENTRE_PENALTY, _SPREAD_PENALTY = 0.3, 5.0
 
 
@@ -41,13 +44,14 @@ class Candidates:
     """The rival bands from which an adaptive band is blended.
 
     For each forecast: `percentiles` by candidate, on the scale of its `offset`; the `ceiling` that none may
-    pass; and whether the river `is_high`.
+    pass; whether the river `is_high`; and where it would stand if a `missed_flood` lasted, or NaN.
     """
 
     percentiles: FloatArray
     offset: FloatArray
     ceiling: FloatArray
     is_high: BoolArray
+    missed_flood: FloatArray
 
     def take(self, rows: IntArray) -> "Candidates":
         """Gives some of the rows."""
@@ -77,6 +81,12 @@ def _ridge(predictors: FloatArray, target: FloatArray, weight: FloatArray, penal
     return np.linalg.solve(moments + np.diag(shrinkage), weighted @ target).astype(np.float64)
 
 
+def _beyond(values: FloatArray, count: int) -> FloatArray:
+    """By how much each value lies outside the range of the first `count`, column by column."""
+    found: FloatArray = values - np.clip(values, values[:count].min(axis=0), values[:count].max(axis=0))
+    return found
+
+
 def _signals(now: Situations, scale: Scale) -> list[FloatArray]:
     """The present error, the forecast's rise, the latest verified error, and the river's rise lately and
     before that. What is not known is 0."""
@@ -101,7 +111,9 @@ def _predictors(
     height = (np.clip(level, known.min(), known.max()) - _median(known)) / (known.std() + _TINY)
     phase = now.issue * (2 * np.pi / _YEAR)
     season = [np.sin(phase), np.cos(phase)] if now.issue[count - 1] - now.issue[0] > 2 * _YEAR else []
-    common = [np.ones(len(now)), height, *season]
+    hour = now.issue * (2 * np.pi / DAY)
+    day = [np.sin(hour), np.cos(hour)] if len(np.unique(now.issue[:count] % DAY // HOUR)) >= 4 else []
+    common = [np.ones(len(now)), height, *season, *day]
     upwards = [np.maximum(signal, 0) for signal in (error, rise, trend)]
     slopes = [*signals, *upwards, error * np.tanh(height), rise * np.tanh(height)]
     sizes = [*map(np.abs, signals), upwards[1]]
@@ -125,11 +137,15 @@ def _centre_and_spread(
         for _ in range(2):
             least = 0.1 * _median(misses / size[:count]) * size[:count] + _TINY
             weight = 1 / np.maximum(misses, least) / np.sqrt(size[:count])
-            middle = centre @ _ridge(centre[:count], errors, weight, _CENTRE_PENALTY)
+            slopes = _ridge(centre[:count], errors, weight, _CENTRE_PENALTY)
+            middle = centre @ slopes
             misses = np.abs(errors - middle[:count])
         logarithms = np.log(misses + 0.2 * _median(misses) + _TINY)
         size = np.exp(spread @ _ridge(spread[:count], logarithms, np.ones(count), _SPREAD_PENALTY))
-    return middle, np.minimum(size, _quantiles(size[:count], [0.99]))
+    # Where the situation lies beyond all that were learnt from, the centre is a guess.
+    largest = _quantiles(size[:count], [0.99])
+    guessed = _GUESSED_SHARE * np.linalg.norm(_beyond(centre, count) * slopes, axis=1)
+    return middle, np.hypot(np.minimum(size, largest), guessed)
 
 
 def _by_range(values: FloatArray, ranges: IntArray) -> FloatArray:
@@ -141,13 +157,20 @@ def _by_range(values: FloatArray, ranges: IntArray) -> FloatArray:
     return np.array(found)
 
 
-def candidates_for(now: Situations, observed: FloatArray, is_logarithmic: bool) -> Candidates:
-    """Fits the candidates for some forecasts.
+def held_within(bands: FloatArray, floor: FloatArray, ceiling: FloatArray) -> FloatArray:
+    """Presses the two halves of each band towards its limits, but leaves each half of the shorter one's reach."""
+    median = bands[:, _MEDIAN, None]
+    least = 0.5 * np.minimum(median - bands[:, :1], bands[:, -1:] - median)
+    below, above = np.maximum(median - floor[:, None], least), np.maximum(ceiling[:, None] - median, least)
+    return median + np.clip(bands - median, -below * _SHARE_OF_ROOM, above * _SHARE_OF_ROOM)
 
-    The first rows of `now` have been `observed`, and are learnt from. The others get two sets of percentiles:
-    the regression's, and as in the manual those of earlier errors in the forecast's range. An ensemble's own
-    percentiles are a third.
-    """
+
+def candidates_for(now: Situations, observed: FloatArray, is_logarithmic: bool) -> Candidates:
+    """Fits the candidates' percentiles.
+
+    The first rows of `now` have been `observed`, and are learnt from. The others get two sets of
+    percentiles: the regression's, and as in the manual those of earlier errors in the forecast's range.
+    An ensemble's own percentiles are a third."""
     count, positive = len(observed), observed[observed > 0]
     low_flow = float(_quantiles(positive, [0.1])[0]) if len(positive) else 1.0
     scale = Scale(is_logarithmic, low_flow if is_logarithmic else -float(observed[0]))
@@ -163,7 +186,14 @@ def candidates_for(now: Situations, observed: FloatArray, is_logarithmic: bool) 
     ceiling = level + max(0, *_quantiles(truth - level[:count], [0.999]))
     if is_logarithmic:  # or a flashy creek's band would reach floods that it has never seen
         ceiling = np.minimum(ceiling, np.maximum(level + np.log(2), _quantiles(truth, [0.995])))
-    fitted = np.clip(fitted, floor[count:, None], ceiling[count:, None])
+    record_rise = np.maximum(_beyond(np.nan_to_num(measured - scale.onto(now.before)), count), 0)
+    ceiling += record_rise
+    floor, centre = floor[count:], fitted[:, _MEDIAN]
+    longest = 2 * (
+        np.ptp(truth) + np.ptp(errors)
+    )  # where most values are ties, the fitted spread has no bound
+    reach = np.clip(fitted - centre[:, None], -longest, longest)
+    fitted = held_within(np.clip(centre, floor, ceiling[count:])[:, None] + reach, floor, ceiling[count:])
 
     own_range = np.searchsorted(_quantiles(forecast[:count], [0.5, 0.9]), forecast)
     plain = forecast[count:, None] + _by_range(errors, own_range[:count])[own_range[count:]]
@@ -171,4 +201,7 @@ def candidates_for(now: Situations, observed: FloatArray, is_logarithmic: bool) 
     if now.members.size:
         found.append(scale.onto(now.members[count:]))
         ceiling = np.maximum(ceiling, scale.onto(now.members[:, -1]))
-    return Candidates(np.stack(found, axis=1), offsets, ceiling[count:], ranges[count:] == 2)
+    # Where the river stands far higher above the forecast than it ever has, the model has missed a flood.
+    error = np.nan_to_num(measured - scale.onto(now.first))
+    missed = np.where(error > 3 * _quantiles(np.abs(error[:count]), [0.99]) + _TINY, forecast + error, np.nan)
+    return Candidates(np.stack(found, axis=1), offsets, ceiling[count:], ranges[count:] == 2, missed[count:])

@@ -1,7 +1,7 @@
 """All that is known of one gauge, as the methods take it."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -17,12 +17,11 @@ from profound.methods.scores.contingency import table_of
 
 
 @dataclass(frozen=True)
-class GaugeData:
-    """A gauge's series, and the pairs of the periods in `plan.events` that were issued from `since` on.
+class GaugeSeries:
+    """A gauge's forecasts and measurements, and the plan of its results.
 
     Of an ensemble, `forecasts` has the central values, and `at_leads` the members that the plan's leads score.
-    Whatever may include results that have no times, as those taken over from profound.exe, is a method here.
-    The loader then gives a subclass that adds them, and `has_undated` is true.
+    Only the errors of forecasts issued from `since` on count.
     """
 
     plan: GaugePlan
@@ -30,10 +29,7 @@ class GaugeData:
     forecasts: Forecasts
     at_leads: Forecasts
     measurements: Measurements
-    pairs: Pairs
-    since: int | None = None
-
-    has_undated = False
+    since: int | None = field(default=None, kw_only=True)
 
     @property
     def gauge(self) -> Gauge:
@@ -41,15 +37,34 @@ class GaugeData:
         return self.plan.gauge
 
     def counted_forecasts(self) -> Forecasts:
-        """Gives the forecasts that were issued from `since` on."""
-        if self.since is None:
-            return self.forecasts
-        return self.forecasts.where(self.forecasts.issue >= self.since)
+        """Gives the forecasts whose errors count."""
+        return (
+            self.forecasts if self.since is None else self.forecasts.where(self.forecasts.issue >= self.since)
+        )
 
     def pairs_of_all_times(self) -> Pairs:
         """Pairs the series also outside the periods, without errors or contingency cells."""
         plan = replace(self.plan, events=(ALL_TIME,), measures=(), categorical=False, windows=False)
         return make_pairs(plan, self.counted_forecasts(), self.measurements)
+
+
+@dataclass(frozen=True)
+class GaugeData(GaugeSeries):
+    """A gauge's series, with the pairs of the periods in `plan.events`.
+
+    Whatever may include results that have no times, as those taken over from profound.exe, is a method here.
+    The loader then gives a subclass that adds them, and `has_undated` is true.
+    """
+
+    pairs: Pairs
+
+    has_undated = False
+
+    def dated(self, since: int | None = None) -> "GaugeData":
+        """Gives the gauge without the results that have no times, and without the pairs issued before `since`."""
+        pairs = self.pairs if since is None else self.pairs.take(self.pairs["issue"] >= since)
+        series = self.plan, self.reference, self.forecasts, self.at_leads, self.measurements
+        return GaugeData(*series, pairs, since=self.since if since is None else since)
 
     def rankings(self, measure: Measure, lead: int) -> list[Ranking]:
         """Ranks a lead's errors for case 0 and each case. Equal errors rank by time, which shows only in their shifts."""

@@ -118,3 +118,12 @@ def members_at(plan: GaugePlan, forecasts: Forecasts, lead: Lead, issues: IntArr
         extreme = values if extreme is None else further(extreme, values)
     assert extreme is not None
     return extreme
+
+
+def with_members(central: Forecasts, at_leads: Forecasts) -> Forecasts:
+    """Gives one central forecast the members that `at_leads` has of it. At the other steps they are NaN."""
+    own = at_leads.where(at_leads.issue == central.issue[0])
+    assert own.members is not None
+    members = np.full((len(central.step), own.members.shape[1]), np.nan)
+    members[np.searchsorted(central.step, own.step)] = own.members
+    return replace(central, members=members)
