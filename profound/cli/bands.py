@@ -13,7 +13,9 @@ from profound.cli.terminal import executor_of, print_table
 from profound.commands.bands import new_bands, record_bands, records, replays
 from profound.disk import write_whole
 from profound.io.ingest.inputs import named_source
-from profound.io.results.band_text import band_csv, threshold_count, write_bands
+from profound.io.results.band_files import BAND_ENDINGS, WITHOUT_EXCEEDANCE, write_bands
+from profound.io.results.band_text import band_csv, threshold_count
+from profound.io.results.endings import PAGE_ENDINGS
 from profound.job.plan import RunPlan
 from profound.messages import Message, UserError, notes, say
 from profound.methods.bands.request import BandRequest, request_of
@@ -21,7 +23,6 @@ from profound.methods.bands.rows import GaugeBands
 from profound.report.replay import PrintedJudgement, account_of, explanation_of, replay_page
 from profound.report.single import bands_page
 
-_PAGES = (".html", ".htm")
 _WORK = "profound.commands.bands"
 
 
@@ -29,8 +30,6 @@ def execute(call: Call) -> None:
     """Gives bands for new forecasts, or judges the replayed or the recorded ones."""
     options, job = call.options, call.job()
     check_mode(call)
-    if options.exceedance and Path(options.out_bands or "").suffix.lower() == ".lila":
-        raise UserError(say("bands.lila_exceedance"))
     request = request_of(options, observations_named=bool(options.observations))
     (_judge if options.replay or options.recorded else _give_out)(call, job, request)
 
@@ -73,9 +72,22 @@ def tell_ages(call: Call, said: Sequence[Message]) -> list[str]:
     return [note.text(call.language) for note in said if note.is_warning]
 
 
+def _output(call: Call, *jobs: RunPlan) -> Path | None:
+    """The file of `--out`, if its format can be written and can hold what is asked for."""
+    if not call.options.out_bands:
+        return None
+    file = call.output(call.options.out_bands, *jobs, endings=(*BAND_ENDINGS, *PAGE_ENDINGS))
+    ending = file.suffix.lower()
+    if call.options.exceedance and ending in WITHOUT_EXCEEDANCE:
+        raise UserError(say("bands.no_exceedance", format=WITHOUT_EXCEEDANCE[ending]))
+    if ending == ".nc":
+        call.require("netCDF4", "NetCDF", "netcdf")
+    return file
+
+
 def _give_out(call: Call, job: RunPlan, request: BandRequest) -> None:
     options, plan = call.options, with_named_inputs(call, job)
-    file = call.output(options.out_bands, job, plan) if options.out_bands else None
+    file = _output(call, job, plan)
     with call.noting() as said, executor_of(call, plan, _WORK) as executor:
         found = new_bands(plan, replace(request, delay=0), options.max_age, executor)
     gauges, remarks = [one.gauge for one in found], tell_ages(call, said)
@@ -85,7 +97,7 @@ def _give_out(call: Call, job: RunPlan, request: BandRequest) -> None:
         for lines in band_csv(found, thresholds, "utf-8", "\n"):
             print(lines.decode(), end="")
         sys.stdout.flush()
-    elif file.suffix.lower() in _PAGES:
+    elif file.suffix.lower() in PAGE_ENDINGS:
         write_whole(file, bands_page(found, request, remarks, call.language))
     else:
         write_bands(file, found, gauges, thresholds)
@@ -97,7 +109,7 @@ def _give_out(call: Call, job: RunPlan, request: BandRequest) -> None:
 
 def _judge(call: Call, job: RunPlan, request: BandRequest) -> None:
     options, plan = call.options, call.with_gauges(job)
-    file = call.output(options.out_bands, job) if options.out_bands else None
+    file = _output(call, job)
     accounts: list[PrintedJudgement] = []
 
     def judged() -> Iterator[GaugeBands]:
@@ -106,13 +118,13 @@ def _judge(call: Call, job: RunPlan, request: BandRequest) -> None:
             yield rows
 
     with call.noting() as said, executor_of(call, plan, _WORK) as executor:
-        if file and file.suffix.lower() not in _PAGES:
+        if file and file.suffix.lower() not in PAGE_ENDINGS:
             write_bands(file, judged(), plan.gauges, _archived_thresholds(plan) if options.exceedance else 0)
         else:
             for _ in judged():
                 pass
     explanation = explanation_of(request, recorded=options.recorded)
-    if file and file.suffix.lower() in _PAGES:
+    if file and file.suffix.lower() in PAGE_ENDINGS:
         write_whole(file, replay_page(accounts, explanation, tell_ages(call, said), call.language))
     if file:
         call.tell("cli.written", file=file)

@@ -3,7 +3,7 @@
 import re
 import sys
 from argparse import Namespace
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from importlib import import_module
@@ -11,6 +11,7 @@ from pathlib import Path
 
 from profound.cli.streams import make_room_for
 from profound.clock import to_seconds
+from profound.io.results.endings import check_ending
 from profound.io.results.outputs import output_file
 from profound.job.control.entries import Document
 from profound.job.control.load import find_control_file, plan_of, read_document
@@ -96,9 +97,16 @@ class Call:
         """Gives `--since` in seconds."""
         return None if self.options.since is None else to_seconds(self.options.since)
 
-    def output(self, text: str, *jobs: RunPlan, inputs: Iterable[Path] = ()) -> Path:
-        """Gives the file that `text` names, unless writing it would harm one of these jobs or inputs."""
-        return output_file(text, jobs, [*inputs, find_control_file(self.control_file)])
+    def output(
+        self, text: str, *jobs: RunPlan, endings: Collection[str], inputs: Iterable[Path] = ()
+    ) -> Path:
+        """Gives the file that `text` names, unless writing it would harm one of these jobs or inputs.
+
+        `endings` are those of the formats that the command writes. That of any other format is refused.
+        """
+        file = output_file(text, jobs, [*inputs, find_control_file(self.control_file)])
+        check_ending(file, endings)
+        return file
 
     def with_gauges(self, plan: RunPlan) -> RunPlan:
         """Gives the plan with only those gauges that `--gauge` names, if it is given."""

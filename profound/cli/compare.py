@@ -9,11 +9,14 @@ from profound.clock import hours_text
 from profound.commands.compare import compare_jobs
 from profound.disk import write_whole
 from profound.io.results.comparison import comparison_csv
+from profound.io.results.endings import PAGE_ENDINGS, check_ending
 from profound.io.results.outputs import output_path
 from profound.methods.scores.losses import Comparison
 from profound.paths import resolve
 from profound.report.single import comparison_page, score_name
 from profound.text.files import encode_lines
+
+_ENDINGS = (".csv", *PAGE_ENDINGS)
 
 
 def execute(call: Call) -> None:
@@ -21,9 +24,7 @@ def execute(call: Call) -> None:
     jobs = call.arguments.job_a, call.arguments.job_b
     second, first = (call.job(call.document(resolve(Path(), job))) for job in reversed(jobs))
     out = output_path(call.options.out_compare or ".")
-    base = out if out.suffix.lower() in (".csv", ".html") else out / "comparison.csv"
-    table, page = (base if base.suffix.lower() == end else base.with_suffix(end) for end in (".csv", ".html"))
-    table, page = (call.output(str(file), first, second) for file in (table, page))
+    table, page = (call.output(str(file), first, second, endings=_ENDINGS) for file in _table_and_page(out))
     with call.noting() as found, executor_of(call, first, "profound.commands.compare") as executor:
         rows = compare_jobs(first, second, call.since(), executor)
     remarks = [note.text(call.language) for note in found]
@@ -36,6 +37,18 @@ def execute(call: Call) -> None:
     if any(row.score == "CRPS" for row in rows):
         call.tell("compare.crps")
     call.tell("cli.written", file=[table, page])
+
+
+def _table_and_page(out: Path) -> tuple[Path, Path]:
+    """`out` names one of the two files, or else their folder."""
+    ending = out.suffix.lower()
+    if ending in PAGE_ENDINGS:
+        return out.with_suffix(".csv"), out
+    if not out.is_dir():
+        check_ending(out, _ENDINGS)
+    is_table = ending == ".csv" or (ending in (".txt", ".dat") and not out.is_dir())
+    table = out if is_table else out / "comparison.csv"
+    return table, table.with_suffix(".html")
 
 
 def _cells(row: Comparison) -> tuple[object, ...]:

@@ -19,7 +19,7 @@ def execute(call: Call) -> None:
     """Converts a file of hydrographs into another format."""
     options = call.options
     files = input_files(Path(), call.arguments.source, stem=options.source_format == "WSV")
-    file = call.output(call.arguments.target, inputs=files)
+    file = call.output(call.arguments.target, endings=[*ENDINGS, ".gz"], inputs=files)
     target = options.target_format or ENDINGS.get(Path(file.name.lower().removesuffix(".gz")).suffix)
     if not target:
         raise UserError(say("convert.ending", file=file, endings=list(ENDINGS)))

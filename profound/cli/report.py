@@ -17,7 +17,7 @@ def execute(call: Call) -> None:
         from profound.archive.loader import load_gauges
         from profound.report.workbook import write_workbook
 
-        file = call.output(options.xlsx, job)
+        file = call.output(options.xlsx, job, endings=[".xlsx"])
         with call.noting():
             write_workbook(file, load_gauges(job, call.since()), call.language)
         call.tell("cli.written", file=file)

@@ -64,7 +64,9 @@ def write_band_netcdf(file: Path, found: Iterable[GaugeBands], thresholds: int) 
             pickle.dump((issue, one.lead, list(_columns(one, thresholds))), waiting, pickle.HIGHEST_PROTOCOL)
         add_stations(dataset, [gauge.name for gauge in gauges], [gauge.name for gauge in gauges])
         add_texts(dataset, "unit", "station", units, long_name="unit of the station's values")
-        add_forecast_times(dataset, file, issues, leads, next(iter(zones), None))
+        dataset.setncatts({"title": "Uncertainty bands of river forecasts", "history": "profound bands"})
+        axes: list[AnyArray] = [axis.astype(np.float64) for axis in (issues, leads)]  # CF-1.8 has no int64
+        add_forecast_times(dataset, file, axes[0], axes[1], next(iter(zones), None))
         _add_variables(dataset, units[0] if len(set(units)) == 1 else "", thresholds)
         waiting.seek(0)
         for station, gauge in enumerate(gauges):
@@ -79,12 +81,14 @@ def write_band_netcdf(file: Path, found: Iterable[GaugeBands], thresholds: int) 
 
 
 def _add_variables(dataset: Dataset, unit: str, thresholds: int) -> None:
-    add_axis(dataset, "percentile", np.rint(np.array(PROBABILITIES) * 100), units="percent")
+    percentiles = np.rint(PROBABILITIES * 100)
+    add_axis(dataset, "percentile", percentiles, long_name="percentile of the band", units="percent")
     layers = {"value": [], "band": ["percentile"], "case": [], "count": []}
     layers |= {"basis": [], "basis_case": [], "unprecedented": [], "doubtful_reading": []}
     if thresholds:
-        add_axis(dataset, "warning_level", np.arange(1, thresholds + 1))
-        add_values(dataset, "threshold", ["station", "warning_level"], units=unit)
+        levels = np.arange(1, thresholds + 1, dtype=np.int32)
+        add_axis(dataset, "warning_level", levels, long_name="number of the station's threshold")
+        add_values(dataset, "threshold", ["station", "warning_level"], long_name="threshold", units=unit)
         layers |= {"exceedance": ["warning_level"], "exceedance_bound": ["warning_level"]}
     for name, layer in layers.items():
         units = unit if name in ("value", "band") else "1"

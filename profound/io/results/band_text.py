@@ -12,7 +12,6 @@ from profound.clock import hours_text
 from profound.disk import whole_file, write_file
 from profound.io.formats.batches import Hydrograph, Label
 from profound.io.formats.lila.blocks import lila_block
-from profound.io.results.band_netcdf import write_band_netcdf
 from profound.io.results.digits import (
     MISSING,
     decimal_column,
@@ -30,7 +29,7 @@ from profound.text.cells import as_cell
 from profound.text.files import encoding_for
 
 PERCENTILE_NAMES = [f"P{round(probability * 100):02}" for probability in PROBABILITIES]
-_DECIMALS = 3
+DECIMALS = 3
 _BASIS = {
     Origin.CASE: "Fall {}",
     Origin.ADAPTIVE: "adaptiv",
@@ -47,14 +46,13 @@ def threshold_count(gauges: Iterable[Gauge]) -> int:
     return max(len(warning_thresholds(gauge)) for gauge in gauges)
 
 
-def write_bands(file: Path, found: Iterable[GaugeBands], gauges: Sequence[Gauge], thresholds: int) -> None:
-    """Writes bands as LILA, NetCDF or CSV, by the file's ending, and a gauge at a time.
+def write_band_text(
+    file: Path, found: Iterable[GaugeBands], gauges: Sequence[Gauge], thresholds: int
+) -> None:
+    """Writes bands as LILA or CSV, by the file's ending, and a gauge at a time.
 
     The `gauges` decide the encoding.
     """
-    if file.suffix.lower() == ".nc":
-        write_band_netcdf(file, found, thresholds)
-        return
     is_lila = file.suffix.lower() == ".lila"
     has_mark = encoding_for(gauge.name for gauge in gauges) == "utf-8-sig"
     encoding = "utf-8" if has_mark else "cp1252"
@@ -93,11 +91,11 @@ def band_csv(gauges: Iterable[GaugeBands], thresholds: int, encoding: str, newli
 def _number_column(values: FloatArray) -> ByteArray:
     """As "%.3f" prints them: where 1000 x a value seems to end in a half, what the product lost decides."""
     values = np.where(np.isfinite(values), values, MISSING)
-    scaled, split = values * 10**_DECIMALS, values * (2**27 + 1)
+    scaled, split = values * 10**DECIMALS, values * (2**27 + 1)
     head = split - (split - values)
-    lost = (head * 10**_DECIMALS - scaled) + (values - head) * 10**_DECIMALS
+    lost = (head * 10**DECIMALS - scaled) + (values - head) * 10**DECIMALS
     is_half = scaled - np.floor(scaled) == 0.5
-    return decimal_column(np.rint(scaled + is_half * np.sign(lost) / 4) / 10**_DECIMALS, _DECIMALS)
+    return decimal_column(np.rint(scaled + is_half * np.sign(lost) / 4) / 10**DECIMALS, DECIMALS)
 
 
 def _exceedance_columns(one: GaugeBands, count: int) -> Iterator[ByteArray | bytes]:
@@ -117,7 +115,7 @@ def _lila_lines(one: GaugeBands) -> Iterator[str]:
     for rows in one.forecasts():
         issue = int(one.issue[rows][0])
         time = issue + np.append(0, one.lead[rows])
-        columns = [one.value[rows], *one.bands.percentiles[rows].T.round(_DECIMALS)]
+        columns = [one.value[rows], *one.bands.percentiles[rows].T.round(DECIMALS)]
         named = zip(["Wert", *PERCENTILE_NAMES], columns, strict=True)
         series = [Hydrograph(label, time, np.append(np.nan, values), issue, name) for name, values in named]
         yield from lila_block(series, one.plan.step)
