@@ -46,6 +46,8 @@ def add_texts(dataset: Dataset, name: str, axis: str, texts: Sequence[str], **at
 def add_axis(dataset: Dataset, name: str, items: np.typing.ArrayLike, **attributes: str) -> None:
     """Adds a dimension, and a variable of the same name with its items."""
     items = np.asarray(items)
+    if items.dtype == np.int64:  # CF 1.8 has no such type, and a double holds any second exactly
+        items = items.astype(np.float64)
     dataset.createDimension(name, len(items))
     variable = dataset.createVariable(name, items.dtype, (name,))
     variable.setncatts(attributes)
