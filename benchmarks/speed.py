@@ -37,11 +37,15 @@ POLARS = [sys.executable, str(Path(__file__).with_name("polars_peer.py"))]
 
 @dataclass(frozen=True)
 class Timing:
-    """`megabytes` is the peak memory of the largest process, and `together` the sum of all processes' peaks."""
+    """`megabytes` is the peak memory of the largest process, and `together` the sum of all processes' peaks.
+
+    `cpu` is the user and system time of all processes, in seconds. On Windows it is 0.
+    """
 
     seconds: float
     megabytes: float
     together: float
+    cpu: float
 
 
 def _peak(process: psutil.Process) -> int:
@@ -52,10 +56,15 @@ def _peak(process: psutil.Process) -> int:
     return getattr(memory, "peak_wset", memory.rss)
 
 
+def _cpu_of_children() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
+
+
 def timed(command: list[str], folder: Path) -> Timing:
     if hasattr(os, "sync"):  # or the command would wait for what an earlier one wrote or deleted
         os.sync()
-    began, peaks = time.perf_counter(), defaultdict(float)
+    began, cpu, peaks = time.perf_counter(), _cpu_of_children(), defaultdict(float)
     process = psutil.Popen(command, cwd=folder)
     while True:
         with suppress(psutil.Error):
@@ -64,7 +73,8 @@ def timed(command: list[str], folder: Path) -> Timing:
         with suppress(subprocess.TimeoutExpired, psutil.TimeoutExpired):
             if process.wait(0.1):
                 sys.exit(f"failed: {command}")
-            return Timing(time.perf_counter() - began, max(peaks.values(), default=0), sum(peaks.values()))
+            seconds, largest = time.perf_counter() - began, max(peaks.values(), default=0)
+            return Timing(seconds, largest, sum(peaks.values()), _cpu_of_children() - cpu)
 
 
 def ours(job: Path, *arguments: str, fresh: bool = True) -> Timing:
