@@ -14,16 +14,19 @@ from profound.archive.job_archive import JobArchive, open_archive
 from profound.archive.legacy import old_pairs
 from profound.archive.legacy.opening import WithOpeningBalance
 from profound.archive.legacy.opening_files import read_opening, read_protocols
+from profound.arrays import AnyArray
 from profound.clock import time_text
 from profound.io.results.names import balance_files
 from profound.job.fixed_settings import differences
 from profound.job.plan import ALL_TIME, GaugePlan, RunPlan, events_of
 from profound.job.resolver import as_evaluated
 from profound.messages import UserError, notes, say, warn
+from profound.methods.bands.by_case import BAND_COLUMNS
 from profound.methods.pairs.gauge_data import GaugeData, GaugeSeries
 from profound.methods.pairs.members import Condensed, all_condensed, condensed, forecasts_of
 from profound.methods.pairs.pairing import make_pairs
-from profound.methods.pairs.series import Forecasts
+from profound.methods.pairs.series import Forecasts, joined
+from profound.methods.pairs.table import Pairs
 
 
 @dataclass(frozen=True)
@@ -120,13 +123,6 @@ def load_gauge(stored: StoredGauge, since: int | None = None) -> GaugeData:
     return data
 
 
-def load_unscored(stored: StoredGauge, since: int | None = None) -> GaugeData:
-    """Loads a gauge for bands, whose pairs need neither the columns of errors nor those of contingency cells."""
-    plan = stored.plan
-    data = load_gauge(replace(stored, plan=replace(plan, measures=(), categorical=False)), since)
-    return replace(data, plan=replace(plan, events=data.plan.events))
-
-
 def load_gauges(job: RunPlan, since: int | None = None) -> Iterator[GaugeData]:
     """Loads the job's gauges that have results, one at a time."""
     return (load_gauge(stored, since) for stored in stored_gauges(open_archive(job)))
@@ -148,3 +144,26 @@ def _by_month(plan: GaugePlan, archive: GaugeArchive, *, newest_first: bool = Fa
         if not plan.ensemble and (issued.member != "").any():
             raise UserError(say("series.archived_ensemble", gauge=plan.gauge.name))
         yield forecasts_of(issued, plan)
+
+
+def load_for_bands(stored: StoredGauge, since: int | None = None) -> GaugeData:
+    """Loads no more than bands need of a whole gauge: the pairs without their errors, and each forecast's peak.
+
+    It pairs month by month, so that the forecasts of many years are never in memory together.
+    """
+    archive, plan = stored.archive, replace(stored.plan, events=events_of(stored.archive.periods()))
+    if archive.holdings.old_pairs or archive.holdings.opening:
+        return load_gauge(stored, since)
+    unscored, measurements = replace(plan, measures=(), categorical=False), archive.measurements(plan)
+    columns: dict[str, list[AnyArray]] = {name: [] for name in BAND_COLUMNS}
+    peaks = []
+    for month in (condensed(month, plan).central for month in _by_month(plan, archive)):
+        pairs = make_pairs(unscored, month, measurements)
+        peaks.append(month.peaks())
+        for name, parts in columns.items():
+            parts.append(pairs[name])
+    by_lead = np.argsort(np.concatenate(columns["lead"]), kind="stable")
+    pairs = Pairs({name: np.concatenate(columns.pop(name))[by_lead] for name in BAND_COLUMNS})
+    highest = joined(peaks)
+    data = GaugeData(plan, archive.reference, highest, highest, measurements, pairs)
+    return data if since is None else data.dated(since)

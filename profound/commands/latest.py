@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 
 from profound.archive.job_archive import open_archive
-from profound.archive.loader import StoredGauge, load_recent, load_unscored, newest_forecast, stored_gauges
+from profound.archive.loader import StoredGauge, load_for_bands, load_recent, newest_forecast, stored_gauges
 from profound.clock import HOUR, time_text, to_seconds
 from profound.io.formats.batches import BatchSource
 from profound.io.ingest.assembly import delivery_of
@@ -44,6 +44,7 @@ class Delivered:
 class Latest:
     """A gauge's new `forecasts`, the `series` that `adaptive` needs for them, and what loads the `whole` gauge.
 
+    Of each earlier forecast, the whole gauge may have only the peak.
     The pairs of that may lack their errors and contingency cells.
     """
 
@@ -127,7 +128,7 @@ def latest_of(stored: StoredGauge, delivered: Delivered, request: BandRequest) -
     )
     if forecasts is None:
         return None
-    whole = cache(lambda: load_unscored(stored, since))
+    whole = cache(lambda: load_for_bands(stored, since))
     if request.method == "adaptive":
         series = load_recent(stored, int(half_year_of(forecasts.issue[:1])[0]), LEARNT_FORECASTS, since)
     else:

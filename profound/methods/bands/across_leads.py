@@ -261,11 +261,10 @@ def is_unprecedented(
 ) -> BoolArray:
     """Tells which values lie above all measurements that were believed by then, and all values of earlier forecasts."""
     measured = readings.trusted
-    peaks = np.maximum.reduceat(stored.value, starts_of(stored.length)) if len(stored.issue) else stored.value
     highest = np.full(len(rows.issue), np.nan)
     for times, values, until in (
         (measured.time, measured.value, readings.last_believed(rows.issue - delay)),
-        (stored.issue, peaks, rows.issue - 1),
+        (stored.issue, stored.peaks().value, rows.issue - 1),
     ):
         so_far = np.append(np.maximum.accumulate(values), np.nan)
         highest = np.fmax(highest, so_far[np.searchsorted(times, until, "right") - 1])

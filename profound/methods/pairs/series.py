@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from profound.arrays import BoolArray, FloatArray, IntArray
+from profound.arrays import BoolArray, FloatArray, IntArray, starts_of
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,12 @@ class Forecasts:
     def numbers(self) -> IntArray:
         """Gives for each row the number of its forecast."""
         return np.repeat(np.arange(len(self.issue)), self.length)
+
+    def peaks(self) -> "Forecasts":
+        """Gives each forecast with one value only, its highest."""
+        ones = np.ones(len(self.issue), np.int64)
+        highest = np.maximum.reduceat(self.value, starts_of(self.length)) if len(ones) else self.value
+        return Forecasts(self.issue, ones, ones, highest)
 
     def grid(self, steps: int) -> FloatArray:
         """Gives a row per forecast and a column per step, up to `steps` or the longest forecast's end."""

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.fft import irfft, next_fast_len, rfft
-from scipy.special import ndtri, stdtr, stdtrit
+import scipy  # it loads its parts when they are first used, and most commands use none
 
 from profound.arrays import FloatArray, IntArray
 
@@ -54,9 +53,9 @@ def _memory_of(values: bytes) -> float:
 
 def _autocovariance(series: FloatArray, lags: int) -> FloatArray:
     """Times n, from lag 0 on."""
-    size = next_fast_len(len(series) + lags, real=True)
-    spectrum = rfft(series - series.mean(), size)
-    covariance: FloatArray = irfft(spectrum.real**2 + spectrum.imag**2, size)[:lags]
+    size = scipy.fft.next_fast_len(len(series) + lags, real=True)
+    spectrum = scipy.fft.rfft(series - series.mean(), size)
+    covariance: FloatArray = scipy.fft.irfft(spectrum.real**2 + spectrum.imag**2, size)[:lags]
     return covariance
 
 
@@ -111,7 +110,9 @@ def bootstrap(
     found = statistic(_resampled_means(columns, length, blocks))
     low, high = np.quantile(np.append(found[~np.isnan(found)], value), [LEVEL / 2, 1 - LEVEL / 2])
     retained = (1 - length / n) * max(0.25, 1 - (memory - 1 / memory) / (2 * length)) * n / (blocks * length)
-    widen = float(stdtrit(blocks - 1, 1 - LEVEL / 2) / ndtri(1 - LEVEL / 2)) / math.sqrt(retained)
+    widen = float(
+        scipy.special.stdtrit(blocks - 1, 1 - LEVEL / 2) / scipy.special.ndtri(1 - LEVEL / 2)
+    ) / math.sqrt(retained)
     if positive and value > 0:
         return Estimate(value, *(value * (max(float(end), 0) / value) ** widen for end in (low, high)))
     return Estimate(value, value + widen * (float(low) - value), value + widen * (float(high) - value))
@@ -132,4 +133,4 @@ def diebold_mariano(differences: FloatArray, memory: float) -> float:
     spectrum = np.fft.rfft(differences - differences.mean(), 2 * n)[1 : waves + 1]
     cosines = (spectrum * np.exp(-0.5j * np.pi * np.arange(1, waves + 1) / n)).real
     error = math.sqrt(2 * float(np.square(cosines).mean())) / n
-    return 2 * float(stdtr(waves, -abs(float(differences.mean())) / error)) if error else 0.0
+    return 2 * float(scipy.special.stdtr(waves, -abs(float(differences.mean())) / error)) if error else 0.0
