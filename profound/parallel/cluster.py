@@ -46,7 +46,8 @@ def cluster_workers(address: str) -> Iterator[Workers]:
     except ImportError as error:
         raise UserError(say("run.needs_extra", what="--scheduler", extra="cluster")) from error
     quiet = {"distributed.admin.large-graph-warning-threshold": "100GB"}
-    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+    for talkative in ("distributed.client", "distributed.batched"):
+        logging.getLogger(talkative).setLevel(logging.CRITICAL)
     with dask.config.set({"distributed.comm.timeouts.connect": f"{CONNECT_SECONDS}s", **quiet}):
         try:
             client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
