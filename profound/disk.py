@@ -2,9 +2,10 @@
 
 import errno
 import os
+import secrets
 import stat
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from hashlib import sha256
 from pathlib import Path
@@ -14,6 +15,7 @@ from profound.messages import Message, say
 
 _T = TypeVar("_T")
 _PAUSES = (0.02, 0.1, 0.4, 1.0, 1.5)  # seconds
+_ABANDONED_SECONDS = 86_400
 _LONGEST_ON_WINDOWS, _LONGEST_FOLDER_ON_WINDOWS = 259, 247
 
 
@@ -48,6 +50,17 @@ def move(source: Path, target: Path) -> None:
     patiently(lambda: source.replace(target))
 
 
+def sync_folders(folders: Iterable[Path]) -> None:
+    """Forces the names in some folders to disk, where the system allows that. Windows does not."""
+    for folder in folders:
+        with suppress(OSError):
+            handle = os.open(folder, os.O_RDONLY)
+            try:
+                os.fsync(handle)
+            finally:
+                os.close(handle)
+
+
 def delete(file: Path) -> None:
     """Deletes a file, if it is there."""
     patiently(lambda: file.unlink(missing_ok=True))
@@ -76,9 +89,14 @@ def discard(path: Path) -> None:
 
 @contextmanager
 def whole_file(file: Path) -> Iterator[Path]:
-    """Gives a path to write to, which replaces `file` only if all goes well."""
+    """Gives a path to write to, which replaces `file` only if all goes well. Each caller gets one of its own."""
     file.parent.mkdir(parents=True, exist_ok=True)
-    temporary = file.with_name(f".{sha256(os.fsencode(file.name)).hexdigest()[:6]}.part")
+    mark = sha256(os.fsencode(file.name)).hexdigest()[:2]
+    for left in file.parent.glob(f".{mark}????.part"):  # by a command that was killed
+        with suppress(OSError):
+            if time.time() - left.stat().st_mtime > _ABANDONED_SECONDS:
+                discard(left)
+    temporary = file.with_name(f".{mark}{secrets.token_urlsafe(3)}.part")
     try:
         yield temporary
         move(temporary, file)

@@ -11,6 +11,7 @@ from profound.api.frames import batches_of, has_zones, is_between_steps
 from profound.api.plans import valid_plan
 from profound.api.results import Results, python_warnings
 from profound.archive.loader import load_gauges
+from profound.archive.readers import reading
 from profound.clock import merged, span_text
 from profound.commands.run import run as run_job
 from profound.commands.workers import WRITING, job_count
@@ -52,7 +53,7 @@ def run(plan: RunPlan, *, jobs: int = 1) -> None:
         raise UserError(say("api.no_events"))
     with (
         python_warnings(),
-        logged(plan.folder, plan.language),
+        logged(plan.folder, "run", plan.language),
         open_executor(job_count(plan, jobs), None, WRITING) as executor,
     ):
         run_job(plan, executor)
@@ -63,7 +64,7 @@ def load_results(plan: RunPlan) -> Results:
 
     They are all held in memory, so name fewer gauges to load less.
     """
-    with python_warnings():
+    with python_warnings(), reading():
         plan = valid_plan(plan, in_utc=False)
         loaded = list(load_gauges(plan))
         for data in loaded if plan.events else ():

@@ -16,13 +16,13 @@ from profound.archive.entries import Holdings, OldHistory, StoredFile
 from profound.archive.legacy import tables as old_tables
 from profound.archive.legacy.old_pairs import periods_of, readings_in
 from profound.archive.legacy.opening import OpeningBalance
-from profound.archive.manifest import damaged, read_manifest
+from profound.archive.manifest import read_manifest
 from profound.arrays import IntArray, distinct, run_starts
 from profound.clock import DAY, Period
 from profound.job.plan import Event, GaugePlan, Plan, negative_is_missing
 from profound.job.resolver import stated
 from profound.job.settings import REMEMBERED, SETTINGS
-from profound.messages import UserError, notes, say, warn
+from profound.messages import GaugeError, Place, UserError, notes, say, warn
 from profound.methods.pairs.deliveries import NO_READINGS, Issued, Readings, all_forecasts, overlaid
 from profound.methods.pairs.series import Measurements, Reference
 from profound.methods.pairs.table import Pairs
@@ -58,7 +58,7 @@ class GaugeArchive:
         if sha256(data).hexdigest() != table.sha256:
             if table not in read_manifest(self.store).tables():
                 raise UserError(say("store.replaced", store=self.store))
-            raise damaged(file)
+            raise GaugeError(say("store.damaged_gauge", gauge=self.stem).at(Place(file)))
         return data
 
     def portable(self) -> "GaugeArchive":

@@ -9,6 +9,7 @@ from profound.archive.entries import GaugeEntry, Holdings, Manifest
 from profound.archive.gauge_archive import GaugeArchive
 from profound.archive.manifest import read_manifest
 from profound.archive.publishing import statistics_folder
+from profound.archive.readers import keep_files
 from profound.io.results.names import STORE, file_stems
 from profound.job.control.keywords import spelt
 from profound.job.plan import Gauge, GaugePlan, RunPlan, plan_for
@@ -73,9 +74,10 @@ class JobArchive:
 
 
 def open_archive(job: RunPlan) -> JobArchive:
-    """Reads the table of contents of a job's archive, which may be empty."""
+    """Reads the table of contents of a job's archive, which may be empty. A reader's files are kept for it."""
     folder = statistics_folder(job)
     manifest = read_manifest(folder / STORE)
+    keep_files(folder, [table.name for table in manifest.tables()])
     if manifest.format_version == 1:  # its protocols held the control file's gauges
         manifest = replace(manifest, listed=tuple(g.name for g in job.gauges if g.name in manifest.gauges))
     return JobArchive(job, folder, manifest)

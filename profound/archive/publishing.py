@@ -14,8 +14,6 @@ from itertools import count
 from pathlib import Path
 from typing import Literal
 
-from filelock import FileLock, Timeout
-
 from profound.archive.entries import Manifest
 from profound.archive.manifest import MANIFEST, damaged, manifest_bytes
 from profound.archive.staging import (
@@ -28,18 +26,27 @@ from profound.archive.staging import (
     relative,
 )
 from profound.archive.states import tidy
-from profound.disk import check_replaceable, delete, discard, move, patiently, system_fault, write_file
+from profound.archive.turns import Turn, taking_turn
+from profound.disk import (
+    check_replaceable,
+    delete,
+    discard,
+    move,
+    patiently,
+    sync_folders,
+    system_fault,
+    write_file,
+)
 from profound.io.results.names import ASIDE, STORE
 from profound.job.plan import RunPlan
-from profound.messages import BusyError, UserError, notes, say, warn
+from profound.messages import UserError, notes, say, warn
 from profound.paths import resolve
 
 Kind = Literal["statistics", "hydrographs", "protocols", "store"]
 
 STORE_WINS = "store-wins"  # in a store that was set aside: result files must not overrule it once it is back
 KEPT_ASIDE = 5
-LOCK_SECONDS = 5.0
-_LOCK, _JOURNAL = ".profound.lock", f"{JOURNAL_FOLDER}/journal.json"
+_JOURNAL = f"{JOURNAL_FOLDER}/journal.json"
 
 
 @dataclass(frozen=True)
@@ -98,10 +105,10 @@ class Publication:
         if kind in self.targets and self.file(kind, name).is_file():
             self.removals.append(f"{self.targets[kind]}/{name}")
 
-    def set_aside(self, file: Path, folder: str = "") -> Path:
+    def set_aside(self, file: Path, folder: str = "", name: str = "") -> Path:
         """Stages a copy of a file, and says in which folder it will be: by default a new, numbered one."""
         folder = folder or _next_aside(self.statistics).name
-        copy = self.folders.asides / folder / file.name
+        copy = self.folders.asides / folder / (name or file.name)
         copy.parent.mkdir(parents=True, exist_ok=True)
         write_file(copy, file.read_bytes(), durable=True)
         return self.statistics / ASIDE / folder
@@ -137,10 +144,13 @@ class Publication:
         draft = self.folders.store / "journal.part"
         write_file(draft, json.dumps(journal).encode(), durable=True)
         (self.statistics / JOURNAL_FOLDER).mkdir(exist_ok=True)
+        staged_in = [inner for folder in self.folders.all() for inner in (folder, *folder.rglob("*/"))]
+        sync_folders({*staged_in, *(folder.parent for folder in staged_in)})
         move(draft, self.statistics / _JOURNAL)
+        sync_folders([self.statistics / JOURNAL_FOLDER])
         _finish(self.statistics)
         with suppress(PermissionError):  # all is in place, and the rest is tidying up
-            delete(self.statistics / _JOURNAL)
+            _end_journal(self.statistics)
         tidy(self.store)
         _drop_old_asides(self.statistics, {state.aside for state in (manifest.state, *manifest.earlier)})
         if upgraded:
@@ -204,6 +214,17 @@ def _finish(statistics: Path) -> None:
             move(file, staging.parent / file.name)
     for file in removals:
         delete(file)
+    store = statistics / STORE
+    in_store = [store / folder.relative_to(folders.store) for folder in folders.store.rglob("*/")]
+    sync_folders(
+        {*in_store, store, statistics, statistics / ASIDE, *(one.parent for one in folders.targets.values())}
+    )
+
+
+def _end_journal(statistics: Path) -> None:
+    """A journal that came back after a power cut would publish the next command's unfinished files."""
+    delete(statistics / _JOURNAL)
+    sync_folders([statistics / JOURNAL_FOLDER])
 
 
 def _is_there(staged: Path, target: Path) -> bool:
@@ -215,18 +236,17 @@ def _is_there(staged: Path, target: Path) -> bool:
 
 
 @contextmanager
-def publishing(plan: RunPlan) -> Iterator[Publication]:
-    """Locks the statistics folder, finishes an interrupted run, and opens the staging folders."""
+def publishing(plan: RunPlan, turn: Turn) -> Iterator[Publication]:
+    """Waits for the statistics folder, finishes an interrupted run, and opens the staging folders."""
     statistics = statistics_folder(plan)
     folders: dict[Kind, Path] = {"statistics": statistics, "protocols": plan.folder.resolve()}
     if plan.hydrograph_formats:
         folders["hydrographs"] = resolve(plan.folder, plan.hydrograph_folder).resolve()
     targets = {kind: relative(folder, statistics) for kind, folder in folders.items()}
-    statistics.mkdir(parents=True, exist_ok=True)
-    with _locked(statistics):
+    with taking_turn(statistics, turn):
         if is_interrupted(statistics):
             _finish(statistics)
-            delete(statistics / _JOURNAL)
+            _end_journal(statistics)
             notes.add(warn("store.finished"))
         discard_staged(statistics, targets.values())
         attempt = free_attempt(statistics, targets.values())
@@ -243,17 +263,3 @@ def publishing(plan: RunPlan) -> Iterator[Publication]:
         finally:
             if not is_interrupted(statistics):
                 discard_staged(statistics, targets.values())
-
-
-@contextmanager
-def _locked(statistics: Path) -> Iterator[None]:
-    """The operating system holds the lock, and drops it when the process ends in any way."""
-    lock = FileLock(statistics / _LOCK)
-    try:
-        lock.acquire(timeout=LOCK_SECONDS)
-    except Timeout:
-        raise BusyError(say("store.busy", folder=statistics)) from None
-    try:
-        yield
-    finally:
-        lock.release()

@@ -7,7 +7,7 @@ docs/archive.md describes the format.
 import os
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from datetime import UTC, datetime
 from hashlib import sha256
 from itertools import count
@@ -15,29 +15,31 @@ from pathlib import Path
 from typing import Any
 
 import orjson
-from filelock import FileLock, Timeout
 
-from profound.disk import move, patiently, write_file
+from profound.archive.turns import Turn, taking_turn
+from profound.disk import move, patiently, sync_folders, write_file
 from profound.io.results.names import RECORD, file_stems
 from profound.messages import Place, UserError, notes, say, warn
 from profound.version import VERSION
 
 FORMAT_VERSION = 1
-_LOCK_SECONDS = 120
+_RENAMING = Turn("rename", 900.0)
 Line = dict[str, Any]
 """What was given out for one forecast. `issue_time` is that forecast's, in ISO 8601."""
 
 
-def add_lines(statistics: Path, kind: str, lines: Iterable[tuple[str, Line]]) -> None:
+def add_lines(statistics: Path, kind: str, lines: Iterable[tuple[str, Line]], wait: float) -> None:
     """Records lines of one `kind`, each for the gauge that is named with it, with the time and the release."""
     head = {"format_version": FORMAT_VERSION, "recorded": datetime.now(UTC).isoformat(), "release": VERSION}
-    with _locked(statistics):
+    with taking_turn(statistics / RECORD, Turn(kind, wait)):
         for gauge, line in lines:
             file = _folder(statistics, gauge) / f"{kind}-{line['issue_time'][:7]}.jsonl"
             file.parent.mkdir(exist_ok=True)
             content = orjson.dumps(head | {"station": gauge} | line, option=orjson.OPT_SERIALIZE_NUMPY)
             checked = b'%s,"crc32":%d}\n' % (content[:-1], zlib.crc32(content))
             write_file(file, b"\n" * _is_torn(file) + checked, append=True, durable=True)
+            sync_folders([file.parent])
+        sync_folders([statistics / RECORD, statistics])
 
 
 def first_lines(statistics: Path, kind: str, gauge: str) -> list[Line]:
@@ -59,7 +61,7 @@ def rename_record(statistics: Path, old: str, new: str, state: int, *, joins: bo
     source, target = _folder(statistics, old), _folder(statistics, new)
     if not source.is_dir():
         return False
-    with _locked(statistics):
+    with taking_turn(statistics / RECORD, _RENAMING):
         if not joins and not target.exists():
             move(source, target)
             return True
@@ -74,7 +76,7 @@ def return_record(statistics: Path, old: str, new: str | None, state: int) -> No
     """Takes back what `rename_record` did for a `state`. `new` is None where that gauge stays in the archive."""
     mark = _mark(old, state)
     if marked := list((statistics / RECORD).glob(f"*/*{mark}.jsonl")):
-        with _locked(statistics):
+        with taking_turn(statistics / RECORD, _RENAMING):
             for file in marked:
                 _move_beside(file, _folder(statistics, old), file.stem.removesuffix(mark))
     elif new is not None:
@@ -121,13 +123,3 @@ def _lines(file: Path) -> Iterator[Line]:
             yield line
         elif text.strip():
             notes.add(warn("record.damaged").at(Place(file, number)))
-
-
-@contextmanager
-def _locked(statistics: Path) -> Iterator[None]:
-    (statistics / RECORD).mkdir(parents=True, exist_ok=True)
-    try:
-        with FileLock(statistics / RECORD / ".lock", timeout=_LOCK_SECONDS):
-            yield
-    except Timeout:
-        raise UserError(say("store.busy", folder=statistics / RECORD)) from None

@@ -7,6 +7,7 @@ from pathlib import Path
 from profound.archive.entries import Manifest, State
 from profound.archive.gauge_archive import GAUGE_FOLDER
 from profound.archive.manifest import read_manifest, read_manifest_file
+from profound.archive.readers import files_being_read
 from profound.disk import discard
 from profound.messages import UserError
 
@@ -41,12 +42,13 @@ def kept_states(earlier: Sequence[State], present: State) -> tuple[State, ...]:
 
 
 def tidy(store: Path) -> None:
-    """Deletes the files that no kept state needs. What cannot go now goes after the next change."""
+    """Deletes the files that no kept state and no reader needs. What cannot go now goes after the next change."""
     with suppress(OSError, UserError):
         manifest = read_manifest(store)
-        needed = {table.name for table in manifest.tables()} | set(map(state_file, manifest.earlier))
-        for state in manifest.earlier:
-            needed.update(table.name for table in read_state(store, state).tables())
+        states = [*map(state_file, manifest.earlier), *undone_files(store)]
+        needed = {table.name for table in manifest.tables()} | {*states} | files_being_read(store.parent)
+        for name in states:
+            needed.update(table.name for table in read_manifest_file(store / name).tables())
         ours = [file for pattern in _OWN_FILES for file in store.glob(pattern)]
         # Two gauges' folders may differ in letter case only, and so be one on Windows.
         needed = {name.casefold() for name in needed}
@@ -57,3 +59,13 @@ def tidy(store: Path) -> None:
         for folder in list(store.glob(f"{GAUGE_FOLDER}*/")):
             with suppress(OSError):
                 folder.rmdir()
+
+
+def undone_file(restored: State) -> str:
+    """Gives the path of the manifest that `undo` left when it returned to this state."""
+    return f"{_STATES}/{restored.number:06}-undone.json"
+
+
+def undone_files(store: Path) -> list[str]:
+    """Lists the manifests of the states that were undone since the last other change."""
+    return [f"{_STATES}/{file.name}" for file in sorted((store / _STATES).glob("*-undone.json"))]

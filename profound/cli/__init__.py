@@ -12,10 +12,10 @@ from profound.cli.call import Call
 from profound.cli.parser import parse
 from profound.cli.streams import guarded_streams
 from profound.disk import system_fault
-from profound.messages import UserError, say
+from profound.messages import UserError, notes, say
 
 DONE, OUR_FAULT, USERS_FAULT, WARNED, INTERRUPTED = 0, 1, 2, 3, 130
-_LOGGED = ("run", "add", "rebuild", "undo", "rename", "forget")
+_LOGGED = ("run", "add", "rebuild", "undo", "rename", "forget", "repair")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -47,8 +47,14 @@ def _status(arguments: list[str]) -> int:
 
 
 def _reported(call: Call) -> int:
+    from profound.archive.readers import reading
+
     try:
-        with call.noting():
+        with (
+            call.noting(),
+            notes.announcing(call.announce),
+            nullcontext() if call.command in _LOGGED else reading(),
+        ):
             _settle(call)
             status: int | None = import_module(f"profound.cli.{call.command}").execute(call)
         sys.stdout.flush()
@@ -63,6 +69,8 @@ def _reported(call: Call) -> int:
         print_exc()
         print(say("cli.our_fault").text(call.language), file=sys.stderr)
         return OUR_FAULT
+    if call.has_failed:
+        return USERS_FAULT
     return status or (WARNED if call.has_warned and call.options.fail_on_warning else DONE)
 
 
@@ -74,7 +82,7 @@ def _settle(call: Call) -> None:
         call.adopt_language()
         from profound.io.results.log import logged
 
-        with logged(Path(), call.language) if call.command in _LOGGED else nullcontext():
+        with logged(Path(), call.command, call.language) if call.command in _LOGGED else nullcontext():
             raise
 
 

@@ -40,6 +40,7 @@ class Call:
     language_is_fixed: bool = False
     control_file: Path = Path()
     has_warned: bool = False
+    has_failed: bool = False
 
     def find_job(self) -> Path:
         """Gives the folder that `-C` names, directly or through a control file."""
@@ -135,6 +136,11 @@ class Call:
         """Prints a message, unless `--quiet` is given."""
         if not self.options.quiet:
             print(self.text(key, **fields))
+
+    def announce(self, message: Message) -> None:
+        """Prints a message on standard error at once, unless `--quiet` is given."""
+        if not self.options.quiet:
+            print(message.text(self.language), file=sys.stderr, flush=True)
 
     @contextmanager
     def noting(self, *, each: bool = False, logged: bool = False) -> Iterator[list[Message]]:

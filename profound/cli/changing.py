@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from profound.commands.writing.headlines import Headline
 
 _MOST_ROWS = 40
-_TOLD = ("store.forgot", "store.forgot_gauge", "store.rebuilt_with", "store.undone")  # logged, and shown too
+# These lines of the log are shown too.
+_TOLD = ("store.forgot", "store.forgot_gauge", "store.rebuilt_with", "store.undone", "store.redone")
 
 
 @contextmanager
@@ -28,7 +29,7 @@ def at_work(
 ) -> Iterator[tuple[RunPlan, Executor]]:
     """Gives the job's plan, `completed` by what the call adds, and an executor. Keeps the log meanwhile."""
     document, command = call.document(), call.command
-    with call.noting(logged=True) as found, logged(Path(), call.language):
+    with call.noting(logged=True) as found, logged(Path(), command, call.language):
         plan = completed(call.job(document))
         reads_archive = command != "add" and (plan.continuation or command != "run")
         with executor_of(call, plan, WRITING, reads_archive=reads_archive) as executor:

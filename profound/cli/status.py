@@ -1,8 +1,9 @@
 """`profound status`."""
 
 import json
+import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 from typing import Any
 
@@ -10,8 +11,11 @@ from profound.archive.completeness import Extent, extents_of
 from profound.archive.continuation import finished_text
 from profound.archive.entries import GaugeEntry, Manifest, State, StoredFile
 from profound.archive.job_archive import JobArchive, open_archive
-from profound.archive.manifest import MANIFEST
+from profound.archive.manifest import MANIFEST, read_manifest
+from profound.archive.mending import Inspection
 from profound.archive.publishing import is_interrupted, statistics_folder
+from profound.archive.states import state_file
+from profound.archive.turns import waiting_deliveries
 from profound.cli.call import Call
 from profound.cli.terminal import print_table
 from profound.clock import Period, merged, span_text, to_datetime
@@ -19,7 +23,7 @@ from profound.io.results.names import STORE
 from profound.job.fixed_settings import as_written, settings_of
 from profound.job.plan import Event, RunPlan
 from profound.job.settings_text import origins
-from profound.messages import Message, UserError, say
+from profound.messages import Message, Place, UserError, notes, say, warn
 from profound.text.times import zone_text
 
 _MOST_PERIODS, _MOST_GAPS = 12, 5
@@ -53,7 +57,7 @@ def execute(call: Call) -> None:
     manifest = found.manifest
     if not manifest.gauges and not manifest.earlier:
         raise UserError(say("store.none", folder=folder))
-    gauges = [_looked_at(found, entry) for entry in manifest.gauges.values()]
+    gauges, faults = _checked(call, found)
     states = [manifest.state, *reversed(manifest.earlier)]
     last = next((state for state in states if state.command == "run"), manifest.state)
     if call.options.json:
@@ -64,6 +68,7 @@ def execute(call: Call) -> None:
             "last_run": {"finished": last.finished, "continued": last.continued, "events": last.events},
             "states": list(map(asdict, states)),
             "gauges": [_gauge_facts(gauge, manifest.format_version) for gauge in gauges],
+            "faults": [fault.text("en") for fault in faults],
             "settings": [{"setting": line, "from": one.text("en")} for line, one in _origins(call, found)],
         }
         print(json.dumps(facts, indent=2))
@@ -76,6 +81,39 @@ def execute(call: Call) -> None:
     print_origins(call, found)
     _print_gauges(call, gauges)
     _print_states(call, states)
+
+
+def _checked(call: Call, found: JobArchive) -> tuple[list[_Gauge], list[Message]]:
+    """Looks at the sound gauges, and names what is damaged or left over. Damage fails the call."""
+    manifest, inspection = found.manifest, Inspection(found.folder / STORE)
+    damaged, kept = set(inspection.damaged(manifest)), inspection.kept(manifest)
+    faults, gauges = list[Message](), list[_Gauge]()
+    for entry in manifest.gauges.values():
+        own = damaged.intersection(replace(manifest, gauges={entry.name: entry}).tables())
+        faults += [
+            say("store.damaged_gauge", gauge=entry.name).at(Place(inspection.store / one.name))
+            for one in sorted(own)
+        ]
+        gauges += [] if own else [_looked_at(found, entry)]
+    for fault in faults:
+        print(fault.text(call.language), file=sys.stderr)
+    call.has_failed = bool(faults)
+    lacking = {
+        state: [one.name for one in inspection.damaged(kept[state]) if one not in damaged]
+        if state in kept
+        else [state_file(state)]
+        for state in manifest.earlier
+    }
+    still_kept = read_manifest(inspection.store).earlier  # a change may have gone by meanwhile
+    lacking = {state: names for state, names in lacking.items() if names and state in still_kept}
+    files = sorted({name for names in lacking.values() for name in names})
+    warnings = [
+        warn("repair.states_damaged", numbers=[state.number for state in lacking], files=files)
+    ] * bool(lacking)
+    if left := waiting_deliveries(found.folder):
+        warnings.append(warn("turn.left", folders=left))
+    notes.add(*warnings)
+    return gauges, [*faults, *warnings]
 
 
 def _origins(call: Call, found: JobArchive) -> list[tuple[str, Message]]:
@@ -93,9 +131,7 @@ def print_origins(call: Call, found: JobArchive) -> None:
 
 
 def _looked_at(found: JobArchive, entry: GaugeEntry) -> _Gauge:
-    """This reads, and so checks, every file of the gauge."""
     archive, plan = found.of(entry.name), entry.evaluated.plan if entry.evaluated else found.job
-    archive.opening()
     return _Gauge(entry, merged(archive.periods(), plan.step), *extents_of(archive, plan))
 
 

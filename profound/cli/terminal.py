@@ -5,14 +5,17 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from importlib import import_module
 
 from profound.cli.call import Call
 from profound.commands.workers import job_count
 from profound.job.plan import RunPlan
+from profound.messages import GaugeError
 from profound.parallel.executor import Executor, Progress, no_progress, open_executor
 from profound.parallel.processes import loading_modules
 
+_ALL_OR_NOTHING = ("undo", "rename", "forget")
 _QUIET_SECONDS = 1.0
 _WIDTH_IN_A_FILE = 400
 
@@ -81,9 +84,25 @@ def progress_bar(call: Call) -> Iterator[Progress]:
 
 @contextmanager
 def executor_of(call: Call, job: RunPlan, module: str, *, reads_archive: bool = True) -> Iterator[Executor]:
-    """Gives the executor that the call asks for, with a progress bar. All processes load `module` at once."""
+    """Gives the executor that the call asks for, with a progress bar. All processes load `module` at once.
+
+    Gauges that failed by themselves are named at the end, and fail the call.
+    """
     jobs, scheduler = job_count(job, call.options.jobs, reads_archive), call.options.scheduler
     with progress_bar(call) as progress, open_executor(jobs, scheduler, module, progress) as executor:
         with loading_modules():
             import_module(module)
-        yield executor
+        failures: list[GaugeError] = []
+        try:
+            yield (
+                executor
+                if call.command in _ALL_OR_NOTHING
+                else replace(executor, goes_on=True, failures=failures)
+            )
+        except GaugeError as error:
+            failures = [other for other in failures if other.messages[0] not in error.messages]
+            raise
+        finally:
+            call.has_failed |= bool(failures)
+            for failure in failures:
+                print(failure.text(call.language), file=sys.stderr)

@@ -64,7 +64,10 @@ def all_bands(
 def record_bands(job: RunPlan, found: Sequence[GaugeBands]) -> None:
     """Adds bands that were given out to the job's record."""
     add_lines(
-        statistics_folder(job), "bands", ((one.gauge.name, line) for one in found for line in band_lines(one))
+        statistics_folder(job),
+        "bands",
+        ((one.gauge.name, line) for one in found for line in band_lines(one)),
+        job.wait,
     )
 
 

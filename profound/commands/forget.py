@@ -1,6 +1,7 @@
 """`profound forget`: drops gauges, data or periods from the archive."""
 
 from profound.archive.forgetting import Forgetting, without_data
+from profound.archive.turns import Turn
 from profound.commands.writing.change import changing
 from profound.commands.writing.corrections import archived_gauge, commit_correction
 from profound.commands.writing.rewriting import retire, rewriting_task
@@ -12,7 +13,7 @@ from profound.parallel.executor import Executor
 
 def forget(job: RunPlan, what: Forgetting, executor: Executor) -> None:
     """Drops gauges or spans of time from the archive, and brings the results in line."""
-    with changing(job, executor) as change:
+    with changing(job, executor, Turn("forget", job.wait)) as change:
         entries, tasks = dict(change.found.manifest.gauges), {}
         archived = [gauge.name for gauge in job.gauges if gauge.name in entries]
         names = what.gauges or archived or [job.gauges[0].name]

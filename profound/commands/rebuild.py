@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from profound.archive.legacy.limits import check_history
 from profound.archive.missing_marks import without_marks
+from profound.archive.turns import Turn
 from profound.commands.writing.change import Change, changing
 from profound.commands.writing.headlines import Headline
 from profound.commands.writing.rewriting import rewriting_task
@@ -20,14 +21,16 @@ def rebuild(
 ) -> list[Headline]:
     """Writes all results anew under the job's settings. Its events, if it has any, count as asked for."""
     notes.add(*settings_notes(job))
-    with changing(job, executor, without_tables=without_tables) as change:
+    with changing(job, executor, Turn("rebuild", job.wait), without_tables=without_tables) as change:
         stored = change.found.manifest.gauges
         gauges = [gauge for gauge in job.gauges if gauge.name in stored]
         if not gauges:
             raise UserError(say("store.none", folder=change.found.folder))
         notes.add(*(warn("view.no_results", gauge=g.name) for g in job.gauges if g.name not in stored))
         change.found.check_quantity()
-        tasks = (_task(change, change.found.plan_of(gauge), without_history) for gauge in gauges)
+        tasks = change.tasks_for(
+            map(change.found.plan_of, gauges), lambda plan: _task(change, plan, without_history)
+        )
         return change.write_results("rebuild", tasks, gauges)
 
 

@@ -6,6 +6,7 @@ from profound.archive.entries import GaugeEntry
 from profound.archive.joining import joined_archives
 from profound.archive.legacy.limits import check_history
 from profound.archive.record import rename_record
+from profound.archive.turns import Turn
 from profound.commands.writing.change import changing
 from profound.commands.writing.corrections import archived_gauge, commit_correction
 from profound.commands.writing.rewriting import rewriting_task
@@ -21,7 +22,7 @@ def rename(job: RunPlan, old: str, new: str, executor: Executor) -> None:
 
     If the archive has `new` already, the two are joined, and that one's data counts as the later.
     """
-    with changing(job, executor) as change:
+    with changing(job, executor, Turn("rename", job.wait)) as change:
         stored, folder = change.found.manifest.gauges, change.found.folder
         state = change.found.manifest.state.number
         if old not in stored and new in stored and rename_record(folder, old, new, state, joins=False):

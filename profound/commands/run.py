@@ -1,5 +1,10 @@
 """`profound`: takes the inputs into the archive, and writes all results."""
 
+from functools import partial
+
+from profound.archive.skipped_days import skipped_warnings
+from profound.archive.turns import Turn
+from profound.archive.wrong_years import far_periods
 from profound.commands.writing.change import Change, changing
 from profound.commands.writing.headlines import Headline
 from profound.commands.writing.task import GaugeTask
@@ -19,13 +24,17 @@ def run(job: RunPlan, executor: Executor, *, without_tables: bool = False) -> li
     notes.add(*settings_notes(job), *overlap_warnings(job))
     check_size(job)
     roles = delivered_roles(job)
-    with changing(job, executor, without_tables=without_tables) as change:
-        plans = change.found.plans()
+    with changing(job, executor, Turn("run", job.wait), without_tables=without_tables) as change:
+        plans, skipped = change.found.plans(), skipped_warnings(change.found)
         with change.read(plans, roles) as inputs:
-            return change.write_results("run", (_task(change, plan, inputs) for plan in plans), job.gauges)
+            headlines = change.write_results(
+                "run", change.tasks_for(plans, partial(_task, change, inputs)), job.gauges
+            )
+        notes.add(*skipped, *far_periods(change.found))
+        return headlines
 
 
-def _task(change: Change, plan: GaugePlan, inputs: Inputs) -> GaugeTask:
+def _task(change: Change, inputs: Inputs, plan: GaugePlan) -> GaugeTask:
     """Where the periods of two calls overlap, the later call's holds."""
     start = change.found.start(plan)
     change.set_aside(start.aside)

@@ -25,6 +25,7 @@ Segmenter = Literal["cbs", "bayes", "rs"]
 _EVERY_COMMAND = "*"
 _READING = "run check init add bands events"
 _PICKING = f"{_READING} convert"
+_WRITING = "run add rebuild undo rename forget repair"
 _PER_GAUGE = "run rebuild report bands stability compare"
 
 
@@ -81,7 +82,7 @@ def setting(name: str, kind: Kind, commands: str, default: Any = None, **details
 
 @dataclass(frozen=True, kw_only=True)
 class JobSettings:
-    """The settings that say what a job's data means. They are fields of every plan."""
+    """The settings that say what a job's data means, and how it is kept. They are fields of every plan."""
 
     keep_zeros: bool = setting("keep-zeros", SWITCH, "run check init rebuild", archive="fixes")
     keep_negative: bool = setting("keep-negative", SWITCH, "run check init add rebuild", archive="fixes")
@@ -90,6 +91,7 @@ class JobSettings:
         "ensemble", one_of(*get_args(Central)), f"{_READING} rebuild", archive="fixes", excludes="members"
     )
     ranks: bool = setting("no-ranks", SWITCH, "run rebuild", True, archive="keeps")
+    wait: float = setting("wait", number("SECONDS", -1e-9, 1e7), f"{_WRITING} bands", 900.0)
     members: tuple[str, ...] = setting(
         "member",
         text("NAME", int),
@@ -138,6 +140,7 @@ class Options:
     report: bool = setting("report", SWITCH, "run rebuild")
     without_tables: bool = setting("without-tables", SWITCH, "run check rebuild")
     without_history: bool = setting("without-history", SWITCH, "rebuild")
+    redo: bool = setting("redo", SWITCH, "undo")
     forget_only: str | None = setting("only", one_of("forecasts", "measurements", "periods"), "forget")
 
     source_format: Format | None = setting("from", one_of(*FORMATS), "convert")
@@ -209,6 +212,7 @@ COMMANDS = (
     "undo",
     "rename",
     "forget",
+    "repair",
     "diff",
     "report",
     "bands",

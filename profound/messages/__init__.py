@@ -107,6 +107,10 @@ class BusyError(UserError):
     """The refusal to go on while another run is writing to the statistics folder."""
 
 
+class GaugeError(UserError):
+    """A fault that concerns one gauge only, so that a command can go on with the others."""
+
+
 def shown(path: Path) -> str:
     """Spells a path as short as the working folder allows."""
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)

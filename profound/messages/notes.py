@@ -5,13 +5,14 @@ around its work, and then shows or logs what came in.
 """
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 from profound.messages import Message
 
 _OPEN: ContextVar[list[Message]] = ContextVar("notes")
+_SHOW: ContextVar[Callable[[Message], None]] = ContextVar("show")
 
 
 def add(*messages: Message) -> None:
@@ -21,6 +22,23 @@ def add(*messages: Message) -> None:
         return
     for message in (message for message in messages if message.is_warning):
         warnings.warn(message.text("en"), stacklevel=2)
+
+
+def announce(message: Message) -> None:
+    """Adds a message that cannot wait for the end of the work, and shows it at once."""
+    add(message)
+    if show := _SHOW.get(None):
+        show(message)
+
+
+@contextmanager
+def announcing(show: Callable[[Message], None]) -> Iterator[None]:
+    """Says how announcements are shown meanwhile."""
+    token = _SHOW.set(show)
+    try:
+        yield
+    finally:
+        _SHOW.reset(token)
 
 
 def so_far() -> list[Message]:

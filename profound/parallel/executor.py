@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import TypeVar
 
-from profound.messages import Message, UserError, notes
+from profound.messages import GaugeError, Message, UserError, notes
 from profound.parallel.cluster import cluster_workers
 from profound.parallel.processes import Workers, local_workers
 
@@ -24,10 +24,15 @@ def no_progress(stage: str, total: int) -> Callable[[int], None]:
 
 @dataclass(frozen=True)
 class Executor:
-    """Works through tasks with its `workers`, or by default in this process."""
+    """Works through tasks with its `workers`, or by default in this process.
+
+    If it `goes_on`, a gauge that fails by itself gives no result, and is added to the `failures`.
+    """
 
     workers: Workers = field(default_factory=Workers)
     progress: Progress = no_progress
+    goes_on: bool = False
+    failures: list[GaugeError] = field(default_factory=list)
 
     def each(
         self,
@@ -44,12 +49,26 @@ class Executor:
         advance, remarks = self.progress(stage, count), list[Message]()
         for result, own in self.workers.spread(partial(_noted, work), tasks):
             remarks += own
-            if isinstance(result, UserError):
-                notes.add(*remarks)
-                raise result
             advance(1)
-            yield result
+            if not isinstance(result, UserError):
+                yield result
+                continue
+            notes.add(*remarks)
+            remarks = []
+            with self.sparing_others():
+                raise result
         notes.add(*remarks)
+
+    @contextmanager
+    def sparing_others(self) -> Iterator[None]:
+        """Lets the work go on, if it is to, after a fault that concerns one gauge only."""
+        try:
+            yield
+        except GaugeError as error:
+            if not self.goes_on:
+                raise
+            self.failures.append(error)
+            notes.add(*error.messages)
 
     def close(self) -> None:
         """Ends this machine's workers, so that none is still writing a file."""

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from filelock import FileLock
 
-from profound.archive import publishing, staging
+from profound.archive import staging
 from profound.job.plan import Gauge
 from tests.jobs import ROOT, cli, control, leads, make_job, refused, results, run, stamps, synthetic, write
 
@@ -213,10 +213,9 @@ def test_a_file_held_open_by_excel_changes_nothing(states, tmp_path, monkeypatch
     assert held.name in message and "Excel" in message and results(job) == results(states / "old")
 
 
-def test_a_second_run_waits_briefly_and_exits_2(states, tmp_path, monkeypatch):
+def test_a_second_run_gives_up_waiting_and_exits_2(states, tmp_path):
     job = shutil.copytree(states / "old", tmp_path / "job")
     log = (job / "profound.log").read_bytes()
-    monkeypatch.setattr(publishing, "LOCK_SECONDS", 0.2)
     with FileLock(job / "output/.profound.lock"):
-        assert "Another run" in refused(job, *NIGHT)
+        assert "another run" in refused(job, *NIGHT, "--wait", "0.2")
     assert results(job) == results(states / "old") and (job / "profound.log").read_bytes() == log

@@ -1,6 +1,6 @@
 """What every command that changes the archive goes through: lock it, work gauge by gauge, and publish."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
@@ -12,7 +12,8 @@ from profound.archive.entries import GaugeEntry, Manifest, State
 from profound.archive.job_archive import open_archive
 from profound.archive.manifest import manifest_bytes
 from profound.archive.publishing import Publication, publishing
-from profound.archive.states import kept_states, state_file
+from profound.archive.states import kept_states, state_file, undone_files
+from profound.archive.turns import Turn
 from profound.commands.writing.gauge import evaluate_gauge
 from profound.commands.writing.headlines import Headline
 from profound.commands.writing.task import GaugeResult, GaugeTask
@@ -20,7 +21,7 @@ from profound.io.formats.gmd.layout import load_layout
 from profound.io.ingest.inputs import Inputs, open_inputs
 from profound.io.ingest.sources import input_size
 from profound.io.ingest.spool import claim_prefix
-from profound.io.results.names import stem_of_rank_file
+from profound.io.results.names import STORE, stem_of_rank_file
 from profound.io.results.protocols import protocol_heads, row_starts
 from profound.job.plan import Gauge, GaugePlan, Role, RunPlan
 from profound.messages import UserError, notes, say, warn
@@ -29,7 +30,10 @@ from profound.parallel.executor import Executor
 
 @dataclass
 class Change:
-    """A command at work on the archive that it `found`. `gives_up` says that it replaces a continued one."""
+    """A command at work on the archive that it `found`. `gives_up` says that it replaces a continued one.
+
+    `removals` are each gauge's result files that go once its task has succeeded.
+    """
 
     found: Continuation
     executor: Executor
@@ -37,6 +41,20 @@ class Change:
     gives_up: bool = False
     listed: tuple[str, ...] | None = None
     asides: dict[Path, Path] = field(default_factory=dict)
+    removals: dict[str, list[str]] = field(default_factory=dict)
+
+    def tasks_for(
+        self, plans: Iterable[GaugePlan], task_of: Callable[[GaugePlan], GaugeTask]
+    ) -> Iterator[GaugeTask]:
+        """Makes each gauge's task. A gauge that fails by itself, here or later, keeps its files."""
+        for plan in plans:
+            marked, task = len(self.publication.removals), None
+            with self.executor.sparing_others():
+                task = task_of(plan)
+            self.removals[plan.gauge.name] = self.publication.removals[marked:]
+            del self.publication.removals[marked:]
+            if task:
+                yield task
 
     def set_aside(self, files: Iterable[Path]) -> None:
         """Keeps a copy of each of these files that is there, once."""
@@ -69,6 +87,7 @@ class Change:
                     staging.write(*file)
                 for name, rows in result.protocols.items() if result.gauge in starts else ():
                     staging.write("protocols", name, rows, append=True)
+                self.publication.removals.extend(self.removals.get(result.gauge, ()))
                 done.append(replace(result, files=[], protocols={}))
         return done
 
@@ -86,6 +105,7 @@ class Change:
             aside=self.publication.numbered_aside(),
         )
         self.publication.staging.write("store", state_file(before), manifest_bytes(self.found.manifest))
+        self.publication.removals.extend(f"{STORE}/{name}" for name in undone_files(self.publication.store))
         listed = self.found.manifest.listed if self.listed is None else self.listed
         earlier = kept_states([*self.found.manifest.earlier, before], state)
         self.publish(Manifest(gauges, tuple(name for name in listed if name in gauges), state, earlier))
@@ -105,7 +125,10 @@ class Change:
         named, is_fresh = {gauge.name for gauge in job.gauges}, command == "run" and not job.continuation
         others = [e for e in stored.values() if e.evaluated and e.name not in named and not is_fresh]
         listed = [*gauges, *(entry.evaluated.plan.gauge for entry in others if entry.evaluated)]
-        results = self.work(chain(tasks, map(self.protocol_task, others)), len(listed), listed)[: len(gauges)]
+        own = {gauge.name for gauge in gauges}
+        done = self.work(chain(tasks, map(self.protocol_task, others)), len(listed), listed)
+        if not (results := [one for one in done if one.gauge in own]):
+            raise self.executor.failures[0]
         if is_fresh and not any(one.evaluated and one.evaluated.usable_pairs for one in results):
             raise UserError(say("run.no_pairs"))
         for one in results:
@@ -126,8 +149,10 @@ class Change:
 
 
 @contextmanager
-def changing(job: RunPlan, executor: Executor, *, without_tables: bool = False) -> Iterator[Change]:
-    """Locks a job's archive for a change. Nothing changes unless that is committed."""
-    with publishing(job) as publication:
+def changing(
+    job: RunPlan, executor: Executor, turn: Turn, *, without_tables: bool = False
+) -> Iterator[Change]:
+    """Holds a job's archive for a change, once it is this command's turn. Nothing changes unless that is committed."""
+    with publishing(job, turn) as publication:
         found = open_archive(job)
         yield Change(Continuation(job, found.folder, found.manifest, without_tables), executor, publication)

@@ -65,8 +65,7 @@ def write_band_netcdf(file: Path, found: Iterable[GaugeBands], thresholds: int) 
         add_stations(dataset, [gauge.name for gauge in gauges], [gauge.name for gauge in gauges])
         add_texts(dataset, "unit", "station", units, long_name="unit of the station's values")
         dataset.setncatts({"title": "Uncertainty bands of river forecasts", "history": "profound bands"})
-        axes: list[AnyArray] = [axis.astype(np.float64) for axis in (issues, leads)]  # CF-1.8 has no int64
-        add_forecast_times(dataset, file, axes[0], axes[1], next(iter(zones), None))
+        add_forecast_times(dataset, file, issues, leads, next(iter(zones), None))
         _add_variables(dataset, units[0] if len(set(units)) == 1 else "", thresholds)
         waiting.seek(0)
         for station, gauge in enumerate(gauges):

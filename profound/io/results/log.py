@@ -1,13 +1,14 @@
 """`profound.log`: version, settings, inputs, and what became of each gauge's pairs."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from traceback import format_exc
 
 from profound.clock import time_text
-from profound.disk import system_fault, write_whole
+from profound.disk import discard, system_fault, write_whole
 from profound.job.control.keywords import choice_spelt, spelt
 from profound.job.fixed_settings import as_written
 from profound.job.plan import RunPlan, plan_for
@@ -15,7 +16,8 @@ from profound.messages import BusyError, Language, Message, UserError, notes, sa
 from profound.text.files import encode_lines
 from profound.version import VERSION
 
-LOG = "profound.log"
+LOG, OLD_LOGS = "profound.log", "profound-logs"
+KEPT_BYTES, _LEAST_ON_DISK = 20_000_000, 10_000
 
 
 def settings_notes(plan: RunPlan) -> list[Message]:
@@ -48,32 +50,53 @@ def note_text(note: Message, language: Language) -> str:
 
 
 @contextmanager
-def logged(folder: Path, language: Language) -> Iterator[None]:
-    """Writes the notes and any fault to the log. A run that found the folder busy
-    leaves the log to the run that is working there."""
-    notes.add(say("log.start", version=VERSION, time=f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S}"))
+def logged(folder: Path, command: str, language: Language) -> Iterator[None]:
+    """Writes the notes and any fault to `profound.log`, and to a file of this call's own beside the older logs.
+
+    A command that gave up waiting leaves `profound.log` to the one that is at work.
+    """
+    now = datetime.now(UTC)
+    notes.add(say("log.start", version=VERSION, time=f"{now:%Y-%m-%d %H:%M:%S}"))
+    end, files = list[str](), [folder / OLD_LOGS / f"{now:%Y%m%d-%H%M%S-%f}-{command}.log", folder / LOG]
     try:
         try:
             yield
         except OSError as error:
             raise UserError(system_fault(error)) from error
-    except BusyError:
-        raise
     except UserError as error:
-        _write(folder, language, [say("log.failed").text(language), error.text(language)])
+        end = [say("log.failed").text(language), error.text(language)]
+        files = files[:1] if isinstance(error, BusyError) else files
         raise
     except KeyboardInterrupt:
-        _write(folder, language, [say("cli.interrupted").text(language)])
+        end = [say("cli.interrupted").text(language)]
         raise
     except Exception:
-        _write(folder, language, [say("log.failed").text(language), format_exc()])
+        end = [say("log.failed").text(language), format_exc()]
         raise
-    _write(folder, language, [])
+    finally:
+        _write(folder, files, [*(note_text(note, language) for note in notes.so_far()), *end])
 
 
-def _write(folder: Path, language: Language, end: Sequence[str]) -> None:
-    text = "\n".join([*(note_text(note, language) for note in notes.so_far()), *end])
-    try:
-        write_whole(folder / LOG, encode_lines(text.encode(errors="replace").decode().split("\n")))
-    except OSError as error:
-        notes.add(warn("log.not_written", cause=system_fault(error)))
+def _write(folder: Path, files: Sequence[Path], lines: Sequence[str]) -> None:
+    content = encode_lines("\n".join(lines).encode(errors="replace").decode().split("\n"))
+    with suppress(OSError):
+        if (folder / LOG).is_file() and not (folder / OLD_LOGS).exists():
+            write_whole(folder / OLD_LOGS / f"00000000-{LOG}", (folder / LOG).read_bytes())
+    for file in files:
+        try:
+            write_whole(file, content)
+        except OSError as error:
+            notes.once(warn("log.not_written", cause=system_fault(error)))
+    with suppress(OSError):
+        _drop_oldest(folder / OLD_LOGS)
+
+
+def _drop_oldest(folder: Path) -> None:
+    """The logs of `add` have a budget of their own, or the hours would crowd out the nights."""
+    used: Counter[bool] = Counter()
+    for file in sorted(folder.glob("[0-9]*.log"), reverse=True):
+        is_add = file.name.endswith("-add.log")
+        if used[is_add] >= KEPT_BYTES:
+            discard(file)
+        else:
+            used[is_add] += max(file.stat().st_size, _LEAST_ON_DISK)

@@ -10,6 +10,7 @@ from profound.clock import HOUR, hours_text, stamp_text
 from profound.job.plan import MEASURES, Event, HydrographFormat, Plan
 
 STORE = "profound-store"
+WAITING = "profound-waiting"
 RECORD = "profound-record"
 ASIDE = "profound-store-aside"
 PRESENT_PROTOCOL = "protokoll-vorhandene-vhs.csv"

@@ -6,7 +6,7 @@ from itertools import chain
 from pathlib import Path
 
 from profound.io.ingest.sources import present_files
-from profound.io.results.names import ASIDE, PROTOCOLS, RECORD, STORE, is_balance_file
+from profound.io.results.names import ASIDE, PROTOCOLS, RECORD, STORE, WAITING, is_balance_file
 from profound.job.plan import RunPlan
 from profound.messages import UserError, say
 from profound.paths import resolve
@@ -34,7 +34,7 @@ def output_file(text: str, jobs: Iterable[RunPlan], inputs: Iterable[Path] = ())
 def output_path(text: str) -> Path:
     """Gives the file or folder that a command is to write, which must lie outside every archive."""
     path = resolve(Path(), text)
-    if any(part.lower() in (STORE, ASIDE, RECORD) for part in path.resolve().parts):
+    if any(part.lower() in (STORE, ASIDE, RECORD, WAITING) for part in path.resolve().parts):
         raise UserError(say("path.not_an_output", path=path))
     return path
 
