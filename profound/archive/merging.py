@@ -8,7 +8,9 @@ import numpy as np
 from profound.archive.gauge_archive import GaugeArchive, months_of, years_of
 from profound.archive.joining import with_forecasts, with_forecasts_of
 from profound.archive.missing_marks import forecasts_without_marks, note_withdrawn, readings_without_marks
+from profound.archive.reverting import reverted_forecasts, reverted_readings, reverted_warnings
 from profound.archive.writing import Writer
+from profound.archive.wrong_years import has_years_apart, stray_data
 from profound.clock import DAY, time_text
 from profound.io.formats.batches import BatchSource, merge
 from profound.io.ingest.assembly import delivery_of, reference_of
@@ -55,7 +57,7 @@ def take_in(
     With a `writer`, the forecasts' files are staged as they are made.
     """
     gauge, negative = plan.gauge, negative_is_missing(plan)
-    had_forecasts = bool(archive.holdings.forecasts)
+    held, had_forecasts = archive.holdings, bool(archive.holdings.forecasts)
     archive, (issued_rows, measured_rows) = _with_sources(archive, plan, delivered)
     archive = _on_the_measurements_terms(archive, measured_rows, gauge.name)
     delivery = delivery_of(plan, issued_rows, measured_rows, archive.reference)
@@ -63,10 +65,14 @@ def take_in(
         archive.with_reference(delivery.reference), plan, years_of(delivery.readings.time)
     )
     portions, changes, thinned = [], [], False
+    issues, reverted = [NO_FORECASTS.issue], []
     for issued in delivery.forecasts:
         months = months_of(issued.issue)
         archive, count = forecasts_without_marks(archive, plan, months)
-        archive, changed = with_forecasts(archive, issued, negative)
+        before = archive
+        archive, changed = with_forecasts(before, issued, negative)
+        reverted += reverted_forecasts(before, gauge.name, issued, changed.revised, negative)
+        issues.append(issued.issue)
         if writer:
             archive = writer.write_months(archive, months)
         marks += count
@@ -74,13 +80,21 @@ def take_in(
         portions.append(condensed(forecasts_of(issued, plan), plan))
         thinned |= issued.at_whole_steps(plan.step) is not issued
     forecasts = all_condensed(portions)
-    archive, measurements = _with_measurements(archive, delivery.readings, negative)
+    archive, measurements, reverted_times = _with_measurements(
+        archive, gauge.name, delivery.readings, negative
+    )
     note_withdrawn(gauge.name, marks)
     notes.add(*_notes(gauge.name, all_changes(changes), measurements))
+    notes.add(*reverted_warnings(gauge.name, reverted, reverted_times))
     notes.add(*_screened(archive, plan, forecasts.central, delivery.readings, thinned))
     notes.add(*_doubt(archive, plan, delivery.readings))
-    if writer and had_forecasts:
+    if writer and (had_forecasts or has_years_apart(archive.holdings)):
         writer.wait()  # they will be read back
+    notes.add(
+        *stray_data(
+            archive, held, gauge.name, np.concatenate(issues), delivery.readings.present(negative).time
+        )
+    )
     return Merged(archive, None if had_forecasts else forecasts)
 
 
@@ -146,8 +160,8 @@ def _on_the_measurements_terms(archive: GaugeArchive, measurements: BatchSource,
 
 
 def _with_measurements(
-    archive: GaugeArchive, delivered: Readings, negative_is_missing: bool
-) -> tuple[GaugeArchive, Changes]:
+    archive: GaugeArchive, gauge: str, delivered: Readings, negative_is_missing: bool
+) -> tuple[GaugeArchive, Changes, list[int]]:
     told, padding = without_padding(delivered, negative_is_missing)
     years = years_of(overlaid(padding, told).time)
     stored = archive.readings(years)
@@ -156,7 +170,7 @@ def _with_measurements(
     changes = changes_between(
         *(side.present(negative_is_missing) for side in (before, overlaid(before, merged)))
     )
-    return archive.with_readings(merged, years), changes
+    return archive.with_readings(merged, years), changes, reverted_readings(archive, gauge, stored, merged)
 
 
 def _notes(gauge: str, forecasts: Changes, measurements: Changes) -> Iterator[Message]:

@@ -10,7 +10,8 @@ import numpy as np
 
 from profound.archive.job_archive import open_archive
 from profound.archive.loader import StoredGauge, load_for_bands, load_recent, newest_forecast, stored_gauges
-from profound.clock import HOUR, time_text, to_seconds
+from profound.archive.wrong_years import forget_call, start_of_future
+from profound.clock import DAY, HOUR, time_text, to_seconds
 from profound.io.formats.batches import BatchSource
 from profound.io.ingest.assembly import delivery_of
 from profound.io.ingest.inputs import open_inputs
@@ -26,6 +27,7 @@ from profound.methods.pairs.members import forecasts_of, with_members
 from profound.methods.pairs.series import Forecasts, Measurements, Reference, joined
 
 _OLD_AFTER = 12 * HOUR
+_FAR = 366 * DAY
 
 
 @dataclass(frozen=True)
@@ -57,16 +59,21 @@ class Latest:
         issue, times = int(self.forecasts.issue[-1]), self.series.measurements.time
         gaps = np.diff(self.series.forecasts.issue[-30:])
         patience = max(2 * int(np.quantile(gaps, 0.9)) if len(gaps) else 0, _OLD_AFTER)
-        return Freshness(
-            self.series.gauge.name, issue, int(times.max(initial=issue)), patience, self.series.reference.zone
-        )
+        known, future = np.append(self.series.forecasts.issue, times), start_of_future()
+        rest = known[known < min(issue, future)]
+        is_far = len(rest) > 0 and (issue >= future or issue - int(rest.max()) > _FAR)
+        # A last reading that stands a year apart from all others does not date the job's data.
+        times = times[:-1] if len(times) > 1 and times[-1] - times[-2] > _FAR else times
+        latest = int(times[times < future].max(initial=rest.max() if is_far else issue))
+        return Freshness(self.series.gauge.name, issue, latest, patience, self.series.reference.zone, is_far)
 
 
 @dataclass(frozen=True)
 class Freshness:
     """A gauge's last `issue` time and `latest` data, on a clock that is `zone` ahead of UTC, if that is known.
 
-    A forecast is old once the job's data has gone on for longer than `patience`.
+    A forecast is old once the job's data has gone on for longer than `patience`. One that `is_far` after the
+    gauge's other data seems to have a wrong year.
     """
 
     gauge: str
@@ -74,6 +81,7 @@ class Freshness:
     latest: int
     patience: int
     zone: int | None
+    is_far: bool = False
 
 
 @contextmanager
@@ -193,7 +201,11 @@ def note_ages(found: Sequence[Freshness], max_age: float | None, *, of_newest: b
             notes.add(
                 say("bands.newest" if one.zone is not None else "bands.newest_in_utc", hours=hours, **about)
             )
-        if (is_aged := max_age is not None and hours > max_age) or (
+        if of_newest and one.is_far:
+            call = forget_call(one.gauge, "forecasts", (one.issue, one.issue))
+            notes.add(warn("dates.far_newest", call=call, **about))
+            old.add(one.gauge)
+        elif (is_aged := max_age is not None and hours > max_age) or (
             of_newest and latest - issue > one.patience
         ):
             notes.add(
