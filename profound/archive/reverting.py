@@ -38,7 +38,7 @@ def reverted_forecasts(
     ):
         if len(earlier := chosen(table)):
             unlike = [merge_forecasts(earlier, one, negative_is_missing)[1].revised for one in (old, new)]
-            found.update(np.setdiff1d(*unlike).tolist())
+            found.update(np.setdiff1d(unlike[0], unlike[1]).tolist())
     return sorted(found)
 
 
