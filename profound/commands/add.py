@@ -85,7 +85,7 @@ def _keeping(delivery: _Delivery, executor: Executor) -> Iterator[None]:
 
 def _how_to_deliver(delivery: _Delivery) -> Message:
     flags = {"forecast": "--forecasts", "measurement": "--observations"}
-    named = {
+    named: dict[str, Message] = {
         role: say("turn.input", flag=flags[role], path=Path(source_of(delivery.job, role).path))
         for role in delivery.roles
     }
