@@ -15,7 +15,10 @@ from profound.job.settings import Detector, Normaliser
 
 WARM_UP = 30
 _WINDOW = 200
-_SLACK, _THRESHOLD = 0.25, 14.0
+_SLACK, _LEAST_THRESHOLD = 0.25, 14.0
+_FALSE_ALARMS = 0.05  # expected in all series together, if they are steady
+_YEAR, _YEARLY_FORGETTING = 365, 0.999
+_OVERSHOOT = 1.166  # Siegmund's allowance for a sum that moves in steps
 _NORMAL_80, _CHI_80 = 1.2816, 1.7941  # bounds of the middle 80 % of |z|, and of a distance in two dimensions
 _CHI_MEAN, _CHI_DEVIATION = math.sqrt(math.pi / 2), math.sqrt(2 - math.pi / 2)
 _ECDD_WEIGHT, _ECDD_LIMIT = 0.05, 3.3
@@ -116,6 +119,20 @@ def _watch(detector: Any, values: Iterable[float]) -> list[int]:
     return found
 
 
+def _threshold(length: int, forgetting: float, series_count: int) -> float:
+    """The least threshold, in steps of 0.05, at which steady series raise no more false alarms than allowed.
+
+    With slack k and threshold h, each side of the test alarms once in (exp(x) - x - 1) / (2 k²) values, where
+    x = 2 k (h + 1.166) (Siegmund, Sequential Analysis, 1985). Forgetting wears the slack down as the series
+    goes on, so this rate is averaged over the series.
+    """
+    slack = _SLACK * forgetting ** np.linspace(0, length, 50)
+    thresholds = _LEAST_THRESHOLD + 0.05 * np.arange(2000)
+    x = 2 * slack * (thresholds[:, None] + _OVERSHOOT)
+    expected = 2 * series_count * length * (2 * slack**2 / (np.expm1(x) - x)).mean(axis=1)
+    return float(thresholds[np.argmax(expected <= _FALSE_ALARMS)])
+
+
 def alarms(values: FloatArray, detector: Detector, how: Preparation, series_count: int = 1) -> list[int]:
     """Gives the numbers of the values at which the detector raises an alarm and starts again."""
     series, unusual = _prepared(values, how)
@@ -130,6 +147,8 @@ def alarms(values: FloatArray, detector: Detector, how: Preparation, series_coun
     if detector == "adwin":
         return _watch(drift.ADWIN(delta=0.1 / series_count, clock=1), series.tolist())
     # River's Page-Hinkley test with no forgetting is the CUSUM algorithm.
-    threshold = _THRESHOLD + math.log(series_count) / (2 * _SLACK)
-    forgetting = 1.0 if detector == "cusum" else 0.999
+    # Its forgetting also eats the slack, so a long series must forget no more in all than a year does.
+    length = max(len(values), _YEAR)
+    forgetting = 1.0 if detector == "cusum" else _YEARLY_FORGETTING ** (_YEAR / length)
+    threshold = _threshold(length, forgetting, series_count)
     return _watch(drift.PageHinkley(WARM_UP, _SLACK, threshold, forgetting, "both"), series.tolist())
