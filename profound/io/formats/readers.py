@@ -8,6 +8,7 @@ from pkgutil import resolve_name
 
 from profound import limits
 from profound.io.formats.batches import Batch, Reading
+from profound.io.formats.census import Census
 from profound.job.settings import Format
 from profound.messages import Place, UserError, notes, say, warn
 from profound.text.files import check_limit
@@ -23,15 +24,18 @@ _READERS: dict[Format, str] = {
 }
 
 
-def read_file(file: Path, form: Format, reading: Reading) -> Iterator[Batch]:
+def read_file(file: Path, form: Format, reading: Reading, census: Census | None = None) -> Iterator[Batch]:
     """Reads a file of a stated format, batch by batch.
 
     Where the file is refused and looks like another format, the message says which.
+    The files of one input share a `census`.
     """
     read: Callable[[Path, Reading], Iterator[Batch]] = resolve_name(_READERS[form])
     empty, rows = True, Counter[tuple[object, ...]]()
+    census = census or Census(form)
     try:
         for batch in read(file, reading):
+            census.count(batch.labels, file)
             empty = empty and not len(batch.pieces)
             _count_rows(file, batch, rows)
             yield batch

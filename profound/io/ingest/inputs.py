@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from profound.io.formats.batches import Batch, BatchSource, Label, Reading, merge
+from profound.io.formats.census import Census
 from profound.io.formats.gmd.layout import NO_ISSUE_COMMENT
 from profound.io.formats.lila.joined import read_joined
 from profound.io.formats.netcdf.file import is_netcdf
@@ -67,12 +68,15 @@ def read_files(
     given = named_zone(zone) if zone else None
     reading = replace(reading, is_zone_given=bool(zone), is_unit_given=bool(unit))
     may_join = form == "LILA" and not (given and given.local)  # each file shows its own clock changes
+    census = Census(form)
     for group, joined in read_joined(files, reading) if may_join else [(range(len(files)), None)]:
         if joined is not None:
+            census.count(joined.labels, files[group.start].parent)
             yield from in_standard_time([joined], reading, zone, unit)
             continue
         for number in group:
-            for batch in in_standard_time(read_file(files[number], form, reading), reading, zone, unit):
+            batches = read_file(files[number], form, reading, census)
+            for batch in in_standard_time(batches, reading, zone, unit):
                 batch.pieces["file"] = number
                 yield batch
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from profound.io.formats.batches import Label
+from profound.io.formats.census import Census
 from profound.io.formats.gmd.layout import FORECAST_MARKS, MARK_AT
 from profound.io.ingest.identity import (
     all_picks,
@@ -96,6 +97,7 @@ def select(
 
     No gauge takes a series that bears the exact name of another of the `gauges`.
     """
+    Census(source.format).count(labels)  # frames come here without passing a reader
     by_key: dict[str, list[Label]] = defaultdict(list)
     for label in labels:
         for key in {key_of(name) for name in names_of(label, source) if name}:
