@@ -228,6 +228,13 @@ def night(folder: Path, rounds: int) -> None:
     for years, job in jobs.items():
         timing = ours(job, fresh=False)
         print(f"years stored: {years}; a night's run: {timing.seconds:.1f} s, {timing.megabytes:.0f} MB")
+    for job in jobs.values():  # this first one has the rank files to remove
+        ours(job, "--no-ranks", fresh=False)
+    for _ in range(rounds):
+        for years, job in jobs.items():
+            found["night", years].append(ours(job, "--no-ranks", fresh=False))
+    for what in ("seconds", "cpu") if found["night", 1][0].cpu else ("seconds",):
+        _ratio("a night, no ranks: ten years / one", 3, found["night", 10], found["night", 1], what)
 
 
 def bands(folder: Path, rounds: int) -> None:

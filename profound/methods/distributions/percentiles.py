@@ -27,7 +27,12 @@ class Moments:
 
 def plotting_positions(n: int) -> FloatArray:
     """Gives Blom's non-exceedance probabilities of n ranked values (manual eq. 2.16)."""
-    return (np.arange(1.0, n + 1) - 0.375) / (n + 0.25)
+    return positions_of(np.arange(1, n + 1), n)
+
+
+def positions_of(ranks: IntArray, n: int) -> FloatArray:
+    """Gives the plotting positions of some ranks, which count from 1, among n values."""
+    return (ranks - 0.375) / (n + 0.25)
 
 
 def trimmed(n: int) -> slice:

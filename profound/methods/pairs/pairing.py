@@ -8,13 +8,14 @@ from profound.arrays import AnyArray, FloatArray, IntArray, denoise
 from profound.clock import HOUR, hours_to_seconds
 from profound.job.plan import Event, GaugePlan, Lead, contingency_thresholds, range_steps
 from profound.methods.pairs.cases import blfu_classes, iksms_classes, new_directions, old_directions
-from profound.methods.pairs.errors import best_shifts, error_of, lags
+from profound.methods.pairs.errors import best_shifts, error_of, lags, shifts_up_to
 from profound.methods.pairs.series import Forecasts, Measurements, column, without_zeros
 from profound.methods.pairs.table import Cause, Pairs
 from profound.methods.scores.contingency import Around, cells_of
 
 Columns = dict[str, AnyArray]
 _SIDES = "forecast", "observed"
+_PAIRS_AT_ONCE = 16_000  # with what is worked out from them, they fit a processor's cache
 
 
 def event_numbers(events: Sequence[Event], times: IntArray) -> IntArray:
@@ -180,7 +181,7 @@ def _errors(
     columns: Columns = {}
     for measure in plan.measures:
         if measure == "Lag":
-            columns[measure] = lags(forecast, shifted, plan.lag_window)
+            columns[measure] = _lags(forecast, times, which, usable, plan.lag_window)
             continue
         observed = table["observed"]
         if plan.windows:
@@ -192,3 +193,16 @@ def _errors(
                 np.isnan(columns[measure]), np.nan, np.square(observed - table["at_issue"])
             )
     return columns
+
+
+def _lags(
+    forecast: FloatArray, times: IntArray, which: IntArray, usable: Measurements, hours: int
+) -> FloatArray:
+    """Each pair's valid time is `times[which]`. The search goes over the pairs many times, so it takes few at once."""
+    measured = {shift: usable.at(times + shift * HOUR) for shift in shifts_up_to(hours)}
+
+    def of_rows(rows: slice) -> FloatArray:
+        return lags(forecast[rows], lambda shift: measured[int(shift)][which[rows]], hours)
+
+    starts = range(0, max(len(forecast), 1), _PAIRS_AT_ONCE)
+    return np.concatenate([of_rows(slice(start, start + _PAIRS_AT_ONCE)) for start in starts])
