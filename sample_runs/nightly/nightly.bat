@@ -24,9 +24,7 @@ if not exist "%JOB%output\profound-store\manifest.json" "%PROFOUND%" add -C "%JO
 set "STATUS=%ERRORLEVEL%"
 if "%STATUS%"=="0" exit /b 0
 
-rem The next run overwrites the log, and nobody sees the scheduler's screen.
-copy /y "%JOB%profound.log" "%JOB%profound-%DAY%.log" >nul
-echo profound ended with status %STATUS%; see profound-%DAY%.log 1>&2
+echo profound ended with status %STATUS%; see its log in the folder profound-logs 1>&2
 exit /b %STATUS%
 
 :not_installed

@@ -19,7 +19,5 @@ fi
 status=$?
 [ $status -eq 0 ] && exit 0
 
-# The next run overwrites the log.
-cp profound.log "profound-$day.log"
-echo "profound ended with status $status; see profound-$day.log" >&2
+echo "profound ended with status $status; see its log in the folder profound-logs" >&2
 exit $status

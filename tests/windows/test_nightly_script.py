@@ -1,6 +1,8 @@
-"""The sample's script as a scheduler starts it: from another folder, and with the program not on the PATH."""
+"""The sample's scripts as a scheduler starts them: from another folder, and with the program not on the PATH."""
 
+import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -8,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.jobs import ROOT, copy_job, results, write
+from tests.jobs import ROOT, copy_job, results, rows, run, write
 
 PROGRAM = shutil.which("profound", path=Path(sys.executable).parent)
 pytestmark = pytest.mark.skipif(not PROGRAM, reason="the command is not installed beside this Python")
@@ -21,11 +23,15 @@ def job(tmp_path):
     return folder
 
 
-def night(job, day):
-    script = ["cmd", "/c", job / "nightly.bat"] if os.name == "nt" else ["sh", job / "nightly.sh"]
+def started(job, name, *arguments):
+    script = ["cmd", "/c", job / f"{name}.bat"] if os.name == "nt" else ["sh", job / f"{name}.sh"]
     path = str(Path(shutil.which(script[0])).parent)
     environment = os.environ | {"PATH": path, "PROFOUND": PROGRAM, "PROFOUND_LANG": "en"}
-    return subprocess.run([*script, day], env=environment, cwd=job.parent, check=False).returncode
+    return subprocess.run([*script, *arguments], env=environment, cwd=job.parent, check=False).returncode
+
+
+def night(job, day):
+    return started(job, "nightly", day)
 
 
 def test_a_failed_night_leaves_its_log_and_can_be_repeated(job):
@@ -36,5 +42,54 @@ def test_a_failed_night_leaves_its_log_and_can_be_repeated(job):
     assert night(job, "20240102") == 2
     write(export, good)
     assert night(job, "20240102") == 0
-    assert '"hoch"' in (job / "profound-20240102.log").read_text("cp1252")
+    assert sum('"hoch"' in log.read_text("cp1252") for log in job.glob("profound-logs/*.log")) == 1
     assert '"hoch"' not in (job / "profound.log").read_text("cp1252")
+
+
+@pytest.fixture
+def five_days(job):
+    """With the sample's week once more in December, since bands warn below 30 errors."""
+    for file in list(job.glob("exports/*/*.lila")):
+        earlier = file.read_bytes().replace(b".01.2024", b".12.2023")
+        write(job / "exports" / file.parent.name.replace("202401", "202312") / file.name, earlier)
+    for days in ("202312*", "2024010[1-4]"):
+        run(
+            job,
+            "add",
+            "--forecasts",
+            f"exports/{days}/vhs.lila",
+            "--observations",
+            f"exports/{days}/mes.lila",
+        )
+    run(job, "rebuild", "2023120100", "2024010423")
+    assert night(job, "20240105") == 0
+    return job
+
+
+def test_the_hourly_script_archives_and_publishes_without_touching_the_night(five_days):
+    job = five_days
+    evaluated, read = results(job), results(job / "input", "*")
+    assert started(job, "hourly") == 2 and not (job / "bands.csv").exists()  # nothing was exported
+
+    shutil.copytree(job / "exports/20240106", job / "latest")
+    assert started(job, "hourly") == 0
+    assert evaluated.items() <= results(job).items() and results(job / "input", "*") == read
+    (gauge,) = json.loads(run(job, "status", "--json").out)["gauges"]
+    assert gauge["forecasts"]["count"] == (7 + 6) * 4 and gauge["measurements"]["count"] == (7 + 6) * 24
+    run(job, "bands", "--recorded", "--out", "again.csv")
+    for name in ("bands.csv", "again.csv"):
+        assert {row[1] for row in rows(job / name)[1:]} == {"06.01.2024 18:00"}
+
+
+def test_a_warning_of_the_delivery_does_not_hold_the_bands_back(five_days):
+    job, revised = five_days, five_days / "exports/20240106/mes.lila"
+    run(job, "add", "--observations", revised)
+    write(revised, re.sub(rb"(06.01.2024 06:00;)[^;]*", rb"\g<1>14.6", revised.read_bytes()))
+    assert started(job, "hourly", str(Path("exports/20240106"))) == 3 and (job / "bands.csv").is_file()
+    assert "Warning" not in (job / "profound-bands.log").read_text("cp1252")
+
+
+def test_a_warning_of_the_bands_is_left_in_a_file(job):
+    assert night(job, "20240101") == 0
+    assert started(job, "hourly", str(Path("exports/20240102"))) == 3 and (job / "bands.csv").is_file()
+    assert "too few errors" in (job / "profound-bands.log").read_text("cp1252")
