@@ -85,6 +85,8 @@ def _series_in(frame: pd.DataFrame) -> list[tuple[dict[str, str], IntArray]]:
         if (mark := str(column).lower()) in _MARKS:
             codes[mark], cells = pd.factorize(frame[column])
             texts[mark] = [*map(_text, cells), ""]  # an empty cell has the code -1
+    if len(set(texts["station"]) - {""}) > limits.STATIONS:  # before the rows are grouped, which is slow
+        raise UserError(say("input.stations", limit=limits.STATIONS))
     groups = pd.DataFrame(codes).groupby(list(codes), sort=False).indices.values()
     return [
         ({mark: texts[mark][codes[mark][rows[0]]] for mark in codes}, np.asarray(rows)) for rows in groups

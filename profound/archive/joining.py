@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from profound import limits
 from profound.archive.entries import Holdings
 from profound.archive.gauge_archive import GaugeArchive, months_of
-from profound.clock import clock_shift
+from profound.clock import clock_shift, time_text
 from profound.io.ingest.converting import scaled, unit_factor
 from profound.messages import UserError, say
 from profound.methods.pairs.deliveries import Changes, Issued, Readings, merge_forecasts, overlaid
@@ -68,4 +71,7 @@ def with_forecasts(
     """Merges delivered forecasts into the archive, and tells which are new or revised."""
     months = months_of(delivered.issue)
     merged, changes = merge_forecasts(archive.forecasts(months), delivered, negative_is_missing)
+    issues, members = np.unique(merged.issue, return_counts=True)
+    if len(crowded := np.intersect1d(issues[members > limits.MEMBERS], delivered.issue)):
+        raise UserError(say("input.archived_members", time=time_text(int(crowded[0])), limit=limits.MEMBERS))
     return archive.with_forecasts(merged, months), changes

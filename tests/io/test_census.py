@@ -110,3 +110,12 @@ def test_real_sizes_pass():
     census.count(Label(f"S{n}") for n in range(50_000))
     census.count(Label(name, member=f"{name}{n}") for name in "ABC" for n in range(1_000))
     census.count(Label(f"file {n}", is_unnamed=True) for n in range(100_001))
+
+
+def test_members_do_not_pile_up_in_the_archive(tmp_path):
+    make_job(tmp_path, table(members=range(1000)), MEASURED, **formats("CSV", "CSV"))
+    run(tmp_path, "add", "--ensemble", "median")
+    write(tmp_path / "vhs.txt", table(members=range(1000, 2000)))
+    run(tmp_path, "add", "--ensemble", "median")
+    write(tmp_path / "vhs.txt", table(members=[2000]))
+    assert "more members in the archive" in refused(tmp_path, "add", "--ensemble", "median")
