@@ -13,7 +13,7 @@ from uuid import uuid4
 from filelock import BaseFileLock, FileLock, Timeout
 
 from profound.clock import DAY
-from profound.disk import discard, patiently, write_file
+from profound.disk import delete, patiently, write_file
 from profound.messages import UserError, say
 
 _FOLDER = ".profound-claims"
@@ -88,5 +88,6 @@ def _is_held(file: Path) -> bool:
 
 
 def _clear(file: Path) -> None:
-    discard(file.with_suffix(".json"))
-    discard(file.with_suffix(".lock"))
+    with suppress(OSError):
+        delete(file.with_suffix(".json"))
+        delete(file.with_suffix(".lock"))

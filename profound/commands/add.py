@@ -34,6 +34,8 @@ class _Delivery:
         folder = (
             statistics_folder(self.job) / WAITING / f"{datetime.now(UTC):%Y%m%d-%H%M%S}-{uuid4().hex[:4]}"
         )
+        paths = [source_of(self.job, role).path for role in self.roles]
+        notes.add(say("turn.copied", paths=paths, folder=folder))
         self.job, self.copy = with_copied_inputs(self.job, self.roles, folder), folder
 
 
