@@ -111,7 +111,8 @@ def outcome(job, call, flags=()):
     if call == ["status"]:
         ran.out = re.sub(r'(?s)"settings": \[.*|\d+-\d+-\d+[ T]\d+:\d+:\d+', "", ran.out)
     out = re.sub(r"(?m)^  .* = .*\n|\d+:\d+:\d+ UTC", "", ran.out).replace(job.parent.name, "")
-    return ran.status, out, ran.err.replace(job.parent.name, ""), results(job), results(job, "*.lila")
+    err = re.sub(r"\d+:\d+:\d+ UTC", "", ran.err).replace(job.parent.name, "")
+    return ran.status, out, err, results(job), results(job, "*.lila")
 
 
 @settings(max_examples=25)
@@ -141,7 +142,8 @@ def test_the_file_gives_what_the_flags_give(tmp_path_factory, drawn, calls, in_t
         assert results(scripted) == results(typed)
         loaded = [profound.load_results(profound.load_plan(job)) for job in (typed, scripted)]
         new = pd.read_csv(typed / "vhs.txt", parse_dates=["issue_time", "valid_time"])
-        pd.testing.assert_frame_equal(*(one.bands(new) for one in loaded))
+        arguments = {name: drawn.get(name) for name in ("measure", "since", "exceedance")}
+        pd.testing.assert_frame_equal(loaded[0].bands(new, **arguments), loaded[1].bands(new))
     for call in calls:
         assert outcome(filed, call) == outcome(typed, call, flags_of(call[0], drawn)), call
 
