@@ -1,6 +1,6 @@
 """Bands as frames: for new forecasts, replayed, or as they were recorded."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -72,7 +72,7 @@ def api_call(command: str, loaded: Sequence[GaugeData], job: RunPlan | None, **a
 def _checked(name: str, value: Any, setting: Setting) -> Any:
     if setting.kind is SWITCH:
         return bool(value)
-    is_list = setting.count != 1 and isinstance(value, Sequence) and not isinstance(value, str)
+    is_list = setting.count != 1 and isinstance(value, Iterable) and not isinstance(value, str)
     values = [setting.kind.read(str(one)) for one in (value if is_list else [value])]
     if None in values or (isinstance(setting.count, int) and len(values) != setting.count):
         raise UserError(

@@ -16,6 +16,7 @@ from profound.api.band_frames import (
     recorded_frame,
     replay_frame,
 )
+from profound.api.outlook_frames import outlook_frame
 from profound.clock import HOUR
 from profound.job.plan import RunPlan, is_shifted
 from profound.job.settings import BandMethod, Measure
@@ -182,6 +183,28 @@ class Results:
                 recorded=recorded, method=method, measure=measure, since=since, delay=delay, interval=interval
             )
             return judgement_frame(call)
+
+    def outlook(
+        self,
+        forecasts: pd.DataFrame | None = None,
+        observations: pd.DataFrame | None = None,
+        *,
+        within: float | Sequence[float] | None = None,
+        since: Day | None = None,
+        max_age: float | None = None,
+        record: bool = False,
+        replay: bool = False,
+        delay: float | None = None,
+        recorded: bool = False,
+    ) -> pd.DataFrame:
+        """Gives whether each level will be reached, how early, and the crest, as `profound outlook` does.
+
+        The frames are as for `bands`, and the other arguments are the command's flags.
+        """
+        with python_warnings():
+            modes = {"record": record, "replay": replay, "recorded": recorded}
+            call = self._call("outlook", within=within, since=since, max_age=max_age, delay=delay, **modes)
+            return outlook_frame(call, forecasts, observations)
 
     def _call(self, command: str = "bands", **arguments: object) -> ApiCall:
         return api_call(command, self._gauges, self._job, **arguments)

@@ -107,6 +107,20 @@ def load_recent(stored: StoredGauge, before: int, count: int, since: int | None 
     )
 
 
+def load_series(stored: StoredGauge, since: int | None = None) -> GaugeSeries:
+    """Loads all of a gauge's series, and does not pair them."""
+    plan, archive = stored.plan, stored.archive
+    forecasts = condensed_forecasts(plan, archive)
+    return GaugeSeries(
+        plan,
+        archive.reference,
+        forecasts.central,
+        forecasts.at_leads,
+        archive.measurements(plan),
+        since=since,
+    )
+
+
 def newest_forecast(plan: GaugePlan, archive: GaugeArchive) -> Forecasts | None:
     """Loads the forecast that was issued last, with an ensemble's members at every step."""
     month = next((one for one in _by_month(plan, archive, newest_first=True) if len(one.issue)), None)

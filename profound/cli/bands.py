@@ -1,26 +1,26 @@
 """`profound bands`."""
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from profound.archive.job_archive import open_archive
 from profound.archive.loader import stored_gauges
 from profound.cli.call import Call
+from profound.cli.publishing import check_mode, show_judgement, tell_ages, with_named_inputs
 from profound.cli.streams import begin_csv
-from profound.cli.terminal import executor_of, print_table
+from profound.cli.terminal import executor_of
 from profound.commands.bands import new_bands, record_bands, records, replays
 from profound.disk import write_whole
-from profound.io.ingest.inputs import named_source
 from profound.io.results.band_files import BAND_ENDINGS, WITHOUT_EXCEEDANCE, write_bands
 from profound.io.results.band_text import band_csv, threshold_count
 from profound.io.results.endings import PAGE_ENDINGS
 from profound.job.plan import RunPlan
-from profound.messages import Message, UserError, notes, say
+from profound.messages import UserError, notes, say
 from profound.methods.bands.request import BandRequest, request_of
 from profound.methods.bands.rows import GaugeBands
-from profound.report.replay import PrintedJudgement, account_of, explanation_of, replay_page
+from profound.report.replay import PrintedJudgement, account_of, explanation_of
 from profound.report.single import bands_page
 
 _WORK = "profound.commands.bands"
@@ -32,44 +32,6 @@ def execute(call: Call) -> None:
     check_mode(call)
     request = request_of(options, observations_named=bool(options.observations))
     (_judge if options.replay or options.recorded else _give_out)(call, job, request)
-
-
-def check_mode(call: Call) -> None:
-    """Refuses what does not go with a look back, or only with one."""
-    options, typed = call.options, call.given().flags
-    looks_back = [f"--{name}" for name in ("replay", "recorded") if getattr(options, name)]
-    others = [
-        *looks_back[1:],
-        *["--record"] * options.record,
-        *["--observations"] * bool(options.observations),
-    ]
-    if looks_back and call.arguments.forecast_file is not None:
-        raise UserError(say("replay.both", option=looks_back[0]))
-    if looks_back and others:
-        key = "replay.observations" if others[0] == "--observations" else "cli.exclusive"
-        raise UserError(say(key, option=looks_back[0], other=others[0]))
-    if looks_back and typed.get("max_age") is not None:
-        raise UserError(say("cli.exclusive", option=looks_back[0], other="--max-age"))
-    if typed.get("delay") and not looks_back:
-        raise UserError(say("cli.needs_option", option="--delay", other="--replay"))
-
-
-def with_named_inputs(call: Call, job: RunPlan) -> RunPlan:
-    """Gives the job with the call's forecasts, if any, as its input, and with the call's measurements."""
-    file, observations = call.arguments.forecast_file, call.options.observations
-    return replace(
-        call.with_gauges(job),
-        forecasts=None if file is None else named_source(file, job.forecasts),
-        measurements=named_source(observations, job.measurements) if observations else job.measurements,
-    )
-
-
-def tell_ages(call: Call, said: Sequence[Message]) -> list[str]:
-    """Shows how old the newest forecasts are, on standard error, and gives that with the warnings, for a page."""
-    ages = [note.text(call.language) for note in said if note.key.startswith("bands.newest")]
-    for age in () if call.options.quiet else ages:
-        print(age, file=sys.stderr)
-    return [note.text(call.language) for note in said if note.is_warning]
 
 
 def _output(call: Call, *jobs: RunPlan) -> Path | None:
@@ -123,33 +85,10 @@ def _judge(call: Call, job: RunPlan, request: BandRequest) -> None:
         else:
             for _ in judged():
                 pass
-    explanation = explanation_of(request, recorded=options.recorded)
-    if file and file.suffix.lower() in PAGE_ENDINGS:
-        write_whole(file, replay_page(accounts, explanation, tell_ages(call, said), call.language))
-    if file:
-        call.tell("cli.written", file=file)
-    if not (file and options.quiet):
-        print_accounts(call, accounts, explanation)
+    show_judgement(call, file, accounts, explanation_of(request, recorded=options.recorded), said)
 
 
 def _archived_thresholds(job: RunPlan) -> int:
     """The archive's may differ from the control file's."""
     with notes.collected():
         return threshold_count(one.plan.gauge for one in stored_gauges(open_archive(job)))
-
-
-def print_accounts(call: Call, accounts: Sequence[PrintedJudgement], explanation: Sequence[Message]) -> None:
-    """Prints each gauge's judgement, then how to read it, and last the verdicts."""
-    for one in accounts:
-        print("\n" + call.text("log.setting", name=one.name, value=one.title).strip(), *one.facts, sep="\n")
-        for table in one.tables:
-            print("\n" + call.text(f"replay.{table.name}"))
-            plain = [[cell.replace("–", "-").replace("−", "-") for cell in row] for row in table.rows]
-            print_table(call, table.heads, plain)
-    print(
-        "",
-        *(line.text(call.language) for line in explanation),
-        "",
-        *(one.verdict for one in accounts),
-        sep="\n",
-    )

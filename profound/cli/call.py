@@ -23,7 +23,8 @@ from profound.messages import LANGUAGES, Language, Message, UserError, notes, sa
 from profound.paths import resolve
 from profound.spelling import closest, loose
 
-_NEVER_SHORTENED = ("screen.doubtful", "bands.old_forecast")  # each needs a look at its own gauge
+# Each of these warnings needs a look at its own gauge.
+_NEVER_SHORTENED = ("screen.doubtful", "bands.old_forecast", "dates.stray", "dates.reverted")
 
 
 @dataclass

@@ -23,6 +23,7 @@ _ARGUMENTS: dict[str, list[Option]] = {
     "forget": [("what", {"metavar": "NAME | YYYYMMDDhh", "nargs": "*"})],
     "diff": [("folder", {"metavar": "FOLDER"})],
     "bands": [("forecast_file", {"metavar": "FORECAST_FILE", "nargs": "?"})],
+    "outlook": [("forecast_file", {"metavar": "FORECAST_FILE", "nargs": "?"})],
     "compare": [("job_a", {"metavar": "JOB_A"}), ("job_b", {"metavar": "JOB_B"})],
 }
 

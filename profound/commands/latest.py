@@ -1,4 +1,4 @@
-"""What `bands` starts from: each gauge's new or newest forecasts, and its latest measurements."""
+"""What `bands` and `outlook` start from: each gauge's new or newest forecasts, and its latest measurements."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager

@@ -23,10 +23,11 @@ Normaliser = Literal["running", "window", "reservoir"]
 Segmenter = Literal["cbs", "bayes", "rs"]
 
 _EVERY_COMMAND = "*"
-_READING = "run check init add bands events"
+_READING = "run check init add bands outlook events"
 _PICKING = f"{_READING} convert"
+_PUBLISHING = "bands outlook"
 _WRITING = "run add rebuild undo rename forget repair"
-_PER_GAUGE = "run rebuild report bands stability compare"
+_PER_GAUGE = "run rebuild report bands outlook stability compare"
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,7 @@ class JobSettings:
         "ensemble", one_of(*get_args(Central)), f"{_READING} rebuild", archive="fixes", excludes="members"
     )
     ranks: bool = setting("no-ranks", SWITCH, "run rebuild", True, archive="keeps")
-    wait: float = setting("wait", number("SECONDS", -1e-9, 1e7), f"{_WRITING} bands", 900.0)
+    wait: float = setting("wait", number("SECONDS", -1e-9, 1e7), f"{_WRITING} {_PUBLISHING}", 900.0)
     members: tuple[str, ...] = setting(
         "member",
         text("NAME", int),
@@ -129,11 +130,13 @@ class Options:
     """The settings that say what one call is to do."""
 
     forecasts: str | None = setting("forecasts", text("PATH"), "init add")
-    observations: str | None = setting("observations", text("PATH"), "init add bands")
+    observations: str | None = setting("observations", text("PATH"), f"init add {_PUBLISHING}")
     quantity: Quantity | None = setting("quantity", one_of(*get_args(Quantity)), "init convert")
     force: bool = setting("force", SWITCH, "init")
-    gauges: tuple[str, ...] = setting("gauge", text("NAME"), "forget bands events stability", count="*")
-    since: datetime | None = setting("since", DATE, "report bands compare")
+    gauges: tuple[str, ...] = setting(
+        "gauge", text("NAME"), f"forget {_PUBLISHING} events stability", count="*"
+    )
+    since: datetime | None = setting("since", DATE, f"report {_PUBLISHING} compare")
     measure: Measure | None = setting("measure", one_of(*BAND_MEASURES), "bands stability")
     json: bool = setting("json", SWITCH, "status events stability")
 
@@ -156,16 +159,20 @@ class Options:
     band_method: BandMethod = setting(
         "method", one_of(*get_args(BandMethod)), "bands", "empirical", example="adaptive"
     )
-    replay: bool = setting("replay", SWITCH, "bands", excludes="record recorded observations")
-    delay: float = setting("delay", number("HOURS", -1e-9, 1e4), "bands", 0.0)
-    record: bool = setting("record", SWITCH, "bands", excludes="replay recorded")
-    recorded: bool = setting("recorded", SWITCH, "bands", excludes="record replay observations")
-    max_age: float | None = setting("max-age", number("HOURS", 0, 1e6), "bands", example=6)
+    replay: bool = setting("replay", SWITCH, _PUBLISHING, excludes="record recorded observations")
+    delay: float = setting("delay", number("HOURS", -1e-9, 1e4), _PUBLISHING, 0.0)
+    record: bool = setting("record", SWITCH, _PUBLISHING, excludes="replay recorded")
+    recorded: bool = setting("recorded", SWITCH, _PUBLISHING, excludes="record replay observations")
+    max_age: float | None = setting("max-age", number("HOURS", 0, 1e6), _PUBLISHING, example=6)
     interval: tuple[int, ...] = setting(
         "interval", among("P", 5, *range(10, 100, 10), 95), "bands", (5, 95), count=2
     )
     exceedance: bool = setting("exceedance", SWITCH, "bands")
     out_bands: str | None = setting("out", text("FILE"), "bands", example="heute.csv")
+    within: tuple[float, ...] = setting(
+        "within", number("HOURS", 0, 2400), "outlook", count="+", example=(24,)
+    )
+    out_outlook: str | None = setting("out", text("FILE"), "outlook")
 
     event_method: str = setting("method", one_of("peaks", "stl"), "events", "peaks")
     low: bool = setting("low", SWITCH, "events")
@@ -216,6 +223,7 @@ COMMANDS = (
     "diff",
     "report",
     "bands",
+    "outlook",
     "compare",
     "events",
     "stability",

@@ -121,6 +121,11 @@ def _lila_lines(one: GaugeBands) -> Iterator[str]:
         yield from lila_block(series, one.plan.step)
 
 
+def basis_text(origin: int, case: int, is_unprecedented: bool, is_doubtful: bool) -> str:
+    """Words the column `Basis`."""
+    return _BASIS[Origin(origin)].format(case) + _UNPRECEDENTED * is_unprecedented + _DOUBTFUL * is_doubtful
+
+
 def basis_texts(one: GaugeBands) -> tuple[list[str], IntArray]:
     """Gives the texts of the column `Basis`, and for each row which of them it has."""
     bands = one.bands
@@ -130,10 +135,8 @@ def basis_texts(one: GaugeBands) -> tuple[list[str], IntArray]:
         + one.is_doubtful
     )
     _, first, kind = np.unique(kinds, return_index=True, return_inverse=True)
-    texts = [
-        _BASIS[bands.origin[row]].format(bands.basis[row])
-        + _UNPRECEDENTED * int(bands.is_unprecedented[row])
-        + _DOUBTFUL * int(one.is_doubtful[row])
-        for row in first.tolist()
-    ]
+    columns = (
+        one[first].tolist() for one in (bands.origin, bands.basis, bands.is_unprecedented, one.is_doubtful)
+    )
+    texts = list(map(basis_text, *columns))
     return texts, kind

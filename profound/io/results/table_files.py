@@ -1,4 +1,4 @@
-"""Writes a plain table of typed columns as JSON or as an Excel workbook, a part at a time."""
+"""Writes a plain table of typed columns as CSV, as JSON or as an Excel workbook, a part at a time."""
 
 import math
 import os
@@ -12,9 +12,12 @@ from typing import Any, Literal
 import numpy as np
 import orjson
 
-from profound.clock import to_datetime
+from profound.clock import time_text, to_datetime, to_seconds
 from profound.disk import whole_file, write_file
+from profound.io.results.digits import MISSING, fixed
 from profound.messages import UserError, say
+from profound.text.cells import as_cell
+from profound.text.files import encoding_for
 from profound.text.times import NO_TIME, iso_offset
 
 TABLE_ENDINGS = (".json", ".xlsx")
@@ -54,6 +57,39 @@ def write_table(file: Path, name: str, columns: Sequence[Column], parts: Iterabl
         _write_json(file, columns, parts)
     else:
         _write_workbook(file, name, columns, (row for part in parts for row in _rows(columns, part)))
+
+
+def csv_lines(columns: Sequence[Column], parts: Iterable[Part]) -> Iterator[str]:
+    """Gives a table as lines in the conventions of the result files: `;`, a decimal point, and -9999."""
+    yield ";".join(column.name for column in columns)
+    for row in (row for part in parts for row in _rows(columns, part)):
+        yield ";".join(map(_csv_cell, columns, row))
+
+
+def write_csv(file: Path, columns: Sequence[Column], parts: Iterable[Part], names: Iterable[str]) -> None:
+    """Writes a table as CSV. The `names` are the users' texts in it, which decide the encoding."""
+    encoding, lines = encoding_for(names), csv_lines(columns, parts)
+    with whole_file(file) as temporary:
+        write_file(temporary, "".encode(encoding))  # the byte order mark, if there is one
+        while some := list(islice(lines, _ROWS_AT_ONCE)):
+            write_file(
+                temporary,
+                os.linesep.join([*some, ""]).encode(encoding.removesuffix("-sig"), "replace"),
+                append=True,
+            )
+
+
+def _csv_cell(column: Column, cell: Cell) -> str:
+    if column.kind == "text":
+        return as_cell(str(cell or ""))
+    if isinstance(cell, datetime):
+        return time_text(to_seconds(cell))
+    number = MISSING if cell is None else float(cell)
+    return (
+        f"{number:.10g}"
+        if column.kind != "decimal" or column.decimals is None
+        else fixed(number, column.decimals)
+    )
 
 
 def _rows(columns: Sequence[Column], part: Part) -> Iterator[tuple[Cell, ...]]:

@@ -9,6 +9,7 @@ import numpy as np
 from profound.arrays import BoolArray, FloatArray, IntArray, concatenated, run_starts, starts_of
 from profound.job.plan import GaugePlan, Lead, negative_is_missing
 from profound.methods.bands.adaptive import FEWEST_PAIRS, History, adaptive_percentiles
+from profound.methods.bands.anchors import anchor_leads
 from profound.methods.bands.regression import Scale
 from profound.methods.bands.rows import Bands, GaugeBands, Origin
 from profound.methods.bands.situations import Newest, River, Situations, situations_of
@@ -21,7 +22,6 @@ from profound.methods.pairs.series import Forecasts, Measurements
 from profound.methods.pairs.table import Pairs
 
 LEARNT_FORECASTS = 8760
-_MOST_ANCHORS, _ANCHOR_RATIO = 16, 1.3
 _WEIGHT_OF_BELIEF = 4  # one share in so many goes to the case that a doubtful reading is right
 _LEAST_SIDE, _LAST_DECIMAL = 0.1, 0.001
 
@@ -74,7 +74,7 @@ def adaptive_bands(
     both = concatenated([newest, believed])
     which = np.append(np.arange(len(issues)), doubts)
 
-    leads = _anchor_leads(plan)
+    leads = anchor_leads(plan, int(rows.lead.min()), int(rows.lead.max()))
     learnt = replace(series, plan=replace(plan, leads=leads), measurements=readings.trusted)
     verified, first = learnt.pairs_of_all_times().usable(), _first_values(forecasts.central, issues)[which]
     anchors = []
@@ -82,6 +82,8 @@ def adaptive_bands(
         members = _members(plan, forecasts.at_leads, lead, issues)[which]
         wanted = _Wanted(both, _values_at(rows, lead.seconds)[which], first, members)
         anchors.append(_anchor(learnt, river, verified.at_lead(lead.seconds), lead, wanted))
+
+    _lend_outwards(anchors, [lead.seconds in plan.lead_seconds for lead in leads])
 
     percentiles, count = _at_rows(plan, anchors, leads, rows.lead, rows.value, number)
     in_doubt = np.flatnonzero(np.isin(number, doubts))
@@ -107,14 +109,16 @@ def adaptive_bands(
     )
 
 
-def _anchor_leads(plan: GaugePlan) -> tuple[Lead, ...]:
-    """All the job's leads; or of many, the first, the last, and each that is a third longer than the one before."""
-    leads = plan.sorted_leads
-    chosen = leads[:1]
-    for lead in leads[1:]:
-        if len(leads) <= _MOST_ANCHORS or lead.hours >= _ANCHOR_RATIO * chosen[-1].hours or lead is leads[-1]:
-            chosen.append(lead)
-    return tuple(chosen)
+def _lend_outwards(anchors: list[_Anchor], is_own: list[bool]) -> None:
+    """An anchor outside the job's leads that has too little history takes the band of its inner neighbour."""
+    first, last = is_own.index(True), len(is_own) - 1 - is_own[::-1].index(True)
+    outwards = [(n, n + 1) for n in reversed(range(first))] + [
+        (n, n - 1) for n in range(last + 1, len(anchors))
+    ]
+    for outer, inner in ((anchors[one], anchors[other]) for one, other in outwards):
+        lacks = outer.count == 0
+        for name, column in vars(outer).items():
+            column[lacks] = getattr(inner, name)[lacks]
 
 
 def _first_values(forecasts: Forecasts, issues: IntArray) -> FloatArray:
@@ -140,7 +144,7 @@ def _anchor(series: GaugeSeries, river: River, pairs: Pairs, lead: Lead, wanted:
     """Each forecast learns from forecasts whose newest measurement was as late as its own."""
     plan, size = series.plan, len(wanted.value)
     found = _Anchor(
-        wanted.value, np.ones((size, len(PROBABILITIES))), np.ones(size), np.zeros(size, np.int64)
+        wanted.value.copy(), np.ones((size, len(PROBABILITIES))), np.ones(size), np.zeros(size, np.int64)
     )
     for rows, begin, practised in _alike(series, wanted):
         own, asked = (

@@ -70,9 +70,16 @@ def gauge_bands(
     else:
         result = bands_of(forecasts)
     by_cases = np.isin(result.bands.origin, (Origin.ADAPTIVE, Origin.NO_MEASUREMENT), invert=True).any()
-    longest = int(model().leads.max(initial=0)) if by_cases else plan.lead_seconds[-1]
-    notes.add(*_on_readings(result, readings, request), *_on_errors(result, longest))
+    longest = int(model().leads.max(initial=0)) if by_cases else series.reach()
+    notes.add(*remarks_on(result, readings, request, longest))
     return result
+
+
+def remarks_on(
+    found: GaugeBands, readings: CheckedReadings, request: BandRequest, longest: int
+) -> list[Message]:
+    """Warns of all that makes new bands less sure. `longest` is the last lead that has past errors."""
+    return [*_on_readings(found, readings, request), *_on_errors(found, longest)]
 
 
 def adaptive_measure(data: GaugeData) -> Measure | None:
@@ -177,7 +184,7 @@ def _on_readings(found: GaugeBands, readings: CheckedReadings, request: BandRequ
 
 
 def _on_errors(found: GaugeBands, longest: int) -> Iterator[Message]:
-    """Warns of bands that the past errors support poorly. `longest` is the last lead that has any."""
+    """Warns of bands that the past errors support poorly."""
     gauge, bands = found.gauge.name, found.bands
     undefined = np.isnan(bands.percentiles).any(axis=1)
     absent = "bands.too_few" if found.measure == "AbsAbw" else "bands.undefined"

@@ -36,6 +36,12 @@ class GaugeSeries:
         """Gives the plan's gauge."""
         return self.plan.gauge
 
+    def reach(self) -> int:
+        """Gives the lead that half of the forecasts reach, or the job's longest if that is longer."""
+        last_steps = self.forecasts.step[np.cumsum(self.forecasts.length) - 1]
+        usual = int(np.median(last_steps)) * self.plan.step if len(last_steps) else 0
+        return max(usual, self.plan.lead_seconds[-1])
+
     def counted_forecasts(self) -> Forecasts:
         """Gives the forecasts whose errors count."""
         return (

@@ -57,6 +57,12 @@ class Forecasts:
         """Gives for each row the number of its forecast."""
         return np.repeat(np.arange(len(self.issue)), self.length)
 
+    def in_order(self) -> "Forecasts":
+        """Sorts forecasts that were joined in any order by their issue time."""
+        order, rows = np.argsort(self.issue), np.argsort(np.repeat(self.issue, self.length), kind="stable")
+        members = None if self.members is None else self.members[rows]
+        return Forecasts(self.issue[order], self.length[order], self.step[rows], self.value[rows], members)
+
     def peaks(self) -> "Forecasts":
         """Gives each forecast with one value only, its highest."""
         ones = np.ones(len(self.issue), np.int64)
