@@ -1,6 +1,6 @@
 """Sets up an environment in .venv and runs a task in it. Needs only Python 3.11 or later.
 
-python dev.py demo        run a sample job and write its report
+python dev.py demo        run a sample job, and write its report and the outlook for a synthetic flood
 python dev.py test        run the tests; further arguments go to pytest
 python dev.py lint        ruff check, ruff format --check, mypy --strict, and the check of the layers
 python dev.py benchmark   time the program against pandas and scores
@@ -19,6 +19,7 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 DEMO = ROOT / "sample_runs" / "iksms-contingency"
+DEMO_OUTLOOK = ("outlook", "input/before-flood.lila", "--out", "output/outlook.html")
 ALL_EXTRAS = "[cluster,netcdf,timeseries,test,lint]"
 TASKS = {
     "demo": "",
@@ -57,8 +58,11 @@ def main(task: str = "", *arguments: str) -> None:
     install(TASKS[task])
     if task == "demo":
         python("-m", "profound", "-C", str(DEMO), "--lang", "en", "--report", *arguments)
+        print("\nThe outlook for a synthetic flood, from a forecast issued before its crest:\n", flush=True)
+        python("-m", "profound", "-C", str(DEMO), "--lang", "en", *DEMO_OUTLOOK)
         print(f"\nThe results are in {DEMO / 'output'}")
         print(f"Open the report in a browser: {DEMO / 'output' / 'report' / 'index.html'}")
+        print(f"Open the duty officer's page: {DEMO / 'output' / 'outlook.html'}")
         print(f"For your own jobs, the command is {PYTHON.with_name('profound')}")
     elif task == "test":
         python("-m", "pytest", "-n", "auto", *arguments)

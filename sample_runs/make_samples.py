@@ -96,7 +96,7 @@ def lila_jobs() -> None:
         leads=leads(1, 3, 6, 12, 18, 24),
         polynomials=True,
     )
-    lila_job("iksms-contingency", both, archive(3, {"Oberbach": 14, "Unterfeld": 40}, 90, 6, 24))
+    demo_job(both, archive(3, {"Oberbach": 14, "Unterfeld": 40}, 90, 6, 24))
     blfu = replace(both, gauges=(upper,), events=plan.events, case_method="blfu", measures=MEASURES)
     blfu = replace(
         blfu, categorical=False, merged_ranges=(), hydrograph_formats=("LILA",), hydrograph_errors=True
@@ -115,6 +115,21 @@ def lila_jobs() -> None:
     french = replace(plan, gauges=(Gauge("Pont-à-Vallée", (25.0, 45.0)),), language="fr")
     lila_job("francais", french, archive(8, {"Pont-à-Vallée": 14}, 30, 12, 24))
     nightly_job(replace(plan, gauges=(upper,), events=(), events_from_call=True, continuation=True))
+
+
+def demo_job(plan: RunPlan, data: Archive) -> None:
+    """With named levels, and the last forecasts before Oberbach's highest flood of March reaches the first."""
+    lila_job("iksms-contingency", plan, data)
+    flow = data[0][0].value
+    crest = 60 * 24 + int(np.argmax(flow[60 * 24 :]))
+    before = int(np.flatnonzero(flow[:crest] < plan.gauges[0].thresholds[0])[-1])
+    lines = lila_block(data[1][before // 6])
+    write("iksms-contingency", "input/before-flood.lila", [f"Gesamtkommentar;{NOTE};", *lines])
+    settings = [f"# {NOTE}"]
+    for gauge in plan.gauges:
+        levels = ", ".join(f'"Meldestufe {n}" = {value:g}' for n, value in enumerate(gauge.thresholds, 1))
+        settings += ["", f"[gauge.{gauge.name}]", 'group = "Synthetic river"', f"levels = {{ {levels} }}"]
+    write("iksms-contingency", "profound.toml", settings)
 
 
 def nightly_job(plan: RunPlan) -> None:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from profound.cli.call import Call
 from profound.cli.publishing import check_mode, show_judgement, tell_ages, with_named_inputs
+from profound.cli.streams import make_room_for
 from profound.cli.terminal import executor_of
 from profound.commands.outlook import (
     OutlookRequest,
@@ -14,11 +15,14 @@ from profound.commands.outlook import (
     records,
     replays,
 )
+from profound.disk import write_whole
 from profound.io.results.endings import PAGE_ENDINGS
 from profound.io.results.outlook_files import OUTLOOK_ENDINGS, write_outlook
 from profound.job.plan import RunPlan
 from profound.methods.outlook.rows import GaugeOutlook
 from profound.report.outlook_judgement import outlook_account, outlook_explanation
+from profound.report.outlook_list import duty_list, list_text
+from profound.report.outlook_page import outlook_page
 from profound.report.replay import PrintedJudgement
 
 _WORK = "profound.commands.outlook"
@@ -42,9 +46,14 @@ def _give_out(call: Call, job: RunPlan, request: OutlookRequest) -> None:
     file = _output(call, job, plan)
     with call.noting() as said, executor_of(call, plan, _WORK) as executor:
         found = new_outlooks(plan, request, executor)
-    tell_ages(call, said)
-    if file:
+    warnings, entries = tell_ages(call, said), duty_list(found, plan.gauges, call.language)
+    if file and file.suffix.lower() in PAGE_ENDINGS:
+        write_whole(file, outlook_page(entries, warnings, call.language))
+    elif file:
         write_outlook(file, found, plan.gauges)
+    if not (file and call.options.quiet):
+        make_room_for([text := list_text(entries, call.language)])
+        print(text)
     if call.options.record:  # only now, so that the record holds nothing that was not given out
         record_outlooks(job, found)
     if file:
