@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from profound.arrays import FloatArray
+from profound.arrays import BoolArray, FloatArray
 from profound.methods.bands.exceedance import UNLIKELY, exceedance
 from profound.methods.distributions.percentiles import PROBABILITIES
-from profound.methods.outlook.correction import corrected_share, share_for
+from profound.methods.outlook.correction import Lessons, corrected_share, share_for
 from profound.methods.outlook.courses import COURSES, highest_so_far
 
 CREST_PERCENTS, ARRIVAL_PERCENTS = (5, 10, 50, 90, 95), (5, 50, 95)
@@ -24,19 +24,25 @@ class Answers:
     crest: FloatArray
 
 
-def answers(percentiles: FloatArray, levels: Sequence[float], curves: FloatArray) -> Answers:
-    """Answers for high water, from bands by forecast and step, and the `curves` of the record.
+def answers(
+    percentiles: FloatArray, levels: Sequence[float], lessons: Lessons, is_doubtful: BoolArray
+) -> Answers:
+    """Answers for rising `levels` of high water, from bands by forecast and step, and the `lessons` of the record.
 
     Whatever the record says, no span is less likely to reach a level than a shorter one, or than one of its steps.
+    After a doubtful reading the steps alone answer. Their bands mix two rivers, and a course would jump between them.
     """
     highest = np.sort(highest_so_far(percentiles), axis=2)
     chances = []
-    for level in levels:
-        chance = 1 - corrected_share(curves, (highest < level).mean(axis=2)).T
+    for number, level in enumerate(levels):
+        stays = np.minimum(corrected_share(lessons.curves, (highest < level).mean(axis=2)), 1)
+        reaches = (1 - stays) * lessons.trust[..., number]
+        chance = np.where(is_doubtful, 0, reaches / (reaches + stays)).T
         chances.append(np.maximum(chance, _at_one_step(percentiles, level)))
-    crests = [_between_ranks(highest, share_for(curves, percent / 100)).T for percent in CREST_PERCENTS]
+    shares = (share_for(lessons.curves, percent / 100) for percent in CREST_PERCENTS)
+    crests = [np.where(is_doubtful, -np.inf, _between_ranks(highest, share)).T for share in shares]
     of_steps = percentiles[..., np.searchsorted(np.rint(100 * PROBABILITIES), CREST_PERCENTS)]
-    probability = np.stack(chances, axis=2) if chances else percentiles[..., :0]
+    probability = np.maximum.accumulate(np.stack(chances[::-1], axis=2), axis=2)[..., ::-1]
     return Answers(
         np.clip(np.maximum.accumulate(probability, axis=1), LEAST, MOST),
         np.maximum.accumulate(np.maximum(np.stack(crests, axis=2), of_steps), axis=1),

@@ -15,7 +15,7 @@ from profound.methods.bands.new_forecasts import gauge_bands, remarks_on
 from profound.methods.bands.request import BandRequest
 from profound.methods.bands.rows import GaugeBands, Origin, rows_without_bands
 from profound.methods.outlook.answers import ARRIVAL_PERCENTS, CREST_PERCENTS, answers, arrival_steps
-from profound.methods.outlook.correction import REMEMBERED, Record, is_sample, record_of, share_under
+from profound.methods.outlook.correction import REMEMBERED, Record, is_sample, record_of, tally_of
 from profound.methods.outlook.courses import highest_so_far
 from profound.methods.outlook.rows import GaugeOutlook, Level, Picture, Rows, levels_of
 from profound.methods.outlook.spans import by_step, highest_measured, measured_by_step, upright, upright_level
@@ -110,10 +110,11 @@ def _bands_and_record(
     bands = _bands(series, readings, both, replace(request, delay=0), horizon)
     percentiles = _upright(plan, by_step(bands.take(np.isin(bands.issue, samples)), horizon // plan.step))[1]
     measured = highest_measured(measured_by_step(plan, readings.trusted, samples, horizon // plan.step))
-    shares = [
-        share_under(highest_so_far(percentiles[part]), measured[part].T) for part in _parts(len(samples))
+    tallies = [
+        tally_of(highest_so_far(percentiles[part]), measured[part], _levels(plan)[1])
+        for part in _parts(len(samples))
     ]
-    record = record_of(samples, plan.step, np.concatenate(shares, axis=1))
+    record = record_of(samples, plan.step, concatenated(tallies))
     if request.delay:
         return _bands(series, readings, wanted, request, horizon), record
     return bands.take(np.isin(bands.issue, issues)), record
@@ -141,6 +142,12 @@ def _upright(plan: GaugePlan, columns: FloatArray) -> tuple[FloatArray, FloatArr
     return sign * columns[..., 0], sign * columns[..., 1:][..., ::sign]
 
 
+def _levels(plan: GaugePlan) -> tuple[list[Level], list[float]]:
+    """The gauge's levels, or one without a value, and what an upright value must reach for each."""
+    levels = levels_of(plan) or [Level("", np.nan)]
+    return levels, [upright_level(plan, level.value) for level in levels]
+
+
 def _parts(count: int) -> list[slice]:
     return [slice(start, start + _AT_ONCE) for start in range(0, count, _AT_ONCE)]
 
@@ -148,11 +155,14 @@ def _parts(count: int) -> list[slice]:
 def _rows(bands: GaugeBands, record: Record, cutoff: IntArray, horizons: IntArray) -> tuple[Rows, FloatArray]:
     """The rows, and for the last forecast the probabilities by step and level."""
     plan, sign, ends = bands.plan, upright(bands.plan), horizons // bands.plan.step
-    levels = levels_of(plan) or [Level("", np.nan)]
+    levels, bounds = _levels(plan)
     value, percentiles = _upright(plan, by_step(bands, int(ends[-1])))
-    bounds = [upright_level(plan, level.value) for level in levels]
+    is_doubtful = bands.is_doubtful[run_starts(bands.issue)]
     found = concatenated(
-        [answers(percentiles[part], bounds, record.curves(cutoff[part])) for part in _parts(len(value))]
+        [
+            answers(percentiles[part], bounds, record.lessons(cutoff[part]), is_doubtful[part])
+            for part in _parts(len(value))
+        ]
     )
     probability = np.where(np.isnan(bounds), np.nan, found.probability)
     arrival = np.stack([arrival_steps(probability[:, :end]) for end in ends], axis=1) * plan.step
@@ -183,7 +193,7 @@ def _rows(bands: GaugeBands, record: Record, cutoff: IntArray, horizons: IntArra
         ),
         plain=each_row(sign * np.maximum.accumulate(value, axis=1)[:, ends - 1, None]),
         age=each_row(bands.age[starts, None, None]),
-        is_doubtful=each_row(bands.is_doubtful[starts, None, None]),
+        is_doubtful=each_row(is_doubtful[:, None, None]),
         origin=worst(bands.bands.origin),
         basis=worst(bands.bands.basis),
         is_unprecedented=worst(bands.bands.is_unprecedented).astype(bool),
