@@ -20,6 +20,7 @@ from profound.job.plan import ALL_TIME, Lead
 CALLS = {
     "adaptive": ("bands", "--method", "adaptive", "--record", "--out", "x.csv"),
     "empirical": ("bands", "--record", "--out", "x.csv"),
+    "outlook": ("outlook", "--record", "--out", "x.csv"),
 }
 # The archives end on 30 December, since the adaptive method has the most to learn from as a half-year ends.
 NOW = START + (YEAR - 48) * HOUR
@@ -93,19 +94,29 @@ def hour_by_hour(
 def growth(folder: Path, calls: Sequence[str], rounds: int) -> None:
     """Compares ten years of archive with one, for two gauges with 15 leads."""
     centres = [centre_with(folder / str(years), 2, years, LEADS, rounds) for years in (10, 1)]
-    for call, timings in hour_by_hour(centres, calls, rounds).items():
+    found = hour_by_hour(centres, calls, rounds)
+    for call, timings in found.items():
         for what, target in (("seconds", 1.5), ("cpu", 1.5), ("megabytes", 2), ("together", None)):
             _ratio(f"{call}, ten years / one", target, *timings, what)
+    _outlook_beside_bands(found)
 
 
 def network(folder: Path, calls: Sequence[str], rounds: int, count: int, years: int) -> None:
     """Times many gauges with 72 leads."""
     centre = centre_with(folder, count, years, range(1, REACH + 1), rounds)
-    for call, (timings,) in hour_by_hour([centre], calls, rounds).items():
+    found = hour_by_hour([centre], calls, rounds)
+    for call, (timings,) in found.items():
         seconds, cpu, megabytes = (
             median(getattr(timing, what) for timing in timings) for what in ("seconds", "cpu", "megabytes")
         )
         print(f"{call}, {count} gauges: {seconds:.1f} s, {cpu:.1f} s of CPU, {megabytes:.0f} MB")
+    _outlook_beside_bands(found)
+
+
+def _outlook_beside_bands(found: dict[str, list[list[Timing]]]) -> None:
+    for outlook, bands in zip(found.get("outlook", []), found.get("adaptive", []), strict=False):
+        for what in ("seconds", "cpu"):
+            _ratio("outlook / adaptive", 2, outlook, bands, what)
 
 
 if __name__ == "__main__":
