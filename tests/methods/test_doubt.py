@@ -49,6 +49,7 @@ def test_a_wrong_last_reading_is_named_and_does_not_drag_the_band(factor):
     truth = flow[HOURS:]
     assert (bands.p05 < truth).all() and (truth < bands.p95).all()
     assert bands.p50.to_numpy() == pytest.approx(truth, rel=0.15)
+    assert (bands.p95 < 3 * max(factor, 1) * truth).all()
 
 
 def test_a_flash_flood_is_doubted_once_and_then_followed():

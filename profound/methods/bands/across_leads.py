@@ -95,6 +95,9 @@ def adaptive_bands(
         rows.value[in_doubt],
         len(issues) + np.searchsorted(doubts, number[in_doubt]),
     )
+    # If the reading is right, the river may rise by as much again. A steeper course would be fantasy.
+    jump = np.abs(doubted - newest.value)[number[in_doubt], None]
+    if_right = np.fmin(if_right, percentiles[in_doubt] + 2 * jump)
     percentiles[in_doubt] = pooled(
         np.stack([*[percentiles[in_doubt]] * (_WEIGHT_OF_BELIEF - 1), if_right], axis=1)
     )
