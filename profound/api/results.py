@@ -17,6 +17,7 @@ from profound.api.band_frames import (
     replay_frame,
 )
 from profound.api.outlook_frames import outlook_frame
+from profound.api.score_frames import scores_frame
 from profound.clock import HOUR
 from profound.job.plan import RunPlan, is_shifted
 from profound.job.settings import BandMethod, Measure
@@ -205,6 +206,40 @@ class Results:
             modes = {"record": record, "replay": replay, "recorded": recorded}
             call = self._call("outlook", within=within, since=since, max_age=max_age, delay=delay, **modes)
             return outlook_frame(call, forecasts, observations)
+
+    def scores(
+        self,
+        *others: "Results",
+        by: str | Sequence[str] | None = None,
+        score: str | Sequence[str] | None = None,
+        pool: str | Sequence[str] | None = None,
+        lead: float | Sequence[float] | None = None,
+        gauge: str | Sequence[str] | None = None,
+        group: str | Sequence[str] | None = None,
+        since: Day | None = None,
+        until: Day | None = None,
+        intervals: bool | None = None,
+        water_year_start: int | None = None,
+    ) -> pd.DataFrame:
+        """Gives scores for any groups of pairs, as `profound scores` does. The arguments are its flags.
+
+        With `others`, only the pairs count that all have. `model` is a job's folder, or else its number from 1.
+        """
+        asked = {
+            "by": by,
+            "score": score,
+            "pool": pool,
+            "intervals": intervals,
+            "water_year_start": water_year_start,
+        }
+        chosen = {"lead": lead, "gauge": gauge, "group": group, "since": since, "until": until}
+        names = [one._job.folder.resolve().name if one._job else "" for one in (self, *others)]
+        models = [
+            name if name and names.count(name) == 1 else str(number) for number, name in enumerate(names, 1)
+        ]
+        with python_warnings():
+            calls = [self._call("scores", **asked, **chosen), *(other._call("scores") for other in others)]
+            return scores_frame(calls, models)
 
     def _call(self, command: str = "bands", **arguments: object) -> ApiCall:
         return api_call(command, self._gauges, self._job, **arguments)

@@ -9,10 +9,10 @@ from profound import limits
 from profound.archive.entries import Holdings
 from profound.archive.gauge_archive import GaugeArchive, months_of
 from profound.clock import clock_shift, time_text
-from profound.io.ingest.converting import scaled, unit_factor
+from profound.io.ingest.converting import unit_factor
 from profound.messages import UserError, say
 from profound.methods.pairs.deliveries import Changes, Issued, Readings, merge_forecasts, overlaid
-from profound.methods.pairs.series import Reference
+from profound.methods.pairs.series import Reference, scaled
 
 
 def joined_archives(parts: Sequence[GaugeArchive], stem: str, gauge: str) -> GaugeArchive:

@@ -36,6 +36,12 @@ class StoredGauge:
     plan: GaugePlan
     archive: GaugeArchive
 
+    def without_errors(self) -> "StoredGauge":
+        """Gives it with a plan whose pairs lack errors and cells, which spares half of the work of pairing."""
+        if self.archive.holdings.old_pairs or self.archive.holdings.opening:
+            return self
+        return replace(self, plan=replace(self.plan, measures=(), categorical=False, windows=False))
+
     def portable(self) -> "StoredGauge":
         """Gives it with its files in memory, for a machine that cannot reach the archive."""
         return replace(self, archive=self.archive.portable())

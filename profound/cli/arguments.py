@@ -29,7 +29,9 @@ def flags_of(setting: Setting) -> list[Option]:
         on = {"type": kind} | ({"choices": kind.choices} if kind.choices else {"metavar": kind.placeholder})
         if setting.count != 1:
             on |= {"action": "append"} if setting.count == "*" else {"nargs": setting.count}
-    unset = [] if setting.count == "*" else setting.default
+        if setting.count == "+":  # a repeated flag adds to the list
+            on["action"] = "extend"
+    unset = [] if setting.count in ("*", "+") else setting.default
     off = {"action": "store_const", "const": unset, "help": argparse.SUPPRESS}
     return [(f"--{setting.name}", both | on | {"help": setting.field}), (f"--{setting.opposite}", both | off)]
 

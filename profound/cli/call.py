@@ -13,6 +13,7 @@ from profound.cli.streams import make_room_for
 from profound.clock import to_seconds
 from profound.io.results.endings import check_ending
 from profound.io.results.outputs import output_file
+from profound.job.choosing import chosen_gauges
 from profound.job.control.entries import Document
 from profound.job.control.load import find_control_file, plan_of, read_document
 from profound.job.plan import RunPlan
@@ -21,7 +22,6 @@ from profound.job.settings import SETTINGS, Options
 from profound.job.settings_file import read_settings
 from profound.messages import LANGUAGES, Language, Message, UserError, notes, say
 from profound.paths import resolve
-from profound.spelling import closest, loose
 
 # Each of these warnings needs a look at its own gauge.
 _NEVER_SHORTENED = ("screen.doubtful", "bands.old_forecast", "dates.stray", "dates.reverted")
@@ -111,16 +111,8 @@ class Call:
         return file
 
     def with_gauges(self, plan: RunPlan) -> RunPlan:
-        """Gives the plan with only those gauges that `--gauge` names, if it is given."""
-        names, chosen = [gauge.name for gauge in plan.gauges], set[str]()
-        for wanted in self.options.gauges:
-            found = [wanted] if wanted in names else [name for name in names if loose(name) == loose(wanted)]
-            if not found:
-                raise UserError(say("cli.unknown_gauge", found=wanted, closest=closest(wanted, names, 3)))
-            chosen.update(found)
-        return replace(
-            plan, gauges=tuple(gauge for gauge in plan.gauges if not chosen or gauge.name in chosen)
-        )
+        """Gives the plan with only those gauges that `--gauge` or `--group` name, if either is given."""
+        return replace(plan, gauges=chosen_gauges(plan.gauges, self.options))
 
     def require(self, module: str, what: str, extra: str) -> None:
         """Refuses the call unless `module` is installed, and names the `extra` that brings it."""

@@ -24,6 +24,7 @@ _ARGUMENTS: dict[str, list[Option]] = {
     "diff": [("folder", {"metavar": "FOLDER"})],
     "bands": [("forecast_file", {"metavar": "FORECAST_FILE", "nargs": "?"})],
     "outlook": [("forecast_file", {"metavar": "FORECAST_FILE", "nargs": "?"})],
+    "scores": [("models", {"metavar": "JOB", "nargs": "*"})],
     "compare": [("job_a", {"metavar": "JOB_A"}), ("job_b", {"metavar": "JOB_B"})],
 }
 

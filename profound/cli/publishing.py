@@ -59,8 +59,7 @@ def _print_accounts(call: Call, accounts: Sequence[PrintedJudgement], explanatio
         print("\n" + call.text("log.setting", name=one.name, value=one.title).strip(), *one.facts, sep="\n")
         for table in one.tables:
             print("\n" + call.text(f"replay.{table.name}"))
-            plain = [[cell.replace("–", "-").replace("−", "-") for cell in row] for row in table.rows]
-            print_table(call, table.heads, plain)
+            print_table(call, table.heads, table.rows)
     print(
         "",
         *(line.text(call.language) for line in explanation),

@@ -16,6 +16,7 @@ from profound.parallel.executor import Executor, Progress, no_progress, open_exe
 from profound.parallel.processes import loading_modules
 
 _ALL_OR_NOTHING = ("undo", "rename", "forget")
+_IN_ASCII = str.maketrans({"–": "-", "−": "-", "…": ".."})
 _QUIET_SECONDS = 1.0
 _WIDTH_IN_A_FILE = 400
 
@@ -28,9 +29,14 @@ def number(value: float, decimals: int = 3) -> str:
 def print_table(
     call: Call, heads: Sequence[str], rows: Sequence[Sequence[object]], left: Sequence[int] = (0,)
 ) -> None:
+    """Prints a table whose `heads` are keys of `table.toml`."""
+    print_rows([call.text(f"table.{head}") for head in heads], rows, left)
+
+
+def print_rows(heads: Sequence[str], rows: Sequence[Sequence[object]], left: Sequence[int] = (0,)) -> None:
     """Prints a table, with the columns in `left` flush left.
 
-    `heads` are keys of `table.toml`. Cells are plain text, and the rule is ASCII for any code page.
+    Cells are plain text. The rule and the signs in numbers are ASCII, for any code page.
     """
     from rich import box
     from rich.console import Console
@@ -43,11 +49,9 @@ def print_table(
         pad_edge=False,
     )
     for index, head in enumerate(heads):
-        table.add_column(
-            Text(call.text(f"table.{head}")), justify="left" if index in left else "right", overflow="fold"
-        )
+        table.add_column(Text(head), justify="left" if index in left else "right", overflow="fold")
     for row in rows:
-        table.add_row(*(Text(str(cell)) for cell in row))
+        table.add_row(*(Text(str(cell).translate(_IN_ASCII)) for cell in row))
     Console(width=None if sys.stdout.isatty() else _WIDTH_IN_A_FILE, highlight=False).print(table)
 
 

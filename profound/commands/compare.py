@@ -1,21 +1,20 @@
 """Two jobs' forecasts against each other, on the pairs that both have."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from profound.archive.job_archive import open_archive
-from profound.archive.loader import StoredGauge, load_gauge, stored_gauges
-from profound.clock import clock_shift
-from profound.io.ingest.converting import scaled
-from profound.job.plan import GaugePlan, RunPlan, range_steps, warning_thresholds
+from profound.archive.loader import StoredGauge, load_gauge
+from profound.commands.same_gauges import same_gauges
+from profound.job.plan import GaugePlan, RunPlan, warning_thresholds
 from profound.messages import UserError, notes, say, warn
 from profound.methods.ensemble.scores import crps_of
 from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.members import members_at
+from profound.methods.pairs.series import scaled
 from profound.methods.pairs.table import Pairs, common_rows
+from profound.methods.questions.scored_pairs import conversion
 from profound.methods.scores.contingency import Around, cells_of
 from profound.methods.scores.losses import (
     Comparison,
@@ -26,43 +25,19 @@ from profound.methods.scores.losses import (
     threat_losses,
 )
 from profound.parallel.executor import Executor
-from profound.spelling import loose
-from profound.text.units import factor
 
 
 def compare_jobs(first: RunPlan, second: RunPlan, since: int | None, executor: Executor) -> list[Comparison]:
     """Compares two jobs' scores at each gauge and lead that both have. Refused if there is none."""
-    others = {loose(gauge.name): gauge for gauge in second.gauges}
-    others |= {gauge.name: gauge for gauge in second.gauges}
-    twins = {
-        gauge.name: twin
-        for gauge in first.gauges
-        if (twin := others.get(gauge.name) or others.get(loose(gauge.name)))
-    }
-    alone = [g.name for g in first.gauges if g.name not in twins]
-    alone += [g.name for g in second.gauges if g not in twins.values()]
-    if alone:
-        notes.add(warn("compare.alone", names=alone))
-    if not twins:
-        raise UserError(say("compare.nothing"))
-    first = replace(first, gauges=tuple(g for g in first.gauges if g.name in twins))
-    second = replace(second, gauges=tuple(twins.values()))
-    own = stored_gauges(open_archive(first))
-    theirs = {one.plan.gauge.name: one for one in stored_gauges(open_archive(second))}
-    tasks = ((one, theirs[name]) for one in own if (name := twins[one.plan.gauge.name].name) in theirs)
-    found = [row for rows in executor.each(partial(_compared, since), tasks, len(twins)) for row in rows]
+    tasks = same_gauges([first, second])
+    found = [row for rows in executor.each(partial(_compared, since), tasks, len(tasks)) for row in rows]
     if not found:
         raise UserError(say("compare.nothing"))
     return found
 
 
-def _compared(since: int | None, both: tuple[StoredGauge, StoredGauge]) -> list[Comparison]:
+def _compared(since: int | None, both: tuple[StoredGauge, ...]) -> list[Comparison]:
     return list(_compare_gauge(load_gauge(both[0], since), load_gauge(both[1])))
-
-
-def _kind(plan: GaugePlan) -> tuple[str, str, int]:
-    span = 0 if plan.evaluation == "standard" else len(range_steps(plan.leads[0], plan.step)) * plan.step
-    return plan.quantity, plan.evaluation, span
 
 
 def _usable(data: GaugeData) -> Pairs:
@@ -78,11 +53,7 @@ def _usable(data: GaugeData) -> Pairs:
 
 def _like(data: GaugeData, other: GaugeData) -> Pairs:
     """The other job's usable pairs, in this job's unit and on its clock."""
-    own, theirs, name = data.reference, other.reference, data.gauge.name
-    scale = factor(theirs.unit, own.unit)
-    if _kind(data.plan) != _kind(other.plan) or scale is None:
-        raise UserError(say("compare.unlike", gauge=name))
-    pairs, shift = _usable(other), clock_shift(theirs.zone, own.zone)
+    (scale, shift), pairs = conversion(other, data), _usable(other)
     values = {column: scaled(pairs[column], scale) for column in ("forecast", "observed", "crps")}
     return Pairs({**pairs.columns, **values, "issue": pairs["issue"] + shift})
 

@@ -72,6 +72,16 @@ def among(placeholder: str, *numbers: int) -> Kind:
     return Kind(spelt.get, say("control.one_of", choices=numbers), placeholder, (int,))
 
 
+def _hours(text: str) -> tuple[float, ...] | None:
+    with suppress(ValueError):
+        found = tuple(map(float, text.split(",")))
+        return found if all(0 < one < 1e6 for one in found) else None
+    return None
+
+
+HOURS = Kind(_hours, say("usage.number"), "HOURS", (str, int, float))
+
+
 def _date(text: str) -> datetime | None:
     from profound.text.times import NO_TIME, NO_ZONE, parse_time  # loads NumPy, which --help does not need
 

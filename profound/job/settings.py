@@ -8,8 +8,9 @@ from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
 from typing import Any, Literal, get_args
 
-from profound.job.kinds import DATE, SWITCH, Kind, among, at_least, number, one_of, text
-from profound.messages import LANGUAGES, Language
+from profound.clock import DAY, to_seconds
+from profound.job.kinds import DATE, HOURS, SWITCH, Kind, among, at_least, number, one_of, text
+from profound.messages import LANGUAGES, Language, UserError, say
 
 Format = Literal["LILA", "GMD", "CSV", "WSV", "ZRXP", "PI-XML", "NETCDF"]
 FORMATS: tuple[Format, ...] = get_args(Format)
@@ -26,8 +27,9 @@ _EVERY_COMMAND = "*"
 _READING = "run check init add bands outlook events"
 _PICKING = f"{_READING} convert"
 _PUBLISHING = "bands outlook"
+_LOOKING = f"report {_PUBLISHING} scores compare stability"
 _WRITING = "run add rebuild undo rename forget repair"
-_PER_GAUGE = "run rebuild report bands outlook stability compare"
+_PER_GAUGE = "run rebuild report bands outlook scores stability compare"
 
 
 @dataclass(frozen=True)
@@ -133,12 +135,12 @@ class Options:
     observations: str | None = setting("observations", text("PATH"), f"init add {_PUBLISHING}")
     quantity: Quantity | None = setting("quantity", one_of(*get_args(Quantity)), "init convert")
     force: bool = setting("force", SWITCH, "init")
-    gauges: tuple[str, ...] = setting(
-        "gauge", text("NAME"), f"forget {_PUBLISHING} events stability", count="*"
-    )
-    since: datetime | None = setting("since", DATE, f"report {_PUBLISHING} compare")
+    gauges: tuple[str, ...] = setting("gauge", text("NAME"), f"forget events {_LOOKING}", count="*")
+    groups: tuple[str, ...] = setting("group", text("NAME"), f"events {_LOOKING}", count="*")
+    since: datetime | None = setting("since", DATE, _LOOKING)
+    until: datetime | None = setting("until", DATE, _LOOKING)
     measure: Measure | None = setting("measure", one_of(*BAND_MEASURES), "bands stability")
-    json: bool = setting("json", SWITCH, "status events stability")
+    json: bool = setting("json", SWITCH, "status events stability scores")
 
     report: bool = setting("report", SWITCH, "run rebuild")
     without_tables: bool = setting("without-tables", SWITCH, "run check rebuild")
@@ -174,6 +176,15 @@ class Options:
     )
     out_outlook: str | None = setting("out", text("FILE"), "outlook")
 
+    by: tuple[str, ...] = setting("by", text("KEYS"), "scores", count="*", example=("year",))
+    scores: tuple[str, ...] = setting("score", text("NAMES"), "scores", count="*", example=("mae",))
+    pool: tuple[str, ...] = setting("pool", text("station|lead"), "scores", count="*", example=("lead",))
+    leads: tuple[tuple[float, ...], ...] = setting("lead", HOURS, "scores", count="+", example=(24,))
+    intervals: bool = setting("intervals", SWITCH, "scores")
+    water_year_start: int = setting("water-year-start", among("MONTH", *range(1, 13)), "scores report", 11)
+    list_scores: bool = setting("list", SWITCH, "scores")
+    out_scores: str | None = setting("out", text("FILE"), "scores")
+
     event_method: str = setting("method", one_of("peaks", "stl"), "events", "peaks")
     low: bool = setting("low", SWITCH, "events")
     threshold: float | None = setting("threshold", number("VALUE", -1e9, 1e9), "events")
@@ -197,6 +208,13 @@ class Options:
     lang: Language | None = setting("lang", one_of(*LANGUAGES), _EVERY_COMMAND)
     quiet: bool = setting("quiet", SWITCH, _EVERY_COMMAND)
     fail_on_warning: bool = setting("fail-on-warning", SWITCH, _EVERY_COMMAND)
+
+    def issued(self) -> tuple[int | None, int | None]:
+        """Gives the first issue time that counts, and the first that counts no more. `until` includes its day."""
+        if self.since and self.until and self.until.date() < self.since.date():
+            raise UserError(say("cli.until_before_since"))
+        since, until = (to_seconds(time) if time else None for time in (self.since, self.until))
+        return since, None if until is None else until + (1 if until % DAY else DAY)
 
 
 def _declared(holder: type) -> dict[str, Setting]:
@@ -224,6 +242,7 @@ COMMANDS = (
     "report",
     "bands",
     "outlook",
+    "scores",
     "compare",
     "events",
     "stability",

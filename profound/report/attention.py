@@ -48,9 +48,9 @@ def _concerns(
         ended = say("overview.ended", day=day_text(last * DAY), latest=day_text(latest * DAY))
         found.append(((1, last), ended))
     worse = [
-        (one.persistence, one.lead)
+        (one.scores["persistence_skill"], one.lead)
         for one in facts.skill
-        if one.count >= FEWEST_ERRORS and one.persistence < 0
+        if one.count >= FEWEST_ERRORS and one.scores["persistence_skill"] < 0
     ]
     if worse:
         skill, lead = min(worse)

@@ -24,6 +24,7 @@ from profound.methods.distributions.polynomials import Polynomials
 from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.table import Cause
 from profound.methods.scores.by_lead import Skill, crests, measured_rows, skill_by_lead, worst_forecasts
+from profound.methods.scores.catalogue import AGREEMENT
 from profound.methods.scores.contingency import scores_of
 from profound.methods.scores.summary import Summary, summarise
 from profound.report.ensemble import ensemble_section
@@ -127,11 +128,11 @@ def page_values(data: GaugeData, archive: GaugeArchive, facts: Facts, language: 
 
 def skill_data(skill: list[Skill]) -> dict[str, object]:
     """Gives the lines of the charts of skill by lead."""
-    plain = ("bias", "nse", "kge_2012", "persistence")
     return {
         "leads": [one.lead / HOUR for one in skill],
         "count": [one.count for one in skill],
-        **{name: shorts(getattr(one, name) for one in skill) for name in plain},
+        **{name: shorts(one.scores[name] for one in skill) for name in ("bias", *AGREEMENT)},
+        "agreement": AGREEMENT,
         "mae": estimate_lines([one.mae for one in skill]),
         "rmse": estimate_lines([one.rmse for one in skill]),
     }

@@ -10,6 +10,7 @@ from profound.messages import Language, say
 from profound.methods.bands.by_case import FEWEST_ERRORS, Coverage
 from profound.methods.pairs.table import Cause
 from profound.methods.scores.by_lead import Skill
+from profound.methods.scores.catalogue import AGREEMENT
 from profound.report.attention import needing_attention
 from profound.report.completeness import Completeness, monthly_percentages
 from profound.report.gauge import Facts, skill_data
@@ -17,6 +18,7 @@ from profound.report.pages import interval, number, short
 
 _MOST_LINES = 10
 
+RANKED_BY = (AGREEMENT[-1], *AGREEMENT[:-1])
 Cell = tuple[str, float | str | None, str]
 """The text, the value to sort by, and the small print."""
 
@@ -34,7 +36,7 @@ def overview_values(
     filled = Counter(one.lead for facts in gauges for one in facts.skill if one.count)
     lead = min(filled, key=lambda lead: (-filled[lead], abs(lead - DAY)), default=None)
     skill = {
-        facts.name: one.persistence
+        facts.name: one.scores["persistence_skill"]
         for facts in gauges
         for one in facts.skill
         if one.lead == lead and one.count
@@ -47,6 +49,7 @@ def overview_values(
     return {
         "attention": needing_attention(gauges, completeness, changed, language),
         "lead": lead,
+        "ranked_by": RANKED_BY,
         "leads": leads,
         "months": months,
         "rows": rows,
@@ -83,11 +86,9 @@ def _row(skill: Skill, coverage: Coverage, unit: str, language: Language) -> lis
         return number(value, language, decimals), short(value), small
 
     return [
-        cell(skill.persistence, 2),
-        cell(skill.nse, 2),
-        cell(skill.kge_2012, 2),
+        *(cell(skill.scores[name], 2) for name in RANKED_BY),
         cell(skill.mae.value, small=interval(skill.mae, language)),
-        cell(skill.bias),
+        cell(skill.scores["bias"]),
         (unit, unit, ""),
         cell(100 * coverage.share, 0),
         (f"{skill.count}{'*' * (skill.count < FEWEST_ERRORS)}", skill.count, ""),

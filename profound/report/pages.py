@@ -14,6 +14,7 @@ from markupsafe import Markup
 from profound.arrays import AnyArray, FloatArray
 from profound.clock import hours_text, time_text
 from profound.messages import Language, catalogue, say
+from profound.methods.scores.catalogue import AGREEMENT, SCORES
 from profound.methods.scores.resampling import Estimate
 from profound.resources import resource_folder
 from profound.version import VERSION
@@ -120,11 +121,14 @@ def _environment(language: Language) -> Environment:
         "time": time_text,
     }
     words = {key.split(".")[1]: texts[language] for key, texts in catalogue("chart").items()}
+    titles = {name: say(f"score.{name}").text(language) for name in SCORES}
     environment.globals |= {
         "t": lambda key, **fields: say(key if "." in key else f"report.{key}", **fields).text(language),
         "language": language,
         "version": VERSION,
-        "words": words,
+        "words": words | {"scores": titles},
+        "agreement": AGREEMENT,
+        "score_names": lambda names: [titles[name] for name in names],
     }
     return environment
 

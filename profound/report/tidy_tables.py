@@ -15,6 +15,7 @@ from profound.methods.ensemble.scores import LeadScores, ensemble_scores
 from profound.methods.pairs.cases import case_classes
 from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.scores.by_lead import crests, skill_by_lead
+from profound.methods.scores.catalogue import AGREEMENT
 from profound.methods.scores.contingency import scores_of
 from profound.methods.scores.summary import Summary, summarise
 
@@ -59,7 +60,14 @@ class TidyTable:
 def _skill(gauge: Statistics) -> Iterator[Row]:
     for s in skill_by_lead(gauge.data):
         ranged = (*vars(s.mae).values(), *vars(s.rmse).values())
-        yield gauge.data.gauge.name, s.lead / HOUR, s.count, s.bias, *ranged, s.nse, s.kge_2012, s.persistence
+        yield (
+            gauge.data.gauge.name,
+            s.lead / HOUR,
+            s.count,
+            s.scores["bias"],
+            *ranged,
+            *map(s.scores.get, AGREEMENT),
+        )
 
 
 def _means(gauge: Statistics) -> Iterator[Row]:
@@ -158,8 +166,7 @@ def _roc(gauge: Statistics) -> Iterator[Row]:
 
 TABLES = {
     "skill": TidyTable(
-        "station lead_hours n bias mae mae_low mae_high rmse rmse_low rmse_high "
-        "nse kge_2012 persistence_skill",
+        f"station lead_hours n bias mae mae_low mae_high rmse rmse_low rmse_high {' '.join(AGREEMENT)}",
         _skill,
     ),
     "means": TidyTable("station statistic lead_hours case n value", _means),

@@ -53,9 +53,9 @@ const CHARTS = {
 
   gauges() {
     const traces = DATA.gauges.map((gauge, i) =>
-      curve(plain(gauge.name), gauge.leads, gauge.persistence, COLOURS[i], { marker: marked(gauge.count, COLOURS[i]) }));
+      curve(plain(gauge.name), gauge.leads, gauge.persistence_skill, COLOURS[i], { marker: marked(gauge.count, COLOURS[i]) }));
     const all = (key) => DATA.gauges.flatMap((gauge) => gauge[key]);
-    return [traces, { xaxis: leadAxis(all("leads")), yaxis: efficiencyAxis(WORDS.persistence, all("persistence")), shapes: [level(0)] }];
+    return [traces, { xaxis: leadAxis(all("leads")), yaxis: efficiencyAxis(WORDS.persistence, all("persistence_skill")), shapes: [level(0)] }];
   },
 
   series({ lead }) {
@@ -77,10 +77,10 @@ const CHARTS = {
   },
 
   efficiencies() {
-    const { leads, count, nse, kge_2012, persistence } = DATA.skill;
-    const named = [["NSE", nse], ["KGE (2012)", kge_2012], [WORDS.persistence, persistence]];
+    const { leads, count, agreement } = DATA.skill;
+    const named = agreement.map((name) => [WORDS.scores[name], DATA.skill[name]]);
     const traces = named.map(([name, values], i) => curve(name, leads, values, COLOURS[i], { marker: marked(count, COLOURS[i]) }));
-    return [traces, { xaxis: leadAxis(leads), yaxis: efficiencyAxis(WORDS.efficiency, [...nse, ...kge_2012, ...persistence]), shapes: [level(0)] }];
+    return [traces, { xaxis: leadAxis(leads), yaxis: efficiencyAxis(WORDS.efficiency, named.flatMap(([, values]) => values)), shapes: [level(0)] }];
   },
 
   fan(choice) {

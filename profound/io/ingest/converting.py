@@ -46,11 +46,6 @@ def unit_factor(source: str, target: str, gauge: str, what: Message) -> float:
     return scale
 
 
-def scaled(values: FloatArray, scale: float) -> FloatArray:
-    """Multiplies values by a unit's factor. Values that keep their unit keep all their digits too."""
-    return values if scale == 1 else denoise(values * scale)
-
-
 def conversion_to(to: Reference, source: BatchSource, gauge: str, what: Message) -> Rescaling:
     """Works out how to bring series to a unit and a clock, and notes each change.
 

@@ -1,4 +1,4 @@
-"""Writes a plain table of typed columns as CSV, as JSON or as an Excel workbook, a part at a time."""
+"""Writes a plain table of typed columns as CSV, JSON, Parquet or an Excel workbook, a part at a time."""
 
 import math
 import os
@@ -13,7 +13,7 @@ import numpy as np
 import orjson
 
 from profound.clock import time_text, to_datetime, to_seconds
-from profound.disk import whole_file, write_file
+from profound.disk import whole_file, write_file, write_whole
 from profound.io.results.digits import MISSING, fixed
 from profound.messages import UserError, say
 from profound.text.cells import as_cell
@@ -48,27 +48,40 @@ class Part:
 
 
 def write_table(file: Path, name: str, columns: Sequence[Column], parts: Iterable[Part]) -> None:
-    """Writes a table as JSON or as a workbook with sheets called `name`, by the file's ending.
+    """Writes a table as JSON, as Parquet or as a workbook with sheets called `name`, by the file's ending.
 
     JSON is a list with an object for each row, whose times state their zone if it is known. Excel's times
     have no zone, so a table that is to state it needs a column for it.
     """
     if file.suffix.lower() == ".json":
-        _write_json(file, columns, parts)
+        with whole_file(file) as temporary:
+            write_file(temporary, b"")
+            for piece in json_pieces(columns, parts, os.linesep):
+                write_file(temporary, piece, append=True)
+    elif file.suffix.lower() == ".parquet":
+        _write_parquet(file, columns, [row for part in parts for row in _rows(columns, part)])
     else:
         _write_workbook(file, name, columns, (row for part in parts for row in _rows(columns, part)))
 
 
-def csv_lines(columns: Sequence[Column], parts: Iterable[Part]) -> Iterator[str]:
-    """Gives a table as lines in the conventions of the result files: `;`, a decimal point, and -9999."""
+def csv_lines(columns: Sequence[Column], parts: Iterable[Part], marks_missing: bool = True) -> Iterator[str]:
+    """Gives a table as lines in the conventions of the result files: `;`, a decimal point, and -9999 or an empty cell."""
     yield ";".join(column.name for column in columns)
     for row in (row for part in parts for row in _rows(columns, part)):
-        yield ";".join(map(_csv_cell, columns, row))
+        yield ";".join(
+            _csv_cell(column, cell, marks_missing) for column, cell in zip(columns, row, strict=True)
+        )
 
 
-def write_csv(file: Path, columns: Sequence[Column], parts: Iterable[Part], names: Iterable[str]) -> None:
+def write_csv(
+    file: Path,
+    columns: Sequence[Column],
+    parts: Iterable[Part],
+    names: Iterable[str],
+    marks_missing: bool = True,
+) -> None:
     """Writes a table as CSV. The `names` are the users' texts in it, which decide the encoding."""
-    encoding, lines = encoding_for(names), csv_lines(columns, parts)
+    encoding, lines = encoding_for(names), csv_lines(columns, parts, marks_missing)
     with whole_file(file) as temporary:
         write_file(temporary, "".encode(encoding))  # the byte order mark, if there is one
         while some := list(islice(lines, _ROWS_AT_ONCE)):
@@ -79,7 +92,9 @@ def write_csv(file: Path, columns: Sequence[Column], parts: Iterable[Part], name
             )
 
 
-def _csv_cell(column: Column, cell: Cell) -> str:
+def _csv_cell(column: Column, cell: Cell, marks_missing: bool) -> str:
+    if cell is None and not marks_missing:
+        return ""
     if column.kind == "text":
         return as_cell(str(cell or ""))
     if isinstance(cell, datetime):
@@ -111,17 +126,6 @@ def _cell(column: Column, value: Any) -> Cell:
     if column.kind == "time":
         return None if value == NO_TIME else to_datetime(value)
     return int(value) if column.kind == "whole" else str(value)
-
-
-def _write_json(file: Path, columns: Sequence[Column], parts: Iterable[Part]) -> None:
-    newline, comma = os.linesep.encode(), b""
-    lines = (line for part in parts for line in _json_lines(columns, part))
-    with whole_file(file) as temporary:
-        write_file(temporary, b"[")
-        while some := list(islice(lines, _ROWS_AT_ONCE)):
-            write_file(temporary, comma + newline + (b"," + newline).join(some), append=True)
-            comma = b","
-        write_file(temporary, newline + b"]" + newline, append=True)
 
 
 def _json_lines(columns: Sequence[Column], part: Part) -> Iterator[bytes]:
@@ -179,3 +183,26 @@ def _fill(sheet: Any, columns: Sequence[Column], rows: Iterable[tuple[Cell, ...]
         sheet.append([typed(value) for value in row])
         filled += 1
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{filled}"
+
+
+def json_pieces(columns: Sequence[Column], parts: Iterable[Part], newline: str) -> Iterator[bytes]:
+    """Gives a table as a JSON list, with a line for each row."""
+    end, comma = newline.encode(), b""
+    lines = (line for part in parts for line in _json_lines(columns, part))
+    yield b"["
+    while some := list(islice(lines, _ROWS_AT_ONCE)):
+        yield comma + end + (b"," + end).join(some)
+        comma = b","
+    yield end + b"]" + end
+
+
+def _write_parquet(file: Path, columns: Sequence[Column], rows: Sequence[tuple[Cell, ...]]) -> None:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    types = {"text": pa.string(), "whole": pa.int64(), "decimal": pa.float64(), "time": pa.timestamp("s")}
+    arrays = {
+        one.name: pa.array([row[place] for row in rows], types[one.kind]) for place, one in enumerate(columns)
+    }
+    pq.write_table(pa.table(arrays), buffer := pa.BufferOutputStream())
+    write_whole(file, buffer.getvalue().to_pybytes())

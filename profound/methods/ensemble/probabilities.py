@@ -55,7 +55,7 @@ def event_scores(
             events,
             loss / n if n else math.nan,
             1 - loss * n / contrasts if contrasts else math.nan,
-            _area(probability[row], happened[row]) if contrasts else math.nan,
+            roc_area(probability[row], happened[row]) if contrasts else math.nan,
             count[row],
             forecast_probability[row],
             observed_frequency[row],
@@ -78,8 +78,11 @@ def _warned(counts: AnyArray) -> FloatArray:
     return ratio(reached, reached[..., -1:])
 
 
-def _area(probability: FloatArray, happened: BoolArray) -> float:
-    """Mann-Whitney: how often an event had a higher probability than a non-event, with ties as halves."""
+def roc_area(probability: FloatArray, happened: BoolArray) -> float:
+    """Gives the area under the ROC curve: how often an event had a higher probability than a non-event.
+
+    Ties count half.
+    """
     with_event, without = probability[happened], np.sort(probability[~happened])
     halves = without.searchsorted(with_event, "left") + without.searchsorted(with_event, "right")
     return int(halves.sum()) / (2 * len(with_event) * len(without))

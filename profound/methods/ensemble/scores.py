@@ -67,9 +67,7 @@ def _lead_scores(plan: GaugePlan, forecasts: Forecasts, pairs: Pairs, lead: Lead
     if not (scored := pairs["usable"] & (sizes > 0)).all():
         pairs, ordered, sizes = pairs.take(scored), ordered.compress(scored, axis=1), sizes[scored]
     observed = pairs["observed"]
-    crps, fair = _crps(ordered, sizes, observed)
-    mean = _over_members(ordered, sizes) / sizes
-    variance = ratio(_over_members(np.square(ordered - mean), sizes), sizes - 1)
+    crps, fair, mean, variance = _member_columns(ordered, sizes, observed).values()
     persistence = np.abs(observed - pairs["at_issue"])
     crps_beside_it = np.where(np.isnan(persistence), np.nan, crps)
     terms = np.array([crps, fair, persistence, crps_beside_it, variance, np.square(observed - mean)])
@@ -91,6 +89,18 @@ def _lead_scores(plan: GaugePlan, forecasts: Forecasts, pairs: Pairs, lead: Lead
         observed - pairs["forecast"],
         crps,
     )
+
+
+def member_columns(members: FloatArray, observed: FloatArray) -> dict[str, FloatArray]:
+    """Gives for each row of members what the scores need of it. A column is NaN where there are too few."""
+    return _member_columns(*_ordered(members), observed)
+
+
+def _member_columns(ordered: FloatArray, sizes: IntArray, observed: FloatArray) -> dict[str, FloatArray]:
+    crps, fair = _crps(ordered, sizes, observed)
+    mean = ratio(_over_members(ordered, sizes), sizes)
+    variance = ratio(_over_members(np.square(ordered - mean), sizes), np.maximum(sizes - 1, 0))
+    return {"crps": crps, "crps_fair": fair, "mean": mean, "variance": variance}
 
 
 def crps_of(members: FloatArray, observed: FloatArray) -> FloatArray:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from profound.arrays import BoolArray, FloatArray, IntArray, starts_of
+from profound.arrays import BoolArray, FloatArray, IntArray, denoise, starts_of
 
 
 @dataclass(frozen=True)
@@ -111,3 +111,8 @@ class Reference:
 
     unit: str = ""
     zone: int | None = None
+
+
+def scaled(values: FloatArray, scale: float) -> FloatArray:
+    """Multiplies values by a unit's factor. Values that keep their unit keep all their digits too."""
+    return values if scale == 1 else denoise(values * scale)

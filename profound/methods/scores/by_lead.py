@@ -1,6 +1,5 @@
 """A gauge's main scores by lead, its crests and its worst forecasts. No tolerated shift applies here."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,10 +9,10 @@ from profound.job.plan import contingency_thresholds
 from profound.methods.floods.crossings import CREST_REACH, peaks
 from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.table import Pairs
-from profound.methods.scores.efficiency import kge_2012, nse
-from profound.methods.scores.losses import error_losses, estimate, threat_losses
+from profound.methods.scores.catalogue import SCORES
+from profound.methods.scores.losses import error_losses, estimate, rests_on_few_floods, threat_losses
 from profound.methods.scores.resampling import Estimate
-from profound.methods.scores.summary import persistence_skill
+from profound.methods.scores.terms import Sample
 
 _MOST_CRESTS = 6
 
@@ -22,18 +21,17 @@ _MOST_CRESTS = 6
 class Skill:
     """The main scores of one lead.
 
-    `threat` has an entry for each contingency threshold, from the cells as they are stored.
+    `scores` has each declared score that needs neither a threshold nor members. `threat` has an entry for each
+    contingency threshold, from the cells as they are stored. `on_few_floods` says that of `mae` and `rmse`.
     """
 
     lead: int
     count: int
-    bias: float
+    scores: dict[str, float]
     mae: Estimate
     rmse: Estimate
-    nse: float
-    kge_2012: float
-    persistence: float
     threat: list[Estimate]
+    on_few_floods: dict[str, bool]
 
 
 @dataclass(frozen=True)
@@ -51,22 +49,18 @@ def skill_by_lead(data: GaugeData) -> list[Skill]:
     numbers = range(1, len(contingency_thresholds(data.plan)) + 1)
     for lead in data.plan.lead_seconds:
         own = usable.at_lead(lead)
-        observed, forecast = own["observed"], own["forecast"]
-        errors = observed - forecast
+        sample, errors = Sample(own), own["observed"] - own["forecast"]
+        scores = {
+            name: one.value(sample)
+            for name, one in SCORES.items()
+            if not (one.per_threshold or one.of_ensembles)
+        }
         mae, rmse = (estimate(losses, errors) for losses in error_losses(errors).values())
-        found.append(
-            Skill(
-                lead,
-                len(own),
-                float(errors.mean()) if len(own) else math.nan,
-                mae,
-                rmse,
-                nse(observed, forecast),
-                kge_2012(observed, forecast),
-                persistence_skill(np.square(errors), np.square(observed - own["at_issue"])),
-                [estimate(threat_losses(own[f"cell_{number}"]), errors) for number in numbers],
-            )
-        )
+        threat = [estimate(threat_losses(own[f"cell_{number}"]), errors) for number in numbers]
+        few = {
+            name: rests_on_few_floods(sample.term(SCORES[name].loss), own.valid) for name in ("mae", "rmse")
+        }
+        found.append(Skill(lead, len(own), scores, mae, rmse, threat, few))
     return found
 
 

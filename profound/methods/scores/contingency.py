@@ -4,10 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from profound.arrays import BoolArray, FloatArray, IntArray, ratio
+from profound.arrays import BoolArray, FloatArray, IntArray
+from profound.methods.scores.catalogue import SCORES
 
 LEFT_OUT, HIT, FALSE_ALARM, MISS, CORRECT_NEGATIVE = range(5)
 CELL_NAMES = ("Hit", "False Alarm", "Miss", "Correct Negative")
+_OF_THE_MANUAL = {  # each heading's score, and the cells that its N counts
+    "Probability of Detection": ("pod", "ac"),
+    "False Alarm Rate": ("pofd", "bd"),
+    "False Alarm Ratio": ("far", "ab"),
+    "Threat Score": ("csi", "abc"),
+    "Frequency Bias": ("frequency_bias", "abc"),
+}
 
 
 class Around(NamedTuple):
@@ -49,17 +57,9 @@ def table_of(cells: IntArray) -> IntArray:
 
 
 def scores_of(tables: IntArray) -> dict[str, tuple[FloatArray, IntArray]]:
-    """Gives each score with its N, for tables along the last axis (a, b, c, d as in `table_of`).
-
-    Probability of Detection a/(a+c) and Threat Score a/(a+b+c) run from 0 to 1, best 1. Frequency
-    Bias (a+b)/(a+c) is best at 1. The False Alarm *Rate* b/(b+d) is the share of non-events that were
-    warned of, and the *Ratio* b/(a+b) the share of warnings that were false; both are best at 0.
-    """
-    a, b, c, d = np.moveaxis(tables, -1, 0)
+    """Gives each of the manual's scores with its N, for tables along the last axis (as in `table_of`)."""
+    cells = dict(zip("abcd", np.moveaxis(tables, -1, 0), strict=True))
     return {
-        "Probability of Detection": (ratio(a, a + c), a + c),
-        "False Alarm Rate": (ratio(b, b + d), b + d),
-        "False Alarm Ratio": (ratio(b, a + b), a + b),
-        "Threat Score": (ratio(a, a + b + c), a + b + c),
-        "Frequency Bias": (ratio(a + b, a + c), a + b + c),
+        heading: (SCORES[name].of_cells(cells), np.sum([cells[letter] for letter in counted], axis=0))
+        for heading, (name, counted) in _OF_THE_MANUAL.items()
     }

@@ -1,0 +1,1 @@
+"""Any question to the archive: scores for groups of pairs. docs/scores.md describes it."""
