@@ -126,7 +126,7 @@ def _environment(language: Language) -> Environment:
         "t": lambda key, **fields: say(key if "." in key else f"report.{key}", **fields).text(language),
         "language": language,
         "version": VERSION,
-        "words": words | {"scores": titles},
+        "words": words | {"scores": {name: titles[name] for name in AGREEMENT}},
         "agreement": AGREEMENT,
         "score_names": lambda names: [titles[name] for name in names],
     }
