@@ -1,6 +1,6 @@
 """Bands as frames: for new forecasts, replayed, or as they were recorded."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -33,12 +33,16 @@ from profound.methods.pairs.gauge_data import GaugeData
 
 @dataclass(frozen=True)
 class ApiCall:
-    """A call on loaded gauges, with the options that hold for it. Results from frames have no `job`."""
+    """A call on loaded gauges, with the options that hold for it. Results from frames have no `job`.
+
+    `named` are the options that the call's own arguments give.
+    """
 
     loaded: Sequence[GaugeData]
     job: RunPlan | None
     options: Options
     job_settings: Mapping[str, Any]
+    named: Collection[str] = ()
 
     def since_each(self, request: BandRequest) -> Iterator[GaugeData]:
         """Gives each gauge with only the errors that count."""
@@ -66,7 +70,7 @@ def api_call(command: str, loaded: Sequence[GaugeData], job: RunPlan | None, **a
     own = {
         name: value for name, value in given.job_settings().items() if name in file.tables.get(command, {})
     }
-    return ApiCall(loaded, job, given.options(), own)
+    return ApiCall(loaded, job, given.options(), own, tuple(flags))
 
 
 def _checked(name: str, value: Any, setting: Setting) -> Any:
@@ -127,7 +131,7 @@ def bands_frame(
 
 def replay_frame(call: ApiCall) -> pd.DataFrame:
     """Gives the replayed bands, with the measurements that followed."""
-    request = request_of(call.options, observations_named=False)
+    request = _look_back(call)
     return _joined(
         [_frame(one.rows, request).assign(observed=one.observed) for one in _replays(call, request)]
     )
@@ -135,14 +139,14 @@ def replay_frame(call: ApiCall) -> pd.DataFrame:
 
 def recorded_frame(call: ApiCall) -> pd.DataFrame:
     """Gives the first records, with today's measurements."""
-    request = request_of(call.options, observations_named=False)
+    request = _look_back(call)
     found = ((data, rows) for data, rows, _ in _records(call, request))
     return _joined([_frame(rows, request).assign(observed=observed_for(data, rows)) for data, rows in found])
 
 
 def judgement_frame(call: ApiCall) -> pd.DataFrame:
     """Gives the judgement of the replay by lead, or that of the record and of the replay of the same forecasts."""
-    request = request_of(call.options, observations_named=False)
+    request = _look_back(call)
     if call.options.recorded:
         judged = [
             (name, getattr(one, name))
@@ -182,9 +186,13 @@ def judgement_frame(call: ApiCall) -> pd.DataFrame:
     )
 
 
+def _look_back(call: ApiCall) -> BandRequest:
+    return request_of(replace(call.options, replay=True), observations_named=False)
+
+
 def _replays(call: ApiCall, request: BandRequest) -> Iterator[Replay]:
     found = (replay(data, request) for data in call.since_each(request))
-    return at_least_one(found, "replay.nothing" if request.since is None else "replay.nothing_since")
+    return at_least_one(found, request.nothing_to_replay())
 
 
 def _records(call: ApiCall, request: BandRequest) -> Iterator[tuple[GaugeData, GaugeBands, RecordJudgement]]:

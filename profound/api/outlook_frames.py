@@ -43,6 +43,8 @@ def outlook_frame(
         raise UserError(say("cli.exclusive", option=given[0], other=given[1]))
     if any(modes.values()):
         return _looking_back(call, request)
+    if "until" in call.named:
+        raise UserError(say("cli.needs_option", option="until", other="replay"))
     results = (
         outlook_for(one, request) for one in latest_in_frames(call, forecasts, observations, request.bands)
     )
@@ -71,7 +73,9 @@ def _looking_back(call: ApiCall, request: OutlookRequest) -> pd.DataFrame:
 
     frames = [frame for data in call.since_each(request.bands) for frame in frame_of(data)]
     if not frames:
-        raise UserError(say("outlook.no_record" if call.options.recorded else "replay.nothing"))
+        raise UserError(
+            say("outlook.no_record" if call.options.recorded else request.bands.nothing_to_replay())
+        )
     return pd.concat(frames, ignore_index=True)
 
 

@@ -155,18 +155,22 @@ class Results:
         measure: Measure | None = None,
         exceedance: bool | None = None,
         since: Day | None = None,
+        until: Day | None = None,
         delay: float | None = None,
     ) -> pd.DataFrame:
         """Gives the bands that each archived forecast would have got at its issue time, and what was `observed`."""
         with python_warnings():
-            return replay_frame(
-                self._call(method=method, measure=measure, exceedance=exceedance, since=since, delay=delay)
+            call = self._call(
+                method=method, measure=measure, exceedance=exceedance, since=since, until=until, delay=delay
             )
+            return replay_frame(call)
 
-    def recorded(self, *, exceedance: bool | None = None, since: Day | None = None) -> pd.DataFrame:
+    def recorded(
+        self, *, exceedance: bool | None = None, since: Day | None = None, until: Day | None = None
+    ) -> pd.DataFrame:
         """Gives the bands that were recorded first for each forecast, and what was `observed`."""
         with python_warnings():
-            return recorded_frame(self._call(exceedance=exceedance, since=since))
+            return recorded_frame(self._call(exceedance=exceedance, since=since, until=until))
 
     def band_scores(
         self,
@@ -175,13 +179,20 @@ class Results:
         method: BandMethod | None = None,
         measure: Measure | None = None,
         since: Day | None = None,
+        until: Day | None = None,
         delay: float | None = None,
         interval: tuple[int, int] | None = None,
     ) -> pd.DataFrame:
         """Gives by lead how well the replayed bands held, or the `recorded` ones beside their replay."""
         with python_warnings():
             call = self._call(
-                recorded=recorded, method=method, measure=measure, since=since, delay=delay, interval=interval
+                recorded=recorded,
+                method=method,
+                measure=measure,
+                since=since,
+                until=until,
+                delay=delay,
+                interval=interval,
             )
             return judgement_frame(call)
 
@@ -192,6 +203,7 @@ class Results:
         *,
         within: float | Sequence[float] | None = None,
         since: Day | None = None,
+        until: Day | None = None,
         max_age: float | None = None,
         record: bool = False,
         replay: bool = False,
@@ -204,7 +216,9 @@ class Results:
         """
         with python_warnings():
             modes = {"record": record, "replay": replay, "recorded": recorded}
-            call = self._call("outlook", within=within, since=since, max_age=max_age, delay=delay, **modes)
+            call = self._call(
+                "outlook", within=within, since=since, until=until, max_age=max_age, delay=delay, **modes
+            )
             return outlook_frame(call, forecasts, observations)
 
     def scores(

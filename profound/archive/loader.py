@@ -23,6 +23,7 @@ from profound.job.resolver import as_evaluated
 from profound.messages import UserError, notes, say, warn
 from profound.methods.bands.by_case import BAND_COLUMNS
 from profound.methods.pairs.gauge_data import GaugeData, GaugeSeries
+from profound.methods.pairs.issue_times import IssueTimes
 from profound.methods.pairs.members import Condensed, all_condensed, condensed, forecasts_of
 from profound.methods.pairs.pairing import make_pairs
 from profound.methods.pairs.series import Forecasts, joined
@@ -74,12 +75,15 @@ def stored_gauges(found: JobArchive) -> Iterator[StoredGauge]:
 
 
 def load(
-    plan: GaugePlan, archive: GaugeArchive, forecasts: Condensed | None = None, since: int | None = None
+    plan: GaugePlan,
+    archive: GaugeArchive,
+    forecasts: Condensed | None = None,
+    issued: IssueTimes | None = None,
 ) -> GaugeData:
     """Pairs a gauge's series, in all the periods that were asked for.
 
-    `forecasts` spare reading the archive's, if they are at hand. With `since`, only the pairs issued from
-    then on count.
+    `forecasts` spare reading the archive's, if they are at hand. With `issued`, only the pairs of those
+    issue times count.
     """
     forecasts = forecasts or condensed_forecasts(plan, archive)
     plan = replace(plan, events=events_of(archive.periods()))
@@ -91,16 +95,18 @@ def load(
     series = plan, archive.reference, forecasts.central, forecasts.at_leads, measurements
     opening = archive.opening()
     data = WithOpeningBalance(*series, pairs, opening=opening) if opening else GaugeData(*series, pairs)
-    return data if since is None else data.dated(since)
+    return data.dated(issued) if issued else data
 
 
-def load_recent(stored: StoredGauge, before: int, count: int, since: int | None = None) -> GaugeSeries:
+def load_recent(
+    stored: StoredGauge, before: int, count: int, issued: IssueTimes | None = None
+) -> GaugeSeries:
     """Loads all measurements, but of the forecasts issued `before` a time only the months of the last `count`."""
     plan, archive, months = stored.plan, stored.archive, list[Condensed]()
     for month in _by_month(plan, archive, newest_first=True):
         months.insert(0, condensed(month, plan))
         count -= int((month.issue < before).sum())
-        if count <= 0 or (since is not None and (month.issue < since).any()):
+        if count <= 0 or (issued and issued.since is not None and (month.issue < issued.since).any()):
             break
     forecasts = all_condensed(months)
     return GaugeSeries(
@@ -109,11 +115,11 @@ def load_recent(stored: StoredGauge, before: int, count: int, since: int | None 
         forecasts.central,
         forecasts.at_leads,
         archive.measurements(plan),
-        since=since,
+        issued=issued,
     )
 
 
-def load_series(stored: StoredGauge, since: int | None = None) -> GaugeSeries:
+def load_series(stored: StoredGauge, issued: IssueTimes | None = None) -> GaugeSeries:
     """Loads all of a gauge's series, and does not pair them."""
     plan, archive = stored.plan, stored.archive
     forecasts = condensed_forecasts(plan, archive)
@@ -123,7 +129,7 @@ def load_series(stored: StoredGauge, since: int | None = None) -> GaugeSeries:
         forecasts.central,
         forecasts.at_leads,
         archive.measurements(plan),
-        since=since,
+        issued=issued,
     )
 
 
@@ -133,19 +139,23 @@ def newest_forecast(plan: GaugePlan, archive: GaugeArchive) -> Forecasts | None:
     return month.where(month.issue == month.issue[-1]) if month else None
 
 
-def load_gauge(stored: StoredGauge, since: int | None = None) -> GaugeData:
+def load_gauge(stored: StoredGauge, issued: IssueTimes | None = None) -> GaugeData:
     """Loads a gauge for a command that only reads, and warns of what its results lack."""
-    data = load(stored.plan, stored.archive, since=since)
+    data = load(stored.plan, stored.archive, issued=issued)
     if stored.archive.holdings.opening:
-        notes.add(warn("view.opening" if since is None else "view.opening_left_out", gauge=data.gauge.name))
-    if since is not None and not data.pairs["usable"].any():
-        notes.add(warn("view.none_since", gauge=data.gauge.name, time=time_text(since)))
+        left_out = "view.opening_left_out" if data.since is not None else "view.opening_until"
+        notes.add(warn(left_out if issued else "view.opening", gauge=data.gauge.name))
+    if issued and not data.pairs["usable"].any():
+        if issued.last is not None:
+            notes.add(warn("view.none_until", gauge=data.gauge.name, time=time_text(issued.last)))
+        elif issued.since is not None:
+            notes.add(warn("view.none_since", gauge=data.gauge.name, time=time_text(issued.since)))
     return data
 
 
-def load_gauges(job: RunPlan, since: int | None = None) -> Iterator[GaugeData]:
+def load_gauges(job: RunPlan, issued: IssueTimes | None = None) -> Iterator[GaugeData]:
     """Loads the job's gauges that have results, one at a time."""
-    return (load_gauge(stored, since) for stored in stored_gauges(open_archive(job)))
+    return (load_gauge(stored, issued) for stored in stored_gauges(open_archive(job)))
 
 
 def whole_forecast(plan: GaugePlan, archive: GaugeArchive, issue: int) -> Forecasts:
@@ -166,14 +176,14 @@ def _by_month(plan: GaugePlan, archive: GaugeArchive, *, newest_first: bool = Fa
         yield forecasts_of(issued, plan)
 
 
-def load_for_bands(stored: StoredGauge, since: int | None = None) -> GaugeData:
+def load_for_bands(stored: StoredGauge, issued: IssueTimes | None = None) -> GaugeData:
     """Loads no more than bands need of a whole gauge: the pairs without their errors, and each forecast's peak.
 
     It pairs month by month, so that the forecasts of many years are never in memory together.
     """
     archive, plan = stored.archive, replace(stored.plan, events=events_of(stored.archive.periods()))
     if archive.holdings.old_pairs or archive.holdings.opening:
-        return load_gauge(stored, since)
+        return load_gauge(stored, issued)
     unscored, measurements = replace(plan, measures=(), categorical=False), archive.measurements(plan)
     columns: dict[str, list[AnyArray]] = {name: [] for name in BAND_COLUMNS}
     peaks = []
@@ -186,4 +196,4 @@ def load_for_bands(stored: StoredGauge, since: int | None = None) -> GaugeData:
     pairs = Pairs({name: np.concatenate(columns.pop(name))[by_lead] for name in BAND_COLUMNS})
     highest = joined(peaks)
     data = GaugeData(plan, archive.reference, highest, highest, measurements, pairs)
-    return data if since is None else data.dated(since)
+    return data.dated(issued) if issued else data

@@ -3,14 +3,13 @@
 import re
 import sys
 from argparse import Namespace
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
 
 from profound.cli.streams import make_room_for
-from profound.clock import to_seconds
 from profound.io.results.endings import check_ending
 from profound.io.results.outputs import output_file
 from profound.job.choosing import chosen_gauges
@@ -21,7 +20,9 @@ from profound.job.resolver import Given
 from profound.job.settings import SETTINGS, Options
 from profound.job.settings_file import read_settings
 from profound.messages import LANGUAGES, Language, Message, UserError, notes, say
+from profound.methods.pairs.issue_times import IssueTimes, issue_times
 from profound.paths import resolve
+from profound.spelling import loose
 
 # Each of these warnings needs a look at its own gauge.
 _NEVER_SHORTENED = ("screen.doubtful", "bands.old_forecast", "dates.stray", "dates.reverted")
@@ -95,9 +96,9 @@ class Call:
         make_room_for(gauge.name for gauge in plan.gauges)
         return self.given(document.file).job(plan)
 
-    def since(self) -> int | None:
-        """Gives `--since` in seconds."""
-        return None if self.options.since is None else to_seconds(self.options.since)
+    def issued(self) -> IssueTimes | None:
+        """Gives the issue times that `--since` and `--until` leave, if either is given."""
+        return issue_times(self.options)
 
     def output(
         self, text: str, *jobs: RunPlan, endings: Collection[str], inputs: Iterable[Path] = ()
@@ -113,6 +114,17 @@ class Call:
     def with_gauges(self, plan: RunPlan) -> RunPlan:
         """Gives the plan with only those gauges that `--gauge` or `--group` name, if either is given."""
         return replace(plan, gauges=chosen_gauges(plan.gauges, self.options))
+
+    def with_same_gauges(self, jobs: Sequence[RunPlan]) -> list[RunPlan]:
+        """Gives each job with only the gauges that the first job's names and groups choose."""
+        if not (self.options.gauges or self.options.groups):
+            return list(jobs)
+        first = self.with_gauges(jobs[0])
+        chosen = {loose(gauge.name) for gauge in first.gauges}
+        others = (
+            replace(job, gauges=tuple(g for g in job.gauges if loose(g.name) in chosen)) for job in jobs[1:]
+        )
+        return [first, *others]
 
     def require(self, module: str, what: str, extra: str) -> None:
         """Refuses the call unless `module` is installed, and names the `extra` that brings it."""

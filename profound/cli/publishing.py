@@ -31,8 +31,9 @@ def check_mode(call: Call) -> None:
         raise UserError(say(key, option=looks_back[0], other=others[0]))
     if looks_back and typed.get("max_age") is not None:
         raise UserError(say("cli.exclusive", option=looks_back[0], other="--max-age"))
-    if typed.get("delay") and not looks_back:
-        raise UserError(say("cli.needs_option", option="--delay", other="--replay"))
+    for name in ("delay", "until"):
+        if typed.get(name) and not looks_back:
+            raise UserError(say("cli.needs_option", option=f"--{name}", other="--replay"))
 
 
 def with_named_inputs(call: Call, job: RunPlan) -> RunPlan:

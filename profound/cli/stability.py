@@ -10,6 +10,7 @@ from profound.cli.call import Call
 from profound.cli.terminal import executor_of
 from profound.clock import HOUR, to_datetime
 from profound.commands.stability import file_series, job_series
+from profound.job.settings import SETTINGS
 from profound.job.toml_text import toml_key
 from profound.messages import UserError, notes, say, warn
 from profound.methods.stability.drift import Preparation
@@ -32,6 +33,7 @@ _BELONGS_TO = {
     "box_cox": "segments",
     "min_length": "segments",
 }
+_CHOOSING = ("since", "until", "gauges", "groups")
 _SHORTEST = 30
 _Result = tuple[Series, Stability | None, list[int]]
 """A series, its verdict if it could be tested, and where its segments start."""
@@ -42,6 +44,9 @@ def execute(call: Call) -> None:
     options = call.options
     if not options.series:
         call.adopt_language()
+    for name in _CHOOSING if options.series else ():
+        if call.given().flags.get(name):
+            raise UserError(say("cli.exclusive", option="--series", other=f"--{SETTINGS[name].name}"))
     for name, owner in _BELONGS_TO.items():
         if getattr(options, name) and not getattr(options, owner):
             raise UserError(say("cli.needs_option", option=f"--{name.replace('_', '-')}", other=f"--{owner}"))
@@ -76,7 +81,7 @@ def _series(call: Call) -> list[Series]:
     else:
         job = call.with_gauges(call.job())
         with executor_of(call, job, "profound.commands.stability") as executor:
-            series = job_series(job, options.measure, executor)
+            series = job_series(job, options.measure, call.issued(), executor)
     if options.history and all(len(one.values) <= options.history for one in series):
         notes.add(warn("stability.long_history", history=options.history))
     return [without_season(one, options.period) for one in series] if options.period else series

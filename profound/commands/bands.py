@@ -20,7 +20,7 @@ from profound.methods.bands.new_forecasts import gauge_bands
 from profound.methods.bands.replay import replay, replay_recorded
 from profound.methods.bands.request import BandRequest
 from profound.methods.bands.rows import GaugeBands
-from profound.methods.pairs.gauge_data import GaugeData
+from profound.methods.pairs.gauge_data import GaugeData, GaugeSeries
 from profound.parallel.executor import Executor
 
 _Result = TypeVar("_Result")
@@ -74,7 +74,7 @@ def record_bands(job: RunPlan, found: Sequence[GaugeBands]) -> None:
 def replays(job: RunPlan, request: BandRequest, executor: Executor) -> Iterator[tuple[GaugeBands, Judgement]]:
     """Gives each gauge's replayed bands with their judgement, one gauge at a time."""
     results = executor.each(partial(_replayed, request), stored_gauges(open_archive(job)), len(job.gauges))
-    return at_least_one(results, "replay.nothing" if request.since is None else "replay.nothing_since")
+    return at_least_one(results, request.nothing_to_replay())
 
 
 def _replayed(request: BandRequest, stored: StoredGauge) -> tuple[GaugeBands, Judgement] | None:
@@ -103,15 +103,21 @@ def _recorded(
 def judged_record(
     data: GaugeData, lines: Sequence[Line], request: BandRequest
 ) -> tuple[GaugeBands, RecordJudgement] | None:
-    """Judges a gauge's record. Of that, only the call's own `since` leaves anything out."""
-    if not (lines := on_todays_terms(lines, replace(data, since=request.since))):
+    """Judges a gauge's record. Of that, only the call's own dates leave anything out."""
+    if not (lines := lines_asked_for(lines, data, request)):
         notes.add(warn("record.none", gauge=data.gauge.name))
         return None
-    rows, issues = recorded_bands(lines, data), data.forecasts.issue
+    rows, issues = recorded_bands(lines, data), data.forecasts.issue[request.asked_for(data.forecasts.issue)]
     recorded, replayed = (judge(one, request) for one in replay_recorded(data, rows, request))
     span = int(rows.issue[0]), int(rows.issue[-1])
     unrecorded = np.setdiff1d(issues[issues >= (request.since or span[0])], rows.issue).tolist()
     return rows, RecordJudgement(recorded, replayed, len(lines), span, unrecorded)
+
+
+def lines_asked_for(lines: Sequence[Line], series: GaugeSeries, request: BandRequest) -> list[Line]:
+    """Gives the lines of a record that lie within the call's dates, on today's terms."""
+    found = on_todays_terms(lines, replace(series, issued=None))
+    return [line for line in found if not request.issued or request.issued.holds(line["issue"])]
 
 
 def at_least_one(results: Iterable[_Result | None], refusal: str) -> Iterator[_Result]:

@@ -1,5 +1,6 @@
 """Two jobs' forecasts against each other, on the pairs that both have."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 
@@ -11,6 +12,7 @@ from profound.job.plan import GaugePlan, RunPlan, warning_thresholds
 from profound.messages import UserError, notes, say, warn
 from profound.methods.ensemble.scores import crps_of
 from profound.methods.pairs.gauge_data import GaugeData
+from profound.methods.pairs.issue_times import IssueTimes
 from profound.methods.pairs.members import members_at
 from profound.methods.pairs.series import scaled
 from profound.methods.pairs.table import Pairs, common_rows
@@ -22,22 +24,25 @@ from profound.methods.scores.losses import (
     difference,
     error_losses,
     mean_losses,
+    rests_on_few_floods,
     threat_losses,
 )
 from profound.parallel.executor import Executor
 
 
-def compare_jobs(first: RunPlan, second: RunPlan, since: int | None, executor: Executor) -> list[Comparison]:
+def compare_jobs(
+    first: RunPlan, second: RunPlan, issued: IssueTimes | None, executor: Executor
+) -> list[Comparison]:
     """Compares two jobs' scores at each gauge and lead that both have. Refused if there is none."""
     tasks = same_gauges([first, second])
-    found = [row for rows in executor.each(partial(_compared, since), tasks, len(tasks)) for row in rows]
+    found = [row for rows in executor.each(partial(_compared, issued), tasks, len(tasks)) for row in rows]
     if not found:
         raise UserError(say("compare.nothing"))
     return found
 
 
-def _compared(since: int | None, both: tuple[StoredGauge, ...]) -> list[Comparison]:
-    return list(_compare_gauge(load_gauge(both[0], since), load_gauge(both[1])))
+def _compared(issued: IssueTimes | None, both: tuple[StoredGauge, ...]) -> list[Comparison]:
+    return list(_compare_gauge(load_gauge(both[0], issued), load_gauge(both[1])))
 
 
 def _usable(data: GaugeData) -> Pairs:
@@ -77,7 +82,11 @@ def _compare_gauge(data: GaugeData, twin: GaugeData) -> Iterator[Comparison]:
             yield row("CRPS", None, int(known.sum()), found)
         one, other = map(error_losses, errors)
         for score in one:
-            yield row(score, None, count, difference(one[score], other[score], errors))
+            found = difference(one[score], other[score], errors)
+            is_thin = not math.isnan(found.change.low) and any(
+                rests_on_few_floods(side[score].columns[:, 0], sides[0].valid) for side in (one, other)
+            )
+            yield row(score, None, count, found, is_thin)
         for threshold in warning_thresholds(data.gauge):
             threats = [_threat(data.plan, side, sides[0], threshold) for side in sides]
             yield row("TS", threshold, count, difference(threats[0], threats[1], errors))

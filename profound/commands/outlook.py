@@ -10,9 +10,8 @@ from profound.archive.job_archive import open_archive
 from profound.archive.loader import StoredGauge, load_series, stored_gauges
 from profound.archive.publishing import statistics_folder
 from profound.archive.record import Line, add_lines, first_lines
-from profound.commands.bands import at_least_one
+from profound.commands.bands import at_least_one, lines_asked_for
 from profound.commands.latest import Delivered, Freshness, Latest, gauges_at_hand, latest_of, note_ages
-from profound.io.results.band_record import on_todays_terms
 from profound.io.results.outlook_record import outlook_lines, recorded_rows
 from profound.job.plan import RunPlan
 from profound.job.settings import Options
@@ -105,7 +104,7 @@ def replays(
 ) -> Iterator[tuple[GaugeOutlook, OutlookJudgement]]:
     """Gives each gauge's replayed outlook with its judgement, one gauge at a time."""
     results = executor.each(partial(_replayed, request), stored_gauges(open_archive(job)), len(job.gauges))
-    return at_least_one(results, "replay.nothing" if request.bands.since is None else "replay.nothing_since")
+    return at_least_one(results, request.bands.nothing_to_replay())
 
 
 def _replayed(request: OutlookRequest, stored: StoredGauge) -> tuple[GaugeOutlook, OutlookJudgement] | None:
@@ -120,7 +119,8 @@ def judged_replay(
     series: GaugeSeries, request: OutlookRequest
 ) -> tuple[GaugeOutlook, OutlookJudgement] | None:
     """Replays and judges a gauge, if it has forecasts."""
-    if not len(issues := series.counted_forecasts().issue):
+    issues = series.counted_forecasts().issue
+    if not len(issues := issues[request.bands.asked_for(issues)]):
         notes.add(warn("replay.no_rows", gauge=series.gauge.name))
         return None
     found = replayed_outlook(series, issues, request.bands, horizons_of(series.plan, request.within))
@@ -150,11 +150,7 @@ def judged_record(
     """Judges a gauge's record, at the horizons asked for or at all, beside the replay of its archived forecasts."""
     plan, readings = series.plan, series.measurements.usable(series.plan.keep_zeros)
     lines = [line for line in lines if line["low_water"] == (upright(plan) < 0)]
-    rows = (
-        recorded_rows(lines)
-        if (lines := on_todays_terms(lines, replace(series, since=request.bands.since)))
-        else None
-    )
+    rows = recorded_rows(lines) if (lines := lines_asked_for(lines, series, request.bands)) else None
     if rows and request.within:
         rows = rows.take(np.isin(rows.horizon, horizons_of(plan, request.within)))
     if not rows or not len(rows.issue):
@@ -167,6 +163,7 @@ def judged_record(
             series, archived, request.bands, np.unique(np.maximum(rows.horizon, plan.step))
         )
     span = int(rows.issue[0]), int(rows.issue[-1])
+    issues = issues[request.bands.asked_for(issues)]
     unrecorded = np.setdiff1d(issues[issues >= (request.bands.since or span[0])], rows.issue).tolist()
     return recorded, RecordedJudgement(
         judge_outlook(recorded, readings), judge_outlook(again, readings), span, unrecorded

@@ -16,20 +16,25 @@ from profound.io.ingest.hydrographs import in_reading_order, last_values
 from profound.job.plan import RunPlan
 from profound.job.settings import Measure
 from profound.messages import Place, UserError, notes, say, warn
+from profound.methods.pairs.issue_times import IssueTimes
 from profound.methods.pairs.series import Reference
 from profound.methods.stability.series import Series, error_series
 from profound.parallel.executor import Executor
 from profound.text.units import shown_unit
 
 
-def job_series(job: RunPlan, measure: Measure | None, executor: Executor) -> list[Series]:
+def job_series(
+    job: RunPlan, measure: Measure | None, issued: IssueTimes | None, executor: Executor
+) -> list[Series]:
     """Gives the daily errors of each gauge and lead."""
-    found = executor.each(partial(_gauge_series, measure), stored_gauges(open_archive(job)), len(job.gauges))
+    found = executor.each(
+        partial(_gauge_series, measure, issued), stored_gauges(open_archive(job)), len(job.gauges)
+    )
     return [series for own in found for series in own]
 
 
-def _gauge_series(measure: Measure | None, stored: StoredGauge) -> list[Series]:
-    return list(error_series(load_gauge(stored), measure))
+def _gauge_series(measure: Measure | None, issued: IssueTimes | None, stored: StoredGauge) -> list[Series]:
+    return list(error_series(load_gauge(stored, issued), measure))
 
 
 def file_series(file: Path) -> list[Series]:

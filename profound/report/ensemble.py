@@ -122,8 +122,8 @@ def _chosen(data: GaugeData, crests: Sequence[Crest]) -> dict[int, Message]:
     """By their numbers: for each crest the forecast that has it nearest to its middle, then the newest."""
     forecasts, chosen = data.forecasts, dict[int, Message]()
     numbers = np.flatnonzero(forecasts.length > 0)
-    if data.since is not None:
-        numbers = numbers[forecasts.issue[numbers] >= data.since]
+    if data.issued:
+        numbers = numbers[data.issued.holds(forecasts.issue[numbers])]
     issue = forecasts.issue[numbers]
     reach = forecasts.step[np.cumsum(forecasts.length)[numbers] - 1] * data.plan.step
     for crest in crests[:MOST_CRESTS]:

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -16,8 +17,9 @@ from profound.disk import write_whole
 from profound.job.plan import Event, RunPlan
 from profound.messages import Language, notes, say
 from profound.methods.floods.crossings import Crossing
-from profound.methods.floods.review import Flood, review
+from profound.methods.floods.review import Flood, Review, review
 from profound.methods.pairs.gauge_data import GaugeData
+from profound.methods.pairs.issue_times import IssueTimes
 from profound.parallel.executor import Executor
 from profound.report.names import unit_of
 from profound.report.pages import render, short, short_array, shorts
@@ -28,11 +30,16 @@ _POINTS_PER_FLOOD, _POINTS_PER_PAGE, _FEWEST_STEPS = 15_000, 900_000, 75
 
 
 def write_event_page(
-    plan: RunPlan, period: Event, folder: Path, language: Language, since: int | None, executor: Executor
+    plan: RunPlan,
+    period: Event,
+    folder: Path,
+    language: Language,
+    issued: IssueTimes | None,
+    executor: Executor,
 ) -> Path:
     """Writes the review of one period, with all gauges on one page that stands alone. Gives its file."""
     points = min(_POINTS_PER_FLOOD, _POINTS_PER_PAGE // len(plan.gauges))
-    work = partial(_event_section, period, since, language, points)
+    work = partial(_event_section, period, issued, language, points)
     gauges = list(executor.each(work, stored_gauges(open_archive(plan)), len(plan.gauges), "report.writing"))
     file = folder / f"event-{period.begin:%Y%m%d%H}-{period.end:%Y%m%d%H}.html"
     page = render(
@@ -41,7 +48,7 @@ def write_event_page(
         alone=True,
         job=plan.folder.resolve().name,
         period=period.seconds,
-        since=since,
+        issued=issued,
         gauges=gauges,
         remarks=[note.text(language) for note in notes.so_far()],
         data={"floods": [chart for gauge in gauges for chart in gauge["charts"]]},
@@ -51,9 +58,9 @@ def write_event_page(
 
 
 def _event_section(
-    period: Event, since: int | None, language: Language, points: int, stored: StoredGauge
+    period: Event, issued: IssueTimes | None, language: Language, points: int, stored: StoredGauge
 ) -> dict[str, Any]:
-    return flood_section(load_gauge(stored, since), language, period, points)
+    return flood_section(load_gauge(stored, issued), language, period, points)
 
 
 def flood_section(
@@ -64,6 +71,8 @@ def flood_section(
     `points` bounds the size of each chart.
     """
     found = review(data, period)
+    if data.issued and data.issued.until is not None:
+        found = _begun_before(found, data.issued.until)
     quantity, unit = say(f"report.quantity_{data.plan.quantity.lower()}").text(language), unit_of(data)
     return {
         "name": data.gauge.name,
@@ -76,6 +85,16 @@ def flood_section(
         "totals": [_totals(threshold, own) for threshold, own in found.crossings.items()],
         "charts": [{"axis": f"{quantity} [{unit}]", **_chart(flood, points)} for flood in found.floods],
     }
+
+
+def _begun_before(found: Review, until: int) -> Review:
+    """Later crossings would count as missed, only because their forecasts are left out."""
+
+    def early(every: dict[float, list[Crossing]]) -> dict[float, list[Crossing]]:
+        return {threshold: [one for one in own if one.begin < until] for threshold, own in every.items()}
+
+    floods = [replace(flood, crossings=early(flood.crossings)) for flood in found.floods]
+    return replace(found, floods=floods, crossings=early(found.crossings))
 
 
 def _totals(threshold: float, found: list[Crossing]) -> dict[str, object]:

@@ -27,6 +27,7 @@ def replay(data: GaugeData, request: BandRequest) -> Replay | None:
     if data.has_undated:
         notes.add(warn("replay.opening", gauge=data.gauge.name))
     table = _archived_rows(data)
+    table = table.take(request.asked_for(table["issue"])) if request.issued else table
     if not len(table):
         notes.add(warn("replay.no_rows", gauge=data.gauge.name))
         return None

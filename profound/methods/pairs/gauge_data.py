@@ -10,6 +10,7 @@ from profound.job.plan import ALL_TIME, Gauge, GaugePlan, contingency_thresholds
 from profound.job.settings import Measure
 from profound.messages import Message
 from profound.methods.pairs.cases import case_classes, in_case, split_by_case
+from profound.methods.pairs.issue_times import IssueTimes
 from profound.methods.pairs.pairing import make_pairs
 from profound.methods.pairs.series import Forecasts, Measurements, Reference
 from profound.methods.pairs.table import Cause, Pairs, Ranking
@@ -21,7 +22,7 @@ class GaugeSeries:
     """A gauge's forecasts and measurements, and the plan of its results.
 
     Of an ensemble, `forecasts` has the central values, and `at_leads` the members that the plan's leads score.
-    Only the errors of forecasts issued from `since` on count.
+    Only the errors of forecasts `issued` in those times count.
     """
 
     plan: GaugePlan
@@ -29,7 +30,12 @@ class GaugeSeries:
     forecasts: Forecasts
     at_leads: Forecasts
     measurements: Measurements
-    since: int | None = field(default=None, kw_only=True)
+    issued: IssueTimes | None = field(default=None, kw_only=True)
+
+    @property
+    def since(self) -> int | None:
+        """Gives the first issue time that counts, if there is such a limit."""
+        return self.issued.since if self.issued else None
 
     @property
     def gauge(self) -> Gauge:
@@ -45,7 +51,7 @@ class GaugeSeries:
     def counted_forecasts(self) -> Forecasts:
         """Gives the forecasts whose errors count."""
         return (
-            self.forecasts if self.since is None else self.forecasts.where(self.forecasts.issue >= self.since)
+            self.forecasts.where(self.issued.holds(self.forecasts.issue)) if self.issued else self.forecasts
         )
 
     def pairs_of_all_times(self) -> Pairs:
@@ -66,11 +72,11 @@ class GaugeData(GaugeSeries):
 
     has_undated = False
 
-    def dated(self, since: int | None = None) -> "GaugeData":
-        """Gives the gauge without the results that have no times, and without the pairs issued before `since`."""
-        pairs = self.pairs if since is None else self.pairs.take(self.pairs["issue"] >= since)
+    def dated(self, issued: IssueTimes | None = None) -> "GaugeData":
+        """Gives the gauge without the results that have no times, and with only the pairs `issued` then."""
+        pairs = self.pairs.take(issued.holds(self.pairs["issue"])) if issued else self.pairs
         series = self.plan, self.reference, self.forecasts, self.at_leads, self.measurements
-        return GaugeData(*series, pairs, since=self.since if since is None else since)
+        return GaugeData(*series, pairs, issued=issued or self.issued)
 
     def rankings(self, measure: Measure, lead: int) -> list[Ranking]:
         """Ranks a lead's errors for case 0 and each case. Equal errors rank by time, which shows only in their shifts."""
