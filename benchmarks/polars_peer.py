@@ -1,4 +1,9 @@
-"""The eight scores of peer.py with Polars, on the tidy CSV files in the working folder."""
+"""The eight scores of peer.py with Polars, on the tidy CSV files in the working folder.
+
+With `--by-month`, they are split by the month of the valid time too.
+"""
+
+import sys
 
 import polars as pl
 
@@ -27,4 +32,5 @@ for threshold in THRESHOLDS:
         f"threat_score {threshold}": a / (a + b + c),
         f"frequency_bias {threshold}": (a + b) / (a + c),
     }
-pairs.group_by("station", "lead").agg(**scores).fill_nan(None).collect().write_csv("peer.csv")
+months = [pl.col("valid_time").dt.month().alias("month")] if "--by-month" in sys.argv else []
+pairs.group_by("station", "lead", *months).agg(**scores).fill_nan(None).collect().write_csv("peer.csv")

@@ -3,6 +3,8 @@
 import argparse
 import compileall
 import csv
+import json
+import math
 import os
 import platform
 import shutil
@@ -250,6 +252,52 @@ def bands(folder: Path, rounds: int) -> None:
     _ratio("replay / full run", 15, list(replays), list(runs))
 
 
+def check_scores_against_peer(folder: Path) -> int:
+    """Polars and `scores` have the same groups, and the same numbers to nine digits. Returns how many there are."""
+    names = {"pod": "probability_of_detection", "pofd": "false_alarm_rate", "far": "false_alarm_ratio"}
+    names["csi"] = "threat_score"
+    peer = {
+        (row["station"], int(row["lead"]), int(row["month"]), name): float(value) if value else None
+        for row in csv.DictReader((folder / "peer.csv").read_text().splitlines())
+        for name, value in list(row.items())[3:]
+    }
+    found = json.loads((folder / "scores.json").read_text("utf-8"))
+    if len(found) != len(peer):
+        sys.exit(f"the peer has {len(peer)} numbers, we have {len(found)}")
+    for row in found:
+        name = names.get(row["score"], row["score"]) + (
+            f" {row['threshold']:.1f}" if row["threshold"] else ""
+        )
+        value = peer[row["station"], row["lead_hours"], row["month"], name]
+        if value is None or math.isinf(value) or row["value"] is None:
+            is_equal = row["value"] is None and (value is None or math.isinf(value))
+        else:
+            is_equal = math.isclose(row["value"], -value if name == "bias" else value, abs_tol=1e-12)
+        if not is_equal:
+            sys.exit(f"the peer has {value}, we have {row}")
+    return len(found)
+
+
+def scores(folder: Path, rounds: int) -> None:
+    """The peer's eight scores by gauge, lead and month, from the archive; and the memory for fewer gauges."""
+    write_archive(folder, "CSV", 10, YEAR)
+    job = write_job(folder, "small", 10, "CSV", measures=("AbsAbw", "QuadAbw"), polynomials=False)
+    ours(job, "--no-ranks")
+    eight = "bias,mae,rmse,pod,pofd,far,csi,frequency_bias"
+    call, found = ("scores", "--by", "month", "--score", eight), defaultdict(list)
+    for _ in range(rounds):
+        found["one"].append(ours(job, *call, "--out", "one.csv", "--gauge", "Pegel000", fresh=False))
+        found["polars"].append(timed([*POLARS, "--by-month"], folder))
+        found["ten"].append(ours(job, *call, "--out", "ten.csv", fresh=False))
+    as_json = ours(job, *call, "--out", "scores.json", fresh=False)
+    print(f"as JSON: {as_json.seconds:.1f} s, {as_json.megabytes:.0f} MB")
+    print(f"all {check_scores_against_peer(folder)} numbers of Polars equal ours")
+    for what in ("seconds", "cpu") if found["ten"][0].cpu else ("seconds",):
+        _ratio("scores by month / Polars", 1.5, found["ten"], found["polars"], what)
+    _ratio("scores by month / Polars", None, found["ten"], found["polars"], "megabytes")
+    _ratio("10 gauges / one gauge", 1.5, found["ten"], found["one"], "megabytes")
+
+
 if __name__ == "__main__":
     parts = {
         "targets": targets,
@@ -258,6 +306,7 @@ if __name__ == "__main__":
         "inputs": inputs,
         "night": night,
         "bands": bands,
+        "scores": scores,
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--part", choices=parts, action="append")

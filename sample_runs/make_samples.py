@@ -191,7 +191,42 @@ def ensemble_job() -> None:
     control("ensemble", replace(plan, events=(period((1, 1), (2, 29)),), **sources))
 
 
+def yearly_jobs() -> None:
+    """Two models for two water years. Both err less in the second, and more in summer; `b` flattens floods."""
+    rng, days, first = np.random.default_rng(13), 731, START - 426 * 24 * HOUR
+    sizes, groups = {"Oberbach": 14, "Unterfeld": 40, "Steinfurt": 25}, ("Bergland", "Flachland", "Flachland")
+    flows = {name: river(rng, days * 24 + 1)[::24] for name in sizes}
+    times = [time_text(first + day * 24 * HOUR) for day in range(days + 1)]
+    noise = np.where(np.arange(days) < 365, 1, 0.6) * np.where(np.arange(days) % 365 // 92 == 2, 2, 1)
+    measured = [
+        f"{name};{time};{sizes[name] * value:.1f}"
+        for name, flow in flows.items()
+        for time, value in zip(times, flow, strict=True)
+    ]
+    write("yearly", "mes.csv", [f"# {NOTE}", "station;time;value", *measured])
+    plan = replace(
+        EXAMPLE,
+        gauges=tuple(Gauge(name, (1.5 * size, 3.0 * size)) for name, size in sizes.items()),
+        leads=leads(24),
+        step_hours=24.0,
+        events=(Event(datetime(2022, 11, 1), datetime(2024, 10, 31, 23)),),
+        forecasts=Source("vhs.csv", "CSV"),
+        measurements=Source("..\\mes.csv", "CSV"),
+    )
+    for model, spread, flattening in (("a", 0.08, 0), ("b", 0.04, 0.4)):
+        rows, settings = [f"# {NOTE}", "Pegel;VZP;24"], [f"# {NOTE}"]
+        for (name, flow), group in zip(flows.items(), groups, strict=True):
+            errors = rng.normal(0, spread * noise * (2 if group == "Bergland" else 1))
+            values = sizes[name] * (flow[1:] - flattening * np.maximum(flow[1:] - 2.5, 0)) * np.exp(errors)
+            rows += [f"{name};{time};{value:.1f}" for time, value in zip(times[:-2], values, strict=False)]
+            settings += ["", f"[gauge.{name}]", f'group = "{group}"']
+        control(f"yearly/{model}", plan)
+        write(f"yearly/{model}", "vhs.csv", rows)
+        write(f"yearly/{model}", "profound.toml", settings)
+
+
 if __name__ == "__main__":
     lila_jobs()
     other_formats()
     ensemble_job()
+    yearly_jobs()

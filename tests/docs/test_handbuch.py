@@ -12,6 +12,7 @@ from profound.cli.call import Call
 from profound.cli.parser import options_of, parse
 from profound.job.settings import COMMANDS
 from tests.docs.reader import NOT_TYPED, PROGRAM, Reader, steps_of
+from tests.docs.yearly import yearly_report
 from tests.jobs import ROOT, copy_job, results, rows, run, statistics
 
 TEXT = (ROOT / "docs/handbuch.md").read_text(encoding="utf-8")
@@ -158,10 +159,15 @@ def bands(reader):
     assert (scores["spread"] < scores["rmse_of_mean"]).all()
 
 
+def yearly(reader):
+    reader.through("profound -C b")
+    yearly_report(reader, TEXT.replace(",", "."), "bericht.xlsx")
+
+
 def test_a_reader_can_type_along(tmp_path):
     copy_job(ROOT / "sample_runs", tmp_path / "bundle/sample_runs")
     reader = Reader(TEXT, tmp_path, tmp_path / "bundle")
-    for chapter in (first_job, moving_over, nights, corrections, flood, bands):
+    for chapter in (first_job, moving_over, nights, corrections, flood, bands, yearly):
         chapter(reader)
     assert not reader.steps
 
