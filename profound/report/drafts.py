@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 from profound.archive.loader import StoredGauge, load_gauge
 from profound.messages import Language, notes
+from profound.methods.pairs.issue_times import IssueTimes
 from profound.methods.stability.series import error_series
 from profound.methods.stability.verdict import Checks, Trial, conclude, trial_of
 from profound.report.completeness import Completeness, completeness_of
@@ -22,7 +23,8 @@ class PageHead:
 
     job: str
     language: Language
-    since: int | None
+    issued: IssueTimes | None
+    water_year_start: int = 11
 
 
 @dataclass(frozen=True)
@@ -37,13 +39,14 @@ class Draft:
 
 def draft_page(head: PageHead, stored: StoredGauge) -> tuple[Draft, bytes]:
     """Works out all of a gauge's page that does not depend on other gauges. Its bulk comes pickled."""
-    data = load_gauge(stored, head.since)
+    data = load_gauge(stored, head.issued)
     # The loader sorts only an archive's leads, not those of result files without one.
     leads = tuple(sorted(data.plan.leads, key=lambda lead: lead.seconds))
     data = replace(data, plan=replace(data.plan, leads=leads))
     with notes.without("bands.near_zero"):
         facts, series = facts_of(data), list(error_series(data))
-    bulk = pickle.dumps((page_values(data, stored.archive, facts, head.language), series))
+    values = page_values(data, stored.archive, facts, head.language, head.water_year_start)
+    bulk = pickle.dumps((values, series))
     trials = [trial_of(one.values, Checks()) for one in series]
     return Draft(stored.archive.stem, facts, completeness_of(data.pairs), trials), bulk
 
@@ -58,4 +61,4 @@ def finish_page(head: PageHead, task: tuple[Draft, bytes, list[float], list[str]
         for one, trial, p_value in zip(series, draft.trials, p_values, strict=True)
     ]
     values["data"]["stability"] = chart_data(findings, head.language)
-    return render("gauge", head.language, job=head.job, since=head.since, remarks=remarks, **values)
+    return render("gauge", head.language, job=head.job, issued=head.issued, remarks=remarks, **values)

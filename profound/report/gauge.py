@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from profound.archive.gauge_archive import GaugeArchive
-from profound.clock import HOUR
+from profound.clock import DAY, HOUR
 from profound.job.plan import contingency_thresholds
 from profound.job.settings import Measure
 from profound.messages import Language, say
@@ -30,6 +30,7 @@ from profound.methods.scores.summary import Summary, summarise
 from profound.report.ensemble import ensemble_section
 from profound.report.floods import flood_section
 from profound.report.names import case_names, unit_of
+from profound.report.over_time import split_scores
 from profound.report.pages import estimate_lines, listed, short, short_array, shorts
 from profound.report.thinning import line
 
@@ -49,6 +50,7 @@ class Facts:
     dropped: Counter[Cause]
     has_undated: bool
     band_measure: Measure
+    group: str
 
 
 def facts_of(data: GaugeData) -> Facts:
@@ -65,10 +67,13 @@ def facts_of(data: GaugeData) -> Facts:
         +Counter(dict(zip(Cause, causes, strict=False))),
         data.has_undated,
         measure,
+        data.gauge.group,
     )
 
 
-def page_values(data: GaugeData, archive: GaugeArchive, facts: Facts, language: Language) -> dict[str, Any]:
+def page_values(
+    data: GaugeData, archive: GaugeArchive, facts: Facts, language: Language, water_year_start: int
+) -> dict[str, Any]:
     """Gives all that a gauge's template needs. The plan's leads must be sorted."""
     plan, thresholds = data.plan, contingency_thresholds(data.plan)
     tables = data.contingency_tables()
@@ -86,6 +91,7 @@ def page_values(data: GaugeData, archive: GaugeArchive, facts: Facts, language: 
         "thresholds": list(thresholds or data.gauge.thresholds),
         "series": _series(data),
         "skill": skill_data(facts.skill),
+        "splits": split_scores(data, water_year_start, language),
         "ensemble": ensemble["data"] if ensemble else None,
         "errors": {measure: _errors(data, measure, facts.unit, language) for measure in plan.measures},
         "performance": [
@@ -122,8 +128,18 @@ def page_values(data: GaugeData, archive: GaugeArchive, facts: Facts, language: 
         ],
         "span": (int(data.pairs.valid.min()), int(data.pairs.valid.max())) if len(data.pairs) else None,
         "band_measure": facts.band_measure,
+        "usual_lead": _usual_lead(facts.skill),
+        "water_year_start": water_year_start,
+        "few_floods": [
+            {name: is_on_few_floods(one, name) for name in ("mae", "rmse")} for one in facts.skill
+        ],
         "fewest": FEWEST_ERRORS,
     }
+
+
+def is_on_few_floods(skill: Skill, name: str) -> bool:
+    """Tells whether the interval of `mae` or `rmse` is to be marked: it exists, and few floods make the score."""
+    return skill.on_few_floods[name] and not math.isnan(getattr(skill, name).low)
 
 
 def skill_data(skill: list[Skill]) -> dict[str, object]:
@@ -136,6 +152,11 @@ def skill_data(skill: list[Skill]) -> dict[str, object]:
         "mae": estimate_lines([one.mae for one in skill]),
         "rmse": estimate_lines([one.rmse for one in skill]),
     }
+
+
+def _usual_lead(skill: list[Skill]) -> int:
+    """The place of the lead with pairs that is nearest to a day."""
+    return min(range(len(skill)), key=lambda n: (not skill[n].count, abs(skill[n].lead - DAY)), default=0)
 
 
 def _series(data: GaugeData) -> list[dict[str, object]]:

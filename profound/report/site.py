@@ -12,7 +12,8 @@ from profound.archive.job_archive import open_archive
 from profound.archive.loader import stored_gauges
 from profound.disk import delete, write_whole
 from profound.job.plan import RunPlan
-from profound.messages import Language, notes, warn
+from profound.messages import Language, UserError, notes, say, warn
+from profound.methods.pairs.issue_times import IssueTimes
 from profound.methods.stability.verdict import LEVEL, Checks, joint_p_values
 from profound.parallel.executor import Executor
 from profound.report.drafts import Draft, PageHead, draft_page, finish_page
@@ -24,10 +25,16 @@ _OUR_MARK = b"<footer>ProFoUnD "
 
 
 def write_report(
-    plan: RunPlan, folder: Path, language: Language, since: int | None, executor: Executor
+    plan: RunPlan,
+    folder: Path,
+    language: Language,
+    issued: IssueTimes | None,
+    executor: Executor,
+    water_year_start: int,
 ) -> Path:
     """Writes the overview and a page for each gauge that has results. Gives the overview's file."""
-    head, drafts, sizes = PageHead(plan.folder.resolve().name, language, since), [], []
+    head = PageHead(plan.folder.resolve().name, language, issued, water_year_start)
+    drafts, sizes = [], []
     with TemporaryFile() as waiting:
         for draft, bulk in executor.each(
             partial(draft_page, head), stored_gauges(open_archive(plan)), len(plan.gauges)
@@ -61,7 +68,7 @@ def write_report(
     values["remarks"] = [note.text(language) for note in said]
     values["links"] = {name: quote(file) for name, file in files.items()}
     write_whole(folder / PLOTLY_FILE, plotly_code().encode())
-    write_whole(folder / INDEX, render("index", language, job=head.job, since=since, **values))
+    write_whole(folder / INDEX, render("index", language, job=head.job, issued=issued, **values))
     return folder / INDEX
 
 
@@ -71,12 +78,25 @@ def _p_values(drafts: Sequence[Draft]) -> dict[str, list[float]]:
     return {draft.facts.name: list(islice(joint, len(draft.trials))) for draft in drafts}
 
 
+def keep_other_pages(folder: Path, plan: RunPlan) -> None:
+    """Refuses to write a report on some of a job's gauges over one that has pages of others."""
+    found = open_archive(plan)
+    if _linked_pages(folder) - {f"gauge-{found.of(gauge.name).stem}.html" for gauge in plan.gauges}:
+        raise UserError(say("view.other_pages", folder=folder))
+
+
+def _linked_pages(folder: Path) -> set[str]:
+    """The pages that the overview in this folder links to, if there is one."""
+    if not (folder / INDEX).is_file():
+        return set()
+    index = (folder / INDEX).read_text(encoding="utf-8", errors="replace")
+    return set(map(unquote, re.findall(r'href="(gauge-[^"]*\.html)"', index)))
+
+
 def _remove_other_pages(folder: Path, kept: Collection[str]) -> None:
     """Only our own pages that the last overview links to, so that a user's copy of one stays."""
-    if not (folder / INDEX).is_file():
+    if not (gone := _linked_pages(folder).difference(kept)):
         return
-    index = (folder / INDEX).read_text(encoding="utf-8", errors="replace")
-    gone = set(map(unquote, re.findall(r'href="(gauge-[^"]*\.html)"', index))).difference(kept)
     for file in list(folder.iterdir()):
         try:
             if file.name in gone and file.is_file() and _OUR_MARK in file.read_bytes():

@@ -48,6 +48,27 @@ function diagonal(x, y) {
   return { xaxis: { ...title(x), range }, yaxis: { ...title(y), range }, shapes: [shape] };
 }
 
+// Draws one score for groups of pairs at the chosen lead, and fills the table under the chart with all scores.
+function splitChart(name, { lead, score }, section) {
+  const groups = DATA.splits[name][lead], table = section.querySelector(`[data-split=${name}] table`);
+  table.tBodies[0].replaceChildren();
+  for (const group of groups) {
+    const row = table.tBodies[0].insertRow();
+    row.appendChild(document.createElement("th")).textContent = group.names[1];
+    for (const text of group.texts) row.insertCell().textContent = text;
+    row.lastChild.classList.toggle("bad", group.values.at(-1) < 0);
+  }
+  const values = groups.map((group) => group.values[score]), text = plain(table.rows[0].cells[2 + Number(score)].textContent);
+  const yaxis = DATA.splits.in_unit[score] ? title(text) : efficiencyAxis(text, values);
+  const layout = { xaxis: { ...title(plain(table.rows[0].cells[0].textContent)), type: "category" }, yaxis, showlegend: false, shapes: [level(0)] };
+  if (!groups.length) return empty(layout);
+  const color = groups.map((group) => (group.n < DATA.fewest ? "rgba(20,96,159,0.2)" : BLUE));
+  return [[{
+    type: "bar", x: groups.map((group) => plain(group.names[0])), y: values, width: 0.6, marker: { color, line: { color: BLUE, width: 1 } },
+    hovertext: groups.map((group) => plain(`${group.names[1]} (N = ${group.n})`)), hoverinfo: "y+text",
+  }], layout];
+}
+
 const CHARTS = {
   ...(DATA.ensemble ? ENSEMBLE_CHARTS : {}),
 
@@ -82,6 +103,10 @@ const CHARTS = {
     const traces = named.map(([name, values], i) => curve(name, leads, values, COLOURS[i], { marker: marked(count, COLOURS[i]) }));
     return [traces, { xaxis: leadAxis(leads), yaxis: efficiencyAxis(WORDS.efficiency, named.flatMap(([, values]) => values)), shapes: [level(0)] }];
   },
+
+  years: (choice, section) => splitChart("years", choice, section),
+  seasons: (choice, section) => splitChart("seasons", choice, section),
+  cases: (choice, section) => splitChart("cases", choice, section),
 
   fan(choice) {
     const errors = DATA.errors[choice.measure], samples = errors.samples[choice.case], fitted = errors.curves[choice.case];

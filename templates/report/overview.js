@@ -23,7 +23,7 @@ document.addEventListener("DOMContentLoaded", () => {
       const own = row.cells[head.cellIndex], value = own?.dataset.value ?? "";
       return [head.cellIndex ? (value === "" ? null : Number.isNaN(Number(value)) ? value : Number(value)) : own.textContent, row];
     });
-    keyed.sort(([a], [b]) => (a == null || b == null ? (a == null) - (b == null) : sign * (typeof a === "number" ? a - b : collator.compare(a, b))));
+    keyed.sort(([a], [b]) => (a == null || b == null ? (a == null) - (b == null) : sign * (typeof a === "number" && typeof b === "number" ? a - b : collator.compare(a, b))));
     table.tBodies[0].append(...keyed.map(([, row]) => row));
   }
 
@@ -48,11 +48,24 @@ document.addEventListener("DOMContentLoaded", () => {
   }));
   document.querySelector("#ranking thead th:nth-child(2)").setAttribute("aria-sort", "descending");
 
-  fill("ranking", (row, lead) => {
-    const scores = DATA.scores[row][lead] ?? [], cells = scores.map((one) => cell(one));
+  function ranked(scores) {
+    const cells = scores.map((one) => cell(one));
     if (cells.length) cells[0].className = scores[0][1] < 0 ? "key bad" : "key";
     return cells;
+  }
+
+  const groupOf = (row) => DATA.group_of?.[row] ?? "";
+  fill("ranking", (row, lead) => {
+    const cells = ranked(DATA.scores[row][lead] ?? []);
+    return DATA.group_of && cells.length ? [...cells, cell([groupOf(row) || "–", groupOf(row)])] : cells;
   });
+  fill("groups", (row, lead) => ranked(DATA.groups[row][lead]));
+  // The ranking and the groups always show the same lead.
+  const leads = all("#ranking select, #groups select");
+  leads.forEach((chosen) => chosen.addEventListener("change", () => leads.filter((other) => other.value !== chosen.value).forEach((other) => {
+    other.value = chosen.value;
+    other.dispatchEvent(new Event("change"));
+  })));
   fill("heat", (row) => DATA.scores[row].map((scores) => {
     const [text, skill] = scores[0], thin = skill != null && scores.at(-1)[1] < DATA.fewest;
     return cell([text + (thin ? "*" : ""), skill], skill == null ? "" : skill < 0 ? orange(Math.min(1, 0.15 - skill)) : blue(skill));
@@ -65,7 +78,9 @@ document.addEventListener("DOMContentLoaded", () => {
   const finder = document.querySelector("#finder");
   const search = () => {
     const wanted = folded(finder.elements.search.value.trim());
-    for (const row of all("tr[data-row]")) row.hidden = !folded(row.cells[0].textContent).includes(wanted);
+    for (const row of all("section:not(#groups) tr[data-row]")) {
+      row.hidden = ![row.cells[0].textContent, groupOf(row.dataset.row)].some((text) => folded(text).includes(wanted));
+    }
     finder.querySelector("output").value = all("#ranking tr[data-row]:not([hidden])").length;
   };
   finder.addEventListener("input", search);
