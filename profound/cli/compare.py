@@ -4,6 +4,7 @@ import math
 from pathlib import Path
 
 from profound.cli.call import Call
+from profound.cli.scores import model_names
 from profound.cli.terminal import executor_of, number, print_table
 from profound.clock import hours_text
 from profound.commands.compare import compare_jobs
@@ -13,6 +14,7 @@ from profound.io.results.endings import PAGE_ENDINGS, check_ending
 from profound.io.results.outputs import output_path
 from profound.methods.scores.losses import Comparison
 from profound.paths import resolve
+from profound.report.conclusion import conclusion
 from profound.report.single import comparison_page, score_name
 from profound.text.files import encode_lines
 
@@ -25,15 +27,20 @@ def execute(call: Call) -> None:
     second, first = (call.job(call.document(resolve(Path(), job))) for job in reversed(jobs))
     out = output_path(call.options.out_compare or ".")
     table, page = (call.output(str(file), first, second, endings=_ENDINGS) for file in _table_and_page(out))
+    first, second = call.with_same_gauges([first, second])
     with call.noting() as found, executor_of(call, first, "profound.commands.compare") as executor:
-        rows = compare_jobs(first, second, call.since(), executor)
+        rows = compare_jobs(first, second, call.issued(), executor)
     remarks = [note.text(call.language) for note in found]
     write_whole(table, encode_lines(comparison_csv(rows)))
-    write_whole(page, comparison_page(rows, jobs, remarks, call.language))
+    said = conclusion(rows, model_names([first, second], [Path(job) for job in jobs]), call.language)
+    write_whole(page, comparison_page(rows, jobs, said, remarks, call.language))
     if not call.options.quiet:
+        print(*said, "", sep="\n")
         heads = ("gauge", "lead", "score", "pairs", "a", "b", "change", "interval", "p", "better")
         print_table(call, heads, [_cells(row) for row in rows], left=(0, 2))
     call.tell("compare.legend", first=jobs[0], second=jobs[1])
+    if any(row.on_few_floods for row in rows):
+        call.tell("scores.few_floods")
     if any(row.score == "CRPS" for row in rows):
         call.tell("compare.crps")
     call.tell("cli.written", file=[table, page])
@@ -56,4 +63,4 @@ def _cells(row: Comparison) -> tuple[object, ...]:
     interval = "-" if math.isnan(change.low) else f"{number(change.low)} .. {number(change.high)}"
     start = row.gauge, hours_text(row.lead), score_name(row, "en"), row.count
     scores = map(number, (found.first, found.second, change.value))
-    return *start, *scores, interval, number(found.p_value), row.better
+    return *start, *scores, interval + "!" * row.on_few_floods, number(found.p_value), row.better

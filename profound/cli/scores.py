@@ -3,7 +3,6 @@
 import json
 import sys
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from profound.cli.call import Call
 from profound.cli.terminal import executor_of, print_rows
 from profound.commands.scores import ask
+from profound.disk import write_whole
 from profound.io.results.endings import PAGE_ENDINGS
 from profound.io.results.score_table import Table, score_table
 from profound.io.results.table_files import Part, json_pieces, write_csv, write_table
@@ -20,7 +20,7 @@ from profound.methods.questions.answer import Answer
 from profound.methods.questions.question import question_of
 from profound.paths import resolve
 from profound.report.score_tables import score_list, score_tables
-from profound.spelling import loose
+from profound.report.scores_page import scores_page
 
 _ENDINGS = (".csv", ".xlsx", ".parquet", ".json", *PAGE_ENDINGS)
 _MOST_ROWS = 1000
@@ -36,9 +36,9 @@ def execute(call: Call) -> None:
     paths = [resolve(Path(), name) for name in call.arguments.models] or [call.control_file]
     jobs = [call.job(call.document(path)) for path in reversed(paths)][::-1]  # the first gives the language
     file = call.output(options.out_scores, *jobs, endings=_ENDINGS) if options.out_scores else None
-    question, chosen = question_of(options), _with_gauges(call, jobs)
+    question, chosen = question_of(options), call.with_same_gauges(jobs)
     with call.noting() as said, executor_of(call, chosen[0], "profound.commands.scores") as executor:
-        answer = ask(chosen, _names(jobs, paths), question, executor)
+        answer = ask(chosen, model_names(jobs, paths), question, executor)
     if file:
         _write(call, file, answer, said)
     if options.json:
@@ -55,20 +55,8 @@ def execute(call: Call) -> None:
         call.tell("cli.written", file=file)
 
 
-def _with_gauges(call: Call, jobs: Sequence[RunPlan]) -> list[RunPlan]:
-    """The first job's names and groups choose the gauges of all."""
-    first = call.with_gauges(jobs[0])
-    left_out = {loose(gauge.name) for gauge in jobs[0].gauges} - {loose(gauge.name) for gauge in first.gauges}
-    chosen = {loose(gauge.name) for gauge in first.gauges}
-    others = (
-        replace(job, gauges=tuple(g for g in job.gauges if not left_out or loose(g.name) in chosen))
-        for job in jobs[1:]
-    )
-    return [first, *others]
-
-
-def _names(jobs: Sequence[RunPlan], paths: Sequence[Path]) -> list[str]:
-    """The folders' names, or where these are the same, the paths as they were typed."""
+def model_names(jobs: Sequence[RunPlan], paths: Sequence[Path]) -> list[str]:
+    """Names jobs by their folders, or where these are the same, by the paths as they were typed."""
     names = [job.folder.resolve().name for job in jobs]
     return [
         name if names.count(name) == 1 else path.as_posix() for name, path in zip(names, paths, strict=True)
@@ -80,6 +68,9 @@ def _part(table: Table) -> Part:
 
 
 def _write(call: Call, file: Path, answer: Answer, said: Sequence[Message]) -> None:
+    if file.suffix.lower() in PAGE_ENDINGS:
+        write_whole(file, scores_page(answer, [note.text(call.language) for note in said], call.language))
+        return
     table = score_table(answer.question, answer.models, answer.rows)
     if file.suffix.lower() in _ENDINGS[1:]:
         write_table(file, "scores", list(table), [_part(table)])

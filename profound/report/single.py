@@ -73,9 +73,13 @@ def score_name(row: Comparison, language: Language) -> str:
 
 
 def comparison_page(
-    rows: Sequence[Comparison], jobs: Sequence[str], remarks: list[str], language: Language
+    rows: Sequence[Comparison],
+    jobs: Sequence[str],
+    conclusion: list[str],
+    remarks: list[str],
+    language: Language,
 ) -> bytes:
-    """Renders the page that compares two jobs, gauge by gauge."""
+    """Renders the page that compares two jobs: the conclusion, and then gauge by gauge."""
     gauges, data = [], []
     for name, found in groupby(rows, key=lambda row: row.gauge):
         scores: dict[str, list[Comparison]] = {}
@@ -84,7 +88,15 @@ def comparison_page(
         gauges.append((name, scores))
         data.append([_comparison_line(score, own) for score, own in scores.items()])
     return render(
-        "compare", language, alone=True, data={"gauges": data}, gauges=gauges, jobs=jobs, remarks=remarks
+        "compare",
+        language,
+        alone=True,
+        data={"gauges": data},
+        gauges=gauges,
+        jobs=jobs,
+        conclusion=conclusion,
+        on_few_floods=any(row.on_few_floods for row in rows),
+        remarks=remarks,
     )
 
 

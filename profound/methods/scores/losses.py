@@ -174,7 +174,7 @@ def difference(first: Losses, second: Losses, errors: tuple[FloatArray, FloatArr
 class Comparison:
     """Two models compared at one gauge and lead.
 
-    `score` is MAE, RMSE, CRPS or TS, the threat score at `threshold`.
+    `score` is MAE, RMSE, CRPS or TS, the threat score at `threshold`. It rests `on_few_floods` if either model's does.
     """
 
     gauge: str
@@ -184,6 +184,7 @@ class Comparison:
     threshold: float | None
     count: int
     difference: Difference
+    on_few_floods: bool = False
 
     @property
     def better(self) -> str:
