@@ -70,7 +70,7 @@ def test_it_comes_first_and_a_single_flood_is_marked(tmp_path, flood):
     for name, share in (("old", 1), ("new", 0.5)):
         forecasts = {"Oberau": {at(h): [50 + share * (1 + h * h % 3)] for h in range(2000)}}
         run(make_job(tmp_path / name, forecasts, {"Oberau": flow}, events=(event(0, 2001),), leads=leads(1)))
-    out, page = run(tmp_path, "compare", "old", "new").out, text_of(tmp_path / "comparison.html")
+    out, page = run(tmp_path, "compare", "old", "new").out, (tmp_path / "comparison.html").read_text("utf-8")
     marked = [line for line in out.splitlines() if "!" in line and " .. " in line]
     assert len(marked) == (2 if flood else 0) and page.count("!</small>") == len(marked)
     assert out.startswith("new is better than old") and "<strong>new is better than old" in page
