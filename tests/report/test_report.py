@@ -66,7 +66,7 @@ def page():
 def drawn(page):
     """For each chart, the number of its lines that have a path."""
     return page.eval_on_selector_all(
-        ".chart", "all => all.map(c => c.querySelectorAll('.scatterlayer path[d]').length)"
+        ".chart", "all => all.map(c => c.querySelectorAll('.scatterlayer path[d], .barlayer path[d]').length)"
     )
 
 
@@ -76,7 +76,7 @@ def test_the_report_in_a_browser(job, page):
     page.get_by_role("link", name=HOSTILE).click()
     page.wait_for_load_state()
     assert page.inner_text("h1") == HOSTILE and not page.locator("b").count()
-    assert len(drawn(page)) == 8 and min(drawn(page)) > 0
+    assert len(drawn(page)) == 11 and min(drawn(page)) > 0
     assert page.evaluate("document.querySelector('[data-chart=series]').data[1].x[0]").startswith(
         "2024-03-28 0"
     )
