@@ -13,6 +13,8 @@ from profound.job.plan import ALL_TIME
 from profound.job.settings import JOB_SETTINGS, SETTINGS
 from profound.messages import UserError, notes, say
 
+_OF_COLUMNS = ("column.account", "column.line")
+
 
 def execute(call: Call) -> None:
     """Shows what the inputs hold for each gauge, and whether the job can run."""
@@ -31,6 +33,8 @@ def execute(call: Call) -> None:
         plan, findings = check(found, call.options.without_tables)
     heads = ("gauge", "measured", "gaps", "issued", "forecasts", "gaps", "possible_pairs", "expected_pairs")
     if not call.options.quiet:
+        for note in (note for note in found_notes if note.key in _OF_COLUMNS):
+            print(note.text(call.language))
         print_table(call, heads, findings, left=(0, 1, 3))
     if not plan.continuation and not any(one.usable_pairs for one in findings):
         raise UserError(say("check.cannot_run"))

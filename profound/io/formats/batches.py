@@ -1,7 +1,7 @@
 """Defines batches, the one shape in which every reader hands over what it finds."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple, Protocol, TypeVar
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from profound.arrays import FloatArray, IntArray, distinct, run_starts, take_runs
 from profound.io.formats.float32 import as_double
-from profound.job.plan import Role
+from profound.job.plan import Columns, Role
 from profound.text.files import Advance
 from profound.text.times import NO_TIME
 
@@ -101,6 +101,7 @@ class Reading:
     With no job, as in `convert`, `role` and `issue_from_comment` are None and the file decides.
     A reader may pass over a station whose name and id `is_wanted` turns down.
     `language` is the control file's. Where the call gives a zone or unit, no warning asks for one.
+    `columns` are those that the settings file names for a table.
     `keeps_float32` is for batches that go straight into a spool, which makes decimals when it hands them out.
     """
 
@@ -114,6 +115,7 @@ class Reading:
     is_unit_given: bool = False
     keeps_float32: bool = False
     is_wanted: Callable[[str, str], bool] = lambda _name, _code: True
+    columns: Columns = field(default_factory=Columns)
 
 
 def make_batch(

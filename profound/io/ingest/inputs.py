@@ -91,7 +91,7 @@ def _read(
     size = sum(file.stat().st_size for file in files)
     notes.add(say(f"log.{role}_input", path=source.path, format=source.format, count=len(files), size=size))
     reading = Reading(role, plan.step, plan.issue_from_comment, plan.folder, advance, plan.language)
-    reading = replace(reading, keeps_float32=True)
+    reading = replace(reading, keeps_float32=True, columns=source.columns)
     for name, value in stated(plan, REMEMBERED).items():
         if name in STATEMENTS[role] or not name.endswith(("zone", "unit")):
             notes.add(say("log.setting", name=f"--{SETTINGS[name].name}", value=value))

@@ -38,6 +38,7 @@ class TableLayout:
     `values` has a label for each column of values, which the rows' own entries complete. A table with a row
     per forecast has `leads` (seconds, by column; empty with no header) and one label, for column -1. `issue`
     is an issue time that is stated once for all rows. `around` are the lines that are no rows.
+    Where the settings name columns, `header` has our own headings for them, and `written_header` the file's.
     """
 
     separator: str
@@ -51,6 +52,7 @@ class TableLayout:
     issue: int = NO_TIME
     titles: Titles = field(default_factory=dict)
     around: frozenset[str] = frozenset()
+    written_header: tuple[str, ...] = ()
 
     @property
     def is_forecast(self) -> bool:
@@ -90,7 +92,7 @@ def with_series(table: TableLayout, units: Mapping[int, str], chunk: Chunk) -> T
         label = _titled(table, 0, chunk)
         unit = next((units[n] for n in table.leads if units.get(n)), label.unit)
         return replace(table, traits=traits, values={-1: label._replace(unit=unit)})
-    rows = _rows(table, chunk, _SAMPLE_ROWS) if free else []
+    rows = sample_rows(table, chunk, _SAMPLE_ROWS) if free else []
     worded = [n for n in free if _holds_words(rows, n)]
     numeric = [n for n in free if n not in worded and words[n] not in TRAITS]
     if "value" in table.columns:
@@ -109,7 +111,8 @@ def with_series(table: TableLayout, units: Mapping[int, str], chunk: Chunk) -> T
     return replace(table, columns=columns, traits=traits, values=_labels(table, numbers, units, chunk))
 
 
-def _rows(table: TableLayout, chunk: Chunk, count: int) -> list[list[str]]:
+def sample_rows(table: TableLayout, chunk: Chunk, count: int) -> list[list[str]]:
+    """Gives the cells of the first rows."""
     lines = chunk.data.split(b"\n", table.first_row + count)[table.first_row : -1]
     rows = (cells_of(line.decode(), table.separator) for line in lines)
     leading = table.first_time_column
@@ -132,7 +135,9 @@ def _telling_apart(table: TableLayout, worded: list[int], chunk: Chunk) -> dict[
     if not worded:
         return {}
     keys = [*(n for role, n in table.columns.items() if role != "value"), *table.traits]
-    rows = [row + [""] * (len(table.header) - len(row)) for row in _rows(table, chunk, _ROWS_FOR_REPEATS)]
+    rows = [
+        row + [""] * (len(table.header) - len(row)) for row in sample_rows(table, chunk, _ROWS_FOR_REPEATS)
+    ]
 
     def distinct(*more: int) -> int:
         return len({tuple(row[n] for n in (*keys, *more)) for row in rows})

@@ -8,6 +8,7 @@ from profound import limits
 from profound.clock import hours_to_seconds
 from profound.io.formats.batches import Reading
 from profound.io.formats.csv.columns import TableLayout, cells_of, with_series
+from profound.io.formats.csv.named_columns import as_named, lacking, needed_headings
 from profound.io.formats.csv.titles import RULE, footer, read_titles
 from profound.io.formats.csv.words import (
     REMARK,
@@ -42,14 +43,40 @@ def find_table(chunk: Chunk, reading: Reading) -> TableLayout:
     """Finds a table's layout in the first chunk of its file, or refuses the file."""
     lines = [line.decode() for line in chunk.data.split(b"\n", _TITLE_LINES)[:-1]]
     filled = [(i, line) for i, line in enumerate(lines) if line.strip(' \t;,"') and not RULE.fullmatch(line)]
-    table, units = _after_mark(filled), dict[int, str]()
+    renamed, written = _with_named_columns(filled, chunk, reading)
+    table, units = _after_mark(renamed), dict[int, str]()
     if table is None:
-        table, units = _with_units(filled, chunk, reading)
+        table, units = _with_units(renamed, chunk, reading)
     above = [line for i, line in filled if i < table.first_row]
     below = footer(chunk.data)
     titles = read_titles([*above[: len(above) - bool(table.header) - bool(units)], *below])
     table = replace(table, titles=titles, around=frozenset(line.strip() for line in above + below))
-    return with_series(_with_clocks(table, chunk, reading), units, chunk)
+    table = with_series(_with_clocks(table, chunk, reading), units, chunk)
+    return replace(table, written_header=written if len(written) == len(table.header) else ())
+
+
+def _with_named_columns(filled: Lines, chunk: Chunk, reading: Reading) -> tuple[Lines, tuple[str, ...]]:
+    """The lines with our own headings for the columns that the settings name, and the header as it is written."""
+    columns, tries = reading.columns, []
+    if not needed_headings(columns) and not columns.ignore:
+        return filled, ()
+    for place, (index, line) in enumerate(filled):
+        for separator in (*(one for one in _SEPARATORS if one in line), BLANKS):
+            cells = cells_of(line.lstrip("# "), separator)
+            named = as_named(cells, columns) if 1 < len(cells) <= limits.COLUMNS_PER_BLOCK else cells
+            tries.append((len(absent := lacking(cells, columns)), index, absent))
+            if not absent and named != cells:
+                cell_texts = (
+                    named
+                    if separator == BLANKS
+                    else ['"{}"'.format(cell.replace('"', '""')) for cell in named]
+                )
+                header = index, (" " if separator == BLANKS else separator).join(cell_texts)
+                return [*filled[:place], header, *filled[place + 1 :]], tuple(cells)
+    count, index, absent = min(tries, default=(0, 0, []))
+    if count:
+        raise refusal(chunk.place(index), "column.absent", names=absent)
+    return filled, ()
 
 
 def has_rows(lines: list[str]) -> bool:
@@ -89,7 +116,7 @@ def _with_units(filled: Lines, chunk: Chunk, reading: Reading) -> tuple[TableLay
 def _with_clocks(table: TableLayout, chunk: Chunk, reading: Reading) -> TableLayout:
     """The table with the zones of its time columns, and with an issue time that a title gives."""
     zones = dict(table.zones)
-    for role, column in (("issue", "issue"), ("time", "time"), ("time", "clock")):
+    for role, column in (("issue", "issue"), ("issue", "issue_clock"), ("time", "time"), ("time", "clock")):
         heading = table.header[table.columns[column]] if table.header and column in table.columns else ""
         if zone := zone_in(heading_of(heading).note):
             zones[role] = zone

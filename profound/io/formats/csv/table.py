@@ -9,14 +9,17 @@ from pathlib import Path
 import numpy as np
 
 from profound.arrays import IntArray, expand, run_starts
-from profound.clock import HOUR, to_datetime
+from profound.clock import DAY, HOUR, to_datetime
 from profound.io.formats.batches import Batch, Hydrograph, Label, Reading, make_batch
+from profound.io.formats.csv.account import account_for
 from profound.io.formats.csv.columns import TableLayout, cells_of
 from profound.io.formats.csv.header import find_table
 from profound.io.formats.csv.labels import row_labels
 from profound.io.formats.csv.titles import RULE, title_of
+from profound.io.formats.csv.words import LEAD_SECONDS, heading_of
 from profound.io.formats.rows import exact_time, value_rows
 from profound.messages import UserError, notes, warn
+from profound.spelling import plain
 from profound.text.cell_numbers import cell_numbers
 from profound.text.cells import Cells, as_cell, split_cells
 from profound.text.files import Chunk, look_ahead, refusal
@@ -25,6 +28,7 @@ from profound.text.times import NO_TIME, NO_ZONE, FileTimes, iso_offset, parse_t
 from profound.text.zones import Zone, named_zone
 
 _NO_CLOCK = "--:--"
+_CLOCK_OF = {"time": "clock", "issue": "issue_clock"}
 _LONGEST_LEAD_HOURS = 1e6
 
 
@@ -35,6 +39,7 @@ def read_csv(file: Path, reading: Reading) -> Iterator[Batch]:
     if first is None or not first.data.strip():
         return
     table = find_table(first, reading)
+    account_for(table, first, reading)
     if reading.role == "forecast" and not table.is_forecast:
         notes.once(warn("csv.no_issue").at(first.place(table.first_row - 1)))
     body = first.data.split(b"\n", table.first_row)[-1]
@@ -109,19 +114,41 @@ def _written_times(
 ) -> tuple[IntArray, IntArray]:
     codes, texts = cells.distinct_in(rows, table.columns[role])
     seconds, zones = times.column(texts)
-    if role != "time" or "clock" not in table.columns:
+    if _CLOCK_OF[role] not in table.columns:
         is_one_zone = len(zones) and (zones == zones[0]).all()
         return seconds.take(codes), np.full(len(codes), zones[0]) if is_one_zone else zones.take(codes)
-    clock_codes, clocks = cells.distinct(cells.column(rows, table.columns["clock"]))
-    clock, zones = parse_times(f"01.01.1970 {'00:00' if text == _NO_CLOCK else text}" for text in clocks)
+    clock_codes, clocks = cells.distinct(cells.column(rows, table.columns[_CLOCK_OF[role]]))
+    has_minutes = any(len(text) > 2 and text.isdecimal() for text in clocks)
+    clock, zones = parse_times(f"01.01.1970 {_clock_text(text, has_minutes, table, role)}" for text in clocks)
     day, clock = seconds[codes], clock[clock_codes]
+    if len(both := np.flatnonzero((day != NO_TIME) & (day % DAY > 0) & (clock != NO_TIME))):
+        if len(differing := both[day[both] % DAY != clock[both]]):
+            raise refusal(cells.place(rows[differing[0]]), "column.two_clocks")
+        clock[both] = 0
     return np.where((day == NO_TIME) | (clock == NO_TIME), NO_TIME, day + clock), zones[clock_codes]
+
+
+def _clock_text(text: str, has_minutes: bool, table: TableLayout, role: str) -> str:
+    """Bare digits are hours and minutes, as in 1800. They are hours in a column of hours, or if none has three."""
+    if not text.isdecimal() or len(text) > 4:
+        return "00:00" if text == _NO_CLOCK else text
+    word = heading_of(table.header[table.columns[_CLOCK_OF[role]]]).word
+    hours, minutes = divmod(int(text), 100) if has_minutes or word == "hhmm" else (int(text), 0)
+    return f"{hours:02}:{minutes:02}"
+
+
+def _lead_unit(table: TableLayout, cells: Cells) -> int:
+    """In seconds. A heading that names none means hours."""
+    note = heading_of(table.header[table.columns["lead"]]).note
+    if note and plain(note) not in LEAD_SECONDS:
+        raise refusal(cells.chunk.file, "column.lead_unit", found=note)
+    return LEAD_SECONDS[plain(note)] if note else HOUR
 
 
 def _bad_time(cells: Cells, line: int, table: TableLayout, role: str) -> UserError:
     place = cells.place(line)
     row = cells_of(place.text, table.separator)
-    numbers = [table.columns[key] for key in (role, "clock") if key in table.columns]
+    numbers = [table.columns[key] for key in (role, _CLOCK_OF[role]) if key in table.columns]
     return refusal(place, "input.time", found=" ".join(row[n] for n in numbers if n < len(row)))
 
 
@@ -163,7 +190,9 @@ def _valid_times(
 ) -> tuple[IntArray, IntArray, IntArray]:
     """Issue and valid times, both on the clock of the valid time, and that clock's zone."""
     if "time" not in table.columns:
-        hours = cell_numbers(cells, cells.first[rows] + table.columns["lead"])
+        hours = cell_numbers(cells, cells.first[rows] + table.columns["lead"]) * (
+            _lead_unit(table, cells) / HOUR
+        )
         if len(bad := np.flatnonzero(~(np.abs(hours) < _LONGEST_LEAD_HOURS))):
             raise refusal(cells.place(rows[bad[0]]), "csv.lead")
         return issue, issue + np.rint(hours * HOUR / 60).astype(np.int64) * 60, zone

@@ -26,6 +26,9 @@ TITLE_KEYS = ROLES | TRAITS | _meanings("titles")
 VALUE_WORDS = {*_WORDS["values"].split(), *QUANTITIES, *STATISTICS}
 SECONDARY = set(_WORDS["secondary"].split())
 ROWS_FOLLOW = set(_WORDS["rows_follow"].split())
+LEADS_IN_HOURS = set(_WORDS["leads_in_hours"].split())
+IRRELEVANT = set(_WORDS["irrelevant"].split())
+LEAD_SECONDS = {word: int(seconds) for word, seconds in _meanings("lead_units").items()}
 REMARK = re.compile(_WORDS["remarks"])
 IMPLIED_UNITS: Mapping[str, Mapping[str, str]] = _WORDS["implied_units"]
 
@@ -58,8 +61,13 @@ def _heading(cell: str) -> Heading:
         return Heading(match[1], plain(match[1]), match[2])
     if match := _WITH_ENDING.fullmatch(cell):
         word = plain(match[1])
-        is_time = ROLES.get(word) in ("time", "issue", "clock")
-        if (is_time and zone_in(match[2])) or (word in VALUE_WORDS and measures(usual_unit(match[2]))):
+        is_time = ROLES.get(word) in ("time", "issue", "clock", "issue_clock")
+        is_lead = ROLES.get(word) == "lead" and plain(match[2]) in LEAD_SECONDS
+        if (
+            is_lead
+            or (is_time and zone_in(match[2]))
+            or (word in VALUE_WORDS and measures(usual_unit(match[2])))
+        ):
             return Heading(match[1], word, match[2])
     return Heading(cell, plain(cell), "")
 
@@ -81,4 +89,15 @@ def roles_of(cells: list[str]) -> list[str]:
         for word, role in _OTHER_COLUMNS.items():
             if role not in roles and word in words:
                 roles[words.index(word)] = role
+    return _with_clocks(roles, words)
+
+
+def _with_clocks(roles: list[str], words: list[str]) -> list[str]:
+    """A clock that follows the issue time belongs to that."""
+    for number in range(1, len(roles)):
+        is_clock = ROLES.get(words[number]) == "clock"
+        if is_clock and roles[number - 1] == "issue" and "issue_clock" not in roles:
+            roles[number] = "issue_clock"
+        elif is_clock and roles[number - 1] == "time" and "clock" not in roles:
+            roles[number] = "clock"
     return roles
