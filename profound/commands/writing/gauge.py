@@ -10,6 +10,7 @@ from profound.archive.entries import Evaluated
 from profound.archive.loader import load
 from profound.archive.merging import Merged, take_in
 from profound.archive.writing import open_writer
+from profound.clock import time_text
 from profound.commands.writing.counts import pair_counts
 from profound.commands.writing.headlines import headlines_of_pairs, headlines_of_summary
 from profound.commands.writing.task import File, GaugeResult, GaugeTask
@@ -106,4 +107,6 @@ def _statistics(task: GaugeTask, data: GaugeData, result: GaugeResult) -> Iterat
         crests = crests_of(plan, event, data.forecasts, data.measurements)
         if crests is None:
             notes.add(warn("run.no_crest", gauge=gauge.name, event=period_text(event)))
+        elif data.measurements.usable(plan.keep_zeros).is_beside_gap(crests.measured_time):
+            notes.add(warn("run.crest_beside_gap", gauge=gauge.name, time=time_text(crests.measured_time)))
         yield name, crest_csv(crests)

@@ -20,6 +20,11 @@ def marks_of(label: Label) -> dict[str, str]:
     return {kind: value for kind, value in (stated | dict(label.traits)).items() if value}
 
 
+def mark_key(kind: str, value: str) -> str:
+    """Gives the form in which marks are compared. The members 1 and 01 are one."""
+    return (value.lstrip("0") or "0") if kind == "member" and value.isdecimal() else loose(value)
+
+
 def common_marks(labels: Iterable[Label]) -> dict[str, str]:
     """Gives the marks that are stated among labels which are one series."""
     return {kind: value for label in labels for kind, value in marks_of(label).items() if value != "-"}
@@ -30,7 +35,7 @@ def differing_kinds(marks: Iterable[Marks]) -> list[str]:
     values = defaultdict(set)
     for own in marks:
         for kind, value in own.items():
-            values[kind].add(loose(value))
+            values[kind].add(mark_key(kind, value))
     return [kind for kind, found in values.items() if len(found) > 1]
 
 
@@ -42,7 +47,11 @@ def marks_text(marks: Marks, kinds: Iterable[str]) -> str:
 def kinds_picked(marks: Marks, picks: Iterable[str]) -> set[str]:
     """Gives the kinds of mark that a pick names by their value, or as `kind=value`."""
     wanted = set(map(loose, picks))
-    return {kind for kind, value in marks.items() if wanted & {loose(value), loose(f"{kind}={value}")}}
+    return {
+        kind
+        for kind, value in marks.items()
+        if wanted & {loose(value), loose(f"{kind}={value}"), loose(f"{kind}=") + mark_key(kind, value)}
+    }
 
 
 def kinds_fitting(marks: Marks, picks: Sequence[str]) -> set[str]:
@@ -75,6 +84,6 @@ def all_picks(plan: Plan) -> list[str]:
     """Gives what `--pick`, `--member` and `--parameter` ask for, all as picks."""
     return [
         *plan.picks,
-        *(f"member={one}" for one in plan.members),
+        *(f"member={mark_key('member', one)}" for one in plan.members),
         *(f"parameter={one}" for one in plan.parameters),
     ]

@@ -12,7 +12,7 @@ from profound.io.ingest.identity import (
     differing_kinds,
     has_word,
     kinds_fitting,
-    kinds_picked,
+    mark_key,
     marks_of,
     marks_text,
     picked_from,
@@ -35,7 +35,7 @@ def wanted_names(gauge: Gauge, role: Role, source: Source) -> list[str]:
     if source.format == "GMD" and source.by_code:
         return [gauge.code]
     if source.format == "LILA":  # profound.exe ignores the designation, so control files may hold a stale one
-        return list(dict.fromkeys(filter(None, (own, gauge.name))))
+        return list(dict.fromkeys(filter(None, (gauge.name, own))))
     return [gauge.code] * (source.format == "WSV" and bool(gauge.code)) + [own or gauge.name]
 
 
@@ -116,11 +116,23 @@ def select(
         if all(label.is_unnamed for label in found):
             found = list(dict.fromkeys([*found, *unnamed[gauge.name]])) or _for_only_gauge(gauges, labels)
         chosen[gauge.name] = _one_series(plan, role, found, source)
+        if spellings := _other_spellings(found, by_key, taken, source):
+            notes.add(warn("series.other_spelling", gauge=gauge.name, names=spellings))
         if not found:
             near = closest(wanted[0], all_names, 3)
             notes.add(warn(f"series.no_{role}", gauge=gauge.name, wanted=wanted, closest=near))
     notes.add(*_not_as_picked(plans, role, labels, chosen))
     return chosen
+
+
+def _other_spellings(
+    found: list[Label], by_key: dict[str, list[Label]], taken: set[str], source: Source
+) -> list[str]:
+    """Names that differ from the chosen series' only in spelling, unless they have another id or gauge."""
+    names, codes = {label.name for label in found}, {"", *(label.code for label in found)}
+    alike = (other for name in names for other in by_key[key_of(name)] if key_of(other.name) == key_of(name))
+    free = (other for other in alike if other.code in codes and not taken & set(names_of(other, source)))
+    return sorted({other.name for other in free if not other.is_unnamed} - names)
 
 
 def _by_file_name(
@@ -205,8 +217,8 @@ def _checked_by_code(
 
 def picked(labels: list[Label], field: str, wanted: Sequence[str]) -> list[Label]:
     """Gives the labels with one of the wanted members or parameters; all, if none of them has one."""
-    names = {loose(name) for name in wanted}
-    return [label for label in labels if loose(getattr(label, field)) in names] or labels
+    names = {mark_key(field, name) for name in wanted}
+    return [label for label in labels if mark_key(field, getattr(label, field)) in names] or labels
 
 
 def narrowed(labels: list[Label], picks: Sequence[str]) -> list[Label]:
@@ -224,9 +236,8 @@ def _one_series(plan: GaugePlan, role: Role, found: list[Label], source: Source)
     found = [label for label in found if label.quantity == plan.quantity] or found
     found = picked_from(picked(found, "member", plan.members), plan.picks)
     members = list(dict.fromkeys(label.member or "-" for label in found))
-    is_other_member = (
-        plan.members and members != ["-"] and not set(map(loose, members)) & set(map(loose, plan.members))
-    )
+    have, asked = ({mark_key("member", name) for name in names} for names in (members, plan.members))
+    is_other_member = asked and members != ["-"] and not have & asked
     marks = [marks_of(label) | _number_of(label, source) for label in found]
     takes_members = plan.ensemble and role == "forecast"
     kinds = [kind for kind in differing_kinds(marks) if kind != "member" or not takes_members]
@@ -255,9 +266,9 @@ def _not_as_picked(
     """A gauge that lacks the model which was picked must not pass with another one unnoticed."""
     picks = all_picks(plans[0])
     known = [*map(marks_of, labels), *(plan.archived_series.get(role, {}) for plan in plans)]
-    picked_kinds = {kind for marks in known for kind in kinds_picked(marks, picks)}
+    picked_kinds = {kind for marks in known for kind in kinds_fitting(marks, picks)}
     for gauge, own in chosen.items():
-        met = {kind for label in own for kind in kinds_picked(marks_of(label), picks)}
+        met = {kind for label in own for kind in kinds_fitting(marks_of(label), picks)}
         if text := marks_text(common_marks(own), sorted(picked_kinds - met - {"id", "river", "number"})):
             yield warn("series.not_as_picked", gauge=gauge, series=text, picks=picks)
 

@@ -38,6 +38,7 @@ class Flood:
     lines: Hydrographs
     crests: ForecastCrests
     crossings: dict[float, list[Crossing]]
+    is_beside_gap: bool
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,8 @@ def review(data: GaugeData, period: Event | None = None) -> Review:
             threshold: [one for one in found if one.begin <= end and one.end >= begin]
             for threshold, found in every.items()
         }
-        floods.append(Flood(begin, end, time, value, shown, own, forecast_crests(own, time, plan.below), met))
+        crests = forecast_crests(own, time, plan.below)
+        floods.append(Flood(begin, end, time, value, shown, own, crests, met, measured.is_beside_gap(time)))
     issues = data.pairs["issue"][data.pairs["usable"]]
     is_archived = forecasts.issue.searchsorted(issues, "right") > forecasts.issue.searchsorted(issues)
     is_partial = data.has_undated or not is_archived.all()

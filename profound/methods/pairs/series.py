@@ -7,6 +7,8 @@ import numpy as np
 
 from profound.arrays import BoolArray, FloatArray, IntArray, denoise, starts_of
 
+_AROUND = 12  # readings on either side
+
 
 @dataclass(frozen=True)
 class Measurements:
@@ -26,6 +28,17 @@ class Measurements:
         """Adds later measurements, which replace those of the same time."""
         time = np.union1d(self.time, later.time)
         return Measurements(time, np.where(np.isin(time, later.time), later.at(time), self.at(time)))
+
+    def is_beside_gap(self, time: int) -> bool:
+        """Tells whether a reading is missing right before or after that of this time, by the spacing around it.
+
+        A crest there is not known to be the crest.
+        """
+        row = int(np.searchsorted(self.time, time))
+        if not 0 < row < len(self.time) - 1:
+            return False
+        usual = np.median(np.diff(self.time[max(row - _AROUND, 0) : row + _AROUND + 1]))
+        return bool(np.diff(self.time[row - 1 : row + 2]).max() > 1.5 * usual)
 
     def usable(self, keep_zeros: bool) -> "Measurements":
         """Drops the zeros, unless they are to be kept."""
