@@ -3,10 +3,11 @@
 import glob
 import os
 import re
+from itertools import takewhile
 from pathlib import Path
 
 from profound.disk import absent_drive
-from profound.messages import UserError, say
+from profound.messages import Message, UserError, say, warn
 from profound.spelling import loose
 
 _HOUSEKEEPING = {"thumbs.db", "desktop.ini"}
@@ -42,8 +43,7 @@ def input_files(folder: Path, text: str, *, stem: bool = False) -> list[Path]:
     if path.is_file():
         return [path]
     if path.is_dir():
-        with os.scandir(path) as entries:  # a listing knows the files without a look at each
-            found = [path / entry.name for entry in entries if _is_file(entry)]
+        found = _files_in(path)
     elif re.search(r"[*?\[]", text):
         found = _matches(path)
     else:
@@ -52,9 +52,44 @@ def input_files(folder: Path, text: str, *, stem: bool = False) -> list[Path]:
     twins = {file.with_suffix("") for file in files if file.suffix.lower() == ".xml"}
     files = [file for file in files if file.suffix.lower() != ".bin" or file.with_suffix("") not in twins]
     if not files:
-        causes = say("path.no_input", path=text, folder=str(folder.resolve())), absent_drive(path)
+        causes = (
+            say("path.no_input", path=text, folder=str(folder.resolve())),
+            absent_drive(path),
+            unread_subfolders(folder, text),
+        )
         raise UserError(*filter(None, causes))
     return sorted(files, key=lambda file: (loose(file.as_posix()), file.as_posix()))
+
+
+def unread_subfolders(folder: Path, text: str) -> Message | None:
+    """Gives a warning if `text` names a folder whose subfolders hold files. They may be old ones, so none is read."""
+    if not (path := resolve(folder, text)).is_dir():
+        return None
+    with os.scandir(path) as entries:
+        inner = [
+            path / one.name
+            for one in entries
+            if one.is_dir() and "=" not in one.name and not _is_housekeeping(one.name)
+        ]
+    names = sorted(one.name for one in inner if any(one.glob("[!.]*")))
+    return warn("path.subfolders", path=text.rstrip("/\\"), names=names) if names else None
+
+
+def partition_folders(file: Path) -> list[str]:
+    """Gives the folders such as `station=Oberau` that a file of a data set lies in, from the outermost."""
+    return list(takewhile(lambda name: "=" in name, (folder.name for folder in file.parents)))[::-1]
+
+
+def _files_in(folder: Path) -> list[Path]:
+    """With those of a data set's partitions, whose own bookkeeping has names such as `_SUCCESS`."""
+    with os.scandir(folder) as listing:  # a listing knows the files without a look at each
+        entries = list(listing)
+    files = [folder / entry.name for entry in entries if _is_file(entry)]
+    partitions = [
+        folder / entry.name for entry in entries if "=" in entry.name and entry.is_dir(follow_symlinks=False)
+    ]
+    inner = [file for one in partitions for file in _files_in(one) if file.suffix.lower() == ".parquet"]
+    return [file for file in files if not (inner and file.name.startswith("_"))] + inner
 
 
 def is_open_ended(folder: Path, text: str) -> bool:

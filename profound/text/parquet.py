@@ -3,18 +3,21 @@
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from urllib.parse import unquote
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
 import pyarrow as pa
 
 from profound import limits
+from profound.paths import partition_folders
 from profound.text.arrow import parts, pc, strings, to_numpy
 from profound.text.files import Chunk, check_limit, refusal
 from profound.text.table_text import THREE_DECIMALS, cell_text
 
 _CELLS_PER_CHUNK = 200_000
 _TICKS_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+_OF_A_DATE = ("year", "month", "day", "jahr", "monat", "tag")
 _UNNAMED_INDEX = "__index_level_"
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
@@ -31,7 +34,11 @@ def parquet_chunks(file: Path) -> Iterator[Chunk]:
 
 
 def _chunks(file: Path, table: "pa.parquet.ParquetFile") -> Iterator[Chunk]:
-    headings = _headings(table.schema_arrow)
+    partitions = _partitions(file, table.schema_arrow)
+    schema = pa.schema(
+        [*table.schema_arrow, *((name, pa.string()) for name in partitions)], table.schema_arrow.metadata
+    )
+    headings = _headings(schema)
     check_limit(file, "input.columns", len(headings), limits.COLUMNS_PER_BLOCK)
     if not headings or any(pa.types.is_nested(field.type) for field in table.schema_arrow):
         raise refusal(file, "input.records")
@@ -39,12 +46,22 @@ def _chunks(file: Path, table: "pa.parquet.ParquetFile") -> Iterator[Chunk]:
     empty, separator, line_end = strings(["", ";", "\n"])
     line = 1
     for batch in table.iter_batches(max(1, _CELLS_PER_CHUNK // len(headings))):
+        for name, value in partitions.items():
+            batch = batch.append_column(name, pa.repeat(strings([value])[0], len(batch)))
         columns = [pc.coalesce(_texts(batch.column(number)), empty) for number in headings]
         columns[-1] = pc.binary_join_element_wise(columns[-1], empty, line_end)
         data, offsets = parts(pc.binary_join_element_wise(*columns, separator))
         check_limit(file, "input.long_line", np.diff(offsets).max(initial=0), limits.LINE_BYTES)
         yield Chunk(file, header + data[offsets[0] : offsets[-1]], line)
         line, header = line + len(batch) + bool(header), b""
+
+
+def _partitions(file: Path, schema: pa.Schema) -> dict[str, str]:
+    """The columns that a data set keeps in its folders' names, as in `station=Oberau`, but for parts of a date."""
+    named = (unquote(folder).split("=", 1) for folder in partition_folders(file))
+    return {
+        name: value for name, value in named if name not in schema.names and name.lower() not in _OF_A_DATE
+    }
 
 
 def _headings(schema: pa.Schema) -> dict[int, str]:

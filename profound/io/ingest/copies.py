@@ -9,7 +9,7 @@ from pathlib import Path
 from profound.disk import patiently
 from profound.io.ingest.sources import files_of, source_of
 from profound.job.plan import Role, RunPlan, Source
-from profound.paths import resolve
+from profound.paths import partition_folders, resolve
 
 
 def with_copied_inputs(job: RunPlan, roles: Sequence[Role], folder: Path) -> RunPlan:
@@ -26,10 +26,13 @@ def _copied(job: RunPlan, role: Role, target: Path) -> Source:
     """The files of a pattern may have one name in several folders. Numbered folders then keep their order."""
     files = files_of(job, role)
     parents = list(dict.fromkeys(file.parent for file in files))
+    is_numbered = len(parents) > 1 and not any(map(partition_folders, files))
     for file in files:
-        folder = target / f"{parents.index(file.parent):06}" if len(parents) > 1 else target
+        folder = target.joinpath(
+            *[f"{parents.index(file.parent):06}"] if is_numbered else partition_folders(file)
+        )
         folder.mkdir(parents=True, exist_ok=True)
         twin = resolve(file.parent, f"./{file.stem}.bin")  # the values of a binary PI-XML file
         for one in [file, *[twin] * (file.suffix.lower() == ".xml" and twin.is_file())]:
             patiently(partial(shutil.copyfile, one, folder / one.name))
-    return replace(source_of(job, role), path=str(target / "*/*" if len(parents) > 1 else target))
+    return replace(source_of(job, role), path=str(target / "*/*" if is_numbered else target))

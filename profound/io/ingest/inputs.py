@@ -34,7 +34,7 @@ from profound.job.resolver import read_alike, stated
 from profound.job.settings import REMEMBERED, SETTINGS, Format
 from profound.messages import notes, say, warn
 from profound.methods.pairs.series import Forecasts, Measurements, Reference
-from profound.paths import input_files
+from profound.paths import input_files, unread_subfolders
 from profound.text.files import Advance, read_blocks
 from profound.text.zones import named_zone
 
@@ -88,6 +88,7 @@ def _read(
     is read for."""
     plan = plans[0]
     source, files = source_of(plan, role), files_of(plan, role)
+    notes.add(*filter(None, [unread_subfolders(plan.folder, source.path)]))
     size = sum(file.stat().st_size for file in files)
     notes.add(say(f"log.{role}_input", path=source.path, format=source.format, count=len(files), size=size))
     reading = Reading(role, plan.step, plan.issue_from_comment, plan.folder, advance, plan.language)
