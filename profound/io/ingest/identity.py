@@ -21,7 +21,9 @@ def marks_of(label: Label) -> dict[str, str]:
 
 
 def mark_key(kind: str, value: str) -> str:
-    """Gives the form in which marks are compared. The members 1 and 01 are one."""
+    """Gives the form in which marks are compared. The members 1 and 01 are one, and qualifiers have no order."""
+    if kind in ("parameter", "qualifierId"):
+        return "/".join(sorted(loose(value).split("/")))
     return (value.lstrip("0") or "0") if kind == "member" and value.isdecimal() else loose(value)
 
 

@@ -15,6 +15,8 @@ from profound.spelling import plain
 
 _SPELLING_FREEDOM = {"AE": "(AE|Ä)", "UE": "(UE|Ü)", "SS": "(SS|ß|ẞ)", "E": "[EÉÈ]", " ": "[ \\t]+"}
 _VALUE_RULES = ["numbers", "decimal_comma_numbers", "ranges", "date", "word"]
+# Fortran's repeat count: 3*0. stands for 0. 0. 0.
+_REPEATED = re.compile(r"(?<![^\s,;])([1-9][0-9]{0,2})\*([-+.0-9eEdD]+)(?=$|[\s;]|,(?![0-9]))")
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,8 @@ def lines(text: str) -> Iterator[Line]:
 
 def tokens(rule: str, text: str) -> list[str] | None:
     """Gives the tokens of a value, or None if it does not fit the rule."""
+    if rule.endswith("numbers"):
+        text = _REPEATED.sub(lambda found: " ".join([found[2]] * int(found[1])), text)
     try:
         tree = _parser().parse(text, start=rule)
     except UnexpectedInput:

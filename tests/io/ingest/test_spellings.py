@@ -2,6 +2,8 @@
 
 import pytest
 
+from profound.io.ingest.identity import differing_kinds
+from profound.job.control.syntax import tokens
 from profound.job.plan import Gauge
 from tests import texts
 from tests.jobs import at, formats, leads, make_job, ranked, run, write
@@ -48,6 +50,20 @@ def test_a_conversion_warns_of_a_pick_that_fits_nothing(tmp_path):
 @pytest.mark.parametrize(("lacking", "is_told"), [(21, True), (19, True), (23, False)])
 def test_a_crest_beside_a_gap_is_said_to_be_unsure(tmp_path, lacking, is_told):
     measured = {"Oberau": {time: value for time, value in FLOW.items() if time != at(lacking)}}
-    job = make_job(tmp_path, {"Oberau": ISSUED}, measured, leads=leads(1), crests=True)
+    hourly = {"Oberau": {at(hour): [25] for hour in range(38)}}
+    job = make_job(tmp_path, hourly, measured, leads=leads(1), crests=True)
     assert ("beside a gap" in run(job, "--report").err) == is_told
     assert ("a gap beside" in (job / "output/report/gauge-Oberau.html").read_text("utf-8")) == is_told
+
+
+def test_qualifiers_in_another_order_are_one_series():
+    one, other = ({"parameter": f"Q/{text}", "qualifierId": text} for text in ("roh/ICON", "ICON/roh"))
+    assert differing_kinds([one, other]) == []
+    assert differing_kinds([one, other | {"qualifierId": "ICON/kor"}]) == ["qualifierId"]
+
+
+@pytest.mark.parametrize(
+    ("text", "numbers"), [("2*0.", "0. 0."), ("1, 3*2.5 4 * zwei", "1 2.5 2.5 2.5 4"), ("2*0,5", None)]
+)
+def test_a_number_in_the_control_file_may_have_a_repeat_count(text, numbers):
+    assert tokens("numbers", text) == (numbers and numbers.split())
