@@ -2,6 +2,7 @@
 
 import math
 import mmap
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -9,7 +10,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from profound.disk import whole_file, write_file
-from profound.messages import UserError, say
+from profound.messages import Place, UserError, notes, say, warn
 from profound.text.files import refusal
 
 Dataset = Any
@@ -43,24 +44,35 @@ def attribute(holder: Dataset | Variable, name: str) -> str:
     return str(holder.getncattr(name)).strip() if name in holder.ncattrs() else ""
 
 
+def _dataset(file: Path, name: str, **options: Any) -> Dataset:
+    """What the library says of variables that it cannot read becomes a warning of ours."""
+    netcdf = library()
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        dataset = netcdf.Dataset(name, **options)
+    for reason in (str(one.message) for one in caught if one.category is UserWarning):
+        notes.add(warn("netcdf.unread_part", reason=reason.removeprefix("WARNING: ")).at(Place(file)))
+    return dataset
+
+
 @contextmanager
 def opened(file: Path) -> Iterator[Dataset]:
     """Opens a NetCDF file for reading. What the library raises meanwhile is reported as damage."""
     if not is_netcdf(file):
         raise refusal(file, "netcdf.other_file")
-    netcdf, size = library(), file.stat().st_size
+    size = file.stat().st_size
     with file.open("rb") as stream:
         try:
             if (is_classic := _start(file) in _CLASSIC) and _classic_size(stream, size) > size:
                 raise EOFError
             if (name := str(file.absolute())).isascii():
-                dataset = netcdf.Dataset(name)
+                dataset = _dataset(file, name)
             elif size < _SMALL_BYTES:  # the library reads ahead, past the end of a small version 3 file
                 padding = bytes(_SMALL_BYTES * is_classic)
-                dataset = netcdf.Dataset("memory", memory=file.read_bytes() + padding)
+                dataset = _dataset(file, "memory", memory=file.read_bytes() + padding)
             else:  # on Windows it cannot be relied on to open such a name itself
                 mapped = mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
-                dataset = netcdf.Dataset("memory", memory=mapped)
+                dataset = _dataset(file, "memory", memory=mapped)
             with dataset:
                 dataset.set_auto_scale(False)
                 dataset.set_auto_chartostring(False)

@@ -13,10 +13,10 @@ import numpy as np
 from profound import limits
 from profound.arrays import IntArray
 from profound.io.formats.batches import Hydrograph, Label
+from profound.io.formats.netcdf.clocks import UNKNOWN_ZONE
 from profound.io.formats.netcdf.file import Dataset, Variable, created
 from profound.io.formats.netcdf.layout import check_size
 from profound.io.formats.netcdf.reader import SOURCE
-from profound.io.formats.netcdf.values import UNKNOWN_ZONE
 from profound.text.times import NO_TIME, iso_offset
 
 ISSUE, LEAD = "forecast_reference_time", "forecast_period"
