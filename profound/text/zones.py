@@ -5,10 +5,24 @@ from functools import cache
 from typing import NamedTuple
 from zoneinfo import ZoneInfo, available_timezones
 
+from profound.clock import HOUR
 from profound.spelling import plain
 from profound.text.times import parse_zone
 
-_CENTRAL_EUROPE = ("mezmesz", "meszmez", "cetcest", "cestcet")
+_WITH_SUMMER_TIME = {
+    **dict.fromkeys(("mezmesz", "meszmez", "cetcest", "cestcet"), "Europe/Berlin"),
+    "gmtbst": "Europe/London",
+    "estedt": "America/New_York",
+    "cstcdt": "America/Chicago",
+    "mstmdt": "America/Denver",
+    "pstpdt": "America/Los_Angeles",
+}
+# Hours ahead of UTC. These count only in capitals, since "est" is a French word.
+# AST, BST, CDT, CST and IST are left out: each is in common use for several zones.
+_ABBREVIATIONS = {
+    "EST": -5, "EDT": -4, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7, "AKST": -9, "AKDT": -8, "HST": -10,
+    "EET": 2, "EEST": 3, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13,
+}  # fmt: skip
 
 
 class Zone(NamedTuple):
@@ -32,8 +46,10 @@ def named_zone(text: str) -> Zone | None:
     """
     if (offset := parse_zone(text)) is not None:
         return Zone(offset)
-    if plain(text) in _CENTRAL_EUROPE:
-        return Zone(local="Europe/Berlin")
+    if text.strip() in _ABBREVIATIONS:
+        return Zone(_ABBREVIATIONS[text.strip()] * HOUR)
+    if plain(text) in _WITH_SUMMER_TIME:
+        return Zone(local=_WITH_SUMMER_TIME[plain(text)])
     key = _keys().get(text.strip().casefold()) if "/" in text else None
     return Zone(local=key) if key else None
 

@@ -11,7 +11,7 @@ from profound.io.formats.gmd.layout import load_layout
 from profound.io.formats.gmd.reader import header_fields, header_numbers
 from profound.io.formats.lila.blocks import STATION_LINE
 from profound.io.formats.netcdf.file import is_netcdf
-from profound.io.formats.wsv import DAY_LINE, LIST_LINE
+from profound.io.formats.wsv import DAY_IN_ONE_LINE, DAY_LINE, LIST_LINE
 from profound.job.settings import Format
 from profound.messages import Place, UserError
 from profound.text.files import Chunk, read_blocks, read_chunks, refusal
@@ -42,8 +42,10 @@ def detect_format(file: Path, folder: Path) -> Format | None:
     is_headed = bool(table and table.header and "time" in roles_of(list(table.header)))
     if has_station and not is_headed and _LILA_KEY.search(text):
         return "LILA"
-    if LIST_LINE.match(lines[0]) or (
-        DAY_LINE.fullmatch(lines[0].strip()) and re.search(r"\n\d\d?:\d\d#", text)
+    if (
+        LIST_LINE.match(lines[0])
+        or DAY_IN_ONE_LINE.fullmatch(lines[0].strip())
+        or (DAY_LINE.fullmatch(lines[0].strip()) and re.search(r"\n\d\d?:\d\d#", text))
     ):
         return "WSV"
     layout = load_layout(folder)

@@ -14,6 +14,7 @@ from profound.io.formats.lila.columns import with_members
 from profound.io.formats.rows import stated
 from profound.messages import Place, notes, warn
 from profound.text.arrow import strings
+from profound.text.cells import split_line
 from profound.text.files import check_limit, read_chunks, refusal
 from profound.text.numbers import MISSING_MARKS, is_number, number_texts, to_numbers
 from profound.text.times import NO_TIME, parse_time, seconds_of, time_texts
@@ -22,7 +23,10 @@ from profound.text.units import usual_unit
 TRAITS = ("river", "number")
 DAY_LINE = re.compile(r"\d\d?\.\d\d?\.\d{4}", re.ASCII)
 LIST_LINE = re.compile(r"\s*(\d{4})\s+(\d\d?)\s+(\d\d?)\s+(\d\d?)\s+(\d\d?)(?=\s|$)", re.ASCII)
-_READING = re.compile(r"(\d\d?):([0-5]\d) *#(.*)", re.ASCII)
+DAY_IN_ONE_LINE = re.compile(
+    r'"?\d\d?\.\d\d?\.\d{4}"?(;[^;]*){4};"?[A-Za-z]+_[A-Za-z]+"?(;[^;]*){6};?', re.ASCII
+)
+_READING = re.compile(r'"?(\d\d?):([0-5]\d)"? *[#;]"?([^"]*?)"?;?', re.ASCII)
 _DAY_HEADER_LINES = 12
 _VALUES_PER_BATCH = 200_000
 
@@ -70,7 +74,10 @@ def read_wsv(file: Path, reading: Reading) -> Iterator[Batch]:
             texts = chunk.lines()
             open_line[:] = [chunk.first_line + len(texts) - 1] * chunk.is_open
             for number, text in enumerate(texts, chunk.first_line):
-                if text.strip("; \t"):
+                if ";" in text and DAY_IN_ONE_LINE.fullmatch(text.strip()):
+                    head = split_line(text.strip(), ";")[:_DAY_HEADER_LINES]
+                    yield from (Place(file, number, cell or "-") for cell in head)
+                elif text.strip("; \t"):
                     yield Place(file, number, text.rstrip())
 
     source = lines()

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from profound.io.formats.batches import Label
+from profound.io.formats.csv.member_columns import MemberColumn, member_columns
 from profound.io.formats.csv.titles import Titles, stated_label
 from profound.io.formats.csv.words import (
     QUANTITIES,
@@ -95,8 +96,11 @@ def with_series(table: TableLayout, units: Mapping[int, str], chunk: Chunk) -> T
     rows = sample_rows(table, chunk, _SAMPLE_ROWS) if free else []
     worded = [n for n in free if _holds_words(rows, n)]
     numeric = [n for n in free if n not in worded and words[n] not in TRAITS]
+    members = _members(table, numeric)
     if "value" in table.columns:
         numbers = [table.columns["value"]]
+    elif members:
+        numbers = list(members)
     elif table.has_gauge_column and not table.is_forecast:
         numbers = [n for n in numeric if words[n] in VALUE_WORDS]
     else:
@@ -108,7 +112,33 @@ def with_series(table: TableLayout, units: Mapping[int, str], chunk: Chunk) -> T
     table = replace(table, traits=traits)
     traits = traits | _telling_apart(table, [n for n in others if n in worded and n not in traits], chunk)
     columns = {role: n for role, n in table.columns.items() if role != "value"}
-    return replace(table, columns=columns, traits=traits, values=_labels(table, numbers, units, chunk))
+    values = _member_labels(table, members, units, chunk) or _labels(table, numbers, units, chunk)
+    return replace(table, columns=columns, traits=traits, values=values)
+
+
+def _members(table: TableLayout, numeric: list[int]) -> dict[int, MemberColumn]:
+    """A column of values outranks columns of members, so that the settings can name the one to read."""
+    headings = {n: table.header[n] for n in numeric}
+    has_value = any(ROLES.get(heading_of(cell).word) == "value" for cell in table.header)
+    if not table.is_forecast or has_value or "member" in table.columns:
+        return {}
+    return member_columns(headings, could_be_gauges=not table.has_gauge_column)
+
+
+def _member_labels(
+    table: TableLayout, members: Mapping[int, MemberColumn], units: Mapping[int, str], chunk: Chunk
+) -> dict[int, Label]:
+    """Members with different stems, such as two models or quantities, are different ensembles."""
+    labels, has_stems = {}, len({column.stem for column in members.values()}) > 1
+    for number, (stem, member) in members.items():
+        label = _titled(table, number, chunk)
+        unit = usual_unit(heading_of(table.header[number]).note) or units.get(number, "")
+        quantity = QUANTITIES.get(plain(stem), "") or quantity_of(unit, stem)
+        if quantity and label.quantity not in ("", quantity):  # the titles speak of another column
+            label = label._replace(unit="", parameter="")
+        label = label._replace(unit=unit or label.unit, quantity=quantity or label.quantity, member=member)
+        labels[number] = _with_trait(label, "column", stem or "-") if has_stems else label
+    return labels
 
 
 def sample_rows(table: TableLayout, chunk: Chunk, count: int) -> list[list[str]]:

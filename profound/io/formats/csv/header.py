@@ -8,9 +8,10 @@ from profound import limits
 from profound.clock import hours_to_seconds
 from profound.io.formats.batches import Reading
 from profound.io.formats.csv.columns import TableLayout, cells_of, with_series
-from profound.io.formats.csv.named_columns import as_named, lacking, needed_headings
+from profound.io.formats.csv.named_columns import IGNORED, as_named, lacking, needed_headings
 from profound.io.formats.csv.titles import RULE, footer, read_titles
 from profound.io.formats.csv.words import (
+    LOCAL_TIME,
     REMARK,
     ROLES,
     ROWS_FOLLOW,
@@ -36,6 +37,7 @@ _NAMED_COLUMNS = 50
 _SEPARATORS = (";", "\t", ",", "|")
 _HOURS = re.compile(r"(?i)(?:vhs)?\s*\+?([0-9]{1,5}(?:[.,][0-9]+)?)\s*h?")
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?")
+_TIME_PATTERN = re.compile(r"(?i)yy|jj|aaaa|hh|\b(dd|tt|iso|iso8601|h|std)\b")
 _BLANK_HEADING = re.compile(r"[^\s\[(]+(?:\s*[\[(][^\])]{0,40}[\])])?")
 
 
@@ -51,8 +53,23 @@ def find_table(chunk: Chunk, reading: Reading) -> TableLayout:
     below = footer(chunk.data)
     titles = read_titles([*above[: len(above) - bool(table.header) - bool(units)], *below])
     table = replace(table, titles=titles, around=frozenset(line.strip() for line in above + below))
+    if (issue := _empty_issue_column(table, lines, reading)) is not None:
+        written = written or table.header
+        header = tuple(IGNORED if number == issue else cell for number, cell in enumerate(table.header))
+        table = replace(table, header=header, columns={r: n for r, n in table.columns.items() if n != issue})
     table = with_series(_with_clocks(table, chunk, reading), units, chunk)
+    if issue is not None:  # a later row that has an issue time is of another series
+        table = replace(table, traits=table.traits | {issue: written[issue]})
     return replace(table, written_header=written if len(written) == len(table.header) else ())
+
+
+def _empty_issue_column(table: TableLayout, lines: list[str], reading: Reading) -> int | None:
+    """Measurements may come in the layout of forecasts, with no issue time in any of the first rows."""
+    if reading.role == "forecast" or not {"issue", "time"} <= table.columns.keys():
+        return None
+    column = table.columns["issue"]
+    rows = [cells_of(line, table.separator) for line in lines[table.first_row :] if line.strip()]
+    return column if rows and not any(row[column] for row in rows if column < len(row)) else None
 
 
 def _with_named_columns(filled: Lines, chunk: Chunk, reading: Reading) -> tuple[Lines, tuple[str, ...]]:
@@ -115,16 +132,21 @@ def _with_units(filled: Lines, chunk: Chunk, reading: Reading) -> tuple[TableLay
 
 def _with_clocks(table: TableLayout, chunk: Chunk, reading: Reading) -> TableLayout:
     """The table with the zones of its time columns, and with an issue time that a title gives."""
-    zones = dict(table.zones)
+    zones, unknown = dict(table.zones), []
     for role, column in (("issue", "issue"), ("issue", "issue_clock"), ("time", "time"), ("time", "clock")):
         heading = table.header[table.columns[column]] if table.header and column in table.columns else ""
-        if zone := zone_in(heading_of(heading).note):
+        note = heading_of(heading).note
+        if zone := zone_in(note):
             zones[role] = zone
+        elif LOCAL_TIME.search(heading) or (plain(note) and not _TIME_PATTERN.search(note)):
+            unknown.append(note or heading)
     stated = None
     if text := " ".join(table.titles.get("zone", ())).strip():
         stated = named_zone(text) or zone_in(text)
         if not stated and not reading.is_zone_given:
             notes.once(warn("csv.unknown_zone", found=text).at(Place(chunk.file)))
+    if unknown and not stated and "zone" not in table.columns and (zones or not reading.is_zone_given):
+        notes.once(warn("csv.unknown_zone", found=unknown[0]).at(Place(chunk.file)))
     if "issue" in table.titles and not table.is_forecast and reading.role != "measurement":
         text = " ".join(table.titles["issue"]).strip()
         issue, offset = parse_time(text)

@@ -1,5 +1,6 @@
 """Gives each row of a table its series, from the columns that tell series apart."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -16,6 +17,7 @@ from profound.text.units import quantity_of, usual_unit
 from profound.text.zones import Zone, named_zone
 
 _LABEL_COLUMNS = ("gauge", "code", "site", "unit", "quantity", "member", "parameter", "zone")
+_MEASURE = re.compile(r"/measures/.*-([a-z]+)-[a-z]+-[0-9]+-([A-Za-z0-9]+)-[a-z]+$")
 
 
 def row_labels(
@@ -55,6 +57,9 @@ def row_labels(
 
 def _completed(label: Label, table: TableLayout, texts: Mapping[int, str], offset: int) -> Label:
     said = {role: texts[number] for role, number in table.columns.items() if texts.get(number)}
+    for number in table.traits:  # the Environment Agency's address of a series ends in its quantity and unit
+        if measure := _MEASURE.search(texts[number]):
+            said = {"parameter": measure[1], "unit": measure[2]} | said
     unit, parameter = usual_unit(said.get("unit", "")) or label.unit, said.get("parameter", label.parameter)
     if stated := said.get("quantity"):
         quantity = quantity_of("", stated) or stated

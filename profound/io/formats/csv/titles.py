@@ -4,7 +4,15 @@ import re
 from collections.abc import Iterable, Mapping
 
 from profound.io.formats.batches import Label
-from profound.io.formats.csv.words import QUANTITIES, STATISTICS, TITLE_KEYS, TRAITS, heading_of, zone_in
+from profound.io.formats.csv.words import (
+    LOCAL_TIME,
+    QUANTITIES,
+    STATISTICS,
+    TITLE_KEYS,
+    TRAITS,
+    heading_of,
+    zone_in,
+)
 from profound.spelling import plain
 from profound.text.cells import split_line
 from profound.text.units import measures, quantity_of, usual_unit
@@ -44,8 +52,10 @@ def read_titles(lines: Iterable[str]) -> Titles:
 def _in_prose(line: str) -> dict[str, tuple[str, ...]]:
     """`Tageswerte Abfluss [m³/s]` and `Alle Zeiten in MEZ` have no key."""
     found: dict[str, tuple[str, ...]] = {}
-    if _ABOUT_TIME.search(line) and not re.search(r"\d{4}|\d:\d\d:", line) and zone_in(line):
-        found["zone"] = (line,)
+    about = line if "time" in line.lower() else line.replace("MST", "")  # in German, a Messstelle
+    is_about_time = _ABOUT_TIME.search(line) and not re.search(r"\d{4}|\d:\d\d:", line)
+    if is_about_time and (zone_in(about) or LOCAL_TIME.search(line)):
+        found["zone"] = (about,)
     if _meaning(line, QUANTITIES) and _unit_in(line) and not re.search(r"[;\t:]|\[.*\[", line):
         found["description"] = (line,)
     return found

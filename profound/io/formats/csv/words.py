@@ -37,6 +37,10 @@ _WITH_BRACKETS = re.compile(r"(.*?)\s*[\[(]([^\])]*)[\])]")
 _WITH_ENDING = re.compile(r"(.+?)(?: in | en |[ _])(\S+)")
 _ZONE_WORD = re.compile(r"[A-Za-z][A-Za-z_/]+(?: ?[+-] ?\d\d?(?::?\d\d)?)?")
 _LONGEST_HEADING = 200
+_ABBREVIATED_ZONE = re.compile(r"[A-Z]{1,3}[SD]T")
+LOCAL_TIME = re.compile(
+    r"(?i)(orts|lokal|sommer|winter|normal)zeit|(lokale|gesetzliche)r? zeit|(?<![a-z])(local|lokal|l[ée]gal)e?(?![a-z])"
+)
 
 
 class Heading(NamedTuple):
@@ -58,18 +62,31 @@ def heading_of(cell: str) -> Heading:
 @lru_cache(maxsize=4096)
 def _heading(cell: str) -> Heading:
     if match := _WITH_BRACKETS.fullmatch(cell):
-        return Heading(match[1], plain(match[1]), match[2])
+        return Heading(match[1], _word(match[1]), match[2])
     if match := _WITH_ENDING.fullmatch(cell):
         word = plain(match[1])
         is_time = ROLES.get(word) in ("time", "issue", "clock", "issue_clock")
         is_lead = ROLES.get(word) == "lead" and plain(match[2]) in LEAD_SECONDS
         if (
             is_lead
-            or (is_time and zone_in(match[2]))
+            or (
+                is_time
+                and (
+                    zone_in(match[2])
+                    or _ABBREVIATED_ZONE.fullmatch(match[2])
+                    or LOCAL_TIME.fullmatch(match[2])
+                )
+            )
             or (word in VALUE_WORDS and measures(usual_unit(match[2])))
         ):
             return Heading(match[1], word, match[2])
-    return Heading(cell, plain(cell), "")
+    return Heading(cell, _word(cell), "")
+
+
+def _word(name: str) -> str:
+    """A quantity in two languages, such as `Discharge / Débit`, goes by the first."""
+    first, _, second = map(plain, name.partition("/"))
+    return first if first in QUANTITIES and QUANTITIES[first] == QUANTITIES.get(second) else plain(name)
 
 
 def zone_in(text: str) -> Zone | None:
@@ -89,7 +106,19 @@ def roles_of(cells: list[str]) -> list[str]:
         for word, role in _OTHER_COLUMNS.items():
             if role not in roles and word in words:
                 roles[words.index(word)] = role
-    return _with_clocks(roles, words)
+    return _with_clocks(_in_company(roles, words, cells), words)
+
+
+def _in_company(roles: list[str], words: list[str], cells: list[str]) -> list[str]:
+    """Some headings have a meaning only beside certain others."""
+    if {"startdate", "valuedate"} <= set(words) and "issue" not in roles:  # WRES
+        roles[words.index("startdate")] = "issue"
+    if {"datetime", "date"} <= set(words) and "clock" not in roles:  # Environment Agency
+        roles[words.index("date")] = ""
+    is_bilingual = any(word in QUANTITIES and " / " in cell for word, cell in zip(words, cells, strict=True))
+    if is_bilingual and words[0] == "id" and not {"gauge", "code"} & set(roles):  # Water Survey of Canada
+        roles[0] = "code"
+    return roles
 
 
 def _with_clocks(roles: list[str], words: list[str]) -> list[str]:
