@@ -13,7 +13,7 @@ from profound.io.formats.lila.blocks import STATION_LINE
 from profound.io.formats.netcdf.file import is_netcdf
 from profound.io.formats.wsv import DAY_IN_ONE_LINE, DAY_LINE, LIST_LINE
 from profound.job.settings import Format
-from profound.messages import Place, UserError
+from profound.messages import Place, UserError, notes
 from profound.text.files import Chunk, read_blocks, read_chunks, refusal
 from profound.text.tables import is_table_source
 
@@ -37,7 +37,7 @@ def detect_format(file: Path, folder: Path) -> Format | None:
         return "ZRXP"
     has_station = STATION_LINE.search(start)
     table = None
-    with suppress(UserError):
+    with suppress(UserError), notes.without("csv.unknown_zone"):  # the reader knows if a zone is given
         table = find_table(Chunk(file, "\n".join([*lines, ""]).encode(), 1), Reading())
     is_headed = bool(table and table.header and "time" in roles_of(list(table.header)))
     if has_station and not is_headed and _LILA_KEY.search(text):
