@@ -29,6 +29,11 @@ def is_table_source(file: Path) -> bool:
     return _source(file) is not None
 
 
+def is_parquet(file: Path) -> bool:
+    """Tells whether the file is a Parquet table."""
+    return _source(file) is parquet_chunks
+
+
 def table_chunks(file: Path, advance: Advance | None = None) -> Iterator[Chunk]:
     """Yields a text file's own lines; for any other table its rows, with `;` between the cells."""
     source = _source(file)

@@ -16,6 +16,7 @@ from profound.messages import Place
 from profound.text.files import refusal
 from profound.text.months import with_month_number
 from profound.text.tables import table_chunks
+from profound.text.workbook import counts_from_1904
 
 NO_TIME = -(2**62)
 NO_ZONE = 2**30
@@ -39,6 +40,7 @@ _SPELLINGS = [
 _SLASHED = re.compile(r"(\d\d?)[/-](\d\d?)[/-](\d{4}|\d\d)(?!\d)", re.ASCII)
 _SERIAL = re.compile(r"([2-5]\d{4})(?:[.,](\d{1,20}))?", re.ASCII)
 _SERIAL_OF_1970 = 25569
+_SERIAL_OF_1904 = 1462
 _NAMED_ZONES = {"Z": 0, "UTC": 0, "TU": 0, "GMT": 0, "MEZ": 1, "CET": 1, "MESZ": 2, "CEST": 2}
 _EPOCH_DAY = date(1970, 1, 1).toordinal()
 
@@ -157,7 +159,11 @@ class FileTimes:
             day, month = (match[1], match[2]) if self._day_first else (match[2], match[1])
             text = f"{day}.{month}.{match[3]}{text[match.end() :]}"
         seconds, zone = parse_time(text)
-        return (_bare_number_time(text) if seconds == NO_TIME else seconds), zone
+        if seconds == NO_TIME:
+            seconds = _bare_number_time(text)
+            if seconds != NO_TIME and _SERIAL.fullmatch(text) and self._counts_from_1904:
+                seconds += _SERIAL_OF_1904 * DAY
+        return seconds, zone
 
     def column(self, texts: list[str]) -> tuple[IntArray, IntArray]:
         """Reads many times: their seconds and their offsets from UTC."""
@@ -166,6 +172,10 @@ class FileTimes:
             if texts[index][:1].isdigit():
                 seconds[index], zones[index] = self.parse(texts[index])
         return seconds, zones
+
+    @cached_property
+    def _counts_from_1904(self) -> bool:
+        return counts_from_1904(self.file)
 
     @cached_property
     def _day_first(self) -> bool:

@@ -1,6 +1,7 @@
 """Dates as Excel and portals write them."""
 
 from datetime import datetime, timedelta
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -68,5 +69,5 @@ def test_an_unclear_order_is_refused(tmp_path, texts):
 @settings(derandomize=True, max_examples=100, deadline=None)
 @given(st.integers(20_000 * 1440, 59_999 * 1440), st.integers(4, 12))
 def test_serial_dates_read_back(minutes, decimals):
-    seconds, _ = FileTimes(None).parse(f"{minutes / 1440:.{decimals}f}")
+    seconds, _ = FileTimes(Path("a.csv")).parse(f"{minutes / 1440:.{decimals}f}")
     assert to_datetime(seconds) == datetime(1899, 12, 30) + timedelta(minutes=minutes)

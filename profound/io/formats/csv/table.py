@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from profound.arrays import IntArray, expand, run_starts
+from profound.arrays import FloatArray, IntArray, expand, run_starts
 from profound.clock import DAY, HOUR, to_datetime
 from profound.io.formats.batches import Batch, Hydrograph, Label, Reading, make_batch
 from profound.io.formats.csv.account import account_for
@@ -23,8 +23,10 @@ from profound.spelling import plain
 from profound.text.cell_numbers import cell_numbers
 from profound.text.cells import Cells, as_cell, split_cells
 from profound.text.files import Chunk, look_ahead, refusal
-from profound.text.tables import table_chunks
+from profound.text.parquet import parquet_columns, refusing_damage
+from profound.text.tables import is_parquet, table_chunks
 from profound.text.times import NO_TIME, NO_ZONE, FileTimes, iso_offset, parse_times
+from profound.text.typed_cells import TypedCells, typed_cells
 from profound.text.zones import Zone, named_zone
 
 _NO_CLOCK = "--:--"
@@ -46,15 +48,48 @@ def read_csv(file: Path, reading: Reading) -> Iterator[Batch]:
     first = replace(first, data=body, first_line=first.first_line + table.first_row)
     work = partial(_read_chunk, table=table, times=FileTimes(file), reading=reading)
     has_zone: set[bool] = set()
-    for batch in look_ahead(work, (chunk for chunk in chain([first], chunks) if chunk.data)):
+    text = (chunk for chunk in chain([first], chunks) if chunk.data)
+    for batch in look_ahead(work, _typed_body(file, table, reading) or text):
         has_zone.update(label.zone is not None for label in batch.labels)
         if len(has_zone) > 1:
             raise refusal(file, "csv.some_zones")
         yield batch
 
 
-def _read_chunk(chunk: Chunk, table: TableLayout, times: FileTimes, reading: Reading) -> Batch:
-    cells = split_cells(chunk, table.separator)
+def _typed_body(file: Path, table: TableLayout, reading: Reading) -> Iterator[Chunk | TypedCells] | None:
+    """The rows of a Parquet table whose column names are its header, and whose values are numbers."""
+    if table.first_row != 1 or table.separator != ";" or not is_parquet(file):
+        return None
+    body = _parquet_cells(file, reading)
+    first = next(body)
+    numbers = list(table.leads or table.values)
+    if "lead" in table.columns and "time" not in table.columns:
+        numbers.append(table.columns["lead"])
+    is_typed = len(first.columns) == len(table.header) and min(numbers, default=-1) >= 0
+    return chain([first], body) if is_typed and first.holds_numbers(numbers) else None
+
+
+def _parquet_cells(file: Path, reading: Reading) -> Iterator[TypedCells]:
+    line = 2
+    for _, columns in parquet_columns(file):
+        yield typed_cells(Chunk(file, b"", line), columns)
+        line += len(columns[0])
+    if reading.advance:
+        reading.advance(file.stat().st_size)
+
+
+def _numbers(cells: Cells, index: IntArray) -> FloatArray:
+    return cells.numbers(index) if isinstance(cells, TypedCells) else cell_numbers(cells, index)
+
+
+def _read_chunk(chunk: Chunk | TypedCells, table: TableLayout, times: FileTimes, reading: Reading) -> Batch:
+    if isinstance(chunk, TypedCells):
+        with refusing_damage(chunk.chunk.file):
+            return _read_cells(chunk, table, times, reading)
+    return _read_cells(split_cells(chunk, table.separator), table, times, reading)
+
+
+def _read_cells(cells: Cells, table: TableLayout, times: FileTimes, reading: Reading) -> Batch:
     leading = "issue" if "issue" in table.columns else "time"
     if leading == "issue" and not table.has_row_per_forecast and table.columns["issue"] < min(table.values):
         cells = cells.with_repeats(table.columns["issue"] + 1)
@@ -77,11 +112,11 @@ def _read_chunk(chunk: Chunk, table: TableLayout, times: FileTimes, reading: Rea
     return make_batch(
         labels,
         np.tile(time, count) if count > 1 else time,
-        cell_numbers(cells, (columns[:, None] + cells.first[rows]).ravel()),
+        _numbers(cells, (columns[:, None] + cells.first[rows]).ravel()),
         label=(np.arange(count)[:, None] * (len(labels) // count) + label[starts]).ravel(),
         issue=np.tile(issue[starts], count),
         record=np.repeat(np.arange(count), len(starts)),
-        line=np.tile(rows[starts] + chunk.first_line, count),
+        line=np.tile(rows[starts] + cells.chunk.first_line, count),
         length=np.tile(np.diff(starts, append=len(rows)), count),
     )
 
@@ -112,8 +147,11 @@ def _times(
 def _written_times(
     cells: Cells, rows: IntArray, table: TableLayout, role: str, times: FileTimes
 ) -> tuple[IntArray, IntArray]:
-    codes, texts = cells.distinct_in(rows, table.columns[role])
-    seconds, zones = times.column(texts)
+    if isinstance(cells, TypedCells):
+        codes, seconds, zones = cells.times(rows, table.columns[role], times.column)
+    else:
+        codes, texts = cells.distinct_in(rows, table.columns[role])
+        seconds, zones = times.column(texts)
     if _CLOCK_OF[role] not in table.columns:
         is_one_zone = len(zones) and (zones == zones[0]).all()
         return seconds.take(codes), np.full(len(codes), zones[0]) if is_one_zone else zones.take(codes)
@@ -190,9 +228,7 @@ def _valid_times(
 ) -> tuple[IntArray, IntArray, IntArray]:
     """Issue and valid times, both on the clock of the valid time, and that clock's zone."""
     if "time" not in table.columns:
-        hours = cell_numbers(cells, cells.first[rows] + table.columns["lead"]) * (
-            _lead_unit(table, cells) / HOUR
-        )
+        hours = _numbers(cells, cells.first[rows] + table.columns["lead"]) * (_lead_unit(table, cells) / HOUR)
         if len(bad := np.flatnonzero(~(np.abs(hours) < _LONGEST_LEAD_HOURS))):
             raise refusal(cells.place(rows[bad[0]]), "csv.lead")
         return issue, issue + np.rint(hours * HOUR / 60).astype(np.int64) * 60, zone
@@ -217,7 +253,7 @@ def _wide_forecasts(
         lengths = cells.count[rows] - 2
         column = expand(np.full(len(rows), 2), lengths)
         lead = (column - 1) * reading.step
-    value = cell_numbers(cells, np.repeat(cells.first[rows], lengths) + column)
+    value = _numbers(cells, np.repeat(cells.first[rows], lengths) + column)
     label, labels = row_labels(cells, rows, table, zone, reading)
     line = rows + cells.chunk.first_line
     time = np.repeat(issue, lengths) + lead
