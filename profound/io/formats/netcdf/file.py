@@ -47,6 +47,8 @@ def attribute(holder: Dataset | Variable, name: str) -> str:
 def _dataset(file: Path, name: str, **options: Any) -> Dataset:
     """What the library says of variables that it cannot read becomes a warning of ours."""
     netcdf = library()
+    # It also warns of the marks that it passes over, which `decoding` applies.
+    warnings.filterwarnings("ignore", r"WARNING: \w+ not used since", UserWarning, r"profound\.")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         dataset = netcdf.Dataset(name, **options)
