@@ -49,10 +49,17 @@ def named_source(path: str, usual: Source | None) -> Source:
     In the job's own format, gauges are found as the job finds them.
     """
     from profound.io.formats.detection import format_of
+    from profound.text.tables import is_table_source
 
     first = input_files(Path(), path, stem=bool(usual and usual.format == "WSV"))[0]
-    is_empty = usual and not is_netcdf(first) and not next(read_blocks(first)).strip()
-    form = usual.format if usual and is_empty else format_of(first, Path())
+    is_text = not is_netcdf(first) and not is_table_source(first)
+    is_empty = usual and is_text and not next(read_blocks(first)).strip()
+    try:
+        form = usual.format if usual and is_empty else format_of(first, Path())
+    except UserError:
+        if not usual or usual.columns == Columns():
+            raise
+        form = "CSV"  # a table that is understood only by the columns that the settings name
     if usual is None:
         return Source(path, form)
     return Source(path, form, usual.by_code and usual.format == form, usual.columns)
