@@ -203,6 +203,26 @@ def inputs(folder: Path, rounds: int) -> None:
         _ratio(f"{name} / LILA", target, list(found[name]), list(found["LILA"]))
 
 
+def decimals(folder: Path, rounds: int) -> None:
+    """The small job with other spellings of the values, against three decimals after a point."""
+    spellings = {"3 decimals": (3, False), "1 decimal": (1, False), "2 decimals": (2, False)}
+    spellings |= {"4 decimals": (4, False), "decimal comma": (3, True)}
+    for form in ("LILA", "CSV"):
+        jobs, found = {}, defaultdict(list)
+        for name, (digits, comma) in spellings.items():
+            home = folder / form / name
+            write_archive(home, form, 10, YEAR, decimals=digits, comma=comma)
+            jobs[name] = write_job(home, "small", 10, form, measures=("AbsAbw", "QuadAbw"), polynomials=False)
+        for _ in range(rounds):
+            for name, job in jobs.items():
+                found[name].append(ours(job))
+        for name in list(jobs)[1:]:
+            _ratio(f"{form}: {name} / 3 decimals", 1.2, found[name], found["3 decimals"])
+        by_time = sorted(found.values(), key=lambda timings: median(t.seconds for t in timings))
+        _ratio(f"{form}: slowest / fastest", 1.2, by_time[-1], by_time[0])
+        shutil.rmtree(folder / form)
+
+
 def night(folder: Path, rounds: int) -> None:
     """The last day of a year is added to the rest of that year, and to that with nine years before it."""
     jobs, day = {}, Event(datetime(2023, 12, 31), datetime(2023, 12, 31, 23))
@@ -304,6 +324,7 @@ if __name__ == "__main__":
         "scale": scale,
         "state": state,
         "inputs": inputs,
+        "decimals": decimals,
         "night": night,
         "bands": bands,
         "scores": scores,

@@ -16,6 +16,7 @@ from profound.job.plan import MEASURES, Event, Gauge, Lead, RunPlan, Source
 LEADS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 18, 24, 36, 48, 60, 72)
 THRESHOLDS = (40.0, 80.0, 140.0)
 REACH = 72
+DECIMALS = 3
 START = to_seconds(datetime(2023, 1, 1))
 Gauges = Iterator[tuple[str, np.ndarray, np.ndarray]]
 
@@ -30,7 +31,7 @@ def gauges(count: int, issues: int) -> Gauges:
         flow = 20 + np.convolve(rain, wave / wave.sum())[:hours] + rng.normal(0, 0.2, hours)
         drift = np.cumsum(rng.normal(0, 0.015, (issues, REACH + 1)), axis=1)
         forecasts = np.lib.stride_tricks.sliding_window_view(flow, REACH + 1) * np.exp(drift)
-        yield f"Pegel{number:03}", flow.round(4), forecasts.round(4)
+        yield f"Pegel{number:03}", flow.round(DECIMALS), forecasts.round(DECIMALS)
 
 
 def _hours(forecasts: np.ndarray, first: int) -> tuple[np.ndarray, np.ndarray]:
@@ -42,28 +43,47 @@ def _stamps(count: int, spelling: str) -> np.ndarray:
     return text_column([to_datetime(START + hour * HOUR).strftime(spelling) for hour in range(count)])
 
 
-def _lila_blocks(name: str, origin: str, times: np.ndarray, values: np.ndarray) -> bytes:
+def _numbers(values: np.ndarray, decimals: int, comma: bool) -> np.ndarray:
+    column = decimal_column(values, decimals)
+    return np.where(column == ord("."), np.uint8(ord(",")), column) if comma else column
+
+
+def _lila_blocks(
+    name: str, origin: str, times: np.ndarray, values: np.ndarray, decimals: int, comma: bool
+) -> bytes:
     head = f"Station;{name};\nDatenart;Q;\nDimension;cbm/s;\nZeitintervall;01:00;\nDatenursprung;{origin};\n"
-    rows = side_by_side([time_column(times), b";", decimal_column(values.ravel(), 4), b";\n"])
+    rows = side_by_side([time_column(times), b";", _numbers(values.ravel(), decimals, comma), b";\n"])
     return squeeze(side_by_side([head.encode(), rows.reshape(len(values), -1)]))
 
 
-def lila(name: str, flow: np.ndarray, forecasts: np.ndarray, start: int = START) -> tuple[bytes, bytes]:
-    measured = _lila_blocks(name, "mes", start + np.arange(len(flow)) * HOUR, flow[None])
-    return _lila_blocks(name, "vhs", start + _hours(forecasts, 0)[1] * HOUR, forecasts), measured
+def lila(
+    name: str,
+    flow: np.ndarray,
+    forecasts: np.ndarray,
+    start: int = START,
+    decimals: int = DECIMALS,
+    comma: bool = False,
+) -> tuple[bytes, bytes]:
+    measured = _lila_blocks(name, "mes", start + np.arange(len(flow)) * HOUR, flow[None], decimals, comma)
+    return _lila_blocks(
+        name, "vhs", start + _hours(forecasts, 0)[1] * HOUR, forecasts, decimals, comma
+    ), measured
 
 
-def csv(name: str, flow: np.ndarray, forecasts: np.ndarray) -> tuple[bytes, bytes]:
-    stamps, (issue, valid) = _stamps(len(flow), "%Y-%m-%dT%H:%M:%SZ,"), _hours(forecasts, 1)
-    start, values = f"{name},".encode(), decimal_column(forecasts[:, 1:].ravel(), 4)
-    measured = side_by_side([start, stamps, decimal_column(flow, 4), b"\n"])
+def csv(
+    name: str, flow: np.ndarray, forecasts: np.ndarray, decimals: int = DECIMALS, comma: bool = False
+) -> tuple[bytes, bytes]:
+    separator = ";" if comma else ","
+    stamps, (issue, valid) = _stamps(len(flow), f"%Y-%m-%dT%H:%M:%SZ{separator}"), _hours(forecasts, 1)
+    start, values = f"{name}{separator}".encode(), _numbers(forecasts[:, 1:].ravel(), decimals, comma)
+    measured = side_by_side([start, stamps, _numbers(flow, decimals, comma), b"\n"])
     return squeeze(side_by_side([start, stamps[issue], stamps[valid], values, b"\n"])), squeeze(measured)
 
 
 def zrxp(name: str, flow: np.ndarray, forecasts: np.ndarray) -> tuple[bytes, bytes]:
     stamps, (issue, valid) = _stamps(len(flow), "%Y%m%d%H%M%S "), _hours(forecasts, 1)
     rows = side_by_side(
-        [stamps[issue], stamps[valid], b"0 ", decimal_column(forecasts[:, 1:].ravel(), 4), b"\n"]
+        [stamps[issue], stamps[valid], b"0 ", decimal_column(forecasts[:, 1:].ravel(), DECIMALS), b"\n"]
     )
     head = f"#SNAME{name}|*|CUNITm3/s|*|\n#LAYOUT(timestamp,forecast,member,value)|*|\n".encode()
     return squeeze(side_by_side([head, rows.reshape(len(forecasts), -1)])), b""
@@ -73,7 +93,7 @@ def gmd(name: str, flow: np.ndarray, forecasts: np.ndarray) -> tuple[bytes, byte
     heads = _stamps(len(flow), f"P{name[-3:]}{name:<23} Q  %Y %m %d %H %M   1.00{REACH:7}\n")[
         1 : len(forecasts) + 1
     ]
-    cells = text_column([f"{value:10.4f}" for value in forecasts[:, 1:].ravel().tolist()])
+    cells = text_column([f"{value:10.{DECIMALS}f}" for value in forecasts[:, 1:].ravel().tolist()])
     cards = side_by_side([cells.reshape(-1, 80), b"\n"]).reshape(len(forecasts), -1)
     return squeeze(side_by_side([heads, cards])), b""
 
@@ -81,7 +101,7 @@ def gmd(name: str, flow: np.ndarray, forecasts: np.ndarray) -> tuple[bytes, byte
 def pixml(name: str, flow: np.ndarray, forecasts: np.ndarray) -> tuple[bytes, bytes]:
     stamps, values = _stamps(len(flow), 'date="%Y-%m-%d" time="%H:%M:%S"'), forecasts[:, 1:].ravel()
     events = side_by_side(
-        [b"<event ", stamps[_hours(forecasts, 1)[1]], b' value="', decimal_column(values, 4), b'"/>\n']
+        [b"<event ", stamps[_hours(forecasts, 1)[1]], b' value="', decimal_column(values, DECIMALS), b'"/>\n']
     )
     head = f"<series><header><locationId>{name}</locationId><units>m3/s</units><forecastDate ".encode()
     parts = [
@@ -108,9 +128,11 @@ _AROUND = {
 
 
 def write_archive(folder: Path, form: str, count: int, issues: int, **options: int) -> None:
-    """`vhs.<form>` and, for LILA and CSV, `mes.<form>`. LILA takes the option `start`."""
+    """`vhs.<form>` and, for LILA and CSV, `mes.<form>`. Both take `decimals` and `comma`, and LILA `start`."""
     folder.mkdir(parents=True, exist_ok=True)
     first, second, last = _AROUND.get(form, (b"", b"", b""))
+    if options.get("comma"):
+        first, second = first.replace(b",", b";"), second.replace(b",", b";")
     with (
         (folder / f"vhs.{form}").open("wb") as forecasts,
         (folder / f"mes.{form}").open("wb") as measurements,

@@ -7,7 +7,7 @@ from threading import Lock
 import numpy as np
 
 from profound.arrays import FloatArray, IntArray
-from profound.text.cells import Cells, split_cells
+from profound.text.cells import Cells
 from profound.text.numbers import parse_numbers, plain_numbers, without_marks
 from profound.text.survey import survey
 from profound.text.tables import table_chunks
@@ -18,7 +18,12 @@ _SURVEYING = Lock()  # chunks are read in threads, and one survey serves them al
 
 def cell_numbers(cells: Cells, index: IntArray, missing: FloatArray | float = np.nan) -> FloatArray:
     """Gives the numbers in some cells, with NaN for empty ones and for the marks of missing values."""
-    values = plain_numbers(cells.chunk.data, cells.offsets.take(index), cells.offsets[1:].take(index) - 1)
+
+    def is_decimal(mark: str) -> bool:
+        return _evidence(cells, index).meaning(mark, cells.separator) == "decimals"
+
+    starts, stops = cells.offsets.take(index), cells.offsets[1:].take(index) - 1
+    values = plain_numbers(cells.chunk.data, starts, stops, is_decimal)
     place_of = cells.place_of(index)
     if values is None:
         values = parse_numbers(cells.texts(index), place_of, cells.separator, lambda: _evidence(cells, index))
@@ -28,7 +33,10 @@ def cell_numbers(cells: Cells, index: IntArray, missing: FloatArray | float = np
 def _evidence(cells: Cells, index: IntArray) -> Evidence:
     """What the whole file shows in the column of these cells; if they have several, from the first on."""
     index = index[index < len(cells.offsets) - 2]
-    columns = index - cells.first[np.searchsorted(cells.first, index, "right") - 1]
+    is_one_per_line = len(index) == len(cells.first)
+    columns = index - cells.first if is_one_per_line else index
+    if not (is_one_per_line and ((columns >= 0) & (columns < cells.count)).all()):
+        columns = index - cells.first[np.searchsorted(cells.first, index, "right") - 1]
     first, file = int(columns.min()), cells.chunk.file
     last = first if first == columns.max() else 2**30
     status = file.stat()
@@ -39,4 +47,4 @@ def _evidence(cells: Cells, index: IntArray) -> Evidence:
 @lru_cache(maxsize=16)
 def _surveyed(file: Path, version: tuple[int, int], separator: str, first: int, last: int) -> Evidence:
     """`version` keeps a changed file from getting the cached answer."""
-    return survey(lambda: (split_cells(chunk, separator) for chunk in table_chunks(file)), first, last)
+    return survey(lambda: table_chunks(file), separator, first, last)

@@ -9,7 +9,7 @@ import pyarrow as pa
 from profound import limits
 from profound.arrays import BoolArray, FloatArray, IntArray
 from profound.messages import Place, UserError
-from profound.text.arrow import matching, parts, pc, spans, to_arrow, to_floats, to_numpy
+from profound.text.arrow import matching, parts, pc, slices, spans, to_arrow, to_floats, to_numpy
 from profound.text.files import refusal
 from profound.text.thousands import GROUPED, MARKS, FileEvidence, doubtful_marks, evidence_of
 
@@ -28,7 +28,8 @@ MISSING_MARKS = {"", "k. a.", "keine daten", "kein wert", "no data", *f"{_EXCEL_
 NUMBER = r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?"
 _GROUPED = re.compile("|".join(GROUPED.values()))
 _ENDS_NUMBER = np.isin(np.arange(256), list(b"0123456789.,"))
-_SHOWS_POINT = re.compile(rb"-?(?:[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})|0\.[0-9]{3})")
+_SHOWS_MARK = re.compile(rb"-?(?:[0-9]+[.,](?:[0-9]{1,2}|[0-9]{4,})|(?:0|[0-9]{4,})[.,][0-9]{3})")
+_SWAPPED_MARKS = bytes.maketrans(b".,", b",.")
 _EARLY = 200
 _NINES = [10.0**digits - 1 for digits in range(8, 16)]
 _LEAST_FILL_VALUE = 9.99e19  # 1e20 of climate models, 9.97e36 of NetCDF, 3.4e38 of float32
@@ -99,25 +100,42 @@ def to_numbers(
     return without_marks(parse_numbers(cells, place_of, separator, whole_file), place_of, missing)
 
 
-def plain_numbers(data: bytes, starts: IntArray, stops: IntArray) -> FloatArray | None:
+def plain_numbers(
+    data: bytes, starts: IntArray, stops: IntArray, is_decimal: Callable[[str], bool] = lambda _mark: False
+) -> FloatArray | None:
     """Reads the usual column of numbers the short way.
 
-    That is rising spans with nothing but a number, of which an early one shows the point to be a decimal
-    mark. Gives None for any other, which `parse_numbers` must look at.
+    That is rising spans with nothing but a number, and with one mark, which is the decimal mark. Either
+    a number shows that, or `is_decimal` says so. Gives None for any other, which `parse_numbers` must look at.
     """
-    early = (data[start:stop] for start, stop in zip(starts[:_EARLY], stops[:_EARLY], strict=True))
-    if not any(map(_SHOWS_POINT.fullmatch, early)):
+
+    def texts(index: IntArray | slice) -> list[bytes]:
+        return [data[a:b] for a, b in zip(starts[index].tolist(), stops[index].tolist(), strict=True)]
+
+    early = texts(slice(_EARLY))
+    mark = next((mark for mark in MARKS if mark.encode() in b"".join(early)), "")
+    if not mark or (values := _bare_numbers(data, starts, stops, mark)) is None:
         return None
+    if any(map(_SHOWS_MARK.fullmatch, early)):
+        return values
+    telling = texts(np.flatnonzero((values < 1) | (values >= 1000))[:_EARLY])
+    return values if any(map(_SHOWS_MARK.fullmatch, telling)) or is_decimal(mark) else None
+
+
+def _bare_numbers(data: bytes, starts: IntArray, stops: IntArray, mark: str) -> FloatArray | None:
     if (stops <= starts).any() or (starts[1:] < stops[:-1]).any():
         return None
     text = np.frombuffer(data, np.uint8)
     if text.take(starts).min() < ord("-") or not _ENDS_NUMBER.take(text.take(stops - 1)).all():
         return None  # padding, quotes or words: Arrow would word an error for each
+    cells = spans(data, starts, stops)
     try:
-        values = to_numpy(spans(data, starts, stops).cast(pa.float64()), np.float64)
+        if mark == ".":
+            return to_numpy(cells.cast(pa.float64()), np.float64)[::2].copy()
+        own, offsets = parts(cells.drop_null())
+        return to_numpy(slices(own.translate(_SWAPPED_MARKS), offsets).cast(pa.float64()), np.float64).copy()
     except pa.ArrowInvalid:
         return None
-    return values[::2].copy()
 
 
 def without_marks(values: FloatArray, place_of: PlaceOf, missing: FloatArray | float) -> FloatArray:

@@ -9,9 +9,10 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from profound.arrays import BoolArray, IntArray, expand
+from profound.arrays import BoolArray, ByteArray, IntArray, expand
 from profound.text.arrow import containing, matching, pc, to_arrow, to_floats, to_numpy
-from profound.text.cells import Cells
+from profound.text.cells import Cells, split_cells
+from profound.text.files import Chunk
 from profound.text.thousands import JUMP, MARKS, WHOLE, Evidence, doubtful_marks, evidence_of
 
 _DATE_OR_CLOCK = (
@@ -26,21 +27,62 @@ _STATION_NUMBER = "[0-9]{4,9}"
 _NO_NAME = rf".*(?:{_DATE_OR_CLOCK}).*|[2-5][0-9]{{4}}|(?:19|20)[0-9]{{2}}[01][0-9][0-3][0-9]"
 
 
-def survey(read: Callable[[], Iterable[Cells]], first: int, last: int) -> Evidence:
+def survey(read: Callable[[], Iterable[Chunk]], separator: str, first: int, last: int) -> Evidence:
     """Finds what a whole file shows about its thousands marks.
 
     `read` gives the file's chunks; `first` and `last` are the columns that hold values.
     """
     marks: set[str] = set()
-    for cells in read():  # quickly through a file that has three decimals throughout
-        row, _, texts = _values(cells, np.arange(len(cells.first)), first, last)
-        in_doubt = doubtful_marks(texts)
+    for chunk in read():  # quickly through a file that has three decimals throughout
+        rest, in_doubt = _without_usual_lines(chunk, separator, first)
         marks.update(mark for mark in MARKS if ord(mark) in in_doubt)
-        others = np.flatnonzero(in_doubt == 0)
-        others = others[matching(texts.take(to_arrow(others)), r"\+?[0-9].*|-?[.,][0-9].*|-[0-9].*[.,].*")]
-        if len(marks) > 1 or _are_rows(cells.lines().take(to_arrow(np.unique(row[others])))).any():
-            return _by_series(read(), first, last)
+        shown = None
+        if rest.data:
+            cells = split_cells(rest, separator)
+            row, _, texts = _values(cells, np.arange(len(cells.first)), first, last)
+            in_doubt = doubtful_marks(texts)
+            marks.update(mark for mark in MARKS if ord(mark) in in_doubt)
+            others = np.flatnonzero(in_doubt == 0)
+            others = others[
+                matching(texts.take(to_arrow(others)), r"\+?[0-9].*|-?[.,][0-9].*|-[0-9].*[.,].*")
+            ]
+            lines, which = np.unique(row[others], return_inverse=True)
+            if len(others := others[_are_rows(cells.lines().take(to_arrow(lines)))[which]]):
+                shown = evidence_of(texts.take(to_arrow(others))) | Evidence(doubtful=frozenset(marks))
+        if shown and shown.is_plain:
+            return shown
+        if shown or len(marks) > 1:
+            return _by_series((split_cells(chunk, separator) for chunk in read()), first, last)
     return Evidence(doubtful=frozenset(marks))
+
+
+def _without_usual_lines(chunk: Chunk, separator: str, column: int) -> tuple[Chunk, ByteArray]:
+    """The chunk without the lines that end in this column with a number such as `1.010`, and their marks.
+
+    That spares a tidy table the splitting into cells.
+    """
+    whole = chunk, np.empty(0, np.uint8)
+    if separator == " " or b'"' in chunk.data:
+        return whole
+    text = np.frombuffer(chunk.data, np.uint8)
+    ends = np.flatnonzero(text == ord("\n"))
+    before = [text.take(ends - back, mode="clip") for back in range(9)]
+    is_digit = [byte - np.uint8(ord("0")) < 10 for byte in before]
+    mark, usual = before[4], np.zeros(len(ends), bool)
+    digits = is_digit[1] & is_digit[2] & is_digit[3] & (mark != ord(separator))
+    digits &= (mark == ord(".")) | (mark == ord(","))
+    for back in (5, 6, 7):
+        digits &= is_digit[back]
+        usual |= digits & (before[back] != ord("0")) & (before[back + 1] == ord(separator))
+    others = np.flatnonzero(~usual)
+    if 4 * len(others) > len(ends):
+        return whole
+    bounds = zip(np.append(-1, ends)[others].tolist(), ends[others].tolist(), strict=True)
+    rest = b"".join(chunk.data[start + 1 : stop + 1] for start, stop in bounds)
+    separators = np.count_nonzero(text == ord(separator)) - rest.count(separator.encode())
+    if separators != column * (len(ends) - len(others)):
+        return whole
+    return Chunk(chunk.file, rest, chunk.first_line), mark[usual]
 
 
 def _are_rows(lines: pa.Array) -> BoolArray:

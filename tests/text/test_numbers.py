@@ -37,8 +37,6 @@ def values(tmp_path, text, form="CSV"):
 @pytest.mark.parametrize(
     ("cells", "expected"),
     [
-        (["5", "1.234,56", "1.010", "2,5"], [5, 1234.56, 1010, 2.5]),
-        (["5", "1,234.56", "1,010", "-1,234,567"], [5, 1234.56, 1010, -1234567]),
         (["5", "1 234,56", "1\xa0234", "1,125"], [5, 1234.56, 1234, 1.125]),
         (["5", "1'234.56", "1’234"], [5, 1234.56, 1234]),
         (["0.950", "1.010"], [0.95, 1.01]),
@@ -56,6 +54,24 @@ def test_spellings(tmp_path, spell, form, cells, expected):
 
 
 @pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        (["5", "1.234,56", "1.010", "2,5"], [5, 1234.56, 1010, 2.5]),
+        (["5", "1,234.56", "1,010", "-1,234,567"], [5, 1234.56, 1010, -1234567]),
+    ],
+)
+def test_points_and_commas_part_thousands_in_tables_and_are_refused_in_lila(tmp_path, cells, expected):
+    assert values(tmp_path, long(*cells)) == expected
+    with pytest.raises(UserError, match=cells[1]):
+        values(tmp_path, lila(*cells), "LILA")
+
+
+@pytest.mark.parametrize("mark", ".,")
+def test_the_mark_in_lila_always_parts_decimals(tmp_path, mark):
+    assert values(tmp_path, lila("950", "990", f"1{mark}010"), "LILA") == [950, 990, 1.01]
+
+
+@pytest.mark.parametrize(
     ("text", "form"),
     [
         (long("950", "990", "1.010"), "CSV"),
@@ -66,8 +82,6 @@ def test_spellings(tmp_path, spell, form, cells, expected):
         ("Datum;A\n12 mars 2024;990\n13 mars 2024;1.010\n", "CSV"),
         ("Datum;A\nMarch 12, 2024;990\nMarch 13, 2024;1.010\n", "CSV"),
         ("Nr;Pegel;Datum;Wert\n1000;A;45363;990\n1001;A;45364;1.010\n", "CSV"),
-        (lila("950", "990", "1.010"), "LILA"),
-        (lila("950", "990") + lila("1.010", "1.020"), "LILA"),
         (f"Datum;A;B\n{stamp(0)};5;990\n{stamp(1)};6;1.010\n", "CSV"),
         (f"Pegel;VZP;1;2;3\nAubach;{stamp(0)};950;990;1.010\n", "CSV"),
     ],
@@ -152,5 +166,7 @@ def test_the_short_way_gives_what_python_reads_or_steps_aside(cells):
     found = plain_numbers(data, stops - [len(cell) for cell in cells], stops)
     if set(cells) <= set(CELLS[:8]) and set(cells) & set(CELLS[:4]):
         assert found.tolist() == [float(cell) for cell in cells]
+    elif "2,5" in cells and set(cells) <= {"2,5", "7", "1e3", "-999"}:
+        assert found.tolist() == [float(cell.replace(",", ".")) for cell in cells]
     elif not set(cells) <= {*CELLS[:8], "-999"} or not set(cells) & set(CELLS[:4]):
         assert found is None

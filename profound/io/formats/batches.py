@@ -49,6 +49,8 @@ PIECE = np.dtype(
     [(name, np.int64) for name in ("label", "issue", "file", "record", "line", "comment", "length")]
 )
 Pieces = np.typing.NDArray[np.void]
+ACROSS_FILES = -1
+"""As a piece's `file`, it says that the forecast comes in a file for each of its times."""
 
 
 @dataclass(frozen=True)
@@ -100,8 +102,9 @@ class Reading:
 
     With no job, as in `convert`, `role` and `issue_from_comment` are None and the file decides.
     A reader may pass over a station whose name and id `is_wanted` turns down.
+    A reader may overlook a fault in a series whose label `is_used` turns down.
     `language` is the control file's. Where the call gives a zone or unit, no warning asks for one.
-    `columns` are those that the settings file names for a table.
+    `columns` are those that the settings file names for a table, and one of the `picks` may name a column too.
     `keeps_float32` is for batches that go straight into a spool, which makes decimals when it hands them out.
     """
 
@@ -115,7 +118,9 @@ class Reading:
     is_unit_given: bool = False
     keeps_float32: bool = False
     is_wanted: Callable[[str, str], bool] = lambda _name, _code: True
+    is_used: Callable[[Label], bool] = lambda _label: True
     columns: Columns = field(default_factory=Columns)
+    picks: tuple[str, ...] = ()
 
 
 def make_batch(

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from profound.io.formats.batches import Batch, BatchSource, Label, Reading, merge
+from profound.io.formats.batches import ACROSS_FILES, Batch, BatchSource, Label, Reading, merge
 from profound.io.formats.census import Census
 from profound.io.formats.gmd.layout import NO_ISSUE_COMMENT
 from profound.io.formats.lila.joined import read_joined
@@ -29,10 +29,10 @@ from profound.io.ingest.selection import (
 from profound.io.ingest.sources import files_of, source_of
 from profound.io.ingest.spool import Spool, open_spool
 from profound.job.control.keywords import switch_fields
-from profound.job.plan import ROLES, STATEMENTS, Gauge, GaugePlan, Role, Source
+from profound.job.plan import ROLES, STATEMENTS, Columns, Gauge, GaugePlan, Role, Source
 from profound.job.resolver import read_alike, stated
 from profound.job.settings import REMEMBERED, SETTINGS, Format
-from profound.messages import notes, say, warn
+from profound.messages import UserError, notes, say, warn
 from profound.methods.pairs.series import Forecasts, Measurements, Reference
 from profound.paths import input_files, unread_subfolders
 from profound.text.files import Advance, read_blocks
@@ -84,7 +84,9 @@ def read_files(
         for number in group:
             batches = read_file(files[number], form, reading, census)
             for batch in in_standard_time(batches, reading, zone, unit):
-                batch.pieces["file"] = number
+                is_spread = batch.pieces["file"] == ACROSS_FILES
+                batch.pieces["file"][~is_spread] = number
+                batch.pieces["line"][is_spread] = number
                 yield batch
 
 
@@ -99,7 +101,7 @@ def _read(
     size = sum(file.stat().st_size for file in files)
     notes.add(say(f"log.{role}_input", path=source.path, format=source.format, count=len(files), size=size))
     reading = Reading(role, plan.step, plan.issue_from_comment, plan.folder, advance, plan.language)
-    reading = replace(reading, keeps_float32=True, columns=source.columns)
+    reading = replace(reading, keeps_float32=True, columns=source.columns, picks=plan.picks)
     for name, value in stated(plan, REMEMBERED).items():
         if name in STATEMENTS[role] or not name.endswith(("zone", "unit")):
             notes.add(say("log.setting", name=f"--{SETTINGS[name].name}", value=value))
@@ -121,6 +123,7 @@ def _read(
         names.update(filter(None, names_of(label, source)))
         return int(may_belong(label, keys, source))
 
+    reading = replace(reading, is_used=lambda label: verdict(label) > 0)
     skipped: _Skipped = defaultdict(set)
     for batch in read_files(files, source.format, reading, *stated_for(plan, role)):
         spool.add(_sift(batch, verdict, skipped))

@@ -131,7 +131,7 @@ def test_joined_files_keep_their_numbers_and_lines(tmp_path: Path):
     assert batch.value.tolist() == [1.5, 1.01, 2, 3]
 
 
-def test_one_file_does_not_settle_the_decimal_mark_of_another(tmp_path: Path):
-    files = write(tmp_path, [block(["1.5"]), block(["990", "1.010"])])
+def test_a_faulty_value_is_refused_in_its_own_file(tmp_path: Path):
+    files = write(tmp_path, [block(["1.5"]), block(["990", "1.010,5"])])
     (message,) = outcome(files, "LILA")
-    assert (message.key, message.places[0].file, message.places[0].line) == ("input.thousands", files[1], 5)
+    assert (message.key, message.places[0].file, message.places[0].line) == ("input.number", files[1], 5)

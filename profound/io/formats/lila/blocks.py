@@ -10,15 +10,15 @@ from pathlib import Path
 import numpy as np
 
 from profound import limits
-from profound.arrays import FloatArray, IntArray, expand, starts_of
+from profound.arrays import BoolArray, FloatArray, IntArray, expand, starts_of
 from profound.clock import HOUR
 from profound.io.formats.batches import Batch, Hydrograph, Label, Reading, make_batch
 from profound.io.formats.lila.columns import RECORDS_PER_LINE, dated
-from profound.io.formats.lila.header import FILE_KEYS, TRAITS, Header, parse_header
+from profound.io.formats.lila.header import EXCHANGE, FILE_KEYS, TRAITS, Header, IsUsed, parse_header
+from profound.io.formats.lila.values import FAULTY, lila_numbers, value_refusal
 from profound.io.formats.rows import exact_time, interval_of, value_rows
 from profound.messages import Place, notes, warn
 from profound.spelling import plain
-from profound.text.cell_numbers import cell_numbers
 from profound.text.cells import Cells, as_cell, split_cells, split_line
 from profound.text.files import Chunk, look_ahead, read_chunks, refusal
 from profound.text.times import NO_TIME, NO_ZONE, FileTimes, zone_text
@@ -33,7 +33,7 @@ class Part:
 
     Its block 0 is the end of an earlier chunk's block. Each block has a first line, a number of rows, and a
     header, which is one of the distinct `texts`. `rows` and `time` have an entry per row, and `value` one per
-    cell.
+    cell. `bad_times` are the lines that start with a faulty time.
     """
 
     cells: Cells
@@ -45,6 +45,7 @@ class Part:
     rows: IntArray
     time: IntArray
     value: FloatArray
+    bad_times: IntArray
 
 
 @dataclass(frozen=True)
@@ -79,10 +80,12 @@ def _batches(file: Path, reading: Reading) -> Iterator[Batch]:
         whole = (lines > 0) & ((part.counts > 0) | (lines != last.line))
         used, example, kind = np.unique(header[whole], return_index=True, return_inverse=True)
         places = zip(used.tolist(), lines[whole][example].tolist(), strict=True)
-        headers = [parse_header(texts[index], line, separator, times) for index, line in places]
-        yield block_batch(part, headers, kind, lines[whole], part.counts[whole])
+        headers = [
+            parse_header(texts[index], line, separator, times, reading.is_used) for index, line in places
+        ]
+        yield block_batch(part, headers, kind, lines[whole], part.counts[whole], reading.is_used)
     if last.line and not last.has_rows:
-        labels = parse_header(last.text, last.line, separator, times).labels
+        labels = parse_header(last.text, last.line, separator, times, reading.is_used).labels
         yield make_batch(labels, np.empty(0, np.int64), np.empty(0), length=[0] * len(labels))
 
 
@@ -125,18 +128,11 @@ def _classify(cells: Cells, times: FileTimes) -> tuple[IntArray, IntArray]:
     kind = kinds.take(codes)
     if _EMPTY in kinds:
         kind[cells.overfull(np.flatnonzero(kind == _EMPTY), 1)] = _BAD_TIME
-    if len(bad := np.flatnonzero(kind == _BAD_TIME)):
-        raise refusal(cells.place(bad[0]), "input.time", found=texts[codes[bad[0]]])
     return kind, seconds.take(codes)
 
 
-def split_chunk(
-    chunk: Chunk,
-    separator: str,
-    times: FileTimes,
-    numbers: Callable[[Cells, IntArray], FloatArray] = cell_numbers,
-) -> Part:
-    """Splits a chunk into its blocks, times and values. `numbers` reads the cells that hold values."""
+def split_chunk(chunk: Chunk, separator: str, times: FileTimes) -> Part:
+    """Splits a chunk into its blocks, times and values."""
     cells = split_cells(chunk, separator)
     kind, time = _classify(cells, times)
     is_row = kind == _ROW
@@ -150,19 +146,21 @@ def split_chunk(
     has_value[cells.first] = has_value[expand(cells.first[others], cells.count[others])] = False
     filled = np.flatnonzero(has_value)
     value = np.full(len(has_value), np.nan)
-    value[filled] = numbers(cells, filled)
+    value[filled] = lila_numbers(cells, filled)
     header, texts = cells.distinct_spans(starts, header_ends)
     first_key = int(keys[0]) if len(keys) and keys[0] < stops[0] else -1
     counts = np.diff(first_rows, append=len(rows))
-    return Part(cells, starts, counts, header, texts, first_key, rows, time[is_row], value)
+    bad_times = np.flatnonzero(kind == _BAD_TIME)
+    return Part(cells, starts, counts, header, texts, first_key, rows, time[is_row], value, bad_times)
 
 
 def block_batch(
-    part: Part, headers: list[Header], kind: IntArray, lines: IntArray, counts: IntArray
+    part: Part, headers: list[Header], kind: IntArray, lines: IntArray, counts: IntArray, is_used: IsUsed
 ) -> Batch:
     """Gives the blocks of a chunk as a batch, with a piece for each column.
 
     `kind`, `lines` and `counts` give each block's header, first line and number of rows.
+    Faults count only in the series that `is_used` accepts.
     """
     header_widths = np.array([len(header.labels) for header in headers], np.int64)
     widths = header_widths[kind]
@@ -172,10 +170,22 @@ def block_batch(
         order = expand(np.repeat(starts_of(counts), widths), lengths)
         time, cell = time[order], cell[order] + np.repeat(column, lengths)
     value = part.value.take(cell, mode="clip")
-    _check_widths(part, row_widths, value)
     series, first_lines = expand(starts_of(header_widths)[kind], widths), np.repeat(lines, widths)
+    labels = [label for header in headers for label in header.labels]
+
+    def used_blocks() -> BoolArray:
+        return np.array([any(map(is_used, header.labels)) for header in headers], bool)[kind]
+
+    if len(part.bad_times):
+        _check_times(part, lines[~used_blocks()])
+    _check_widths(part, row_widths, value, lambda: np.repeat(used_blocks(), counts))
+    if (faulty := value == FAULTY).any():
+        used = np.repeat(np.array(list(map(is_used, labels)), bool)[series], lengths)
+        if (faulty & used).any():
+            raise value_refusal(part.cells, int(cell[faulty & used].min()))
+        value[faulty] = np.nan
     return make_batch(
-        [label for header in headers for label in header.labels],
+        labels,
         time,
         value,
         [comment for header in headers for comment in header.comments],
@@ -192,12 +202,26 @@ def _numbers_in(values: FloatArray) -> int:
     return len(values) - int(np.count_nonzero(np.isnan(values)))
 
 
-def _check_widths(part: Part, widths: IntArray, taken: FloatArray) -> None:
-    """No row may be too short, and no number may be left over."""
+def _check_times(part: Part, unused: IntArray) -> None:
+    """A faulty time passes only in an unused block. `unused` has the first lines of those."""
+    cells, bad = part.cells, part.bad_times
+    block = np.searchsorted(part.starts[1:], bad)
+    passes = np.isin(part.starts[block] + cells.chunk.first_line, unused)
+    passes[block == 0] = (unused < cells.chunk.first_line).any()
+    if len(bad := bad[~passes]):
+        raise refusal(cells.place(bad[0]), "input.time", found=cells.distinct(cells.first[bad[:1]])[1][0])
+
+
+def _check_widths(
+    part: Part, widths: IntArray, taken: FloatArray, used_rows: Callable[[], BoolArray]
+) -> None:
+    """No row of a used block may be too short, or have a value left over."""
     cells, rows = part.cells, part.rows
-    wrong = rows[cells.count[rows] <= widths]
-    if not len(wrong) and _numbers_in(taken) < _numbers_in(part.value):
-        wrong = cells.overfull(rows, widths + 1)
+    is_short, wrong = cells.count[rows] <= widths, rows[:0]
+    if is_short.any() or _numbers_in(taken) < _numbers_in(part.value):
+        so_far, first, count = np.cumsum(~np.isnan(part.value)), cells.first[rows], cells.count[rows]
+        is_long = so_far[first + count - 1] > so_far[first + np.minimum(widths, count - 1)]
+        wrong = rows[(is_short | is_long) & used_rows()]
     if len(wrong):
         place = cells.place(wrong[0])
         found = max(0, len(split_line(place.text, cells.separator)) - 1)
@@ -228,7 +252,7 @@ def lila_block(series: Sequence[Hydrograph], step: int = 0) -> Iterator[str]:
         "Kommentar": [one.comment for one in series],
     }
     traits = [dict(label.traits) for label in labels]
-    for trait, key in TRAITS.items():
+    for trait, key in (TRAITS | {EXCHANGE: EXCHANGE}).items():
         if any(trait in own for own in traits):
             keys[key] = [own.get(trait, "") for own in traits]
     for key, values in keys.items():

@@ -3,23 +3,18 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import NoReturn
 
 import numpy as np
 
-from profound.arrays import FloatArray, IntArray, expand
 from profound.io.formats.batches import Batch, Reading
 from profound.io.formats.lila.blocks import STATION_LINE, Part, block_batch, split_chunk
 from profound.io.formats.lila.columns import RECORDS_PER_LINE
-from profound.io.formats.lila.header import parse_header
+from profound.io.formats.lila.header import IsUsed, parse_header
 from profound.messages import UserError
-from profound.text.arrow import matching
-from profound.text.cells import Cells
 from profound.text.files import Chunk, look_ahead, read_chunks
-from profound.text.numbers import to_numbers
 from profound.text.times import FileTimes
 
 _SMALL_BYTES = 250_000
@@ -27,9 +22,6 @@ _GROUP_BYTES = 2_000_000
 _GROUP_FILES = 1_000
 _MOST_DOUBTS = 3  # after so many groups in a row, the rest is most likely of their kind
 _TITLES = re.compile(rb"(?i)(?:(?:(?:sprache|langue|gesamtkommentar)[;\t,].*)?\n)*")
-_SHOWS_DECIMAL_MARK = r'[ "]*[+-]?(?:[0-9]*[.,](?:[0-9]{1,2}|[0-9]{4,})|0[.,][0-9]+)[ "]*[;\t,\n]'
-_MAY_HAVE_THOUSANDS = r"(?s).*[.,][0-9]{3}[^0-9]*"
-_SAMPLE = 10
 
 
 class _Doubt(Exception):
@@ -57,7 +49,7 @@ def read_joined(files: Sequence[Path], reading: Reading) -> Iterator[tuple[range
     def attempt(group: range) -> tuple[range, Batch | None]:
         if len(group) > 1 and doubts < _MOST_DOUBTS:
             with suppress(_Doubt, UserError, OSError):
-                return group, _joined(files[group.start : group.stop], group.start)
+                return group, _joined(files[group.start : group.stop], group.start, reading.is_used)
         return group, None
 
     for group, batch in look_ahead(attempt, _groups(sizes)):
@@ -100,14 +92,14 @@ def _whole(files: Sequence[Path]) -> Iterator[tuple[bytes, bytes]]:
         yield data, station[1]
 
 
-def _joined(files: Sequence[Path], first_number: int) -> Batch:
+def _joined(files: Sequence[Path], first_number: int, is_used: IsUsed) -> Batch:
     texts, separators = zip(*_whole(files), strict=True)
     if len(set(separators)) > 1:
         _doubt()
     separator, times = separators[0].decode(), _JoinedTimes(files[0])
     starts = np.cumsum([0, *map(len, texts[:-1])])
-    part = split_chunk(Chunk(files[0], b"".join(texts), 1), separator, times, partial(_numbers, starts))
-    batch = _blocks(part, separator, times)
+    part = split_chunk(Chunk(files[0], b"".join(texts), 1), separator, times)
+    batch = _blocks(part, separator, times, is_used)
     cells, pieces = part.cells, batch.pieces
     lines_before = np.searchsorted(cells.offsets[cells.first], starts)
     file = np.searchsorted(lines_before, pieces["line"]) - 1
@@ -117,30 +109,10 @@ def _joined(files: Sequence[Path], first_number: int) -> Batch:
     return batch
 
 
-def _blocks(part: Part, separator: str, times: FileTimes) -> Batch:
+def _blocks(part: Part, separator: str, times: FileTimes, is_used: IsUsed) -> Batch:
     """Empty blocks, undated columns and summer time are left to the reader of single files."""
     used, kind = np.unique(part.header[1:], return_inverse=True)
-    headers = [parse_header(part.texts[index], 1, separator, times) for index in used.tolist()]
+    headers = [parse_header(part.texts[index], 1, separator, times, is_used) for index in used.tolist()]
     if not part.counts[1:].all() or any(x.mark or x.local_zone for header in headers for x in header.labels):
         _doubt()
-    return block_batch(part, headers, kind, part.starts[1:] + 1, part.counts[1:])
-
-
-def _numbers(starts: IntArray, cells: Cells, filled: IntArray) -> FloatArray:
-    """A file with a number such as `1.010` must itself show the decimal mark. Most do so at once."""
-    texts = cells.texts(filled)
-    values = to_numbers(texts, cells.place_of(filled), cells.separator, whole_file=_doubt)
-    first = np.searchsorted(cells.offsets[filled], starts)
-    count = np.diff(first, append=len(filled))
-
-    def files_with(pattern: str, files: IntArray, most: int) -> IntArray:
-        lengths = np.minimum(count[files], most)
-        found = matching(cells.texts(filled[expand(first[files], lengths)]), pattern)
-        return np.unique(np.repeat(files, lengths)[found])
-
-    unclear = np.arange(len(starts))
-    for most in (_SAMPLE, len(filled)):
-        unclear = np.setdiff1d(unclear, files_with(_SHOWS_DECIMAL_MARK, unclear, most))
-    if len(files_with(_MAY_HAVE_THOUSANDS, unclear, len(filled))):
-        _doubt()
-    return values
+    return block_batch(part, headers, kind, part.starts[1:] + 1, part.counts[1:], is_used)
