@@ -32,3 +32,8 @@ def as_in_file_name(name: str) -> str:
     the words.
     """
     return " ".join(map(plain, re.split(r"[\W_]+", loose(name))))
+
+
+def has_word(text: str, word: str) -> bool:
+    """Tells whether a text holds a whole word, in any loose spelling."""
+    return bool(word.strip() and re.search(rf"(?<![^\W_]){re.escape(loose(word))}(?![^\W_])", loose(text)))

@@ -89,7 +89,7 @@ def convert(job: Conversion, file: Path) -> tuple[int, int]:
             yield one
 
     with open_spool() as spool:
-        for batch in read_files(job.files, job.source, job.reading):
+        for batch in read_files(job.files, job.source, replace(job.reading, picks=job.picks)):
             texts.update(comment for comment in batch.comments if not comment.isascii())
             spool.add(batch.take(np.flatnonzero(batch.pieces["length"])))
         groups = _fitted(_groups(_chosen(spool.labels(), job), job), job)

@@ -15,7 +15,6 @@ from profound.io.formats.batches import Label, Reading
 from profound.io.formats.csv.words import VALUE_WORDS, heading_of
 from profound.io.formats.detection import format_of
 from profound.io.ingest.hydrographs import in_reading_order, with_issue_times
-from profound.io.ingest.identity import has_word
 from profound.io.ingest.inputs import gauge_series, read_files
 from profound.io.ingest.selection import key_of
 from profound.io.ingest.sources import files_of
@@ -23,7 +22,7 @@ from profound.job.plan import Event, Gauge, Lead, Role, RunPlan, Source, plan_fo
 from profound.job.settings import Quantity
 from profound.messages import UserError, notes, say, warn
 from profound.paths import input_files
-from profound.spelling import as_in_file_name
+from profound.spelling import as_in_file_name, has_word
 from profound.text.units import measures, usual_unit
 
 _USUAL_LEADS = (1, 2, 3, 6, 12, 18, 24, 36, 48, 72, 96, 120, 168, 240, 336, 480, 720, 1080, 1440, 2160)

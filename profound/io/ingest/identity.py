@@ -1,12 +1,11 @@
 """What tells two series apart, and how `--pick` chooses among them."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 from profound.io.formats.batches import Label
 from profound.job.plan import Plan
-from profound.spelling import loose
+from profound.spelling import has_word, loose
 
 Marks = Mapping[str, str]
 
@@ -60,11 +59,6 @@ def kinds_fitting(marks: Marks, picks: Sequence[str]) -> set[str]:
     """Gives the kinds of mark that a pick names, whole or by one of their words."""
     by_word = {kind for kind, value in marks.items() if any(has_word(value, pick) for pick in picks)}
     return kinds_picked(marks, picks) | by_word
-
-
-def has_word(text: str, word: str) -> bool:
-    """Tells whether a text holds a whole word, in any loose spelling."""
-    return bool(word.strip() and re.search(rf"(?<![^\W_]){re.escape(loose(word))}(?![^\W_])", loose(text)))
 
 
 def fitting(labels: Sequence[Label], pick: str) -> list[Label]:

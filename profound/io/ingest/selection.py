@@ -10,7 +10,6 @@ from profound.io.ingest.identity import (
     all_picks,
     common_marks,
     differing_kinds,
-    has_word,
     kinds_fitting,
     mark_key,
     marks_of,
@@ -19,7 +18,7 @@ from profound.io.ingest.identity import (
 )
 from profound.job.plan import Gauge, GaugePlan, Plan, Role, Source
 from profound.messages import Message, UserError, notes, say, warn
-from profound.spelling import as_in_file_name, closest, loose
+from profound.spelling import as_in_file_name, closest, has_word, loose
 
 _BY_NAME_ALONE = ("LILA", "GMD", "WSV")  # their codes are short, and need not be unique
 

@@ -110,3 +110,20 @@ def test_added_renamed_and_reordered_columns_give_the_same_result_or_are_named(
         assert ran.status == 0 and is_right(job), ran.err
     elif ran.status or not is_right(job):
         assert ran.status in (0, 2) and any(name in ran.err for name in new_name.values()), ran.err
+
+
+@pytest.mark.parametrize("pick", ["column=Q_det", "det", "Q_m01"])
+def test_a_pick_takes_one_column_beside_or_among_members(tmp_path, pick):
+    values = {
+        name: (USUAL["Wert"] if pick[-3:] in name else FURTHER["Q_roh"])
+        for name in ("Q_det", "Q_m01", "Q_m02")
+    }
+    columns = {name: cell for name, cell in USUAL.items() if name != "Wert"} | values
+    run(job_with(tmp_path, columns), "--pick", pick)
+    assert is_right(tmp_path)
+
+
+def test_named_columns_hold_for_a_file_that_is_added(tmp_path):
+    columns = {f"feld{number}": cell for number, cell in enumerate(USUAL.values())}
+    job = job_with(tmp_path, columns, "".join(f'{key} = "feld{n}"\n' for n, key in enumerate(KEYS.values())))
+    assert "5 new" in run(job, "add", "--forecasts", "vhs.txt").out

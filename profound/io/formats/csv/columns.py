@@ -1,7 +1,7 @@
 """Says which columns of a table hold values, and of which series."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from profound.io.formats.batches import Label
@@ -17,7 +17,7 @@ from profound.io.formats.csv.words import (
     VALUE_WORDS,
     heading_of,
 )
-from profound.spelling import plain
+from profound.spelling import has_word, loose, plain
 from profound.text.cells import BLANKS, split_line
 from profound.text.files import Chunk, bare_name
 from profound.text.numbers import MISSING_MARKS
@@ -81,7 +81,9 @@ def cells_of(line: str, separator: str) -> list[str]:
     return line.split() if separator == BLANKS else split_line(line, separator)
 
 
-def with_series(table: TableLayout, units: Mapping[int, str], chunk: Chunk) -> TableLayout:
+def with_series(
+    table: TableLayout, units: Mapping[int, str], chunk: Chunk, picks: Sequence[str]
+) -> TableLayout:
     """Completes a layout with its columns of values and their labels.
 
     `units` are those of a line under the header.
@@ -96,7 +98,7 @@ def with_series(table: TableLayout, units: Mapping[int, str], chunk: Chunk) -> T
     rows = sample_rows(table, chunk, _SAMPLE_ROWS) if free else []
     worded = [n for n in free if _holds_words(rows, n)]
     numeric = [n for n in free if n not in worded and words[n] not in TRAITS]
-    members = _members(table, numeric)
+    members = {} if _picks_one(table, numeric, picks) else _members(table, numeric)
     if "value" in table.columns:
         numbers = [table.columns["value"]]
     elif members:
@@ -114,6 +116,13 @@ def with_series(table: TableLayout, units: Mapping[int, str], chunk: Chunk) -> T
     columns = {role: n for role, n in table.columns.items() if role != "value"}
     values = _member_labels(table, members, units, chunk) or _labels(table, numbers, units, chunk)
     return replace(table, columns=columns, traits=traits, values=values)
+
+
+def _picks_one(table: TableLayout, numeric: list[int], picks: Sequence[str]) -> bool:
+    """A pick that names one column, whole or by a word, takes it as a series of its own and not as a member."""
+    headings = [table.header[number] for number in numeric]
+    names = [pick.partition("=")[2] if loose(pick).startswith("column=") else pick for pick in picks]
+    return any(sum(has_word(heading, name) for heading in headings) == 1 for name in names)
 
 
 def _members(table: TableLayout, numeric: list[int]) -> dict[int, MemberColumn]:

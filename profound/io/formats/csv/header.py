@@ -57,7 +57,7 @@ def find_table(chunk: Chunk, reading: Reading) -> TableLayout:
         written = written or table.header
         header = tuple(IGNORED if number == issue else cell for number, cell in enumerate(table.header))
         table = replace(table, header=header, columns={r: n for r, n in table.columns.items() if n != issue})
-    table = with_series(_with_clocks(table, chunk, reading), units, chunk)
+    table = with_series(_with_clocks(table, chunk, reading), units, chunk, reading.picks)
     if issue is not None:  # a later row that has an issue time is of another series
         table = replace(table, traits=table.traits | {issue: written[issue]})
     return replace(table, written_header=written if len(written) == len(table.header) else ())
