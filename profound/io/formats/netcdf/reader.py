@@ -10,11 +10,14 @@ import numpy as np
 
 from profound import limits
 from profound.arrays import AnyArray, IntArray
-from profound.io.formats.batches import Batch, Label, Reading, make_batch
+from profound.io.formats.batches import ACROSS_FILES, Batch, Label, Reading, make_batch
 from profound.io.formats.float32 import as_double
+from profound.io.formats.netcdf.account import account_for
 from profound.io.formats.netcdf.file import Variable, attribute, opened
 from profound.io.formats.netcdf.layout import Layout, layouts_in
-from profound.io.formats.netcdf.values import needs_mask, seconds_in, texts_in, times_in, values_of
+from profound.io.formats.netcdf.members import statistics_among
+from profound.io.formats.netcdf.table import read_table
+from profound.io.formats.netcdf.values import seconds_in, texts_in, times_in, values_of
 from profound.text.files import refusal
 from profound.text.times import NO_TIME
 from profound.text.units import quantity_of, usual_unit
@@ -46,24 +49,47 @@ def read_netcdf(file: Path, reading: Reading) -> Iterator[Batch]:
         layouts = layouts_in(file, dataset)
         if all(_is_by_lead(x) or (x.issue is None and reading.role == "forecast") for x in layouts):
             raise refusal(file, "netcdf.no_issue", name=layouts[0].values.name)
+        account_for(file, dataset, layouts, reading)
         share = file.stat().st_size / max(1, sum(int(layout.values.size) for layout in layouts))
         is_ours = attribute(dataset, "source").startswith(SOURCE)
         for record, layout in enumerate(layouts):
             if not layout.values.size or _is_by_lead(layout):
                 continue
-            layout.values.set_auto_mask(needs_mask(layout.values))
-            times = _times(file, layout, reading)
-            label = _label(layout.values, times, is_ours)
-            stations, members = _stations(file, layout, label), _members(file, layout)
-            is_wanted = [x.is_unnamed or reading.is_wanted(x.name, x.code) for x in stations]
-            for line, part in enumerate(_slices(layout, np.flatnonzero(is_wanted))):
-                labels = [x._replace(member=name) for x in stations[part[0]] for name in members[part[1]]]
-                batch = _batch(file, layout, part, labels, times)
+            layout.values.set_auto_mask(False)
+            read = read_table if layout.is_table else _read_array
+            for line, batch in enumerate(read(file, layout, _label(layout.values, is_ours), reading)):
                 batch.pieces["record"] += record * limits.ROWS_PER_HYDROGRAPH
                 batch.pieces["line"] = line
+                if _is_one_step(layout) and batch.labels[0].origin == "vhs":
+                    batch.pieces["file"], batch.pieces["record"] = ACROSS_FILES, 0
                 if reading.advance:
                     reading.advance(int(len(batch.value) * share))
                 yield batch if reading.keeps_float32 else replace(batch, value=as_double(batch.value))
+
+
+def _read_array(file: Path, layout: Layout, label: Label, reading: Reading) -> Iterator[Batch]:
+    times = _times(file, layout, reading)
+    stations = _stations(file, layout, label._replace(origin=times.origin, zone=times.zone))
+    members = _members(file, layout)
+    left_out = statistics_among(file, layout.member, members)
+    is_wanted = [x.is_unnamed or reading.is_wanted(x.name, x.code) for x in stations]
+    for part in _slices(layout, np.flatnonzero(is_wanted)):
+        for some in _without(part[1], members, left_out):
+            labels = [x._replace(member=name) for x in stations[part[0]] for name in members[some]]
+            yield _batch(file, layout, (part[0], some, *part[2:]), labels, times)
+
+
+def _without(part: slice, members: list[str], left_out: set[str]) -> list[slice]:
+    if not left_out:
+        return [part]
+    return [slice(n, n + 1) for n in range(len(members))[part] if members[n] not in left_out]
+
+
+def _is_one_step(layout: Layout) -> bool:
+    """A file with one time of one forecast does not replace the files with its other times."""
+    return layout.issue is not None and all(
+        one.size == 1 for one in (layout.issue, layout.valid, layout.lead) if one is not None
+    )
 
 
 def _is_by_lead(layout: Layout) -> bool:
@@ -95,14 +121,17 @@ def _times(file: Path, layout: Layout, reading: Reading) -> _Times:
         is_measured &= attribute(layout.values, "origin") != "vhs"
         valid = issue if is_measured else issue + lead
     # A reanalysis states the start of each day's run, and has one value from each.
-    is_measured |= not layout.step_axis and not layout.member_axis and reading.role != "forecast"
+    if not layout.step_axis and not layout.member_axis and reading.role != "forecast":
+        is_table = any(len(np.unique(times)) < times.size for times in (issue, valid))
+        is_one_lead = reading.role is None and valid.size == 1 and bool((valid > issue).all())
+        is_measured |= not is_table and not is_one_lead
     valid = np.broadcast_to(valid + (zone or 0), tuple(map(layout.size, axes)))
     if is_measured:
         return _Times(np.full(len(valid), NO_TIME), valid, zone, "mes")
     return _Times(issue[:, 0] + (zone or 0), valid, zone, "vhs")
 
 
-def _label(values: Variable, times: _Times, is_ours: bool) -> Label:
+def _label(values: Variable, is_ours: bool) -> Label:
     unit = usual_unit(attribute(values, "units"))
     parameter = attribute(values, "parameter") if is_ours else values.name
     quantity = (
@@ -111,7 +140,7 @@ def _label(values: Variable, times: _Times, is_ours: bool) -> Label:
         or quantity_of(unit, attribute(values, "standard_name"))
     )
     traits = tuple((kind, value) for kind in TRAITS if (value := attribute(values, kind)))
-    return Label("", times.origin, quantity, unit, times.zone, parameter=parameter, traits=traits)
+    return Label("", "", quantity, unit, parameter=parameter, traits=traits)
 
 
 def _stations(file: Path, layout: Layout, label: Label) -> list[Label]:
