@@ -118,6 +118,8 @@ def test_each_layout_gives_the_same_forecasts(tmp_path, variables, role):
 def test_a_flat_table_of_one_gauge_holds_forecasts(tmp_path):
     file = made(tmp_path / "A.nc", **{key: FLAT[key] for key in ("made", "time", "Q")})
     assert found(file) == {("A", *row[1:]) for row in FORECAST}
+    file = made(tmp_path / "A.nc", made=rows([0, 1], ISSUE), time=rows([1, 2], HOURS), Q=rows([7, 8], FLOW))
+    assert found(file) == {("A", "", 0, 1, 7), ("A", "", 1, 2, 8)}
 
 
 @pytest.mark.parametrize(

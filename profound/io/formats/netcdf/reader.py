@@ -123,7 +123,8 @@ def _times(file: Path, layout: Layout, reading: Reading) -> _Times:
     # A reanalysis states the start of each day's run, and has one value from each.
     if not layout.step_axis and not layout.member_axis and reading.role != "forecast":
         is_table = any(len(np.unique(times)) < times.size for times in (issue, valid))
-        is_one_lead = reading.role is None and valid.size == 1 and bool((valid > issue).all())
+        has_run_axis = layout.issue is not None and layout.issue.name == layout.issue_axis and valid.size > 1
+        is_one_lead = reading.role is None and not has_run_axis and bool((valid > issue).all())
         is_measured |= not is_table and not is_one_lead
     valid = np.broadcast_to(valid + (zone or 0), tuple(map(layout.size, axes)))
     if is_measured:
