@@ -12,7 +12,7 @@ import pyarrow as pa
 from profound.arrays import BoolArray, ByteArray, IntArray, expand
 from profound.text.arrow import containing, matching, pc, to_arrow, to_floats, to_numpy
 from profound.text.cells import Cells, split_cells
-from profound.text.files import Chunk
+from profound.text.files import Chunk, look_ahead
 from profound.text.thousands import JUMP, MARKS, WHOLE, Evidence, doubtful_marks, evidence_of
 
 _DATE_OR_CLOCK = (
@@ -33,8 +33,8 @@ def survey(read: Callable[[], Iterable[Chunk]], separator: str, first: int, last
     `read` gives the file's chunks; `first` and `last` are the columns that hold values.
     """
     marks: set[str] = set()
-    for chunk in read():  # quickly through a file that has three decimals throughout
-        rest, in_doubt = _without_usual_lines(chunk, separator, first)
+    thinned = look_ahead(lambda chunk: _without_usual_lines(chunk, separator, first), read())
+    for rest, in_doubt in thinned:  # quickly through a file that has three decimals throughout
         marks.update(mark for mark in MARKS if ord(mark) in in_doubt)
         shown = None
         if rest.data:
