@@ -6,7 +6,7 @@ import os
 import re
 import zlib
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from contextvars import copy_context
@@ -47,6 +47,7 @@ class Chunk:
     data: bytes
     first_line: int
     is_open: bool = False
+    values: Sequence[Sequence[object]] = ()  # of a workbook or JSON: each line's cells, with their types
 
     def lines(self) -> list[str]:
         """Gives the lines, without their line ends."""

@@ -9,19 +9,19 @@ from typing import Any
 from profound import limits
 from profound.messages import Place
 from profound.text.files import Chunk, check_limit, read_blocks, refusal
-from profound.text.table_text import cell_text, row_chunks
+from profound.text.table_text import row_chunks
 
 
 def json_chunks(file: Path) -> Iterator[Chunk]:
     """Reads a JSON file of flat records as chunks of lines. Texts beside the array become titles."""
-    content, titles = _load(file), []
+    content, titles = _load(file), list[list[object]]()
     if isinstance(content, dict):
         arrays = [one for one in content.values() if isinstance(one, list) and all(map(_is_flat, one))]
         filled = [array for array in arrays if array]
         if not arrays or len(filled) > 1:
             raise refusal(file, "input.records")
         titles = [  # such as the station or the unit, but not the links to further pages
-            [cell_text(f"#{key}"), cell_text(value)]
+            [f"#{key}", value]
             for key, value in content.items()
             if isinstance(value, str) and "://" not in value
         ]
@@ -30,8 +30,8 @@ def json_chunks(file: Path) -> Iterator[Chunk]:
         raise refusal(file, "input.records")
     keys = list(dict.fromkeys(chain.from_iterable(content)))
     check_limit(file, "input.columns", len(keys), limits.KEYS_PER_RECORD)
-    rows = ([cell_text(record.get(key)) for key in keys] for record in content)
-    return row_chunks(file, chain(titles, [[cell_text(key) for key in keys]], rows) if keys else [])
+    rows = ([record.get(key) for key in keys] for record in content)
+    return row_chunks(file, chain(titles, [list(keys)], rows) if keys else [])
 
 
 def _is_flat(record: object) -> bool:

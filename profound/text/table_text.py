@@ -36,22 +36,24 @@ def quoted(text: str) -> str:
     return '"{}"'.format(text.replace('"', '""')) if ";" in text or '"' in text else text
 
 
-def row_chunks(file: Path, rows: Iterable[list[str]]) -> Iterator[Chunk]:
-    """Joins rows into chunks, with a line for each.
+def row_chunks(file: Path, rows: Iterable[list[object]]) -> Iterator[Chunk]:
+    """Joins rows into chunks, with a line and the typed values for each.
 
     Short rows are filled up, since a table leaves out empty cells at the end.
     """
     lines: list[bytes] = []
+    values: list[list[object]] = []
     first, size, width = 1, 0, 0
     for number, row in enumerate(rows, 1):
         width = max(width, len(row))
-        line = (";".join(row + [""] * (width - len(row))) + "\n").encode(errors="replace")
+        values.append(row + [None] * (width - len(row)))
+        line = (";".join(map(cell_text, values[-1])) + "\n").encode(errors="replace")
         if len(line) > limits.LINE_BYTES:
             raise refusal(Place(file, number), "input.long_line", limit=limits.LINE_BYTES)
         lines.append(line)
         size += len(line)
         if size >= BLOCK_BYTES:
-            yield Chunk(file, b"".join(lines), first)
-            lines, first, size = [], number + 1, 0
+            yield Chunk(file, b"".join(lines), first, values=values)
+            lines, values, first, size = [], [], number + 1, 0
     if lines:
-        yield Chunk(file, b"".join(lines), first)
+        yield Chunk(file, b"".join(lines), first, values=values)

@@ -1,7 +1,8 @@
 """Serves the typed columns of a table as cells, so that its numbers and times need no parsing."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 
 import numpy as np
 import pyarrow as pa
@@ -9,14 +10,16 @@ import pyarrow as pa
 from profound.arrays import FloatArray, IntArray
 from profound.clock import HOUR
 from profound.messages import Place
-from profound.text.arrow import pc, to_arrow, to_numpy
+from profound.text.arrow import pc, strings, to_arrow, to_numpy
 from profound.text.cells import Cells, clean
 from profound.text.files import Chunk
 from profound.text.numbers import without_marks
 from profound.text.parquet import TICKS_PER_SECOND, column_texts, utc_offsets, whole_seconds
+from profound.text.table_text import cell_text
 from profound.text.times import NO_TIME, NO_ZONE, seconds_of
 
 ParseTimes = Callable[[list[str]], tuple[IntArray, IntArray]]
+_LARGEST = 1e300
 _FIRST_TIME, _LAST_TIME = seconds_of(1000, 1, 1), seconds_of(8999, 12, 31)
 
 
@@ -94,6 +97,37 @@ def typed_cells(chunk: Chunk, columns: Sequence[pa.Array]) -> TypedCells:
     rows, width = len(columns[0]), len(columns)
     first, count = np.arange(rows) * width, np.full(rows, width)
     return TypedCells(chunk, ";", np.zeros(2, np.int32), first, count, columns=columns)
+
+
+def cells_of_values(
+    chunk: Chunk, width: int, numbers: Collection[int], times: Collection[int]
+) -> TypedCells | None:
+    """Gives a workbook's or JSON's rows as cells, if all are rows of data with true numbers in some columns.
+
+    Rows among which there is a title, a blank line or a number that is written as text are left to be read as text.
+    """
+    if not chunk.values or any(len(row) != width for row in chunk.values):
+        return None
+    columns = []
+    for number, values in enumerate(zip(*chunk.values, strict=True)):
+        kinds = set(map(type, values))
+        if number in numbers:
+            if not kinds <= {int, float, type(None)} or not all(abs(one or 0) < _LARGEST for one in values):
+                return None
+            columns.append(to_arrow(np.array(values, np.float64)))
+        elif number in times and kinds == {datetime}:
+            columns.append(
+                to_arrow(np.array(values, "datetime64[us]").astype(np.int64)).cast(pa.timestamp("us"))
+            )
+        else:
+            texts = [
+                one.encode(errors="replace").decode() if isinstance(one, str) else cell_text(one)
+                for one in values
+            ]
+            if number in times and not all(text[:1].isdigit() for text in texts):
+                return None
+            columns.append(strings(texts))
+    return typed_cells(chunk, columns)
 
 
 def _encoded(column: pa.Array, rows: IntArray) -> tuple[IntArray, pa.Array]:

@@ -35,7 +35,7 @@ def counts_from_1904(file: Path) -> bool:
     return False
 
 
-def _rows(file: Path) -> Iterator[list[str]]:
+def _rows(file: Path) -> Iterator[list[object]]:
     import openpyxl
 
     # It warns of the styles and extensions that it skips, which hold no values.
@@ -71,7 +71,7 @@ def _is_filled(file: Path, sheet: Any) -> bool:
     return any(cell_text(value).strip() for values in _values(file, sheet) for value in values)
 
 
-def _sheet_rows(file: Path, sheet: Any, is_uncalculated: bool) -> Iterator[list[str]]:
+def _sheet_rows(file: Path, sheet: Any, is_uncalculated: bool) -> Iterator[list[object]]:
     with sheet._get_source() as source:
         xml = source.read()
     unsaved: dict[int, list[int]] = {}
@@ -81,18 +81,18 @@ def _sheet_rows(file: Path, sheet: Any, is_uncalculated: bool) -> Iterator[list[
         count = sum(map(len, unsaved.values()))
         notes.once(warn("input.unsaved_formulas", count=count).at(Place(file, min(unsaved))))
     merged, day_zero = merged_down(xml), _DAY_ZERO[sheet.parent.epoch.year]
-    above: dict[int, tuple[str, int]] = {}
+    above: dict[int, tuple[object, int]] = {}
     for number, values in enumerate(_values(file, sheet), 1):
-        row = [cell_text(_as_clock(value, day_zero)) for value in values]
+        row = [_as_clock(value, day_zero) for value in values]
         for column in unsaved.get(number, ()):
-            row[column] = ""
-        above = {column: (text, last) for column, (text, last) in above.items() if number <= last}
-        if above and any(cell.lstrip("-")[:1].isdigit() for cell in row):  # not in a header's line of units
-            row += [""] * (max(above) + 1 - len(row))
-            for column, (text, _) in above.items():
-                row[column] = row[column] or text
+            row[column] = None
+        above = {column: (value, last) for column, (value, last) in above.items() if number <= last}
+        if above and any(cell_text(cell).lstrip("-")[:1].isdigit() for cell in row):  # no line of units
+            row += [None] * (max(above) + 1 - len(row))
+            for column, (value, _) in above.items():
+                row[column] = value if row[column] in (None, "") else row[column]
         above |= {column: (row[column], last) for column, last in merged.get(number, ()) if column < len(row)}
-        while row and not row[-1].strip():
+        while row and not cell_text(row[-1]).strip():
             row.pop()
         yield row
 

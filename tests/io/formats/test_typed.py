@@ -16,6 +16,7 @@ from profound.job.plan import Source
 from profound.messages import UserError
 from profound.text import parquet, workbook
 from profound.text.tables import table_chunks
+from tests.jobs import read as read_series
 
 DAY = 19794 * 86400  # 12 March 2024
 HOURS = pd.date_range("2024-03-12", periods=4, freq="h")
@@ -154,3 +155,19 @@ def test_a_fault_in_parquet_is_named_with_its_row(tmp_path, monkeypatch, times, 
     pd.DataFrame({"time": times, "Au": values}).to_parquet(tmp_path / "a.parquet")
     with pytest.raises(UserError, match=f"(?s)a.parquet:5.*{words}"):
         read(tmp_path / "a.parquet")
+
+
+@pytest.mark.parametrize("ending", ["xlsx", "json"])
+def test_numbers_of_workbooks_and_json_are_not_parsed(tmp_path, monkeypatch, ending):
+    times = pd.date_range("2024-05-01", periods=3, freq="h")
+    frame, file = (
+        pd.DataFrame({"station": "A;u", "time": times, "value": [990, 1.015, None]}),
+        tmp_path / f"t.{ending}",
+    )
+    if ending == "xlsx":
+        frame.to_excel(file, index=False)
+    else:
+        frame.to_json(file, orient="records", date_format="iso")
+    monkeypatch.delattr("profound.io.formats.csv.table.cell_numbers")
+    ((label, _, rows),) = read_series(file, "CSV", role="measurement")
+    assert label.name == "A;u" and rows == list(zip(times, [990, 1.015, None], strict=True))

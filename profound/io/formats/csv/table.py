@@ -26,7 +26,7 @@ from profound.text.files import Chunk, look_ahead, refusal
 from profound.text.parquet import parquet_columns, refusing_damage
 from profound.text.tables import is_parquet, table_chunks
 from profound.text.times import NO_TIME, NO_ZONE, FileTimes, iso_offset, parse_times
-from profound.text.typed_cells import TypedCells, typed_cells
+from profound.text.typed_cells import TypedCells, cells_of_values, typed_cells
 from profound.text.zones import Zone, named_zone
 
 _NO_CLOCK = "--:--"
@@ -45,10 +45,15 @@ def read_csv(file: Path, reading: Reading) -> Iterator[Batch]:
     if reading.role == "forecast" and not table.is_forecast:
         notes.once(warn("csv.no_issue").at(first.place(table.first_row - 1)))
     body = first.data.split(b"\n", table.first_row)[-1]
-    first = replace(first, data=body, first_line=first.first_line + table.first_row)
+    first = replace(
+        first,
+        data=body,
+        first_line=first.first_line + table.first_row,
+        values=first.values[table.first_row :],
+    )
     work = partial(_read_chunk, table=table, times=FileTimes(file), reading=reading)
     has_zone: set[bool] = set()
-    text = (chunk for chunk in chain([first], chunks) if chunk.data)
+    text = (_typed_rows(chunk, table) or chunk for chunk in chain([first], chunks) if chunk.data)
     for batch in look_ahead(work, _typed_body(file, table, reading) or text):
         has_zone.update(label.zone is not None for label in batch.labels)
         if len(has_zone) > 1:
@@ -62,11 +67,23 @@ def _typed_body(file: Path, table: TableLayout, reading: Reading) -> Iterator[Ch
         return None
     body = _parquet_cells(file, reading)
     first = next(body)
-    numbers = list(table.leads or table.values)
-    if "lead" in table.columns and "time" not in table.columns:
-        numbers.append(table.columns["lead"])
+    numbers = _columns_of_numbers(table)
     is_typed = len(first.columns) == len(table.header) and min(numbers, default=-1) >= 0
     return chain([first], body) if is_typed and first.holds_numbers(numbers) else None
+
+
+def _typed_rows(chunk: Chunk, table: TableLayout) -> TypedCells | None:
+    """The rows of a workbook or of JSON, if each cell of the table has a column of its own there."""
+    numbers = _columns_of_numbers(table)
+    if not chunk.values or table.separator != ";" or min(numbers, default=-1) < 0:
+        return None
+    times = [table.columns[role] for role in ("issue", "time") if role in table.columns]
+    return cells_of_values(chunk, len(table.header), set(numbers), times)
+
+
+def _columns_of_numbers(table: TableLayout) -> list[int]:
+    has_lead = "lead" in table.columns and "time" not in table.columns
+    return [*(table.leads or table.values), *([table.columns["lead"]] if has_lead else [])]
 
 
 def _parquet_cells(file: Path, reading: Reading) -> Iterator[TypedCells]:
