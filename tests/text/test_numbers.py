@@ -60,10 +60,9 @@ def test_spellings(tmp_path, spell, form, cells, expected):
         (["5", "1,234.56", "1,010", "-1,234,567"], [5, 1234.56, 1010, -1234567]),
     ],
 )
-def test_points_and_commas_part_thousands_in_tables_and_are_refused_in_lila(tmp_path, cells, expected):
+def test_points_and_commas_part_thousands_where_a_number_leaves_no_doubt(tmp_path, cells, expected):
     assert values(tmp_path, long(*cells)) == expected
-    with pytest.raises(UserError, match=cells[1]):
-        values(tmp_path, lila(*cells), "LILA")
+    assert values(tmp_path, lila(*cells), "LILA") == expected
 
 
 @pytest.mark.parametrize("mark", ".,")

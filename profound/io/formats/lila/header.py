@@ -29,7 +29,10 @@ _LABEL_KEYS = (
 _ISSUE, _COMMENT = "vorhersagezeitpunkt", "kommentar"
 EXCHANGE = "Austauschkennung"
 _KEYS = {*_LABEL_KEYS, _ISSUE, _COMMENT, EXCHANGE.lower()}
-_RUN_TIME = re.compile(r"[-_. ]?(?<!\d)(?:19|20)\d\d-?[01]\d-?[0-3]\d(?:[-_T ]?\d\d(?::?\d\d){0,2})?Z?(?!\d)")
+# A run's time, or a serial number at the end, differs from forecast to forecast.
+_RUN_TIME = re.compile(
+    r"[-_. ]\d{3,}$|[-_. ]?(?<!\d)(?:19|20)\d\d-?[01]\d-?[0-3]\d(?:[-_T ]?\d\d(?::?\d\d){0,2})?Z?(?!\d)"
+)
 # The name runs up to a word that starts with a digit or is itself a key.
 _IN_COMMENT = re.compile(
     r"(?i)\b(?:(modell?|modèle)|variante?) *[=:] *([^\s,;|()]+(?: [^\W\d][\w-]*+(?! *[=:]))*)"

@@ -1,4 +1,4 @@
-"""Reads the values of a LILA file, in which neither a point nor a comma ever parts thousands."""
+"""Reads the values of a LILA file, in which a lone point or comma is a decimal mark."""
 
 import re
 
@@ -9,6 +9,7 @@ from profound import limits
 from profound.arrays import FloatArray, IntArray
 from profound.messages import UserError
 from profound.text.arrow import matching, parts, pc, to_arrow, to_floats, to_numpy
+from profound.text.cell_numbers import cell_numbers
 from profound.text.cells import Cells
 from profound.text.files import refusal
 from profound.text.numbers import (
@@ -32,6 +33,9 @@ def lila_numbers(cells: Cells, index: IntArray) -> FloatArray:
     values = plain_numbers(cells.chunk.data, starts, stops, lambda _mark: True)
     if values is None:
         values = _any_numbers(_trimmed(cells, index), cells.separator) if len(index) else np.empty(0)
+        odd = _trimmed(cells, index[values == FAULTY])
+        if any(matching(odd, GROUPED[mark]).any() for mark in MARKS):  # a spreadsheet has saved the file
+            return cell_numbers(cells, index)
     large = np.flatnonzero(np.abs(values) > limits.LARGEST_VALUE)
     faulty = large[~is_fill_value(values[large])]
     values[faulty] = np.nan

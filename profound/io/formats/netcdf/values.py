@@ -97,8 +97,3 @@ def _decoded(data: bytes) -> str:
         return data.decode()
     except UnicodeError:
         return data.decode("cp1252", "replace")
-
-
-def needs_mask(_variable: Variable) -> bool:
-    """Tells whether the library must mask a variable's missing values. `decoded` finds them all."""
-    return False
