@@ -4,6 +4,7 @@ import re
 
 from profound.cli.call import Call
 from profound.cli.terminal import executor_of
+from profound.io.results.endings import PAGE_ENDINGS
 from profound.io.results.outputs import output_path
 from profound.job.control.load import call_events
 from profound.job.settings import Options
@@ -35,9 +36,11 @@ def execute(call: Call) -> None:
         from profound.report.site import keep_other_pages, write_report
 
         if options.event:
-            file = write_event_page(
-                job, call_events(options.event)[0], folder, call.language, call.issued(), executor
-            )
+            period = call_events(options.event)[0]
+            file = folder / f"event-{period.begin:%Y%m%d%H}-{period.end:%Y%m%d%H}.html"
+            if folder.suffix.lower() in PAGE_ENDINGS and not folder.is_dir():
+                file = call.output(str(folder), whole, endings=PAGE_ENDINGS)
+            write_event_page(job, period, file, call.language, call.issued(), executor)
         else:
             if is_part:
                 keep_other_pages(folder, job)

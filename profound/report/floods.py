@@ -32,16 +32,15 @@ _POINTS_PER_FLOOD, _POINTS_PER_PAGE, _FEWEST_STEPS = 15_000, 900_000, 75
 def write_event_page(
     plan: RunPlan,
     period: Event,
-    folder: Path,
+    file: Path,
     language: Language,
     issued: IssueTimes | None,
     executor: Executor,
-) -> Path:
-    """Writes the review of one period, with all gauges on one page that stands alone. Gives its file."""
+) -> None:
+    """Writes the review of one period, with all gauges on one page that stands alone."""
     points = min(_POINTS_PER_FLOOD, _POINTS_PER_PAGE // len(plan.gauges))
     work = partial(_event_section, period, issued, language, points)
     gauges = list(executor.each(work, stored_gauges(open_archive(plan)), len(plan.gauges), "report.writing"))
-    file = folder / f"event-{period.begin:%Y%m%d%H}-{period.end:%Y%m%d%H}.html"
     page = render(
         "event",
         language,
@@ -54,7 +53,6 @@ def write_event_page(
         data={"floods": [chart for gauge in gauges for chart in gauge["charts"]]},
     )
     write_whole(file, page)
-    return file
 
 
 def _event_section(

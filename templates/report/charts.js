@@ -114,7 +114,7 @@ const CHARTS = {
     const layout = { xaxis: leadAxis(DATA.leads), yaxis: title(plain(errors.axis)), shapes: [level(errors.perfect)] };
     if (samples.every((sample) => !sample.n)) return empty(layout);
     const counts = samples.map((sample) => sample.n);
-    const median = curve(WORDS.median, DATA.leads, columns[5], BLUE, { marker: marked(counts, BLUE), text: counts.map((n) => `N = ${n}`) });
+    const median = curve(WORDS.median, DATA.leads, columns[5], BLUE, { marker: marked(counts, BLUE), text: fanTexts(columns).map((fan, i) => `${fan}<br>N = ${counts[i]}`) });
     const polynomials = (fitted?.lines ?? []).map((values, i) => curve(WORDS.polynomials, fitted.leads, values, ORANGE,
       { mode: "lines", line: { color: ORANGE, width: 1.5, dash: "dash" }, showlegend: i === 0, legendgroup: "polynomials" }));
     return [[...fanBands(DATA.leads, columns), median, ...polynomials], layout];
@@ -179,7 +179,7 @@ const CHARTS = {
     const gauge = DATA.gauges[choice.gauge], one = gauge.forecasts[choice.forecast], x = one.minutes.map(stamp);
     const bases = one.basis.map((basis, i) => (one.origin ? say(`origin_${one.origin[i]}`, { name: gauge.cases[basis] }) : gauge.cases[basis])
       + (one.unprecedented?.[i] ? ` – ${WORDS.unprecedented}` : "") + (one.doubtful ? ` – ${WORDS.doubtful_reading}` : ""));
-    const text = bases.map((basis, i) => plain(`${basis} (N = ${one.count[i]})`));
+    const text = fanTexts(one.percentiles).map((fan, i) => `${fan}<br>${plain(`${bases[i]} (N = ${one.count[i]})`)}`);
     if (one.origin) section.querySelector(".basis").textContent = `${WORDS.basis} ${[...new Set(bases)].join("; ")}`;
     const median = curve(WORDS.median, x, one.percentiles[5], BLUE, { mode: "lines", text });
     const shapes = thresholdLines(gauge.thresholds, [...one.percentiles[0], ...one.percentiles[10]]);

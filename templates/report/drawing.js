@@ -44,11 +44,19 @@ function band(name, x, low, high, fillcolor) {
 }
 
 // The band of an interval and those within it, from eleven percentiles that are given as columns.
+// They are opaque, so that each has the colour that the legend shows.
 function fanBands(x, columns, [low, high] = [5, 95]) {
   const inner = [[10, 90], [30, 70]].filter(([from, to]) => from >= low && to <= high && to - from < high - low);
   const column = (percent) => columns[PROBABILITIES.indexOf(percent)];
   return [[low, high], ...inner].map(([from, to], i) =>
-    band(`${from}–${to} %`, x, column(from), column(to), `rgba(20,96,159,${[0.14, 0.2, 0.32][i]})`));
+    band(`${from}–${to} %`, x, column(from), column(to), ["#dee9f2", "#b6cee1", "#82abcc"][i]));
+}
+
+// The numbers of a fan at each point, to be shown on hover.
+function fanTexts(columns) {
+  const range = (i, from, to) => `${from}–${to} %: ${[from, to].map((percent) => local(columns[PROBABILITIES.indexOf(percent)][i])).join(" … ")}`;
+  return columns[0].map((_, i) => (columns.some((column) => column[i] == null) ? ""
+    : [range(i, 5, 95), range(i, 10, 90), range(i, 30, 70)].join("<br>")));
 }
 
 const level = (y, dash = "solid") => ({ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line: { color: GREY, width: 1, dash } });
@@ -57,7 +65,8 @@ const level = (y, dash = "solid") => ({ type: "line", xref: "paper", x0: 0, x1: 
 function thresholdLines(thresholds, values) {
   const known = values.filter((value) => value != null);
   const low = Math.min(...known), high = Math.max(...known), margin = (high - low) / 4;
-  return thresholds.filter((y) => y >= low - margin && y <= high + margin).map((y) => level(y, "dot"));
+  return thresholds.filter((y) => y >= low - margin && y <= high + margin)
+    .map((y) => ({ ...level(y, "dot"), label: { text: local(y), textposition: "start", font: { size: 11, color: INK } } }));
 }
 
 function draw(element, charts) {
@@ -78,6 +87,19 @@ function paint(element, traces, layout) {
     xaxis: { ...axis, ...layout.xaxis },
     yaxis: { ...axis, ...layout.yaxis },
   }, { responsive: true, displayModeBar: false, showTips: false });
+  element.removeAllListeners("plotly_relayout");
+  if (layout.xaxis?.type === "date" && !layout.yaxis?.range && !layout.yaxis2) {
+    element.on("plotly_relayout", (change) => followZoom(element, change));
+  }
+}
+
+// After a zoom along the time axis alone, the value axis fits what is left in view.
+function followZoom(element, change) {
+  const from = change["xaxis.range[0]"], to = change["xaxis.range[1]"];
+  if (from === undefined || "yaxis.range[0]" in change) return;
+  const shown = element.data.flatMap((trace) => trace.y.filter((y, i) => y != null && trace.x[i] >= from && trace.x[i] <= to));
+  const low = shown.reduce((a, b) => Math.min(a, b), Infinity), high = shown.reduce((a, b) => Math.max(a, b), -Infinity);
+  if (high > low) Plotly.relayout(element, { "yaxis.range": [low - (high - low) / 20, high + (high - low) / 20] });
 }
 
 function drawAll(charts) {

@@ -30,7 +30,7 @@ function convergence(flood, values, truth, text) {
 // A line has no label where the next higher one leaves no room.
 function labelledThresholds(thresholds, values) {
   const known = values.filter((value) => value != null), room = (Math.max(...known) - Math.min(...known)) / 12;
-  return thresholdLines(thresholds, known).map((shape) => (thresholds.some((y) => y > shape.y0 && y - shape.y0 < room) ? shape
+  return thresholdLines(thresholds, known).map((shape) => (thresholds.some((y) => y > shape.y0 && y - shape.y0 < room) ? { ...shape, label: {} }
     : { ...shape, label: { text: local(shape.y0), textposition: "end", yanchor: "bottom", font: { size: 11 } } }));
 }
 

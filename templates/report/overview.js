@@ -2,7 +2,7 @@
 document.addEventListener("DOMContentLoaded", () => {
   const all = (selector) => [...document.querySelectorAll(selector)];
   const collator = new Intl.Collator(document.documentElement.lang, { numeric: true });
-  const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+  const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().replaceAll("ß", "ss").replace(/([aou])e/g, "$1");
   const blue = (share) => `rgba(60,140,205,${0.75 * share})`, orange = (share) => `rgba(230,115,30,${0.8 * share})`;
 
   function cell([text, value, small], colour = "") {
