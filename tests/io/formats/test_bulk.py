@@ -132,6 +132,6 @@ def test_joined_files_keep_their_numbers_and_lines(tmp_path: Path):
 
 
 def test_a_faulty_value_is_refused_in_its_own_file(tmp_path: Path):
-    files = write(tmp_path, [block(["1.5"]), block(["990", "1.010,5"])])
+    files = write(tmp_path, [block(["1.5"]), block(["990", "1.0.5"])])
     (message,) = outcome(files, "LILA")
     assert (message.key, message.places[0].file, message.places[0].line) == ("input.number", files[1], 5)

@@ -148,6 +148,11 @@ def test_an_unrelated_series_never_changes_a_result_without_a_message(
     assert ran.status in (0, 2)
     if name == "Oberau":
         assert re.search("differing|Several", ran.err)
+    elif name.lower() == "oberau":
+        assert results(job) == before[1]
+        assert f"not used: {name}." in ran.err or (
+            form != "CSV" and ran.err == before[0]
+        )  # it has another id
     else:
         assert (ran.err, results(job)) == before
 

@@ -13,8 +13,9 @@ from profound.io.formats.batches import Batch, Reading
 from profound.io.formats.lila.blocks import STATION_LINE, Part, block_batch, split_chunk
 from profound.io.formats.lila.columns import RECORDS_PER_LINE
 from profound.io.formats.lila.header import IsUsed, parse_header
+from profound.io.formats.lila.values import JoinedChunk
 from profound.messages import UserError
-from profound.text.files import Chunk, look_ahead, read_chunks
+from profound.text.files import look_ahead, read_chunks
 from profound.text.times import FileTimes
 
 _SMALL_BYTES = 250_000
@@ -98,7 +99,7 @@ def _joined(files: Sequence[Path], first_number: int, is_used: IsUsed) -> Batch:
         _doubt()
     separator, times = separators[0].decode(), _JoinedTimes(files[0])
     starts = np.cumsum([0, *map(len, texts[:-1])])
-    part = split_chunk(Chunk(files[0], b"".join(texts), 1), separator, times)
+    part = split_chunk(JoinedChunk(files[0], b"".join(texts), 1), separator, times)
     batch = _blocks(part, separator, times, is_used)
     cells, pieces = part.cells, batch.pieces
     lines_before = np.searchsorted(cells.offsets[cells.first], starts)

@@ -11,7 +11,7 @@ from profound.messages import UserError
 from profound.text.arrow import matching, parts, pc, to_arrow, to_floats, to_numpy
 from profound.text.cell_numbers import cell_numbers
 from profound.text.cells import Cells
-from profound.text.files import refusal
+from profound.text.files import Chunk, refusal
 from profound.text.numbers import (
     MISSING_MARKS,
     NUMBER,
@@ -27,14 +27,20 @@ FAULTY = np.inf
 _BLANK = next(mark for mark in GROUPED if mark not in MARKS)
 
 
+class JoinedChunk(Chunk):
+    """The lines of several files. After a refusal, they are read one by one."""
+
+
 def lila_numbers(cells: Cells, index: IntArray) -> FloatArray:
     """Gives the numbers in some cells, with NaN for missing values and `FAULTY` for what is neither."""
     starts, stops = cells.offsets.take(index), cells.offsets[1:].take(index) - 1
     values = plain_numbers(cells.chunk.data, starts, stops, lambda _mark: True)
     if values is None:
-        values = _any_numbers(_trimmed(cells, index), cells.separator) if len(index) else np.empty(0)
-        odd = _trimmed(cells, index[values == FAULTY])
-        if any(matching(odd, GROUPED[mark]).any() for mark in MARKS):  # a spreadsheet has saved the file
+        texts = _trimmed(cells, index)
+        values = _any_numbers(texts, cells.separator) if len(index) else np.empty(0)
+        if len(index) and _may_have_thousands(texts, values):
+            if isinstance(cells.chunk, JoinedChunk):  # each file has to settle that by its own values
+                raise refusal(cells.chunk.file, "input.thousands", found="")
             return cell_numbers(cells, index)
     large = np.flatnonzero(np.abs(values) > limits.LARGEST_VALUE)
     faulty = large[~is_fill_value(values[large])]
@@ -53,6 +59,19 @@ def value_refusal(cells: Cells, cell: int) -> UserError:
     if abs(value := float(text.replace(",", "."))) > limits.LARGEST_VALUE:
         return refusal(place, "input.huge", found=f"{value:g}", limit=limits.LARGEST_VALUE)
     return refusal(place, "input.thousands", found=text)
+
+
+def _may_have_thousands(texts: pa.Array, values: FloatArray) -> bool:
+    """As when a spreadsheet has saved the file: it has 1.234,56, or 1.020 beside 1,5."""
+    data = parts(texts)[0]
+    if not all(mark.encode() in data for mark in MARKS):
+        return False
+    is_faulty = values == FAULTY
+    odd, numbers = texts.filter(to_arrow(is_faulty)), texts.filter(to_arrow(np.isfinite(values)))
+    is_mixed = all(mark.encode() in parts(numbers)[0] for mark in MARKS) and bool(
+        doubtful_marks(numbers).any()
+    )
+    return is_mixed or any(matching(odd, GROUPED[mark]).any() for mark in MARKS)
 
 
 def _trimmed(cells: Cells, index: IntArray) -> pa.Array:
