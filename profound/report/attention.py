@@ -13,6 +13,7 @@ from profound.report.stability import day_text
 _MOST_DAYS_BEHIND = 7
 _MOST_DROPPED = 0.2
 _LEAST_COVERED = 0.75
+_LEAST_OF_DUE = 2 / 3  # of the share that a reliable ensemble's range holds
 
 Concern = tuple[tuple[int, float], Message]
 """The lower the pair of numbers, the graver."""
@@ -72,4 +73,8 @@ def _concerns(
         share, lead = min(narrow)
         percent = number(100 * share, language, 0)
         found.append(((5, share), say("overview.narrow", percent=percent, lead=hours(lead, language))))
+    if too_narrow := [one for one in facts.held_by_members if one[0] < _LEAST_OF_DUE * one[1]]:
+        share, due, lead = min(too_narrow)
+        shares = {"percent": number(100 * share, language, 0), "due": number(100 * due, language, 0)}
+        found.append(((6, share), say("overview.narrow_members", lead=hours(lead, language), **shares)))
     return found

@@ -21,6 +21,7 @@ from profound.methods.bands.by_case import (
 )
 from profound.methods.distributions.percentiles import normal_percentiles
 from profound.methods.distributions.polynomials import Polynomials
+from profound.methods.ensemble.scores import ensemble_scores
 from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.table import Cause
 from profound.methods.scores.by_lead import Skill, crests, measured_rows, skill_by_lead, worst_forecasts
@@ -40,7 +41,10 @@ _CURVE_POINTS = 13
 
 @dataclass(frozen=True)
 class Facts:
-    """The figures of a gauge that both its page and the overview show."""
+    """The figures of a gauge that both its page and the overview show.
+
+    `held_by_members` has the share of measurements in an ensemble's 5-95 % range, the share due, and the lead.
+    """
 
     name: str
     unit: str
@@ -51,12 +55,14 @@ class Facts:
     has_undated: bool
     band_measure: Measure
     group: str
+    held_by_members: list[tuple[float, float, int]]
 
 
 def facts_of(data: GaugeData) -> Facts:
     """Works out a gauge's skill, the coverage of its bands, and how many pairs were used or dropped."""
     pairs, plan = data.pairs, data.plan
     measure = default_measure(plan, pairs)
+    members = ensemble_scores(plan, data.at_leads, pairs) if plan.ensemble else []
     causes = np.bincount(pairs["cause"][~pairs["usable"]]).tolist()
     return Facts(
         data.gauge.name,
@@ -68,6 +74,11 @@ def facts_of(data: GaugeData) -> Facts:
         data.has_undated,
         measure,
         data.gauge.group,
+        [
+            (one.inside, one.inside_expected, one.lead)
+            for one in members
+            if one.cases[0].count >= FEWEST_ERRORS
+        ],
     )
 
 

@@ -36,7 +36,7 @@ def case_names(plan: GaugePlan, stated_unit: str, language: Language) -> list[st
     def iksms(classes: tuple[int, ...]) -> str:
         direction, number = divmod(classes[0] - 1, len(thresholds) + 1)
         way = [words(("rising", "mixed", "falling")[direction])] * (len(classes) == 1)
-        return ", ".join(way + [span(number, number)] * bool(thresholds or not way))
+        return ", ".join(way + [words("forecast", span=span(number, number))] * bool(thresholds or not way))
 
     def blfu(classes: tuple[int, ...]) -> str:
         cells = {divmod(number - 1, 3) for number in classes}

@@ -3,7 +3,7 @@
 import pytest
 
 from tests import texts
-from tests.jobs import run, stamps, synthetic, write
+from tests.jobs import formats, make_job, run, stamps, synthetic, write
 from tests.report.test_report import HOSTILE, job, page  # noqa: F401 (fixtures)
 
 # ruff: noqa: F811
@@ -80,3 +80,13 @@ def test_a_search_finds_a_name_however_its_umlaut_is_typed(pages, page, typed):
 def test_the_page_of_an_event_takes_the_name_that_it_is_given(job, tmp_path):
     run(job, "report", "--event", *stamps(24, 96), "--out", tmp_path / "flood.html")
     assert (tmp_path / "flood.html").is_file()
+
+
+def test_an_ensemble_that_is_far_too_narrow_needs_attention(tmp_path):
+    """The members differ by a thousandth, and the forecasts are wrong by about 1."""
+    forecasts, measured = synthetic(hours=200, holes=0)
+    head, *lines = texts.csv_long(forecasts).splitlines()
+    rows = [f"{line}0{member},{member}" for line in lines for member in range(1, 6)]
+    job = make_job(tmp_path, "\n".join([f"{head},member", *rows, ""]), measured, **formats("CSV", "LILA"))
+    run(job, "--ensemble", "median", "--report")
+    assert "far too narrow" in (job / "output/report/index.html").read_text("utf-8")

@@ -81,7 +81,7 @@ def test_the_report_in_a_browser(job, page):
         "2024-03-28 0"
     )
     before = page.inner_text(".verdict >> nth=0")
-    page.select_option("[name=case]", label="3: rising, above 30 m³/s")
+    page.select_option("[name=case]", label="3: rising, forecast above 30 m³/s")
     assert page.inner_text(".verdict >> nth=0") != before
     for measure in MEASURES:
         page.select_option("[name=measure]", measure)
@@ -172,7 +172,10 @@ def test_thinning_keeps_ends_and_extremes(values, most):
 def test_case_names(job):
     view = next(load_gauges(load_plan(job)))
     merged = replace(view.plan, merged_ranges=(1,))
-    assert case_names(merged, "m3/s", "en")[1:5:3] == ["up to 20 m³/s", "rising and falling, 20 to 30 m³/s"]
+    assert case_names(merged, "m3/s", "en")[1:5:3] == [
+        "forecast up to 20 m³/s",
+        "rising and falling, forecast 20 to 30 m³/s",
+    ]
     blfu = replace(view.plan, case_method="blfu", blfu_cases=((3, 6),))
     assert case_names(blfu, "m3/s", "en")[1] == "measured up to 30 m³/s, forecast above 30 m³/s"
 
