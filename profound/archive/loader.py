@@ -108,21 +108,16 @@ def load_recent(
         count -= int((month.issue < before).sum())
         if count <= 0 or (issued and issued.since is not None and (month.issue < issued.since).any()):
             break
-    forecasts = all_condensed(months)
-    return GaugeSeries(
-        plan,
-        archive.reference,
-        forecasts.central,
-        forecasts.at_leads,
-        archive.measurements(plan),
-        issued=issued,
-    )
+    return _series(stored, all_condensed(months), issued)
 
 
 def load_series(stored: StoredGauge, issued: IssueTimes | None = None) -> GaugeSeries:
     """Loads all of a gauge's series, and does not pair them."""
+    return _series(stored, condensed_forecasts(stored.plan, stored.archive), issued)
+
+
+def _series(stored: StoredGauge, forecasts: Condensed, issued: IssueTimes | None) -> GaugeSeries:
     plan, archive = stored.plan, stored.archive
-    forecasts = condensed_forecasts(plan, archive)
     return GaugeSeries(
         plan,
         archive.reference,
