@@ -29,9 +29,9 @@ from profound.io.formats.pixml import reader as pixml
 from profound.io.formats.pixml.writer import pixml_lines
 from profound.io.ingest.converting import converted
 from profound.io.ingest.hydrographs import in_reading_order, last_forecasts, last_values, with_issue_times
-from profound.io.ingest.identity import differing_kinds, fitting, marks_of
+from profound.io.ingest.identity import differing_kinds, marks_of
 from profound.io.ingest.inputs import read_files
-from profound.io.ingest.selection import narrowed, picked
+from profound.io.ingest.selection import narrowed, picked, warn_of_unfitting
 from profound.io.ingest.spool import Spool, open_spool
 from profound.job.settings import Format
 from profound.messages import UserError, notes, say, warn
@@ -149,11 +149,8 @@ def _chosen(labels: list[Label], job: Conversion) -> list[Label]:
             )
         found = picked(found, field, wanted)
     found = narrowed(found, job.picks)
-    if idle := [pick for pick in job.picks if found and not fitting(found, pick)]:
-        traits = dict.fromkeys(
-            f"{kind}={value}" for label in found for kind, value in label.traits if value != "-"
-        )
-        notes.add(warn("series.idle_picks", picks=idle, series=list(traits)))
+    if found:
+        warn_of_unfitting(job.picks, found)
     if labels and not found:
         raise UserError(say("convert.nothing"))
     others = sorted({label.origin for label in found if label.origin not in _ORIGINS})

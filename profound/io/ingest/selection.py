@@ -7,6 +7,7 @@ from profound.io.formats.batches import Label
 from profound.io.formats.census import Census
 from profound.io.formats.gmd.layout import FORECAST_MARKS, MARK_AT
 from profound.io.ingest.identity import (
+    Marks,
     all_picks,
     common_marks,
     differing_kinds,
@@ -275,8 +276,12 @@ def _not_as_picked(
 def warn_of_idle_picks(plans: Sequence[GaugePlan], used: Sequence[Label]) -> None:
     """Warns of picks that fit neither the series used nor the archived ones, and names those used."""
     archived = [marks for plan in plans for marks in plan.archived_series.values()]
+    warn_of_unfitting(dict.fromkeys(pick for plan in plans for pick in plan.picks), used, archived)
+
+
+def warn_of_unfitting(picks: Iterable[str], used: Sequence[Label], archived: Iterable[Marks] = ()) -> None:
+    """Warns of those of some picks that fit none of these series, for a job or a conversion."""
     known = [*map(marks_of, used), *archived]
-    picks = dict.fromkeys(pick for plan in plans for pick in plan.picks)
     if idle := [pick for pick in picks if not any(kinds_fitting(marks, [pick]) for marks in known)]:
         traits = dict.fromkeys(
             f"{kind}={value}" for label in used for kind, value in label.traits if value != "-"
