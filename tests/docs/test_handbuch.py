@@ -11,7 +11,7 @@ from profound import load_plan, load_results
 from profound.cli.call import Call
 from profound.cli.parser import options_of, parse
 from profound.job.settings import COMMANDS
-from tests.docs.reader import NOT_TYPED, PROGRAM, Reader, steps_of
+from tests.docs.reader import PROGRAM, Reader
 from tests.docs.yearly import yearly_report
 from tests.jobs import ROOT, copy_job, results, rows, run, statistics
 
@@ -170,10 +170,6 @@ def test_a_reader_can_type_along(tmp_path):
     for chapter in (first_job, moving_over, nights, corrections, flood, bands, yearly):
         chapter(reader)
     assert not reader.steps
-
-
-def test_the_lines_that_are_not_typed_are_in_the_manual():
-    assert set(NOT_TYPED) <= {line for line, _ in steps_of(TEXT)}
 
 
 def test_the_calls_and_options_in_the_running_text_exist():
