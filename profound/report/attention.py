@@ -7,7 +7,7 @@ from profound.messages import Language, Message, say
 from profound.methods.bands.by_case import FEWEST_ERRORS
 from profound.report.completeness import Completeness
 from profound.report.gauge import Facts
-from profound.report.pages import hours, number
+from profound.report.numbers import hours, number
 from profound.report.stability import day_text
 
 _MOST_DAYS_BEHIND = 7

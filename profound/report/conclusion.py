@@ -8,7 +8,7 @@ from itertools import groupby
 from profound.messages import Language, Message, say
 from profound.methods.scores.losses import Comparison
 from profound.methods.scores.resampling import LEVEL
-from profound.report.pages import hours
+from profound.report.numbers import hours
 
 _MOST_PARTS, _MOST_NAMES = 4, 4
 Verdicts = dict[str, dict[int, str]]

@@ -6,7 +6,7 @@ from profound.job.plan import GaugePlan
 from profound.messages import Language, say
 from profound.methods.pairs.cases import case_classes
 from profound.methods.pairs.gauge_data import GaugeData
-from profound.report.pages import exact
+from profound.report.numbers import exact
 from profound.text.units import shown_unit
 
 

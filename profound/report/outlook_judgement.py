@@ -13,7 +13,8 @@ from profound.methods.outlook.judgement import (
     OutlookJudgement,
     RecordedJudgement,
 )
-from profound.report.pages import exact, hours, number, shorts
+from profound.report.numbers import exact, hours, number
+from profound.report.pages import shorts
 from profound.report.replay import PrintedJudgement, PrintedTable
 from profound.text.units import shown_unit
 

@@ -15,7 +15,7 @@ from profound.methods.bands.rows import Origin
 from profound.methods.outlook.answers import LEAST_TIMED
 from profound.methods.outlook.rows import GaugeOutlook, Level, Rows, levels_of
 from profound.methods.outlook.spans import upright
-from profound.report.pages import exact, hours, number
+from profound.report.numbers import exact, hours, number
 from profound.text.units import shown_unit
 
 State = Literal["risk", "unsure", "calm", "no_levels"]

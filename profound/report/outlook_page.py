@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from profound.clock import DAY
 from profound.messages import Language, say
 from profound.methods.outlook.rows import GaugeOutlook, levels_of
+from profound.report.numbers import exact
 from profound.report.outlook_list import (
     Entry,
     by_state,
@@ -14,7 +15,7 @@ from profound.report.outlook_list import (
     with_unit,
     zone_name,
 )
-from profound.report.pages import exact, render, shorts
+from profound.report.pages import render, shorts
 from profound.text.units import shown_unit
 
 _WORDS = ("doubtful_mark", "chance")

@@ -13,7 +13,8 @@ from profound.methods.questions.question import Question
 from profound.methods.questions.scored_pairs import scored_pairs
 from profound.methods.scores.catalogue import SCORES
 from profound.report.names import case_names
-from profound.report.pages import number, short
+from profound.report.numbers import number
+from profound.report.pages import short
 
 SPLIT_SCORES = ("mae", "bias", "persistence_skill")
 _SEASONS = ("over_time.djf", "over_time.mam", "over_time.jja", "over_time.son")

@@ -15,7 +15,8 @@ from profound.methods.scores.catalogue import AGREEMENT
 from profound.report.attention import needing_attention
 from profound.report.completeness import Completeness, monthly_percentages
 from profound.report.gauge import Facts, is_on_few_floods, skill_data
-from profound.report.pages import interval, number, short
+from profound.report.numbers import number
+from profound.report.pages import interval, short
 
 _MOST_LINES = 10
 _IN_UNIT = ("mae", "bias")

@@ -12,10 +12,11 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from profound.arrays import AnyArray, FloatArray
-from profound.clock import hours_text, time_text
+from profound.clock import time_text
 from profound.messages import Language, catalogue, say
 from profound.methods.scores.catalogue import AGREEMENT, SCORES
 from profound.methods.scores.resampling import Estimate
+from profound.report.numbers import exact, hours, number
 from profound.resources import resource_folder
 from profound.version import VERSION
 
@@ -66,26 +67,6 @@ def listed(values: AnyArray) -> Any:
     items = values.astype(object)
     items[np.isnan(values)] = None
     return items.tolist()
-
-
-def number(value: float, language: Language, decimals: int | None = None) -> str:
-    """Writes a number with the language's decimal mark, by default to about three significant digits."""
-    if not math.isfinite(value):
-        return "–"
-    if decimals is None:
-        decimals = min(4, max(0, 2 - math.floor(math.log10(abs(value) or 1))))
-    text = f"{round(value, decimals) + 0.0:.{decimals}f}".replace("-", "−")
-    return text if language == "en" else text.replace(".", ",")
-
-
-def exact(value: float, language: Language) -> str:
-    """Writes a number to ten significant digits at most, with the language's decimal mark."""
-    return f"{value:.10g}".replace(".", "." if language == "en" else ",")
-
-
-def hours(seconds: int, language: Language) -> str:
-    """Writes a lead in hours, with the language's decimal mark."""
-    return exact(float(hours_text(seconds)), language)
 
 
 def interval(found: Estimate, language: Language, decimals: int | None = None) -> str:

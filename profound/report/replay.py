@@ -20,7 +20,8 @@ from profound.methods.bands.judgement import (
 from profound.methods.bands.request import BandRequest
 from profound.methods.bands.rows import Origin
 from profound.methods.distributions.percentiles import PROBABILITIES
-from profound.report.pages import exact, hours, number, render, shorts
+from profound.report.numbers import exact, hours, number
+from profound.report.pages import render, shorts
 from profound.text.units import shown_unit
 
 _CLASSES = ("< 5 %", "5-20 %", "25-45 %", "50-75 %", "80-95 %", "> 95 %")

@@ -11,7 +11,8 @@ from profound.methods.questions.answer import Answer, ScoreRow, better_job
 from profound.methods.questions.keys import KEYS
 from profound.methods.scores.catalogue import SCORES
 from profound.methods.scores.resampling import Estimate
-from profound.report.pages import exact, hours, interval, number
+from profound.report.numbers import exact, hours, number
+from profound.report.pages import interval
 
 
 def score_title(name: str, language: Language) -> str:

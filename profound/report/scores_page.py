@@ -10,7 +10,8 @@ from profound.clock import HOUR, time_text
 from profound.messages import Language, say
 from profound.methods.questions.answer import Answer, Interval, ScoreRow
 from profound.methods.scores.catalogue import SCORES
-from profound.report.pages import exact, hours, render, short
+from profound.report.numbers import exact, hours
+from profound.report.pages import render, short
 from profound.report.score_tables import key_label, score_tables, score_title
 from profound.text.units import shown_unit
 

@@ -10,7 +10,8 @@ from profound.methods.bands.request import BandRequest
 from profound.methods.bands.rows import GaugeBands, Origin
 from profound.methods.scores.losses import Comparison
 from profound.report.names import case_names
-from profound.report.pages import estimate_lines, exact, render, shorts
+from profound.report.numbers import exact
+from profound.report.pages import estimate_lines, render, shorts
 from profound.text.units import shown_unit
 
 MOST_FORECASTS = 200

@@ -7,7 +7,8 @@ from profound.messages import Language, Message, say
 from profound.methods.stability.noise import segment_means
 from profound.methods.stability.series import Series
 from profound.methods.stability.verdict import FEWEST_VALUES, Stability
-from profound.report.pages import number, shorts
+from profound.report.numbers import number
+from profound.report.pages import shorts
 from profound.report.thinning import line
 
 _POINTS_PER_PAGE = 20_000

@@ -1,0 +1,26 @@
+"""Spells numbers for people, on pages and in the terminal."""
+
+import math
+
+from profound.clock import hours_text
+from profound.messages import Language
+
+
+def number(value: float, language: Language, decimals: int | None = None) -> str:
+    """Writes a number with the language's decimal mark, by default to about three significant digits."""
+    if not math.isfinite(value):
+        return "–"
+    if decimals is None:
+        decimals = min(4, max(0, 2 - math.floor(math.log10(abs(value) or 1))))
+    text = f"{round(value, decimals) + 0.0:.{decimals}f}".replace("-", "−")
+    return text if language == "en" else text.replace(".", ",")
+
+
+def exact(value: float, language: Language) -> str:
+    """Writes a number to ten significant digits at most, with the language's decimal mark."""
+    return f"{value:.10g}".replace(".", "." if language == "en" else ",")
+
+
+def hours(seconds: int, language: Language) -> str:
+    """Writes a lead in hours, with the language's decimal mark."""
+    return exact(float(hours_text(seconds)), language)
