@@ -73,6 +73,10 @@ def control(job: str, plan: RunPlan) -> None:
 
 def lila_job(job: str, plan: RunPlan, data: Archive) -> None:
     control(job, plan)
+    lila_inputs(job, data)
+
+
+def lila_inputs(job: str, data: Archive) -> None:
     for name, blocks in (("mes", [data[0]]), ("vhs", data[1])):
         lines = [line for block in blocks for line in lila_block(block)]
         write(job, f"input/{name}.lila", [f"Gesamtkommentar;{NOTE};", *lines])
@@ -225,8 +229,84 @@ def yearly_jobs() -> None:
         write(f"yearly/{model}", "profound.toml", settings)
 
 
+def shared_export(sample: str, data: Archive) -> RunPlan:
+    """Writes the inputs for the jobs in a sample's subfolders, and gives a plan that reads them from there."""
+    lila_inputs(sample, data)
+    return replace(
+        EXAMPLE,
+        leads=leads(6, 12, 24),
+        forecasts=Source("..\\input\\vhs.lila", "LILA"),
+        measurements=Source("..\\input\\mes.lila", "LILA"),
+    )
+
+
+def discharge_and_level_jobs() -> None:
+    """One export with both quantities. They share a seed, so each level belongs to its discharge."""
+    days = 40
+    flows = archive(14, {"Oberbach": 14, "Unterfeld": 40}, days, 12, 24)
+    levels = archive(14, {"Oberbach": 80, "Unterfeld": 150}, days, 12, 24, "W")
+    hours = days * 24  # Later measurements would make the newest forecast look old.
+    measured = [replace(one, time=one.time[:hours], value=one.value[:hours]) for one in flows[0] + levels[0]]
+    issued = [q + w for q, w in zip(flows[1], levels[1], strict=True)]
+    plan = replace(shared_export("discharge-and-level", (measured, issued)), events=(period((1, 2), (2, 9)),))
+    gauges = Gauge("Oberbach", (25.0, 45.0)), Gauge("Unterfeld", (70.0, 130.0))
+    control("discharge-and-level/discharge", replace(plan, gauges=gauges))
+    gauges = Gauge("Oberbach", (110.0, 150.0)), Gauge("Unterfeld", (200.0, 290.0))
+    control("discharge-and-level/level", replace(plan, gauges=gauges, quantity="W"))
+
+
+def two_models_jobs() -> None:
+    """One export with the forecasts of two models. The new one has half the old one's error."""
+    rng, days, reach = np.random.default_rng(15), 45, 24
+    flow = river(rng, days * 24 + reach + 1)
+    time = START + np.arange(len(flow)) * HOUR
+
+    def issued(at: int, model: str, share: float) -> Hydrograph:
+        span = slice(at, at + reach + 1)
+        value = flow[span] + share * (forecast(rng, flow, at, reach) - flow[span])
+        label = Label("Oberbach", "vhs", "Q", "m3/s", traits=(("Modell", model),))
+        return Hydrograph(label, time[span], np.round(14 * value, 2))
+
+    shares = {"old": 1.0, "new": 0.5}
+    measured = Hydrograph(Label("Oberbach", "mes", "Q", "m3/s"), time, np.round(14 * flow, 2))
+    blocks = [[issued(at, *model) for model in shares.items()] for at in range(0, days * 24, 12)]
+    plan = shared_export("two-models", ([measured], blocks))
+    plan = replace(plan, gauges=(Gauge("Oberbach", (25.0, 45.0)),), events=(period((1, 2), (2, 14)),))
+    for model in shares:
+        control(f"two-models/{model}", plan)
+        write(f"two-models/{model}", "profound.toml", [f"# {NOTE}", f'pick = ["{model}"]'])
+
+
+def rating_curve_job() -> None:
+    """From 1 July, a new rating curve gives Oberbach a quarter more discharge. The model does not follow."""
+    rng, days, reach, step = np.random.default_rng(16), 274, 24, 12
+    change = to_seconds(datetime(2024, 7, 1))
+    measured, issued = [f"# {NOTE}", "station;time;value"], [f"# {NOTE}", "Pegel;VZP;12;24"]
+    for name, size, factor in (("Oberbach", 14, 1.25), ("Unterfeld", 40, 1.0)):
+        flow = size * river(rng, days * 24 + reach + 1)
+        for at in range(0, days * 24, step):
+            time, values = START + at * HOUR, forecast(rng, flow, at, reach)[step::step]
+            measured.append(f"{name};{time_text(time)};{flow[at] * (factor if time >= change else 1):.2f}")
+            issued.append(";".join([name, time_text(time), *(f"{value:.2f}" for value in values)]))
+    write("rating-curve", "input/mes.csv", measured)
+    write("rating-curve", "input/vhs.csv", issued)
+    plan = replace(
+        EXAMPLE,
+        gauges=(Gauge("Oberbach", (25.0, 45.0)), Gauge("Unterfeld", (70.0, 130.0))),
+        leads=leads(12, 24),
+        step_hours=float(step),
+        events=(period((1, 2), (9, 30)),),
+        forecasts=Source("input\\vhs.csv", "CSV"),
+        measurements=Source("input\\mes.csv", "CSV"),
+    )
+    control("rating-curve", plan)
+
+
 if __name__ == "__main__":
     lila_jobs()
     other_formats()
     ensemble_job()
     yearly_jobs()
+    discharge_and_level_jobs()
+    two_models_jobs()
+    rating_curve_job()

@@ -30,7 +30,10 @@ from tests.jobs import (
     write,
 )
 
-SAMPLES = sorted(file.parent.name for file in ROOT.glob("sample_runs/*/profound.str"))
+SAMPLES = sorted(
+    file.parent.relative_to(ROOT / "sample_runs").as_posix()
+    for file in ROOT.glob("sample_runs/**/profound.str")
+)
 
 
 @pytest.mark.parametrize("language", LANGUAGES)
@@ -117,7 +120,8 @@ def test_results_do_not_depend_on_zone_locale_or_console(tmp_path, locale):
 
 @pytest.mark.parametrize("name", [name for name in SAMPLES if name != "nightly"])
 def test_sample_jobs_run_as_they_stand(tmp_path, name):
-    job = copy_job(ROOT / "sample_runs" / name, tmp_path / name)
+    sample, job = name.split("/")[0], tmp_path / name
+    copy_job(ROOT / "sample_runs" / sample, tmp_path / sample)
     flags = ["--ensemble", "median"] if name == "ensemble" else []
     assert "Likely mistakes found: 0" in run(job, "check", *flags).out
     assert run(job, *flags).err == "" and any("_Rang_" in file for file in results(job))
