@@ -1,4 +1,4 @@
-"""Types the yearly report of docs/scores.md, and holds its tables against the declarations."""
+"""Holds docs/scores.md against the declarations, and the yearly report's guide against the sample."""
 
 from profound.methods.questions.keys import KEYS
 from profound.report.score_tables import score_list
@@ -9,10 +9,12 @@ from tests.jobs import ROOT, copy_job
 TEXT = (ROOT / "docs/scores.md").read_text(encoding="utf-8")
 
 
-def test_a_reader_can_write_the_yearly_report(tmp_path):
-    reader = Reader(TEXT, tmp_path, copy_job(ROOT / "sample_runs/yearly", tmp_path / "yearly"))
-    reader.through("profound -C b")
-    yearly_report(reader, TEXT, "report.xlsx")
+def test_the_guide_draws_the_right_conclusions(tmp_path):
+    guide = (ROOT / "docs/guides/yearly-report.md").read_text(encoding="utf-8")
+    copy_job(ROOT / "sample_runs/yearly", tmp_path / "Practice/yearly")
+    reader = Reader(guide, tmp_path, tmp_path)
+    reader.variables["PROFOUND_LANG"] = "en"
+    yearly_report(reader, guide, "report.xlsx")
     assert not reader.steps
 
 

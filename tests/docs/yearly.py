@@ -1,13 +1,16 @@
 """What both manuals say of the sample's yearly report."""
 
+import re
+
 import pandas as pd
 
 from profound import load_plan, load_results
 
 
 def yearly_report(reader, text, workbook):
-    """Types the four questions, and holds the manual's `text` against their answers."""
-    *shown, _ = (reader.through(line).out for line, _ in reader.steps[:4])
+    """Types the report, and holds the figures in the prose of the manual's `text` against the archives."""
+    reader.through(f"profound scores a b --since 2023-11-01 --until 2024-10-31 --score all --out {workbook}")
+    prose = re.sub(r"(?ms)^```.*?^```$", "", text).replace(",", ".")
     a, b = (load_results(load_plan(reader.path(name))) for name in "ab")
 
     years = a.scores(by="water-year").set_index(["score", "water_year", "station"]).value.sort_index()
@@ -22,6 +25,5 @@ def yearly_report(reader, text, workbook):
         f"{value:.1f}" for value in ranges.query("station == 'Unterfeld' and observed_range == 3").value
     ]
     shares = [f"{value:.2f}" for value in (*years["nse", :, "Oberbach"], seasons.iloc[0])]
-    assert all(figure in text for figure in errors + floods + shares)
-    assert all(figure in "".join(shown).replace(",", ".") for figure in errors + floods)
+    assert all(figure in prose for figure in errors + floods + shares)
     assert {"far", "kge_2012"} <= set(pd.read_excel(reader.path(workbook)).score)
