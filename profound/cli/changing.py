@@ -2,18 +2,19 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from profound.cli import report
 from profound.cli.call import Call
-from profound.cli.terminal import executor_of, number, print_table
-from profound.clock import hours_text
+from profound.cli.terminal import executor_of, print_table
 from profound.commands.workers import WRITING
 from profound.io.results.log import logged
 from profound.job.plan import RunPlan
 from profound.parallel.executor import Executor
 from profound.paths import resolve
+from profound.report.numbers import hours, number
 
 if TYPE_CHECKING:
     from profound.commands.writing.headlines import Headline
@@ -57,7 +58,10 @@ def _print_headlines(call: Call, headlines: list["Headline"]) -> None:
         leads = sorted({row.lead for row in headlines})
         few = {leads[0], leads[len(leads) // 2], leads[-1]}
         shown = [row for row in headlines if row.lead in few][: _MOST_ROWS // len(few) * len(few)]
-    rows = [(r.gauge, hours_text(r.lead), r.pairs, number(r.bias), number(r.mean_error)) for r in shown]
+    spelt = partial(number, language=call.language, decimals=3)
+    rows = [
+        (r.gauge, hours(r.lead, call.language), r.pairs, spelt(r.bias), spelt(r.mean_error)) for r in shown
+    ]
     print_table(call, ("gauge", "lead", "pairs", "bias", "mean_error"), rows)
     call.tell("run.sign")
     if len(shown) < len(headlines):

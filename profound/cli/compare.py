@@ -1,20 +1,22 @@
 """`profound compare`."""
 
 import math
+from functools import partial
 from pathlib import Path
 
 from profound.cli.call import Call
 from profound.cli.scores import model_names
-from profound.cli.terminal import executor_of, number, print_table
-from profound.clock import hours_text
+from profound.cli.terminal import executor_of, print_table
 from profound.commands.compare import compare_jobs
 from profound.disk import write_whole
 from profound.io.results.comparison import comparison_csv
 from profound.io.results.endings import PAGE_ENDINGS, check_ending
 from profound.io.results.outputs import output_path
+from profound.messages import Language
 from profound.methods.scores.losses import Comparison
 from profound.paths import resolve
 from profound.report.conclusion import conclusion
+from profound.report.numbers import hours, number
 from profound.report.single import comparison_page, score_name
 from profound.text.files import encode_lines
 
@@ -37,7 +39,7 @@ def execute(call: Call) -> None:
     if not call.options.quiet:
         print(*said, "", sep="\n")
         heads = ("gauge", "lead", "score", "pairs", "a", "b", "change", "interval", "p", "better")
-        print_table(call, heads, [_cells(row) for row in rows], left=(0, 2))
+        print_table(call, heads, [_cells(row, call.language) for row in rows], left=(0, 2))
     call.tell("compare.legend", first=jobs[0], second=jobs[1])
     if any(row.on_few_floods for row in rows):
         call.tell("scores.few_floods")
@@ -58,9 +60,10 @@ def _table_and_page(out: Path) -> tuple[Path, Path]:
     return table, table.with_suffix(".html")
 
 
-def _cells(row: Comparison) -> tuple[object, ...]:
+def _cells(row: Comparison, language: Language) -> tuple[object, ...]:
     found, change = row.difference, row.difference.change
-    interval = "-" if math.isnan(change.low) else f"{number(change.low)} .. {number(change.high)}"
-    start = row.gauge, hours_text(row.lead), score_name(row, "en"), row.count
-    scores = map(number, (found.first, found.second, change.value))
-    return *start, *scores, interval + "!" * row.on_few_floods, number(found.p_value), row.better
+    spelt = partial(number, language=language, decimals=3)
+    interval = "-" if math.isnan(change.low) else f"{spelt(change.low)} .. {spelt(change.high)}"
+    start = row.gauge, hours(row.lead, language), score_name(row, language), row.count
+    scores = map(spelt, (found.first, found.second, change.value))
+    return *start, *scores, interval + "!" * row.on_few_floods, spelt(found.p_value), row.better

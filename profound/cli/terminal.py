@@ -1,6 +1,5 @@
 """Tables and the progress bar. Rich is loaded only where one of them is shown."""
 
-import math
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -19,11 +18,6 @@ _ALL_OR_NOTHING = ("undo", "rename", "forget")
 _IN_ASCII = str.maketrans({"–": "-", "−": "-", "…": ".."})
 _QUIET_SECONDS = 1.0
 _WIDTH_IN_A_FILE = 400
-
-
-def number(value: float, decimals: int = 3) -> str:
-    """Writes a number for a table: never as minus zero, and as a dash if it is not finite."""
-    return f"{round(value, decimals) + 0.0:.{decimals}f}" if math.isfinite(value) else "-"
 
 
 def print_table(

@@ -74,7 +74,7 @@ def _without_wild_values(gauge: str, series: Measurements) -> Measurements:
     """One of them would set the threshold, or pass as an event's extreme."""
     wild = np.union1d(*wild_values(series))
     if len(wild):
-        time, value = time_text(int(series.time[wild[0]])), f"{series.value[wild[0]]:.12g}"
+        time, value = time_text(int(series.time[wild[0]])), float(series.value[wild[0]])
         notes.add(warn("events.wild", gauge=gauge, count=len(wild), time=time, value=value))
     return Measurements(np.delete(series.time, wild), np.delete(series.value, wild))
 

@@ -2,8 +2,9 @@
 
 Code passes `Message` values around and never sees a language; they become text at the edge.
 
-A text is a format string, with one addition. `{count} {count:pair is|pairs are}` takes the singular or the
-plural that suits the field: a number, or a list by its length. In French, 0 takes the singular.
+A text is a format string, with two additions. A float gets the language's decimal mark, so a number that the
+user is to type comes as a string. And `{count} {count:pair is|pairs are}` takes the singular or the plural
+that suits the field: a number, or a list by its length. In French, 0 takes the singular.
 """
 
 import re
@@ -116,6 +117,20 @@ def shown(path: Path) -> str:
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
 
 
+def with_decimal_mark(number: str, language: Language) -> str:
+    """Gives a spelt number the language's decimal mark. To a German reader, 1.250 would be over a thousand."""
+    return number if language == "en" else number.replace(".", ",")
+
+
+@dataclass(frozen=True)
+class _Number:
+    value: float
+    language: Language
+
+    def __format__(self, spec: str) -> str:
+        return with_decimal_mark(format(self.value, spec or ".12g"), self.language)
+
+
 def _is_singular(value: object, language: Language) -> bool:
     count = len(value) if isinstance(value, list | tuple) else value
     return count in ((0, 1) if language == "fr" else (1,))
@@ -126,11 +141,14 @@ def _field(value: object, language: Language) -> object:
         return value.text(language)
     if isinstance(value, Path):
         return shown(value)
+    if isinstance(value, float):
+        return _Number(value, language)
     if isinstance(value, list | tuple):
-        items = [
-            f"{v:.10g}" if isinstance(v, float) else str(_field(v, language)) for v in value[:_LONGEST_LIST]
-        ]
-        return ", ".join(items + ["..."] * (len(value) > _LONGEST_LIST)) or "-"
+        items = [format(_field(one, language)) for one in value[:_LONGEST_LIST]]
+        has_commas = any(
+            isinstance(one, float) and "," in item for one, item in zip(value, items, strict=False)
+        )
+        return ("; " if has_commas else ", ").join(items + ["..."] * (len(value) > _LONGEST_LIST)) or "-"
     return _clipped(value) if isinstance(value, str) else value
 
 

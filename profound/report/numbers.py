@@ -3,7 +3,7 @@
 import math
 
 from profound.clock import hours_text
-from profound.messages import Language
+from profound.messages import Language, with_decimal_mark
 
 
 def number(value: float, language: Language, decimals: int | None = None) -> str:
@@ -13,12 +13,12 @@ def number(value: float, language: Language, decimals: int | None = None) -> str
     if decimals is None:
         decimals = min(4, max(0, 2 - math.floor(math.log10(abs(value) or 1))))
     text = f"{round(value, decimals) + 0.0:.{decimals}f}".replace("-", "−")
-    return text if language == "en" else text.replace(".", ",")
+    return with_decimal_mark(text, language)
 
 
 def exact(value: float, language: Language) -> str:
     """Writes a number to ten significant digits at most, with the language's decimal mark."""
-    return f"{value:.10g}".replace(".", "." if language == "en" else ",")
+    return with_decimal_mark(f"{value:.10g}", language)
 
 
 def hours(seconds: int, language: Language) -> str:

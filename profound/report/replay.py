@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from profound.clock import HOUR, hours_text, span_text, time_text
+from profound.clock import HOUR, span_text, time_text
 from profound.io.results.band_text import PERCENTILE_NAMES
 from profound.messages import Language, Message, say
 from profound.methods.bands.by_case import FEWEST_ERRORS
@@ -56,7 +56,7 @@ def account_of(judgement: Judgement | RecordJudgement, language: Language) -> Pr
     """Words the judgement of a replay, or that of a record with the replay beside it."""
     if isinstance(judgement, Judgement):
         found, title, key = judgement, "replay.title", f"replay.{judgement.verdict}"
-        facts, tables, charts = _facts(found), _tables(found, language), _lines(found)
+        facts, tables, charts = _facts(found), _tables(found, language), _lines(found, language)
     else:
         found, title, gaps = judgement.recorded, "record.title", judgement.unrecorded
         key = (
@@ -76,12 +76,12 @@ def account_of(judgement: Judgement | RecordJudgement, language: Language) -> Pr
             else say("record.no_gaps")
         )
         tables = [*_beside(found, judgement.replayed, language), *_tables(found, language)]
-        charts = _lines(found, judgement.replayed)
+        charts = _lines(found, language, judgement.replayed)
     words = [fact.text(language) for fact in facts]
     return PrintedJudgement(
         found.gauge,
         shown_unit(found.unit),
-        say(title, method=found.method),
+        say(title, method=_method(found.method)),
         words,
         tables,
         _verdict(found, key, language),
@@ -92,7 +92,7 @@ def account_of(judgement: Judgement | RecordJudgement, language: Language) -> Pr
 def explanation_of(request: BandRequest, *, recorded: bool) -> list[Message]:
     """Says what was judged, and by which rule."""
     low, high = request.interval
-    promise, delay = high - low, [say("replay.delay", hours=hours_text(request.delay))] * bool(request.delay)
+    promise, delay = high - low, [say("replay.delay", hours=request.delay / HOUR)] * bool(request.delay)
     tolerances = {"low": promise - TOLERANCE, "high": promise + TOLERANCE, "least": promise - SHORTFALL}
     return [
         say("record.text" if recorded else "replay.text"),
@@ -123,6 +123,10 @@ def _beside(recorded: Judgement, replayed: Judgement, language: Language) -> lis
     return [PrintedTable("beside", heads, rows)] * bool(recorded.leads)
 
 
+def _method(name: str) -> Message:
+    return say(f"replay.method_{name}")
+
+
 def _percent(share: float, language: Language) -> str:
     return number(100 * share, language, 1)
 
@@ -134,12 +138,12 @@ def _verdict(found: Judgement, key: str, language: Language) -> str:
         key,
         promise=found.interval[1] - found.interval[0],
         gauge=found.gauge,
-        method=found.method,
+        method=_method(found.method),
         fewest=FEWEST_JUDGED,
         inside=_percent(overall.method.inside, language),
         worst=_percent(next(iter(found.breaches()), math.nan), language),
         empirical_worst=_percent(next(iter(found.breaches(of_empirical=True)), math.nan), language),
-        best=found.method if overall.loss_ratio < 1 else "empirical",
+        best=_method(found.method if overall.loss_ratio < 1 else "empirical"),
         empirical=_percent(overall.empirical.inside, language),
         ratio=number(overall.loss_ratio, language, 2),
     ).text(language)
@@ -212,11 +216,11 @@ def _alone(table: PrintedTable) -> PrintedTable:
     )
 
 
-def _lines(found: Judgement, replayed: Judgement | None = None) -> dict[str, object]:
+def _lines(found: Judgement, language: Language, replayed: Judgement | None = None) -> dict[str, object]:
     """For each chart its x, and a line in percent for the method and for `empirical`."""
 
     def chart(x: Sequence[float], own: Sequence[float], other: Sequence[float]) -> dict[str, object]:
-        lines = {found.method: own, "empirical": other}
+        lines = {_method(found.method).text(language): own, _method("empirical").text(language): other}
         return {"x": x, "lines": [[name, shorts(100 * v for v in line)] for name, line in lines.items()]}
 
     def inside(x: Sequence[float], groups: Collection[Group]) -> dict[str, object]:
@@ -233,8 +237,11 @@ def _lines(found: Judgement, replayed: Judgement | None = None) -> dict[str, obj
         "beside": {
             "x": leads,
             "lines": [
-                ["--recorded", shorts(100 * g.method.inside for g in found.leads.values())],
-                ["--replay", shorts(100 * share for share in again)],
+                [
+                    say("replay.published").text(language),
+                    shorts(100 * g.method.inside for g in found.leads.values()),
+                ],
+                [say("replay.replayed").text(language), shorts(100 * share for share in again)],
             ],
         },
         "leads": inside(leads, found.leads.values()),
@@ -243,7 +250,7 @@ def _lines(found: Judgement, replayed: Judgement | None = None) -> dict[str, obj
         "under": chart((100 * PROBABILITIES).round().tolist(), found.under, found.empirical_under),
         "reliability": [
             {
-                "name": f"{one.threshold:.10g} {shown_unit(found.unit)}",
+                "name": f"{exact(one.threshold, language)} {shown_unit(found.unit)}",
                 "stated": shorts(100 * share for share in one.stated),
                 "observed": shorts(100 * share for share in one.observed),
                 "counts": one.counts,

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from profound.clock import hours_text, time_text
+from profound.clock import time_text
 from profound.messages import Language, Message, say
 from profound.methods.stability.noise import segment_means
 from profound.methods.stability.series import Series
 from profound.methods.stability.verdict import FEWEST_VALUES, Stability
-from profound.report.numbers import number
+from profound.report.numbers import hours, number
 from profound.report.pages import shorts
 from profound.report.thinning import line
 
@@ -30,7 +30,7 @@ def series_name(series: Series, language: Language) -> str:
     """Names a series for the reader."""
     if not series.kind:
         return series.name
-    return say(f"stability.{series.kind}", lead=hours_text(series.lead), measure=series.measure).text(
+    return say(f"stability.{series.kind}", lead=hours(series.lead, language), measure=series.measure).text(
         language
     )
 

@@ -102,3 +102,12 @@ def test_no_text_spells_out_a_keyword_that_depends_on_the_control_files_language
     pattern = re.compile(rf'"({quoted})[":]|\b({blocks})\b')
     found = {key for key, texts in catalogue().items() if pattern.search(" ".join(texts.values()))}
     assert {key for key in found if not key.startswith(("template.", "init."))} == set()
+
+
+@pytest.mark.parametrize(
+    ("language", "expected"),
+    [("de", ["0,25; 1,5 h", "(0,75 h)"]), ("fr", ["0,25; 1,5 h"]), ("en", ["0.25, 1.5 h", "(0.75 h)"])],
+)
+def test_numbers_take_the_languages_decimal_mark(language, expected):
+    text = say("check.long_leads", gauge="Au", leads=[0.25, np.float64(1.5)], longest=0.75).text(language)
+    assert all(part in text for part in expected)

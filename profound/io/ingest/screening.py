@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from profound.arrays import FloatArray, IntArray
-from profound.clock import DAY, HOUR, Period, hours_text, time_text
+from profound.clock import DAY, HOUR, Period, time_text
 from profound.job.plan import ALL_TIME, Gauge, GaugePlan
 from profound.messages import Message, say, warn
 from profound.methods.pairs.screening import (
@@ -68,8 +68,9 @@ def _wild(key: str, gauge: Gauge, times: IntArray, values: FloatArray, measured:
         count=len(values),
         what=say("series.measurements" if measured else "series.forecasts"),
         time=time_text(int(times[0])),
-        value=f"{values[0]:.12g}",
-        values=[f"{one:.12g}" for one in np.unique(values)[:5]],
+        value=float(values[0]),
+        mark=f"{values[0]:.12g}",
+        values=np.unique(values)[:5].tolist(),
     )
 
 
@@ -82,7 +83,7 @@ def _stuck(plan: GaugePlan, forecasts: Forecasts, series: Measurements, fresh: P
             "screen.stuck",
             gauge=plan.gauge.name,
             count=int(is_fresh.sum()),
-            value=f"{series.value[first[longest]]:.12g}",
+            value=float(series.value[first[longest]]),
             time=time_text(int(series.time[first[longest]])),
             end=time_text(int(series.time[last[longest]])),
         )
@@ -94,8 +95,8 @@ def _daily(gauge: Gauge, issued: int | None, series: Measurements) -> Iterator[M
         yield warn(
             "screen.daily_measurements" if measured > issued else "screen.daily_forecasts",
             gauge=gauge.name,
-            hours=hours_text(min(issued, measured)),
+            hours=min(issued, measured) / HOUR,
             count=len(series.time),
             time=time_text(int(series.time[-1])),
-            value=f"{series.value[-1]:.12g}",
+            value=float(series.value[-1]),
         )

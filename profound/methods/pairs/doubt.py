@@ -50,7 +50,7 @@ class CheckedReadings:
     def warning(self, gauge: str, time: float) -> Message:
         """Names the doubtful reading of this time, with the last one that was believed."""
         times = np.array([time, *self.last_believed(np.array([int(time)]))], np.int64)
-        value, before = (f"{one:.10g}" for one in self.series.at(times))
+        value, before = self.series.at(times).tolist()
         return warn("screen.doubtful", gauge=gauge, time=time_text(times[0]), value=value, before=before)
 
     def last_believed(self, cutoff: IntArray) -> IntArray:
