@@ -69,42 +69,31 @@ function thresholdLines(thresholds, values) {
     .map((y) => ({ ...level(y, "dot"), label: { text: local(y), textposition: "start", font: { size: 11, color: INK } } }));
 }
 
-function draw(element, charts) {
-  const section = element.closest("section"), form = section.querySelector("form");
-  const [traces, layout] = charts[element.dataset.chart](form ? Object.fromEntries(new FormData(form)) : {}, section);
-  paint(element, traces, layout);
+const PROBABILITIES = [5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95];
+
+const valueAxis = () => title(plain(`${DATA.quantity} [${DATA.unit}]`));
+const empty = (layout) => [[], { ...layout, annotations: [{ text: WORDS.too_few, showarrow: false, xref: "paper", yref: "paper", x: 0.5, y: 0.5 }] }];
+
+function points(line) {
+  const x = [], y = [], gaps = new Set(line.gaps);
+  let minute = 0;
+  line.steps.forEach((step, i) => {
+    minute += step;
+    if (gaps.has(i)) { x.push(stamp(minute)); y.push(null); }
+    x.push(stamp(minute));
+    y.push(line.values[i]);
+  });
+  return [x, y];
 }
 
-function paint(element, traces, layout) {
-  const axis = { gridcolor: "#edf0f4", zeroline: false, automargin: true, exponentformat: "none" };
-  Plotly.react(element, traces, {
-    font: { family: "Segoe UI, system-ui, sans-serif", size: 13, color: INK },
-    margin: { l: 56, r: 12, t: 30, b: 48 },
-    legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" },
-    showlegend: true,
-    separators: LANGUAGE === "en" ? ". " : ", ",
-    ...layout,
-    xaxis: { ...axis, ...layout.xaxis },
-    yaxis: { ...axis, ...layout.yaxis },
-  }, { responsive: true, displayModeBar: false, showTips: false });
-  element.removeAllListeners("plotly_relayout");
-  if (layout.xaxis?.type === "date" && !layout.yaxis?.range && !layout.yaxis2) {
-    element.on("plotly_relayout", (change) => followZoom(element, change));
-  }
+// An efficiency has no lower bound, so the axis stops at -1 while any value lies above that.
+function efficiencyAxis(text, values) {
+  const known = values.filter((value) => value != null);
+  const clipped = Math.min(...known) < -1 && Math.max(...known) > -1;
+  return { ...title(text), ...(clipped ? { range: [-1.05, 1.05] } : {}) };
 }
 
-// After a zoom along the time axis alone, the value axis fits what is left in view.
-function followZoom(element, change) {
-  const from = change["xaxis.range[0]"], to = change["xaxis.range[1]"];
-  if (from === undefined || "yaxis.range[0]" in change) return;
-  const shown = element.data.flatMap((trace) => trace.y.filter((y, i) => y != null && trace.x[i] >= from && trace.x[i] <= to));
-  const low = shown.reduce((a, b) => Math.min(a, b), Infinity), high = shown.reduce((a, b) => Math.max(a, b), -Infinity);
-  if (high > low) Plotly.relayout(element, { "yaxis.range": [low - (high - low) / 20, high + (high - low) / 20] });
-}
-
-function drawAll(charts) {
-  for (const element of document.querySelectorAll("[data-chart]")) {
-    draw(element, charts);
-    element.closest("section").addEventListener("change", () => draw(element, charts));
-  }
+function diagonal(x, y) {
+  const range = [-3, 103], shape = { type: "line", x0: 0, y0: 0, x1: 100, y1: 100, line: { color: GREY, width: 1, dash: "dash" } };
+  return { xaxis: { ...title(x), range }, yaxis: { ...title(y), range }, shapes: [shape] };
 }

@@ -3,7 +3,7 @@ const noPairs = (layout, text) => [[], { ...layout, annotations: [{ text, showar
 const unitAxis = (text) => ({ ...title(plain(`${text} [${DATA.unit}]`)), rangemode: "tozero" });
 const eventOf = (choice) => DATA.ensemble.events[choice.event_lead][choice.threshold];
 
-const ENSEMBLE_CHARTS = {
+Object.assign(CHARTS, {
   plume(choice) {
     const { plumes, central, thresholds } = DATA.ensemble, one = plumes[choice.plume], x = one.minutes.map(stamp);
     const count = one.members.length < one.size ? `${one.members.length} / ${one.size}` : one.size, faint = "rgba(20,96,159,0.4)";
@@ -50,4 +50,4 @@ const ENSEMBLE_CHARTS = {
     const text = one.pod.map((_, i) => (i % 10 ? `p &#62; ${100 - 10 * i} %` : ""));
     return [[curve("ROC", one.pofd, one.pod, BLUE, { marker: marked(one.pod.map(() => one.events), BLUE), text })], layout];
   },
-};
+});

@@ -86,3 +86,12 @@ document.addEventListener("DOMContentLoaded", () => {
   finder.addEventListener("input", search);
   finder.addEventListener("submit", (event) => event.preventDefault());
 });
+
+Object.assign(CHARTS, {
+  gauges() {
+    const traces = DATA.gauges.map((gauge, i) =>
+      curve(plain(gauge.name), gauge.leads, gauge.persistence_skill, COLOURS[i], { marker: marked(gauge.count, COLOURS[i]) }));
+    const all = (key) => DATA.gauges.flatMap((gauge) => gauge[key]);
+    return [traces, { xaxis: leadAxis(all("leads")), yaxis: efficiencyAxis(WORDS.persistence, all("persistence_skill")), shapes: [level(0)] }];
+  },
+});

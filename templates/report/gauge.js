@@ -1,29 +1,7 @@
-const PROBABILITIES = [5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95];
+// The charts of a gauge's page.
 // The standard normal distribution's quantiles at 1, 2.5, 5, 10, 20, 30 and 40 %, mirrored below.
 const LOWER_HALF = [[1, -2.3263], [2.5, -1.96], [5, -1.6449], [10, -1.2816], [20, -0.8416], [30, -0.5244], [40, -0.2533]];
 const NORMAL = [...LOWER_HALF, [50, 0], ...LOWER_HALF.map(([p, z]) => [100 - p, -z]).reverse()];
-
-const valueAxis = () => title(plain(`${DATA.quantity} [${DATA.unit}]`));
-const empty = (layout) => [[], { ...layout, annotations: [{ text: WORDS.too_few, showarrow: false, xref: "paper", yref: "paper", x: 0.5, y: 0.5 }] }];
-
-function points(line) {
-  const x = [], y = [], gaps = new Set(line.gaps);
-  let minute = 0;
-  line.steps.forEach((step, i) => {
-    minute += step;
-    if (gaps.has(i)) { x.push(stamp(minute)); y.push(null); }
-    x.push(stamp(minute));
-    y.push(line.values[i]);
-  });
-  return [x, y];
-}
-
-// An efficiency has no lower bound, so the axis stops at -1 while any value lies above that.
-function efficiencyAxis(text, values) {
-  const known = values.filter((value) => value != null);
-  const clipped = Math.min(...known) < -1 && Math.max(...known) > -1;
-  return { ...title(text), ...(clipped ? { range: [-1.05, 1.05] } : {}) };
-}
 
 function verdict(sample, lead) {
   const [chi2, ks] = sample.a ?? [null, null], alphas = [chi2, ks].filter((alpha) => alpha != null);
@@ -32,20 +10,6 @@ function verdict(sample, lead) {
   const shown = (alpha) => (alpha == null ? "–" : alpha < 0.1 ? `< ${local(0.1)} %` : `${local(alpha)} %`);
   const key = ["fits", alphas.length > 1 ? "doubtful" : "unfit", "unfit"][alphas.filter((alpha) => alpha < 5).length];
   return `${start} ${WORDS[key]} ${say("alphas", { chi2: shown(chi2), ks: shown(ks) })}`;
-}
-
-const methodLines = ({ x, lines }) => lines.map(([name, values], i) => curve(name, x, values, COLOURS[i]));
-
-// The share inside the band, against the share that it promises.
-function heldChart(chart, xaxis) {
-  const { promise } = DATA.gauges[0], known = chart.lines.flatMap(([, values]) => values).filter((value) => value != null);
-  const least = Math.min(promise - 15, ...known);
-  return [methodLines(chart), { xaxis, yaxis: { ...title(WORDS.inside), range: [least - 3, 101] }, shapes: [level(promise, "dash")] }];
-}
-
-function diagonal(x, y) {
-  const range = [-3, 103], shape = { type: "line", x0: 0, y0: 0, x1: 100, y1: 100, line: { color: GREY, width: 1, dash: "dash" } };
-  return { xaxis: { ...title(x), range }, yaxis: { ...title(y), range }, shapes: [shape] };
 }
 
 // Draws one score for groups of pairs at the chosen lead, and fills the table under the chart with all scores.
@@ -69,16 +33,7 @@ function splitChart(name, { lead, score }, section) {
   }], layout];
 }
 
-const CHARTS = {
-  ...(DATA.ensemble ? ENSEMBLE_CHARTS : {}),
-
-  gauges() {
-    const traces = DATA.gauges.map((gauge, i) =>
-      curve(plain(gauge.name), gauge.leads, gauge.persistence_skill, COLOURS[i], { marker: marked(gauge.count, COLOURS[i]) }));
-    const all = (key) => DATA.gauges.flatMap((gauge) => gauge[key]);
-    return [traces, { xaxis: leadAxis(all("leads")), yaxis: efficiencyAxis(WORDS.persistence, all("persistence_skill")), shapes: [level(0)] }];
-  },
-
+Object.assign(CHARTS, {
   series({ lead }) {
     const all = Number(lead) === DATA.leads.length, chosen = all ? [...DATA.leads.keys()] : [Number(lead)];
     const line = (name, data, color, width) => curve(name, ...points(data), color, { mode: "lines", line: { color, width } });
@@ -174,48 +129,4 @@ const CHARTS = {
     });
     return [traces, { xaxis: leadAxis(DATA.leads), yaxis: valueAxis() }];
   },
-
-  bands(choice, section) {
-    const gauge = DATA.gauges[choice.gauge], one = gauge.forecasts[choice.forecast], x = one.minutes.map(stamp);
-    const bases = one.basis.map((basis, i) => (one.origin ? say(`origin_${one.origin[i]}`, { name: gauge.cases[basis] }) : gauge.cases[basis])
-      + (one.unprecedented?.[i] ? ` – ${WORDS.unprecedented}` : "") + (one.doubtful ? ` – ${WORDS.doubtful_reading}` : ""));
-    const text = fanTexts(one.percentiles).map((fan, i) => `${fan}<br>${plain(`${bases[i]} (N = ${one.count[i]})`)}`);
-    if (one.origin) section.querySelector(".basis").textContent = `${WORDS.basis} ${[...new Set(bases)].join("; ")}`;
-    const median = curve(WORDS.median, x, one.percentiles[5], BLUE, { mode: "lines", text });
-    const shapes = thresholdLines(gauge.thresholds, [...one.percentiles[0], ...one.percentiles[10]]);
-    return [[...fanBands(x, one.percentiles, DATA.interval), median, curve(WORDS.forecast, x, one.values, ORANGE)], { xaxis: timeAxis(), yaxis: title(plain(gauge.axis)), shapes }];
-  },
-
-  exceedance(choice) {
-    const gauge = DATA.gauges[choice.gauge], one = gauge.forecasts[choice.forecast], x = one.minutes.map(stamp);
-    const said = (percent) => (percent == null ? "" : percent < 5 ? "&#60; 5 %" : percent > 95 ? "&#62; 95 %" : `${percent} %`);
-    const traces = one.exceedance.map((values, i) =>
-      curve(plain(`≥ ${local(gauge.thresholds[i])} ${gauge.unit}`), x, values, COLOURS[i + 2], { text: values.map(said), hoverinfo: "x+text+name" }));
-    const ticks = [2.5, 25, 50, 75, 97.5];
-    return [traces, { xaxis: timeAxis(), yaxis: { range: [-3, 103], tickvals: ticks, ticktext: ticks.map(said) } }];
-  },
-
-  replay_beside: ({ gauge }) => heldChart(DATA.gauges[gauge].beside, leadAxis(DATA.gauges[gauge].beside.x)),
-  replay_leads: ({ gauge }) => heldChart(DATA.gauges[gauge].leads, leadAxis(DATA.gauges[gauge].leads.x)),
-  replay_high: ({ gauge }) => heldChart(DATA.gauges[gauge].high, leadAxis(DATA.gauges[gauge].high.x)),
-
-  replay_periods({ gauge }) {
-    const { x, lines } = DATA.gauges[gauge].periods;
-    return heldChart({ x: x.map(stamp), lines }, timeAxis());
-  },
-
-  replay_under: ({ gauge }) => [methodLines(DATA.gauges[gauge].under), diagonal(WORDS.percentile, WORDS.under)],
-
-  replay_reliability({ gauge }) {
-    const traces = DATA.gauges[gauge].reliability.map((one, i) => curve(plain(`≥ ${one.name}`), one.stated, one.observed, COLOURS[i + 2],
-      { marker: marked(one.counts, COLOURS[i + 2]), text: one.counts.map((n) => `N = ${n}`), connectgaps: true }));
-    return [traces, diagonal(WORDS.stated, WORDS.came_true)];
-  },
-
-  comparison(choice) {
-    const one = DATA.gauges[choice.gauge][choice.score];
-    const marker = { color: BLUE, size: 9, symbol: one.clear.map((clear) => (clear ? "circle" : "circle-open")) };
-    const traces = [band(WORDS.interval, one.leads, one.low, one.high, "rgba(20,96,159,0.16)"), curve(WORDS.change, one.leads, one.value, BLUE, { marker })];
-    return [traces, { xaxis: leadAxis(one.leads), yaxis: { ...title(plain(one.axis)), rangemode: "tozero" }, shapes: [level(0)] }];
-  },
-};
+});
