@@ -5,6 +5,7 @@ import re
 import shlex
 
 import openpyxl
+import pandas as pd
 import pytest
 
 from profound import load_plan, load_results
@@ -13,9 +14,14 @@ from profound.cli.parser import options_of, parse
 from profound.job.settings import COMMANDS
 from tests.docs.reader import PROGRAM, Reader
 from tests.docs.yearly import yearly_report
-from tests.jobs import ROOT, copy_job, results, rows, run, statistics
+from tests.jobs import ROOT, copy_job, refused, results, rows, run, statistics
 
-TEXT = (ROOT / "docs/handbuch.md").read_text(encoding="utf-8")
+START = (ROOT / "docs/handbuch.md").read_text(encoding="utf-8")
+CHAPTERS = {
+    name: (ROOT / f"docs/handbuch/{name}.md").read_text(encoding="utf-8")
+    for name in re.findall(r"(?m)^\| \d+\. \[.*?\]\(handbuch/(.*?)\.md\)", START)
+}
+TEXT = "\n".join([START, *CHAPTERS.values()])
 
 
 def status(job):
@@ -67,9 +73,9 @@ def moving_over(reader):
     assert reader.through(r"profound diff ..\alt").status == 0
 
     theirs = results(old)
-    run(job, "--lag-window", 6, "2024010200", "2024013023")
+    run(job, "2024010200", "2024013023")
     whole = statistics(job)
-    reader.through(rf"{PROGRAM} --lag-window 6 2024012100 2024013023")
+    reader.through(rf"{PROGRAM} 2024012100 2024013023")
     assert gauge(old)["opening_balance"]
     assert {
         file.name: file.read_bytes() for file in old.glob("output/profound-store-aside/**/*.csv")
@@ -78,7 +84,7 @@ def moving_over(reader):
     assert b"-9999" in statistics(old)[skill] and statistics(old)[skill] != whole[skill]
     assert statistics(old)["Oberbach_Rang_AbsAbw_006h.csv"] == whole["Oberbach_Rang_AbsAbw_006h.csv"]
 
-    reader.through("profound rebuild --without-history --lag-window 6 2024010200 2024013023")
+    reader.through("profound rebuild --without-history 2024010200 2024013023")
     assert not gauge(old)["opening_balance"] and statistics(old) == whole
 
 
@@ -136,6 +142,7 @@ def flood(reader):
 
 
 def bands(reader):
+    reader.through("profound")
     job = reader.folder
     before = results(job, "*_*.csv")
     reader.through("profound bands --replay --method adaptive --out nachgerechnet.html")
@@ -159,17 +166,120 @@ def bands(reader):
     assert (scores["spread"] < scores["rmse_of_mean"]).all()
 
 
+def hourly(reader):
+    reader.through("profound forget 2024030318 2024040100")
+    job = reader.folder
+    before = results(job, "*_*.csv")
+    assert "Warnung" not in reader.through("profound bands --record --out bands.csv").err
+    head, *lines = rows(job / "bands.csv")
+    published = pd.DataFrame(lines, columns=head)
+    assert set(published["VZP"]) == {"03.03.2024 18:00"} and set(published["Basis"]) == {"adaptiv"}
+    assert "Wahrsch1" in head
+
+    assert "Warnung" not in reader.through("profound outlook --record --out ausblick.html").err
+    page = (job / "ausblick.html").read_text(encoding="utf-8")
+    assert "Meldestufe 2" in page and "<script src" not in page
+
+    (job / "bands.csv").unlink()
+    reader.through("hourly.bat")
+    assert rows(job / "bands.csv") == [head, *lines] and results(job, "*_*.csv") == before
+
+    (scripted,) = named(r'^"%PROFOUND%" outlook -C "%~dp0\." (.*?) >')
+    run(job, "outlook", *scripted.split())
+    assert "is old" in run(job, "bands", "--max-age", 6).err
+
+    reader.through("profound outlook --recorded --gauge Oberbach")
+    assert (job / "ausgegeben.html").is_file()
+    found = load_results(load_plan(job))
+    recorded = found.recorded()
+    assert recorded["p95"].tolist() == pytest.approx(published["P95"].astype(float).tolist(), abs=0.001)
+    outlook = found.outlook(recorded=True).query("station == 'Oberbach'")
+    assert outlook["probability"].iloc[0] > 0.95 and (outlook["max05"] < outlook["observed"]).all()
+
+
+def rating_curve(reader):
+    proposed = reader.through("profound stability").out
+    job = reader.folder
+    before, old = results(job), load_results(load_plan(job)).bands().set_index("station")
+    for _ in range(2):
+        reader.through("profound bands --replay --gauge Oberbach")
+    assert proposed.endswith((job / "profound.toml").read_text(encoding="utf-8").strip() + "\n")
+
+    new = load_results(load_plan(job)).bands().set_index("station")
+    assert new.loc["Unterfeld"].equals(old.loc["Unterfeld"]) and results(job) == before
+    ours = new.loc["Oberbach"]
+    assert (ours["n"] < old.loc["Oberbach", "n"]).all()
+    assert (ours["p50"] / ours["forecast"]).tolist() == pytest.approx([1.25, 1.25], abs=0.1)
+
+
+def discharge_and_level(reader):
+    reader.through("profound -C level")
+    folder = reader.folder
+    plans = [load_plan(folder / name) for name in ("discharge", "level")]
+    flows, levels = (load_results(plan).pairs().query("usable") for plan in plans)
+    assert [plan.quantity for plan in plans] == ["Q", "W"] and plans[0].forecasts == plans[1].forecasts
+    assert flows["valid_time"].equals(levels["valid_time"])
+    assert (levels["observed"] % 1 == 0).all() and (flows["observed"] % 1 != 0).any()
+    refused(folder, "compare", "discharge", "level")
+
+    reader.through(
+        r"profound init --forecasts ..\input\vhs.lila --observations ..\input\mes.lila --quantity W"
+    )
+    assert load_plan(reader.folder).quantity == "W"
+    run(reader.folder, "check")
+
+
+def two_models(reader):
+    reader.through("profound compare old new")
+    assert reader.path("comparison.html").is_file()
+    plans = [load_plan(reader.path(name)) for name in ("old", "new")]
+    assert [plan.picks for plan in plans] == [("old",), ("new",)] and plans[0].forecasts == plans[1].forecasts
+    old, new = (load_results(plan).skill() for plan in plans)
+    assert (new["mae"] < old["mae"]).all() and new["n"].equals(old["n"])
+    reader.through("profound scores old new --by month --lead 24 --score bias,mae")
+
+
 def yearly(reader):
-    reader.through("profound -C b")
-    yearly_report(reader, TEXT.replace(",", "."), "bericht.xlsx")
+    yearly_report(reader, CHAPTERS["jahresbericht"], "bericht.xlsx")
+
+
+# Each chapter that has something to type, with what checks it.
+CHECKS = {
+    "erster-auftrag": first_job,
+    "umstieg": moving_over,
+    "betrieb": nights,
+    "korrigieren": corrections,
+    "hochwasser": flood,
+    "baender": bands,
+    "stuendlich": hourly,
+    "abflusskurve": rating_curve,
+    "abfluss-und-wasserstand": discharge_and_level,
+    "zwei-modelle": two_models,
+    "jahresbericht": yearly,
+}
+
+
+def type_along(drive, names):
+    copy_job(ROOT / "sample_runs", drive / "bundle/sample_runs")
+    reader = Reader("\n".join([START, *(CHAPTERS[name] for name in names)]), drive, drive / "bundle")
+    for name in filter(CHECKS.__contains__, names):
+        CHECKS[name](reader)
+    assert not reader.steps
 
 
 def test_a_reader_can_type_along(tmp_path):
-    copy_job(ROOT / "sample_runs", tmp_path / "bundle/sample_runs")
-    reader = Reader(TEXT, tmp_path, tmp_path / "bundle")
-    for chapter in (first_job, moving_over, nights, corrections, flood, bands, yearly):
-        chapter(reader)
-    assert not reader.steps
+    type_along(tmp_path, list(CHAPTERS))
+
+
+@pytest.mark.parametrize("name", ["hochwasser", "baender", "stuendlich"])
+def test_a_reader_can_jump_to_a_chapter_that_uses_the_first_ones_sample(tmp_path, name):
+    type_along(tmp_path, [name])
+
+
+def test_the_contents_list_each_chapter_under_its_number():
+    assert set(CHAPTERS) == {file.stem for file in (ROOT / "docs/handbuch").glob("*.md")}
+    for number, (name, text) in enumerate(CHAPTERS.items(), 1):
+        assert text.startswith(f"# {number}. ") and re.search(rf"\| {number}\. .*/{name}\.md", START)
 
 
 def test_the_calls_and_options_in_the_running_text_exist():
