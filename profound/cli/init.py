@@ -9,6 +9,7 @@ from profound.commands.init import EXAMPLE, propose, source_for
 from profound.disk import write_whole
 from profound.job.control.load import checked, find_control_file
 from profound.job.control.template import control_text
+from profound.job.plan import Columns
 from profound.job.settings import JOB_SETTINGS
 from profound.job.settings_text import settings_lines
 from profound.messages import Place, UserError, say
@@ -31,8 +32,11 @@ def execute(call: Call) -> None:
     checked(plan)
     values = {name: value for name, value in given.flags.items() if name in (*JOB_SETTINGS, "lang")}
     if options.forecasts and options.observations:
+        named = given.file.columns
         plan = replace(
-            plan, forecasts=source_for(options.forecasts), measurements=source_for(options.observations)
+            plan,
+            forecasts=source_for(options.forecasts, named.get("forecasts", Columns())),
+            measurements=source_for(options.observations, named.get("observations", Columns())),
         )
         with call.noting():
             _, fitted = also_as_ensemble(lambda own: checked(propose(own, options.quantity)), plan)

@@ -13,12 +13,12 @@ from profound.arrays import FloatArray, IntArray
 from profound.clock import HOUR, to_datetime
 from profound.io.formats.batches import Label, Reading
 from profound.io.formats.csv.words import VALUE_WORDS, heading_of
-from profound.io.formats.detection import format_of
+from profound.io.formats.detection import detect_format, format_of
 from profound.io.ingest.hydrographs import in_reading_order, with_issue_times
 from profound.io.ingest.inputs import gauge_series, read_files
 from profound.io.ingest.selection import key_of
 from profound.io.ingest.sources import files_of
-from profound.job.plan import Event, Gauge, Lead, Role, RunPlan, Source, plan_for
+from profound.job.plan import Columns, Event, Gauge, Lead, Role, RunPlan, Source, plan_for
 from profound.job.settings import Quantity
 from profound.messages import UserError, notes, say, warn
 from profound.paths import input_files
@@ -69,13 +69,17 @@ def propose(plan: RunPlan, quantity: Quantity | None) -> RunPlan:
     return _fitted(replace(plan, gauges=_gauges(plan, marked or forecasts, measurements)))
 
 
-def source_for(path: str) -> Source:
-    """Gives the control file's entry for an input path, with the format that its first file has."""
+def source_for(path: str, columns: Columns) -> Source:
+    """Gives the control file's entry for an input path, with the format that its first file has.
+
+    A file that is not recognised is a table, if the settings name its `columns`.
+    """
     files = input_files(Path(), path, stem=True)
-    form = format_of(files[0], Path())
+    is_named = columns != Columns() and not detect_format(files[0], Path())
+    form = "CSV" if is_named else format_of(files[0], Path())
     if form != "WSV":
         input_files(Path(), path)
-    return Source(path if Path(path).is_absolute() else path.replace("/", "\\"), form)
+    return Source(path if Path(path).is_absolute() else path.replace("/", "\\"), form, columns=columns)
 
 
 def _survey(plan: RunPlan, role: Role) -> tuple[list[Label], Counter[int], Counter[int], bool]:
@@ -87,7 +91,7 @@ def _survey(plan: RunPlan, role: Role) -> tuple[list[Label], Counter[int], Count
     labels: dict[Label, None] = {}
     leads, gaps = Counter[int](), Counter[int]()
     for from_comment in (True, False) if source.format == "GMD" else (False,):
-        reading = Reading(role, issue_from_comment=from_comment)
+        reading = Reading(role, issue_from_comment=from_comment, columns=source.columns)
         with notes.collected() as remarks:
             for batch in read_files(files_of(plan, role), source.format, reading):
                 fits = np.array([label.origin in origins for label in batch.labels], bool)

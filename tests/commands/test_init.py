@@ -92,3 +92,13 @@ def test_a_list_with_no_issue_time_is_refused_for_that(tmp_path):
     write(tmp_path / "vhs.txt", "-----\nMessstelle | 123\n-----\n28.03.2024 01:00 | 21\n")
     write(tmp_path / "mes.csv", "Datum;123\n2024032801;10\n")
     assert "issue time" in refused(tmp_path, "init", "--forecasts", "vhs.txt", "--observations", "mes.csv")
+
+
+def test_a_table_is_read_by_the_columns_that_the_settings_name(tmp_path):
+    write(tmp_path / "vhs.csv", "Ort;Lauf;step;Q_sim;Q_roh\nAu;01.01.2024 00:00;24;27,2;25,1\n")
+    write(tmp_path / "mes.csv", "Pegel;Datum;Wert [m³/s]\nAu;02.01.2024 00:00;30\n")
+    named = 'station = "Ort"\nissue_time = "Lauf"\nlead = { column = "step", unit = "h" }\nvalue = "Q_sim"\n'
+    write(tmp_path / "profound.toml", f'[columns.forecasts]\n{named}ignore = ["Q_roh"]\n')
+    assert [gauge.name for gauge in init(tmp_path, "mes.csv").gauges] == ["Au"]
+    run(tmp_path)
+    assert error_column(tmp_path, "Au_Rang_AbsAbw_024h.csv") == [pytest.approx(30 - 27.2)]
