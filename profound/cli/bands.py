@@ -20,8 +20,8 @@ from profound.job.plan import RunPlan
 from profound.messages import UserError, notes, say
 from profound.methods.bands.request import BandRequest, request_of
 from profound.methods.bands.rows import GaugeBands
+from profound.report.bands_page import bands_page
 from profound.report.replay import PrintedJudgement, account_of, explanation_of
-from profound.report.single import bands_page
 
 _WORK = "profound.commands.bands"
 
@@ -50,8 +50,9 @@ def _output(call: Call, *jobs: RunPlan) -> Path | None:
 def _give_out(call: Call, job: RunPlan, request: BandRequest) -> None:
     options, plan = call.options, with_named_inputs(call, job)
     file = _output(call, job, plan)
+    is_page = file is not None and file.suffix.lower() in PAGE_ENDINGS
     with call.noting() as said, executor_of(call, plan, _WORK) as executor:
-        found = new_bands(plan, replace(request, delay=0), options.max_age, executor)
+        found = new_bands(plan, replace(request, delay=0, shows_readings=is_page), options.max_age, executor)
     gauges, remarks = [one.gauge for one in found], tell_ages(call, said)
     thresholds = threshold_count(gauges) if options.exceedance else 0
     if file is None:
@@ -59,7 +60,7 @@ def _give_out(call: Call, job: RunPlan, request: BandRequest) -> None:
         for lines in band_csv(found, thresholds, "utf-8", "\n"):
             print(lines.decode(), end="")
         sys.stdout.flush()
-    elif file.suffix.lower() in PAGE_ENDINGS:
+    elif is_page:
         write_whole(file, bands_page(found, request, remarks, call.language))
     else:
         write_bands(file, found, gauges, thresholds)

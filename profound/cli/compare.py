@@ -15,9 +15,9 @@ from profound.io.results.outputs import output_path
 from profound.messages import Language
 from profound.methods.scores.losses import Comparison
 from profound.paths import resolve
+from profound.report.comparison_page import comparison_page, score_name
 from profound.report.conclusion import conclusion
 from profound.report.numbers import hours, number
-from profound.report.single import comparison_page, score_name
 from profound.text.files import encode_lines
 
 _ENDINGS = (".csv", *PAGE_ENDINGS)
@@ -35,7 +35,7 @@ def execute(call: Call) -> None:
     remarks = [note.text(call.language) for note in found]
     write_whole(table, encode_lines(comparison_csv(rows)))
     said = conclusion(rows, model_names([first, second], [Path(job) for job in jobs]), call.language)
-    write_whole(page, comparison_page(rows, jobs, said, remarks, call.language))
+    write_whole(page, comparison_page(rows, jobs, said, call.issued(), remarks, call.language))
     if not call.options.quiet:
         print(*said, "", sep="\n")
         heads = ("gauge", "lead", "score", "pairs", "a", "b", "change", "interval", "p", "better")

@@ -89,7 +89,7 @@ def gauges_at_hand(job: RunPlan, request: BandRequest) -> Iterator[list[tuple[St
     """Reads the job's inputs, of which the forecasts may be absent, and gives each gauge that is to get bands."""
     found = open_archive(job)
     plans = {gauge.name: found.plan_of(gauge, fixed=True) for gauge in job.gauges}
-    is_used = job.case_method == "blfu" or request.method == "adaptive"
+    is_used = job.case_method == "blfu" or request.method == "adaptive" or request.shows_readings
     # Without the job's own measurement file, the archive's measurements serve alone.
     is_read = (
         bool(job.forecasts),

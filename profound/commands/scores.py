@@ -91,7 +91,8 @@ def answer_of(
         raise UserError(say("scores.nothing" if has_levels else "scores.no_thresholds"))
     if question.joins_gauges:
         units = {row.place: work.unit for row in rows}
-    return Answer(question, models, rows, units, _remarks(question, models, gauges, rows))
+    zones = {pairs.station: pairs.zone for pairs in gauges if pairs.station}
+    return Answer(question, models, rows, units, _remarks(question, models, gauges, rows), zones)
 
 
 def _remarks(

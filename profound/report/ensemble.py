@@ -103,7 +103,6 @@ def ensemble_section(
         "rmse": shorts(one.cases[0].rmse_of_mean for one in leads),
         "ranks": [shorts(100 * one.ranks) for one in leads],
         "events": [list(map(_event, one.thresholds)) for one in leads],
-        "thresholds": thresholds,
         "central": data.plan.ensemble,
         "plumes": [_plume(data, archive, number) for number in chosen],
     }

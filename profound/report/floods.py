@@ -12,21 +12,24 @@ import numpy as np
 
 from profound.archive.job_archive import open_archive
 from profound.archive.loader import StoredGauge, load_gauge, stored_gauges
-from profound.clock import HOUR
+from profound.arrays import IntArray
+from profound.clock import HOUR, time_text
 from profound.disk import write_whole
 from profound.job.plan import Event, RunPlan
 from profound.messages import Language, notes, say
-from profound.methods.floods.crossings import Crossing
+from profound.methods.floods.crossings import Crossing, Hydrographs
 from profound.methods.floods.review import Flood, Review, review
 from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.issue_times import IssueTimes
 from profound.parallel.executor import Executor
-from profound.report.names import unit_of
+from profound.report.crest_errors import at_leads, crest_errors, crest_sentence
+from profound.report.names import hydrograph_frame, threshold_names
 from profound.report.pages import render, short, short_array, shorts
 from profound.report.thinning import evenly, line, thinned
+from profound.text.units import shown_unit
 
-MOST_LINES, MOST_ROWS = 200, 12
-_POINTS_PER_FLOOD, _POINTS_PER_PAGE, _FEWEST_STEPS = 15_000, 900_000, 75
+MOST_LINES = 200  # drawn together; the menu offers all that the points allow
+_POINTS_PER_FLOOD, _POINTS_PER_EVENT, _POINTS_PER_PAGE, _FEWEST_STEPS = 18_000, 75_000, 900_000, 75
 
 
 def write_event_page(
@@ -38,7 +41,7 @@ def write_event_page(
     executor: Executor,
 ) -> None:
     """Writes the review of one period, with all gauges on one page that stands alone."""
-    points = min(_POINTS_PER_FLOOD, _POINTS_PER_PAGE // len(plan.gauges))
+    points = min(_POINTS_PER_EVENT, _POINTS_PER_PAGE // len(plan.gauges))
     work = partial(_event_section, period, issued, language, points)
     gauges = list(executor.each(work, stored_gauges(open_archive(plan)), len(plan.gauges), "report.writing"))
     page = render(
@@ -49,6 +52,7 @@ def write_event_page(
         period=period.seconds,
         issued=issued,
         gauges=gauges,
+        zones={gauge["name"]: gauge["zone"] for gauge in gauges},
         remarks=[note.text(language) for note in notes.so_far()],
         data={"floods": [chart for gauge in gauges for chart in gauge["charts"]]},
     )
@@ -71,7 +75,14 @@ def flood_section(
     found = review(data, period)
     if data.issued and data.issued.until is not None:
         found = _begun_before(found, data.issued.until)
-    quantity, unit = say(f"report.quantity_{data.plan.quantity.lower()}").text(language), unit_of(data)
+    unit, has_shares = shown_unit(data.reference.unit), data.plan.quantity == "Q"
+    frame, errors = (
+        hydrograph_frame(data.plan, data.reference, language),
+        list(map(crest_errors, found.floods)),
+    )
+    sentences = [
+        {one.issue: crest_sentence(one, unit, has_shares, language) for one in own} for own in errors
+    ]
     return {
         "name": data.gauge.name,
         "unit": unit,
@@ -79,9 +90,16 @@ def flood_section(
         "is_partial": found.is_partial,
         "is_ensemble": bool(data.plan.ensemble),
         "floods": found.floods,
-        "most_rows": MOST_ROWS,
+        "zone": data.reference.zone,
+        "names": threshold_names(data.gauge, data.reference.unit, language),
+        "has_shares": has_shares,
+        "crest_errors": [at_leads(own, data.plan.lead_seconds) for own in errors],
+        "crossings": found.crossings,
         "totals": [_totals(threshold, own) for threshold, own in found.crossings.items()],
-        "charts": [{"axis": f"{quantity} [{unit}]", **_chart(flood, points)} for flood in found.floods],
+        "charts": [
+            frame | _chart(flood, said, points, language)
+            for flood, said in zip(found.floods, sentences, strict=True)
+        ],
     }
 
 
@@ -107,27 +125,45 @@ def _totals(threshold: float, found: list[Crossing]) -> dict[str, object]:
     }
 
 
-def _chart(flood: Flood, points: int) -> dict[str, object]:
-    """Forecasts are thinned evenly, but the highest and the lowest stay. Times are minutes."""
-    lines, crests, drawn = flood.lines, flood.crests, []
-    most = max(4, min(MOST_LINES, points // _FEWEST_STEPS))
-    chosen = np.arange(len(lines.issue))
-    if len(chosen) > most:
-        extremes = np.searchsorted(lines.stop, [lines.value.argmax(), lines.value.argmin()], "right")
-        chosen = np.union1d(evenly(len(chosen), most - 2), extremes)
-    values, steps = short_array(lines.value), points // max(1, len(chosen))
-    for number in chosen.tolist():
-        own, issue = slice(lines.start[number], lines.stop[number]), int(lines.issue[number]) // 60
+def _spread(lines: Hydrographs, among: IntArray, most: int) -> IntArray:
+    """Thins some of the forecasts evenly, but the highest and the lowest of all stay."""
+    if len(among) <= most:
+        return among
+    extremes = np.searchsorted(lines.stop, [lines.value.argmax(), lines.value.argmin()], "right")
+    return np.union1d(among[evenly(len(among), most - 2)], extremes)
+
+
+def _lines(lines: Hydrographs, sentences: dict[int, str], points: int) -> list[dict[str, object]]:
+    """The forecasts that can be picked, of which some are `drawn` from the start."""
+    offered = _spread(lines, np.arange(len(lines.issue)), max(4, points // _FEWEST_STEPS))
+    drawn = set(_spread(lines, offered, MOST_LINES).tolist())
+    values, steps, found = short_array(lines.value), points // max(1, len(offered)), []
+    for number in offered.tolist():
+        own, issue = slice(lines.start[number], lines.stop[number]), int(lines.issue[number])
         rows = thinned(values[own], steps)
-        minutes = lines.time[own][rows] // 60 - issue
-        drawn.append({"issue": issue, "minutes": minutes.tolist(), "values": values[own][rows].tolist()})
-    rows = thinned(crests.value, max(2 * most, _FEWEST_STEPS))
+        found.append(
+            {
+                "issue": issue // 60,
+                "name": time_text(issue),
+                "minutes": (lines.time[own][rows] - issue) // 60,
+                "values": values[own][rows],
+                "drawn": number in drawn,
+                "said": sentences.get(issue),
+            }
+        )
+    return found
+
+
+def _chart(flood: Flood, sentences: dict[int, str], points: int, language: Language) -> dict[str, object]:
+    """Times are minutes. `sentences` tell each forecast's crest, by its issue time."""
+    crests, said = flood.crests, list(sentences.values())
+    rows = thinned(crests.value, max(2 * points // _FEWEST_STEPS, _FEWEST_STEPS))
     return {
         "span": [flood.begin // 60, flood.end // 60],
         "value": short(flood.value),
-        "thresholds": list(flood.crossings),
+        "said": "\n".join(dict.fromkeys([*said[:1], *said[-1:]])) or say("flood.no_crests").text(language),
         "measured": line(flood.measured.time, flood.measured.value, max(200, points // 10)),
-        "lines": drawn,
+        "lines": _lines(flood.lines, sentences, points),
         "crests": {
             "issue": (crests.issue[rows] // 60).tolist(),
             "ahead": shorts((flood.time - crests.issue[rows]) / HOUR),

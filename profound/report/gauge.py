@@ -26,13 +26,13 @@ from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.table import Cause
 from profound.methods.scores.by_lead import Skill, crests, measured_rows, skill_by_lead, worst_forecasts
 from profound.methods.scores.catalogue import AGREEMENT
-from profound.methods.scores.contingency import scores_of
+from profound.methods.scores.contingency import MANUALS_SCORES, scores_of
 from profound.methods.scores.summary import Summary, summarise
 from profound.report.ensemble import ensemble_section
 from profound.report.floods import flood_section
-from profound.report.names import case_names, unit_of
+from profound.report.names import case_names, hydrograph_frame, unit_of
 from profound.report.over_time import split_scores
-from profound.report.pages import estimate_lines, listed, short, short_array, shorts
+from profound.report.pages import estimate_lines, fan_ranges, listed, short, short_array, shorts
 from profound.report.thinning import line
 
 _POINTS_PER_PAGE, _POINTS_PER_LINE = 70_000, 5_000
@@ -55,6 +55,7 @@ class Facts:
     has_undated: bool
     band_measure: Measure
     group: str
+    zone: int | None
     held_by_members: list[tuple[float, float, int]]
 
 
@@ -74,6 +75,7 @@ def facts_of(data: GaugeData) -> Facts:
         data.has_undated,
         measure,
         data.gauge.group,
+        data.reference.zone,
         [
             (one.inside, one.inside_expected, one.lead)
             for one in members
@@ -88,7 +90,7 @@ def page_values(
     """Gives all that a gauge's template needs. The plan's leads must be sorted."""
     plan, thresholds = data.plan, contingency_thresholds(data.plan)
     tables = data.contingency_tables()
-    scores = {name: values for name, (values, _) in scores_of(tables).items()}
+    scores = {MANUALS_SCORES[heading]: values for heading, (values, _) in scores_of(tables).items()}
     highest = crests(data)
     worst = worst_forecasts(data)
     ensemble = ensemble_section(data, archive, highest)
@@ -97,9 +99,9 @@ def page_values(
         "floods": floods["charts"],
         "leads": [lead.seconds / HOUR for lead in plan.leads],
         "unit": facts.unit,
-        "quantity": say(f"report.quantity_{plan.quantity.lower()}").text(language),
+        **hydrograph_frame(plan, data.reference, language),
+        "ranges": fan_ranges(),
         "fewest": FEWEST_ERRORS,
-        "thresholds": list(thresholds or data.gauge.thresholds),
         "series": _series(data),
         "skill": skill_data(facts.skill),
         "splits": split_scores(data, water_year_start, language),
@@ -107,11 +109,12 @@ def page_values(
         "errors": {measure: _errors(data, measure, facts.unit, language) for measure in plan.measures},
         "performance": [
             {
-                "detected": shorts(scores["Probability of Detection"][:, number]),
-                "success": shorts(1 - scores["False Alarm Ratio"][:, number]),
+                "name": floods["names"][threshold],
+                "detected": shorts(scores["pod"][:, number]),
+                "success": shorts(1 - scores["far"][:, number]),
                 "count": tables[:, number, :3].sum(axis=1).tolist(),
             }
-            for number in range(len(thresholds))
+            for number, threshold in enumerate(thresholds)
         ],
         "crests": [
             {
@@ -125,6 +128,7 @@ def page_values(
     return {
         "facts": facts,
         "plan": plan,
+        "zones": {facts.name: facts.zone},
         "data": charts,
         "cases": case_names(plan, data.reference.unit, language),
         "thresholds": thresholds,

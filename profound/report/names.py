@@ -1,11 +1,14 @@
-"""Hydrological cases in words."""
+"""How pages name a gauge's unit, clock, levels and hydrological cases."""
 
+from collections import defaultdict
+from collections.abc import Mapping
 from itertools import product
 
-from profound.job.plan import GaugePlan
+from profound.job.plan import Gauge, GaugePlan, warning_thresholds
 from profound.messages import Language, say
 from profound.methods.pairs.cases import case_classes
 from profound.methods.pairs.gauge_data import GaugeData
+from profound.methods.pairs.series import Reference
 from profound.report.numbers import exact
 from profound.text.units import shown_unit
 
@@ -16,6 +19,62 @@ def unit_of(data: GaugeData) -> str:
     Where the input states no unit, the quantity's letter stands in.
     """
     return shown_unit(data.reference.unit) or data.plan.quantity
+
+
+def zone_name(zone: int | None) -> str:
+    """Names a clock that is `zone` seconds ahead of UTC, or gives nothing if that is not known."""
+    if not zone:
+        return "" if zone is None else "UTC"
+    whole, minutes = divmod(abs(zone) // 60, 60)
+    return f"UTC{'+' if zone > 0 else '-'}{whole}" + f":{minutes:02}" * bool(minutes)
+
+
+def clock_text(zones: Mapping[str, int | None], language: Language) -> str:
+    """Says on which clock a page's times are, from the zone of each of its gauges."""
+    gauges = defaultdict(list)
+    for gauge, zone in zones.items():
+        gauges[zone_name(zone)].append(gauge)
+    if not any(gauges):
+        return say("report.no_zone").text(language)
+    named = [
+        say("report.zone_of", zone=zone or say("report.unstated"), gauges=own) for zone, own in gauges.items()
+    ]
+    return say("report.zones", zones=named if len(gauges) > 1 else list(gauges)).text(language)
+
+
+def amount(value: float, stated_unit: str, language: Language) -> str:
+    """Spells a value with its unit, if the input states one."""
+    return f"{exact(value, language)} {shown_unit(stated_unit)}".strip()
+
+
+def threshold_names(gauge: Gauge, stated_unit: str, language: Language) -> dict[float, str]:
+    """Spells each of a gauge's thresholds, with the name of the warning level that has the same value."""
+    names = {value: name for name, value in gauge.levels}
+    texts = {value: amount(value, stated_unit, language) for value in warning_thresholds(gauge)}
+    return {value: f"{names[value]} ({text})" if value in names else text for value, text in texts.items()}
+
+
+def hydrograph_frame(plan: GaugePlan, reference: Reference, language: Language) -> dict[str, object]:
+    """Gives what each chart of a gauge's values over time needs: the value axis, the zone, and labelled levels.
+
+    Named levels come first and then the highest, since labels that find no room are left out from the end.
+    """
+    unit, named = shown_unit(reference.unit), {value: name for name, value in plan.gauge.levels}
+    values = sorted({*named, *warning_thresholds(plan.gauge)}, key=lambda value: (value not in named, -value))
+
+    def label(value: float) -> str:
+        text = amount(value, reference.unit, language)
+        return (
+            f"{named[value]} ({text})"
+            if value in named
+            else f"{say('report.threshold').text(language)} {text}"
+        )
+
+    return {
+        "axis": say(f"report.quantity_{plan.quantity.lower()}").text(language) + f" [{unit}]" * bool(unit),
+        "zone": zone_name(reference.zone),
+        "levels": [{"value": value, "label": label(value), "named": value in named} for value in values],
+    }
 
 
 def case_names(plan: GaugePlan, stated_unit: str, language: Language) -> list[str]:

@@ -53,6 +53,7 @@ def outlook_account(judgement: OutlookJudgement | RecordedJudgement, language: L
     return PrintedJudgement(
         found.gauge,
         shown_unit(found.unit),
+        found.zone,
         say(title),
         [fact.text(language) for fact in facts],
         [table for table in (*beside, *_tables(found, language)) if table.rows],
@@ -69,7 +70,8 @@ def outlook_explanation(delay: int, *, recorded: bool) -> list[Message]:
 
 
 def _level(one: LevelScore, language: Language) -> str:
-    return f"{one.name} ({exact(one.level, language)})"
+    name = say("duty.level", name=one.name).text(language) if one.name.isdigit() else one.name
+    return f"{name} ({exact(one.level, language)})"
 
 
 def _percent(share: float, language: Language) -> str:
@@ -132,7 +134,8 @@ def _verdict(found: OutlookJudgement, language: Language) -> Iterator[Message]:
         yield say("outlook.nothing_judged")
         return
     yield say(
-        "outlook.crests_held",
+        "outlook.crests_held" if longest.count >= FEWEST_FLOODS else "outlook.few_crests",
+        count=longest.count,
         inside=_percent(longest.inside, language),
         hours=hours(longest.horizon, language),
     )

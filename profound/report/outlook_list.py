@@ -15,6 +15,7 @@ from profound.methods.bands.rows import Origin
 from profound.methods.outlook.answers import LEAST_TIMED
 from profound.methods.outlook.rows import GaugeOutlook, Level, Rows, levels_of
 from profound.methods.outlook.spans import upright
+from profound.report.names import zone_name
 from profound.report.numbers import exact, hours, number
 from profound.text.units import shown_unit
 
@@ -74,14 +75,6 @@ def percent(probability: float) -> Message:
     if probability > _ALMOST_SURE:
         return say("duty.almost_sure")
     return say("duty.percent", percent=5 * math.floor(20 * probability + 0.5))
-
-
-def zone_name(zone: int | None) -> str:
-    """Names a clock that is `zone` seconds ahead of UTC, or gives nothing if that is not known."""
-    if not zone:
-        return "" if zone is None else "UTC"
-    whole, minutes = divmod(abs(zone) // 60, 60)
-    return f"UTC{'+' if zone > 0 else '-'}{whole}" + f":{minutes:02}" * bool(minutes)
 
 
 def with_unit(text: str, one: GaugeOutlook) -> str:

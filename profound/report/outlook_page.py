@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from profound.clock import DAY
-from profound.messages import Language, say
+from profound.messages import Language
 from profound.methods.outlook.rows import GaugeOutlook, levels_of
+from profound.report.names import hydrograph_frame
 from profound.report.numbers import exact
 from profound.report.outlook_list import (
     Entry,
@@ -13,12 +14,10 @@ from profound.report.outlook_list import (
     level_name,
     percent,
     with_unit,
-    zone_name,
 )
 from profound.report.pages import render, shorts
-from profound.text.units import shown_unit
 
-_WORDS = ("doubtful_mark", "chance")
+_RANGES = ((5, 95), (20, 80))
 
 
 def outlook_page(entries: Sequence[Entry], warnings: Sequence[str], language: Language) -> bytes:
@@ -32,8 +31,9 @@ def outlook_page(entries: Sequence[Entry], warnings: Sequence[str], language: La
         data={
             "charts": list(charts.values()),
             "ends": max(map(_end, outlooks), default=0),
-            "words": {word: say(f"duty.{word}").text(language) for word in _WORDS},
+            "ranges": _RANGES,
         },
+        zones={one.gauge.name: one.reference.zone for one in outlooks},
         numbers={name: number for number, name in enumerate(charts)},
         parts=by_state(entries),
         groups=sorted({entry.gauge.group for entry in entries} - {""}),
@@ -52,7 +52,7 @@ def _chart(one: GaugeOutlook, language: Language) -> dict[str, object] | None:
     if one.picture is None:
         return None
     bands, recent, rows = one.picture.bands, one.picture.recent, last_rows(one)
-    issue, unit = int(rows.issue[0]), shown_unit(one.reference.unit)
+    issue = int(rows.issue[0])
     levels = [
         {
             "name": f"{level_name(one, level, language)} ({with_unit(exact(level.value, language), one)})",
@@ -63,9 +63,7 @@ def _chart(one: GaugeOutlook, language: Language) -> dict[str, object] | None:
         for level, chances in zip(levels_of(one.plan), one.picture.by_then.T, strict=False)
     ]
     return {
-        "axis": say(f"report.quantity_{one.plan.quantity.lower()}").text(language)
-        + f" [{unit}]" * bool(unit),
-        "zone": zone_name(one.reference.zone),
+        **hydrograph_frame(one.plan, one.reference, language),
         "low_water": one.is_low_water,
         "issue": issue // 60,
         "steps": [(issue + one.plan.step * (i + 1)) // 60 for i in range(len(one.picture.by_then))],

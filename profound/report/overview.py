@@ -56,6 +56,7 @@ def overview_values(
         "groups": [name or no_group for name in groups],
         "has_few_floods": any(is_on_few_floods(one, "mae") for facts in gauges for one in facts.skill),
         "attention": needing_attention(gauges, completeness, changed, language),
+        "zones": {facts.name: facts.zone for facts in gauges},
         "lead": lead,
         "ranked_by": RANKED_BY,
         "leads": leads,

@@ -16,6 +16,7 @@ from profound.clock import time_text
 from profound.messages import Language, catalogue, say
 from profound.methods.scores.catalogue import AGREEMENT, SCORES
 from profound.methods.scores.resampling import Estimate
+from profound.report.names import clock_text
 from profound.report.numbers import exact, hours, number
 from profound.resources import resource_folder
 from profound.version import VERSION
@@ -62,6 +63,14 @@ def short_array(values: FloatArray) -> FloatArray:
     return np.where(is_known, np.rint(known * up / down) * down / up, np.nan)
 
 
+def fan_ranges(interval: tuple[int, int] = (5, 95)) -> list[tuple[int, int]]:
+    """Gives the percentiles that bound a fan chart's bands: those of the interval, and up to two pairs within."""
+    low, high = interval
+    return list(
+        dict.fromkeys([interval, *((a, b) for a, b in ((10, 90), (30, 70)) if low <= a and b <= high)])
+    )
+
+
 def listed(values: AnyArray) -> Any:
     """Turns an array into lists, nested alike, with None for NaN."""
     items = values.astype(object)
@@ -100,6 +109,7 @@ def _environment(language: Language) -> Environment:
         "interval": lambda found, decimals=None: interval(found, language, decimals),
         "hours": partial(hours, language=language),
         "time": time_text,
+        "clock": partial(clock_text, language=language),
     }
     words = {key.split(".")[1]: texts[language] for key, texts in catalogue("chart").items()}
     titles = {name: say(f"score.{name}").text(language) for name in SCORES}

@@ -20,6 +20,7 @@ from profound.methods.bands.judgement import (
 from profound.methods.bands.request import BandRequest
 from profound.methods.bands.rows import Origin
 from profound.methods.distributions.percentiles import PROBABILITIES
+from profound.report.names import amount, zone_name
 from profound.report.numbers import exact, hours, number
 from profound.report.pages import render, shorts
 from profound.text.units import shown_unit
@@ -45,6 +46,7 @@ class PrintedJudgement:
 
     name: str
     unit: str
+    zone: int | None
     title: Message
     facts: list[str]
     tables: list[PrintedTable]
@@ -81,6 +83,7 @@ def account_of(judgement: Judgement | RecordJudgement, language: Language) -> Pr
     return PrintedJudgement(
         found.gauge,
         shown_unit(found.unit),
+        found.zone,
         say(title, method=_method(found.method)),
         words,
         tables,
@@ -233,6 +236,7 @@ def _lines(found: Judgement, language: Language, replayed: Judgement | None = No
         else []
     )
     return {
+        "zone": zone_name(found.zone),
         "promise": found.interval[1] - found.interval[0],
         "beside": {
             "x": leads,
@@ -250,7 +254,7 @@ def _lines(found: Judgement, language: Language, replayed: Judgement | None = No
         "under": chart((100 * PROBABILITIES).round().tolist(), found.under, found.empirical_under),
         "reliability": [
             {
-                "name": f"{exact(one.threshold, language)} {shown_unit(found.unit)}",
+                "name": f"≥ {amount(one.threshold, found.unit, language)}",
                 "stated": shorts(100 * share for share in one.stated),
                 "observed": shorts(100 * share for share in one.observed),
                 "counts": one.counts,
@@ -273,6 +277,7 @@ def replay_page(
         alone=True,
         data={"gauges": [one.charts for one in accounts], "fewest": FEWEST_ERRORS},
         gauges=accounts,
+        zones={one.name: one.zone for one in accounts},
         title=accounts[0].title.text(language),
         explanation=[line.text(language) for line in explanation],
         remarks=remarks,

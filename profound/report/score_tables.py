@@ -1,15 +1,16 @@
 """The answer to a question with its scores as columns, and the list of all scores, as cells of text."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import compress
 
 from profound.clock import time_text
-from profound.messages import Language, say
+from profound.messages import Language, catalogue, say
 from profound.methods.questions.answer import Answer, ScoreRow, better_job
 from profound.methods.questions.keys import KEYS
-from profound.methods.scores.catalogue import SCORES
+from profound.methods.scores.catalogue import SCORES, Score
 from profound.methods.scores.resampling import Estimate
 from profound.report.numbers import exact, hours, number
 from profound.report.pages import interval
@@ -18,6 +19,12 @@ from profound.report.pages import interval
 def score_title(name: str, language: Language) -> str:
     """Gives a declared score's name for people."""
     return say(f"score.{name}").text(language)
+
+
+def formula(score: Score, language: Language) -> str:
+    """Gives a score's formula, with its English words translated."""
+    words = {texts["en"]: texts[language] for texts in catalogue("formula").values()}
+    return re.sub(rf"\b({'|'.join(words)})\b", lambda word: words[word[0]], score.formula)
 
 
 def score_list(language: Language) -> tuple[list[str], list[list[str]]]:
@@ -34,7 +41,7 @@ def score_list(language: Language) -> tuple[list[str], list[list[str]]]:
         [
             one.name,
             score_title(one.name, language),
-            one.formula,
+            formula(one, language),
             f"{bound(one.low)} .. {bound(one.high)}",
             bound(one.best),
         ]

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeVar
 
 from profound.clock import HOUR, time_text
@@ -12,7 +13,7 @@ from profound.methods.questions.answer import Answer, Interval, ScoreRow
 from profound.methods.scores.catalogue import SCORES
 from profound.report.numbers import exact, hours
 from profound.report.pages import render, short
-from profound.report.score_tables import key_label, score_tables, score_title
+from profound.report.score_tables import formula, key_label, score_tables, score_title
 from profound.text.units import shown_unit
 
 MOST_GAUGES_AS_LINES = 6
@@ -38,6 +39,8 @@ def scores_page(answer: Answer, warnings: Sequence[str], language: Language) -> 
         ],
         models=answer.models,
         question=question,
+        zones=answer.zones,
+        formula=partial(formula, language=language),
         issued={end: time_text(time // 60 * 60) for end, time in days.items() if time is not None},
         leads=[hours(lead, language) for lead in sorted({row.lead for row in answer.rows if row.lead})],
         tables=list(score_tables(answer, language)),

@@ -1,22 +1,43 @@
-// The charts of `profound bands`.
+// The charts and the tables of `profound bands`.
+const forecastOf = (choice) => [DATA.gauges[choice.gauge], DATA.gauges[choice.gauge].forecasts[choice.forecast]];
+const chanceText = (percent) => (percent == null ? "–" : percent < 5 ? "< 5 %" : percent > 95 ? "> 95 %" : `${percent} %`);
+
+// The measurements up to the issue time.
+function measuredBefore(gauge, one) {
+  const [from, to] = [one.minute - gauge.look_back, one.minute].map(stamp), [x, y] = points(gauge.measured);
+  const inView = (_, i) => x[i] >= from && x[i] <= to;
+  return [x.filter(inView), y.filter(inView)];
+}
+
+// A row for each of a forecast's times.
+function fillByTime(table, one, columns, spelt) {
+  fillTable(table, one.minutes.map((minute, i) => [timeText(minute), local((minute - one.minute) / 60), ...columns.map((column) => spelt(column[i]))]));
+}
+
 Object.assign(CHARTS, {
   bands(choice, section) {
-    const gauge = DATA.gauges[choice.gauge], one = gauge.forecasts[choice.forecast], x = one.minutes.map(stamp);
+    const [gauge, one] = forecastOf(choice), x = one.minutes.map(stamp), spelt = figures(one.percentiles[5]);
     const bases = one.basis.map((basis, i) => (one.origin ? say(`origin_${one.origin[i]}`, { name: gauge.cases[basis] }) : gauge.cases[basis])
       + (one.unprecedented?.[i] ? ` – ${WORDS.unprecedented}` : "") + (one.doubtful ? ` – ${WORDS.doubtful_reading}` : ""));
-    const text = fanTexts(one.percentiles).map((fan, i) => `${fan}<br>${plain(`${bases[i]} (N = ${one.count[i]})`)}`);
-    if (one.origin) section.querySelector(".basis").textContent = `${WORDS.basis} ${[...new Set(bases)].join("; ")}`;
-    const median = curve(WORDS.median, x, one.percentiles[5], BLUE, { mode: "lines", text });
-    const shapes = thresholdLines(gauge.thresholds, [...one.percentiles[0], ...one.percentiles[10]]);
-    return [[...fanBands(x, one.percentiles, DATA.interval), median, curve(WORDS.forecast, x, one.values, ORANGE)], { xaxis: timeAxis(), yaxis: title(plain(gauge.axis)), shapes }];
+    section.querySelector(".basis").textContent = `${WORDS.basis} ${[...new Set(bases)].join("; ")}`;
+    section.querySelector(".reading").textContent = one.reading;
+    fillByTime(section.querySelector(".percentiles"), one, [one.values, ...DATA.columns.map((percent) => percentile(one.percentiles, percent))], spelt);
+    const text = fanTexts(one.percentiles, DATA.ranges).map((fan, i) => `${fan}<br>${plain(`${bases[i]} (N = ${one.count[i]})`)}`);
+    const traces = [
+      ...fanBands(x, one.percentiles, DATA.ranges),
+      curve(WORDS.median, x, one.percentiles[5], BLUE, { mode: "lines", text, hovertemplate: "%{text}<extra></extra>" }),
+      curve(WORDS.forecast, x, one.values, ORANGE, { text: one.values.map(spelt), hovertemplate: "%{text}" }),
+      ...readings(...measuredBefore(gauge, one), one.doubtful),
+    ];
+    return [traces, { ...hydrograph(gauge), shapes: [moment(one.minute)], hovermode: "x unified" }];
   },
 
-  exceedance(choice) {
-    const gauge = DATA.gauges[choice.gauge], one = gauge.forecasts[choice.forecast], x = one.minutes.map(stamp);
-    const said = (percent) => (percent == null ? "" : percent < 5 ? "&#60; 5 %" : percent > 95 ? "&#62; 95 %" : `${percent} %`);
+  exceedance(choice, section) {
+    const [gauge, one] = forecastOf(choice), x = one.minutes.map(stamp), said = (percent) => plain(chanceText(percent));
+    fillByTime(section.querySelector(".chances"), one, one.exceedance, chanceText);
     const traces = one.exceedance.map((values, i) =>
-      curve(plain(`≥ ${local(gauge.thresholds[i])} ${gauge.unit}`), x, values, COLOURS[i + 2], { text: values.map(said), hoverinfo: "x+text+name" }));
+      curve(plain(`≥ ${gauge.thresholds[i]}`), x, values, COLOURS[(i + 2) % COLOURS.length], { text: values.map(said), hovertemplate: "%{text}" }));
     const ticks = [2.5, 25, 50, 75, 97.5];
-    return [traces, { xaxis: timeAxis(), yaxis: { range: [-3, 103], tickvals: ticks, ticktext: ticks.map(said) } }];
+    return [traces, { xaxis: timeAxis(gauge.zone), yaxis: { range: [-3, 103], fixedrange: true, tickvals: ticks, ticktext: ticks.map(said) }, hovermode: "x unified" }];
   },
 });

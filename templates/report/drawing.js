@@ -1,9 +1,10 @@
-// What all charts share. Each chart is a function from its section's choices to traces and a layout.
+// The parts that charts are made of: words, numbers, axes, lines and bands.
 const DATA = JSON.parse(document.getElementById("data").textContent);
 const WORDS = JSON.parse(document.getElementById("words").textContent);
 const LANGUAGE = document.documentElement.lang;
-const INK = "#1c2733", BLUE = "#14609f", ORANGE = "#d9690f", GREEN = "#1d8a68", GREY = "#8793a1";
-const COLOURS = [BLUE, ORANGE, GREEN, "#a3479b", "#b3361f", "#4aa8d8", "#8a6d1d", "#5b5fc7", "#6b8e23", GREY];
+const INK = "#1c2733", BLUE = "#14609f", ORANGE = "#d9690f", GREEN = "#1d8a68", RED = "#b3361f", GREY = "#8793a1";
+const COLOURS = [BLUE, ORANGE, GREEN, "#a3479b", RED, "#4aa8d8", "#8a6d1d", "#5b5fc7", "#6b8e23", GREY];
+const PROBABILITIES = [5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95];
 
 // Plotly reads tags in its texts, so users' text is escaped.
 const plain = (text) => String(text).replace(/[&<>]/g, (letter) => `&#${letter.charCodeAt(0)};`);
@@ -14,9 +15,27 @@ const say = (key, fields) => WORDS[key].replace(/\{(\w+)(?::([^{}|]*)\|([^{}|]*)
   (_, name, one, many) => (one === undefined ? fields[name] : isSingular(fields[name]) ? one : many));
 // As text, a time is drawn as it stands, in any time zone of the browser.
 const stamp = (minutes) => new Date(minutes * 60000).toISOString().slice(0, 16).replace("T", " ");
+const timeText = (minutes) => stamp(minutes).replace(/(\d+)-(\d+)-(\d+)/, "$3.$2.$1");
+
+// Spells numbers with the decimals that give the largest of these values four digits.
+function figures(values) {
+  const largest = Math.max(...values.map(Math.abs)) || 1, decimals = Math.min(4, Math.max(0, 3 - Math.floor(Math.log10(largest))));
+  const format = new Intl.NumberFormat(LANGUAGE, { minimumFractionDigits: decimals, maximumFractionDigits: decimals, useGrouping: false });
+  return (value) => (value == null ? "–" : format.format(value));
+}
+
+function fillTable(table, rows) {
+  table.tBodies[0].replaceChildren();
+  for (const [head, ...cells] of rows) {
+    const row = table.tBodies[0].insertRow();
+    row.appendChild(document.createElement("th")).textContent = head;
+    for (const text of cells) row.insertCell().textContent = text;
+  }
+}
+
 const title = (text) => ({ title: { text, standoff: 8 } });
-const timeAxis = () => ({
-  type: "date", hoverformat: "%d.%m.%Y %H:%M",
+const timeAxis = (zone) => ({
+  ...(zone ? title(say("time", { zone })) : {}), tickangle: 0, type: "date", hoverformat: "%d.%m.%Y %H:%M",
   tickformatstops: [{ dtickrange: [null, 86399999], value: "%H:%M<br>%d.%m.%Y" }, { dtickrange: [86400000, null], value: "%d.%m.<br>%Y" }],
 });
 
@@ -43,36 +62,41 @@ function band(name, x, low, high, fillcolor) {
   };
 }
 
-// The band of an interval and those within it, from eleven percentiles that are given as columns.
-// They are opaque, so that each has the colour that the legend shows.
-function fanBands(x, columns, [low, high] = [5, 95]) {
-  const inner = [[10, 90], [30, 70]].filter(([from, to]) => from >= low && to <= high && to - from < high - low);
-  const column = (percent) => columns[PROBABILITIES.indexOf(percent)];
-  return [[low, high], ...inner].map(([from, to], i) =>
-    band(`${from}–${to} %`, x, column(from), column(to), ["#dee9f2", "#b6cee1", "#82abcc"][i]));
-}
+// A fan has eleven percentiles as columns. Its `ranges` are pairs of percentages, the widest first.
+const percentile = (columns, percent) => columns[PROBABILITIES.indexOf(percent)];
+
+// The bands are opaque, so that each has the colour that the legend shows.
+const FAN_COLOURS = ["#dee9f2", "#b6cee1", "#82abcc"];
+const fanBands = (x, columns, ranges) =>
+  ranges.map(([from, to], i) => band(`${from}–${to} %`, x, percentile(columns, from), percentile(columns, to), FAN_COLOURS[i]));
 
 // The numbers of a fan at each point, to be shown on hover.
-function fanTexts(columns) {
-  const range = (i, from, to) => `${from}–${to} %: ${[from, to].map((percent) => local(columns[PROBABILITIES.indexOf(percent)][i])).join(" … ")}`;
-  return columns[0].map((_, i) => (columns.some((column) => column[i] == null) ? ""
-    : [range(i, 5, 95), range(i, 10, 90), range(i, 30, 70)].join("<br>")));
+function fanTexts(columns, ranges) {
+  const spelt = figures(columns[5]), at = (i, percent) => spelt(percentile(columns, percent)[i]);
+  return columns[5].map((_, i) =>
+    [`${WORDS.median}: ${at(i, 50)}`, ...ranges.map(([from, to]) => `${from}–${to} %: ${at(i, from)} … ${at(i, to)}`)].join("<br>"));
+}
+
+// The latest measurements. A last one that is doubtful is a red cross.
+function readings(x, y, isDoubtful) {
+  const believed = x.length - isDoubtful;
+  return [
+    curve(WORDS.measurement, x.slice(0, believed), y.slice(0, believed), INK, { marker: { color: INK, size: 4 } }),
+    curve(WORDS.doubtful_mark, x.slice(believed), y.slice(believed), RED, { mode: "markers", marker: { color: RED, size: 11, symbol: "x" } }),
+  ].filter((trace) => trace.x.length);
 }
 
 const level = (y, dash = "solid") => ({ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line: { color: GREY, width: 1, dash } });
 
-// Lines at those thresholds that lie within or just beyond the values.
-function thresholdLines(thresholds, values) {
-  const known = values.filter((value) => value != null);
-  const low = Math.min(...known), high = Math.max(...known), margin = (high - low) / 4;
-  return thresholds.filter((y) => y >= low - margin && y <= high + margin)
-    .map((y) => ({ ...level(y, "dot"), label: { text: local(y), textposition: "start", font: { size: 11, color: INK } } }));
-}
+const moment = (minutes) => ({ type: "line", yref: "paper", y0: 0, y1: 1, x0: stamp(minutes), x1: stamp(minutes), line: { color: GREY, width: 1, dash: "dash" } });
 
-const PROBABILITIES = [5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95];
+// The layout of a gauge's values over time. With `levels`, the value axis fits what a zoom leaves in view.
+const hydrograph = ({ axis, zone, levels }) => ({ xaxis: timeAxis(zone), yaxis: title(plain(axis)), levels });
+const levelLine = ({ value, named, color }) => ({ ...level(value), line: { color: color ?? (named ? RED : GREY), width: 1, dash: named ? "dash" : "dot" } });
 
-const valueAxis = () => title(plain(`${DATA.quantity} [${DATA.unit}]`));
-const empty = (layout) => [[], { ...layout, annotations: [{ text: WORDS.too_few, showarrow: false, xref: "paper", yref: "paper", x: 0.5, y: 0.5 }] }];
+const label = (text, color, place) => ({ text, font: { size: 11, color }, showarrow: false, ...place });
+const empty = (layout, text = WORDS.too_few) =>
+  [[], { ...layout, annotations: [{ text, showarrow: false, xref: "paper", yref: "paper", x: 0.5, y: 0.5, bgcolor: "white" }] }];
 
 function points(line) {
   const x = [], y = [], gaps = new Set(line.gaps);

@@ -15,13 +15,8 @@ function verdict(sample, lead) {
 // Draws one score for groups of pairs at the chosen lead, and fills the table under the chart with all scores.
 function splitChart(name, { lead, score }, section) {
   const groups = DATA.splits[name][lead], table = section.querySelector(`[data-split=${name}] table`);
-  table.tBodies[0].replaceChildren();
-  for (const group of groups) {
-    const row = table.tBodies[0].insertRow();
-    row.appendChild(document.createElement("th")).textContent = group.names[1];
-    for (const text of group.texts) row.insertCell().textContent = text;
-    row.lastChild.classList.toggle("bad", group.values.at(-1) < 0);
-  }
+  fillTable(table, groups.map((group) => [group.names[1], ...group.texts]));
+  groups.forEach((group, i) => table.tBodies[0].rows[i].lastChild.classList.toggle("bad", group.values.at(-1) < 0));
   const values = groups.map((group) => group.values[score]), text = plain(table.rows[0].cells[2 + Number(score)].textContent);
   const yaxis = DATA.splits.in_unit[score] ? title(text) : efficiencyAxis(text, values);
   const layout = { xaxis: { ...title(plain(table.rows[0].cells[0].textContent)), type: "category" }, yaxis, showlegend: false, shapes: [level(0)] };
@@ -33,6 +28,22 @@ function splitChart(name, { lead, score }, section) {
   }], layout];
 }
 
+// The arcs of equal threat score and the rays of equal bias. Their labels stand outside, where no point can lie.
+const GUIDE = "#c3ccd6";
+function performanceGuides(from) {
+  const guide = (x, y, dash) => ({ x, y, mode: "lines", line: { color: GUIDE, width: 1, dash }, hoverinfo: "skip", showlegend: false });
+  const threats = [0.2, 0.4, 0.6, 0.8, 0.9].filter((score) => score >= from), biases = [0.5, 1, 2];
+  const arcs = threats.map((score) => {
+    const success = Array.from({ length: 41 }, (_, i) => score + ((1 - score) * i) / 40);
+    return guide(success, success.map((ratio) => 1 / (1 / score + 1 - 1 / ratio)), "solid");
+  });
+  const right = (y) => ({ xref: "paper", x: 1, xanchor: "left", xshift: 4, y }), above = (x) => ({ yref: "paper", y: 1, yanchor: "bottom", yshift: 3, x });
+  return [[...arcs, ...biases.map((bias) => guide([0, Math.min(1, 1 / bias)], [0, Math.min(1, bias)], "dot"))], [
+    ...threats.map((score) => label(`TS ${local(score)}`, "#586574", right(score))),
+    ...biases.map((bias) => label(`${WORDS.bias} ${local(bias)}`, "#586574", bias < 1 ? right(bias) : above(1 / bias))),
+  ]];
+}
+
 Object.assign(CHARTS, {
   series({ lead }) {
     const all = Number(lead) === DATA.leads.length, chosen = all ? [...DATA.leads.keys()] : [Number(lead)];
@@ -40,8 +51,7 @@ Object.assign(CHARTS, {
     const traces = chosen.map((i) =>
       line(`${all ? "" : WORDS.forecast} ${local(DATA.leads[i])} h`, DATA.series[i + 1], all ? COLOURS[i % COLOURS.length] : ORANGE, 1.3));
     traces.push({ ...line(WORDS.measurement, DATA.series[0], INK, 1.6), legendrank: 1 });
-    const shapes = thresholdLines(DATA.thresholds, DATA.series[0].values);
-    return [traces, { xaxis: timeAxis(), yaxis: valueAxis(), shapes, uirevision: "kept" }];
+    return [traces, { ...hydrograph(DATA), uirevision: "kept" }];
   },
 
   sizes() {
@@ -69,10 +79,12 @@ Object.assign(CHARTS, {
     const layout = { xaxis: leadAxis(DATA.leads), yaxis: title(plain(errors.axis)), shapes: [level(errors.perfect)] };
     if (samples.every((sample) => !sample.n)) return empty(layout);
     const counts = samples.map((sample) => sample.n);
-    const median = curve(WORDS.median, DATA.leads, columns[5], BLUE, { marker: marked(counts, BLUE), text: fanTexts(columns).map((fan, i) => `${fan}<br>N = ${counts[i]}`) });
+    const median = curve(WORDS.median, DATA.leads, columns[5], BLUE, {
+      marker: marked(counts, BLUE), text: fanTexts(columns, DATA.ranges).map((fan, i) => `${fan}<br>N = ${counts[i]}`), hovertemplate: "%{text}<extra></extra>",
+    });
     const polynomials = (fitted?.lines ?? []).map((values, i) => curve(WORDS.polynomials, fitted.leads, values, ORANGE,
-      { mode: "lines", line: { color: ORANGE, width: 1.5, dash: "dash" }, showlegend: i === 0, legendgroup: "polynomials" }));
-    return [[...fanBands(DATA.leads, columns), median, ...polynomials], layout];
+      { mode: "lines", line: { color: ORANGE, width: 1.5, dash: "dash" }, showlegend: i === 0, legendgroup: "polynomials", hoverinfo: "skip" }));
+    return [[...fanBands(DATA.leads, columns, DATA.ranges), median, ...polynomials], { ...layout, hovermode: "x unified" }];
   },
 
   distribution(choice, section) {
@@ -96,37 +108,37 @@ Object.assign(CHARTS, {
     const days = curve(WORDS.daily_mean, ...points(one.line), GREY, { line: { color: GREY, width: 1 }, marker: { color: GREY, size: 3 } });
     const means = curve(WORDS.mean, one.spans.flatMap((span) => [...span.map(stamp), null]), one.means.flatMap((mean) => [mean, mean, null]),
       BLUE, { mode: "lines", line: { color: one.changed ? ORANGE : BLUE, width: 3 } });
-    return [[days, means], { xaxis: timeAxis(), yaxis: title(plain(one.axis)), shapes: [level(0)] }];
+    return [[days, means], hydrograph({ axis: one.axis, zone: DATA.zone, levels: [{ value: 0 }] })];
   },
 
-  performance() {
-    const guide = (x, y, dash) => ({ x, y, mode: "lines", line: { color: "#c3ccd6", width: 1, dash }, hoverinfo: "skip", showlegend: false });
-    const label = (text, x, y) => ({ text, x, y, showarrow: false, font: { size: 11, color: GREY }, bgcolor: "white" });
-    const threats = [0.2, 0.4, 0.6, 0.8], biases = [0.5, 1, 2];
-    const guides = threats.map((score) => {
-      const success = Array.from({ length: 41 }, (_, i) => score + ((1 - score) * i) / 40);
-      return guide(success, success.map((ratio) => 1 / (1 / score + 1 - 1 / ratio)), "solid");
-    }).concat(biases.map((bias) => guide([0, Math.min(1, 1 / bias)], [0, Math.min(1, bias)], "dot")));
-    const annotations = threats.map((score) => label(`TS ${local(score)}`, (2 * score) / (1 + score), (2 * score) / (1 + score)))
-      .concat(biases.map((bias) => label(`Bias ${local(bias)}`, 0.2 / Math.sqrt(bias), 0.2 * Math.sqrt(bias))));
-    const traces = DATA.performance.map((one, i) => {
-      const color = COLOURS[i % COLOURS.length], last = one.success.findLastIndex((value, k) => value != null && one.detected[k] != null);
-      return curve(plain(`${local(DATA.thresholds[i])} ${DATA.unit}`), one.success, one.detected, color, {
-        mode: "lines+markers+text", marker: marked(one.count, color), hovertext: DATA.leads.map((lead) => `${local(lead)} h`),
-        text: DATA.leads.map((lead, k) => (k === last ? `${local(lead)} h` : "")), textposition: "bottom left", textfont: { color }, cliponaxis: false,
-      });
+  performance({ threshold }) {
+    const all = Number(threshold) === DATA.performance.length, shown = all ? [...DATA.performance.keys()] : [Number(threshold)];
+    const known = (one) => [...DATA.leads.keys()].filter((k) => one.success[k] != null && one.detected[k] != null);
+    const labels = shown.flatMap((i) => {
+      const one = DATA.performance[i], leads = known(one).reverse().slice(0, all ? 1 : undefined);
+      return leads.map((k) => label(`${local(DATA.leads[k])} h`, COLOURS[i % COLOURS.length], { x: one.success[k], y: one.detected[k], xanchor: "right", xshift: -6 }));
     });
-    const range = [0, 1.02];
-    return [[...guides, ...traces], { xaxis: { ...title(WORDS.success), range, showgrid: false }, yaxis: { ...title(WORDS.detected), range, showgrid: false }, annotations }];
+    const traces = shown.map((i) => {
+      const one = DATA.performance[i], color = COLOURS[i % COLOURS.length];
+      return curve(plain(one.name), one.success, one.detected, color, { marker: marked(one.count, color), text: DATA.leads.map((lead) => `${local(lead)} h`), cliponaxis: false });
+    });
+    // The axes begin where the points do, so that those of good forecasts do not crowd into one corner.
+    const least = Math.min(1, ...shown.flatMap((i) => known(DATA.performance[i]).flatMap((k) => [DATA.performance[i].success[k], DATA.performance[i].detected[k]])));
+    const from = least === 1 ? 0 : Math.max(0, Math.floor(10 * least - 0.5) / 10), [guides, marks] = performanceGuides(from);
+    const axis = (text) => ({ ...title(text), range: [from, 1], showgrid: false, showline: true, mirror: true, linecolor: GUIDE });
+    return [[...guides, ...traces], {
+      xaxis: axis(WORDS.success), yaxis: axis(WORDS.detected), annotations: [...marks, ...labels],
+      margin: { r: 64, t: 50 }, legend: { orientation: "h", x: 0, y: 1.07, yanchor: "bottom" },
+    }];
   },
 
   crests() {
     const traces = DATA.crests.flatMap((crest, i) => {
-      const [year, month, day, clock] = stamp(crest.minute).split(/[- ]/), name = `${day}.${month}.${year} ${clock}`;
+      const name = timeText(crest.minute);
       const measured = curve(WORDS.measurement, [0, Math.max(...DATA.leads)], [crest.value, crest.value], COLOURS[i],
         { mode: "lines", line: { color: COLOURS[i], width: 1, dash: "dash" }, showlegend: false, legendgroup: name });
       return [measured, curve(name, DATA.leads, crest.forecasts, COLOURS[i], { legendgroup: name, connectgaps: true })];
     });
-    return [traces, { xaxis: leadAxis(DATA.leads), yaxis: valueAxis() }];
+    return [traces, { xaxis: leadAxis(DATA.leads), yaxis: title(plain(DATA.axis)) }];
   },
 });

@@ -1,8 +1,7 @@
 // The overview's tables: filling them for the chosen lead, searching and sorting.
-document.addEventListener("DOMContentLoaded", () => {
+function showTables() {
   const all = (selector) => [...document.querySelectorAll(selector)];
   const collator = new Intl.Collator(document.documentElement.lang, { numeric: true });
-  const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().replaceAll("ß", "ss").replace(/([aou])e/g, "$1");
   const blue = (share) => `rgba(60,140,205,${0.75 * share})`, orange = (share) => `rgba(230,115,30,${0.8 * share})`;
 
   function cell([text, value, small], colour = "") {
@@ -77,15 +76,14 @@ document.addEventListener("DOMContentLoaded", () => {
 
   const finder = document.querySelector("#finder");
   const search = () => {
-    const wanted = folded(finder.elements.search.value.trim());
     for (const row of all("section:not(#groups) tr[data-row]")) {
-      row.hidden = ![row.cells[0].textContent, groupOf(row.dataset.row)].some((text) => folded(text).includes(wanted));
+      row.hidden = ![row.cells[0].textContent, groupOf(row.dataset.row)].some((text) => isFound(text, finder.elements.search.value));
     }
     finder.querySelector("output").value = all("#ranking tr[data-row]:not([hidden])").length;
   };
   finder.addEventListener("input", search);
-  finder.addEventListener("submit", (event) => event.preventDefault());
-});
+}
+showTables();
 
 Object.assign(CHARTS, {
   gauges() {

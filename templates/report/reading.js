@@ -1,47 +1,53 @@
-// What every page does for its reader: it keeps the menus' choices in the address, and prints whole.
+// What every page does for its reader: it keeps the choices in the address, finds names, and prints whole.
 
 // A browser that goes back fills menus in by itself, after the charts are drawn. So the address alone decides.
 function keepChoices() {
-  const menus = [...document.querySelectorAll("select")];
-  const keys = menus.map((menu, place) => `${menu.name || "menu"}.${place}`), usual = menus.map((menu) => menu.value);
+  const fields = [...document.querySelectorAll("select, input[type=search]")];
+  const keys = fields.map((field, place) => `${field.name}.${place}`), usual = fields.map((field) => field.value);
   let isRestoring = false;
   const restore = () => {
     const chosen = new URLSearchParams(location.hash.slice(1));
     isRestoring = true;
-    menus.forEach((menu, place) => {
+    fields.forEach((field, place) => {
       const wanted = chosen.get(keys[place]) ?? usual[place];
-      if (menu.value === wanted || ![...menu.options].some((option) => option.value === wanted)) return;
-      menu.value = wanted;
-      for (const kind of ["input", "change"]) menu.dispatchEvent(new Event(kind, { bubbles: true }));
+      if (field.value === wanted || (field.options && ![...field.options].some((option) => option.value === wanted))) return;
+      field.value = wanted;
+      for (const kind of ["input", "change"]) field.dispatchEvent(new Event(kind, { bubbles: true }));
     });
     isRestoring = false;
   };
   const keep = () => {
-    const changed = menus.map((menu, place) => [keys[place], menu.value]).filter(([, value], place) => value !== usual[place]);
+    const changed = fields.map((field, place) => [keys[place], field.value]).filter(([, value], place) => value !== usual[place]);
     if (!isRestoring) history.replaceState(null, "", `#${new URLSearchParams(changed)}`);
   };
-  for (const field of document.querySelectorAll("form, select")) field.setAttribute("autocomplete", "off");
-  document.addEventListener("change", keep);
-  addEventListener("hashchange", () => location.hash.includes("=") && restore());
+  for (const form of document.forms) {
+    form.autocomplete = "off";
+    form.addEventListener("submit", (event) => event.preventDefault());
+  }
+  // A link within the page must not take the choices' place in the address.
+  for (const link of document.querySelectorAll("a[href^='#']")) {
+    link.addEventListener("click", (event) => {
+      event.preventDefault();
+      document.getElementById(link.hash.slice(1)).scrollIntoView();
+    });
+  }
+  for (const kind of ["input", "change"]) document.addEventListener(kind, keep);
+  addEventListener("hashchange", restore);
   restore();
 }
 
-// Charts are drawn for the screen's width. With a view box, the print's style can scale them to the paper's.
-function printWhole() {
-  const pictures = () => document.querySelectorAll("svg.main-svg");
+// Köln is found as "koln" and as "koeln", and Koeln as "köln".
+function isFound(text, typed) {
+  const bare = (words) => words.toLowerCase().normalize("NFD").replace(/\p{M}/gu, "").replaceAll("ß", "ss").replaceAll("œ", "oe");
+  const spelt = (words) => bare(words.toLowerCase().normalize("NFD").replace(/([aou])\u0308/g, "$1e"));
+  return [bare, spelt].some((fold) => fold(text).includes(fold(typed.trim())));
+}
+
+function printSectionsOpen() {
   let closed = [];
   addEventListener("beforeprint", () => {
     closed = [...document.querySelectorAll("details:not([open])")];
     closed.forEach((details) => { details.open = true; });
-    pictures().forEach((svg) => svg.setAttribute("viewBox", `0 0 ${svg.getAttribute("width")} ${svg.getAttribute("height")}`));
   });
-  addEventListener("afterprint", () => {
-    closed.forEach((details) => { details.open = false; });
-    pictures().forEach((svg) => svg.removeAttribute("viewBox"));
-  });
+  addEventListener("afterprint", () => closed.forEach((details) => { details.open = false; }));
 }
-
-document.addEventListener("DOMContentLoaded", () => {
-  keepChoices();
-  printWhole();
-});

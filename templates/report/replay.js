@@ -15,14 +15,14 @@ Object.assign(CHARTS, {
 
   replay_periods({ gauge }) {
     const { x, lines } = DATA.gauges[gauge].periods;
-    return heldChart({ x: x.map(stamp), lines }, timeAxis());
+    return heldChart({ x: x.map(stamp), lines }, timeAxis(DATA.gauges[gauge].zone));
   },
 
   replay_under: ({ gauge }) => [methodLines(DATA.gauges[gauge].under), diagonal(WORDS.percentile, WORDS.under)],
 
   replay_reliability({ gauge }) {
-    const traces = DATA.gauges[gauge].reliability.map((one, i) => curve(plain(`≥ ${one.name}`), one.stated, one.observed, COLOURS[i + 2],
-      { marker: marked(one.counts, COLOURS[i + 2]), text: one.counts.map((n) => `N = ${n}`), connectgaps: true }));
+    const traces = DATA.gauges[gauge].reliability.map((one, i) => curve(plain(one.name), one.stated, one.observed, COLOURS[(i + 2) % COLOURS.length],
+      { marker: marked(one.counts, COLOURS[(i + 2) % COLOURS.length]), text: one.counts.map((n) => `N = ${n}`), connectgaps: true }));
     return [traces, diagonal(WORDS.stated, WORDS.came_true)];
   },
 });

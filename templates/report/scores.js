@@ -46,28 +46,27 @@ function heatColours({ best, span: [low, high], two_sided }) {
   return { zmin: 0, zmax: high || 1, colorscale: [[0, pale], [1, dark]] };
 }
 
-function scoreHeat(chart) {
-  const rows = chart.heat, figure = (value) => value.toLocaleString(LANGUAGE, { maximumSignificantDigits: 3, useGrouping: false });
+function scoreHeat(chart, height) {
+  const rows = chart.heat, room = Math.floor((height - 120) / 11), figure = (value) => value.toLocaleString(LANGUAGE, { maximumSignificantDigits: 3, useGrouping: false });
   const cell = (row, i) => (row.value[i] == null ? "" : figure(row.value[i]) + (row.few[i] ? "!" : "") + (row.n[i] < DATA.fewest ? "*" : ""));
   const trace = {
     type: "heatmap", z: rows.map((row) => row.value), ...heatColours(chart), xgap: 1, ygap: 1, hoverongaps: false, hoverinfo: "text",
     hovertext: rows.map((row) => chart.ticks.map((_, i) => pointText(chart, row, i))),
-    text: rows.map((row) => chart.ticks.map((_, i) => cell(row, i))), texttemplate: chart.ticks.length <= 24 ? "%{text}" : "",
+    text: rows.map((row) => chart.ticks.map((_, i) => cell(row, i))), texttemplate: chart.ticks.length <= 24 && rows.length <= room ? "%{text}" : "",
     colorbar: { title: { text: plain(chart.y), side: "right" }, thickness: 12, lenmode: "pixels", len: 220, y: 1, yanchor: "top" },
   };
-  const yaxis = { ...labelledAxis(rows.map((row) => row.name), rows.length), range: [rows.length - 0.5, -0.5] };
+  const yaxis = { ...labelledAxis(rows.map((row) => row.name), room), range: [rows.length - 0.5, -0.5] };
   return [[trace], { xaxis: { ...title(plain(chart.x)), ...labelledAxis(chart.ticks, 24), side: "top" }, yaxis, showlegend: false }];
 }
 
-for (const element of document.querySelectorAll("[data-score]")) {
-  const section = element.closest("section");
-  const show = () => {
-    const choice = Object.fromEntries(new FormData(section.querySelector("form")));
-    const chart = DATA.scores[choice.score][choice.chart ?? 0], [traces, layout] = (chart.heat ? scoreHeat : scoreLines)(chart);
-    const height = chart.heat ? Math.max(380, 120 + 20 * chart.heat.length) : 380;
-    element.style.height = `${height}px`;
-    paint(element, traces, { ...layout, height });
-  };
-  show();
-  section.addEventListener("change", show);
-}
+// A heat map grows with its gauges, but on paper only to the height of a page. The table has every value.
+const TALLEST_ON_PAPER = 880;
+
+CHARTS.score = (choice, section, size) => {
+  const chart = DATA.scores[choice.score][choice.view ?? 0], element = section.querySelector(".chart");
+  const needed = chart.heat ? 120 + 20 * chart.heat.length : 0;
+  const height = size.height ? Math.min(Math.max(size.height, needed), TALLEST_ON_PAPER) : Math.max(380, needed);
+  element.style.height = `${height}px`;
+  const [traces, layout] = chart.heat ? scoreHeat(chart, height) : scoreLines(chart);
+  return [traces, { ...layout, height }];
+};

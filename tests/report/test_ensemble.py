@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from profound.report.ensemble import MOST_MEMBERS, MOST_STEPS
+from tests import texts
 from tests.io.ingest.test_ensembles import MEDIAN, csv
-from tests.jobs import at, event, formats, leads, make_job, run
+from tests.jobs import at, event, formats, leads, make_job, run, synthetic
 from tests.report.test_report import page  # noqa: F401
 
 
@@ -92,3 +93,13 @@ def test_a_plume_is_bounded_and_keeps_its_extremes(tmp_path):
 def test_single_valued_forecasts_have_no_such_section(tmp_path):
     run(make_job(tmp_path), "--report")
     assert "CRPS" not in (tmp_path / "output/report/gauge-Oberau.html").read_text("utf-8")
+
+
+def test_an_ensemble_that_is_far_too_narrow_needs_attention(tmp_path):
+    """The members differ by a thousandth, and the forecasts are wrong by about 1."""
+    forecasts, measured = synthetic(hours=200, holes=0)
+    head, *lines = texts.csv_long(forecasts).splitlines()
+    rows = [f"{line}0{member},{member}" for line in lines for member in range(1, 6)]
+    job = make_job(tmp_path, "\n".join([f"{head},member", *rows, ""]), measured, **formats("CSV", "LILA"))
+    run(job, "--ensemble", "median", "--report")
+    assert "far too narrow" in (job / "output/report/index.html").read_text("utf-8")

@@ -86,6 +86,7 @@ class Judgement:
 
     gauge: str
     unit: str
+    zone: int | None
     method: BandMethod
     rows: int
     overall: Group
@@ -183,6 +184,7 @@ def judge(replay: Replay, request: BandRequest) -> Judgement:
     return Judgement(
         rows.gauge.name,
         rows.reference.unit,
+        rows.reference.zone,
         rows.method,
         len(rows.issue),
         group(np.arange(len(lead))),

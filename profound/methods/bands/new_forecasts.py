@@ -72,7 +72,7 @@ def gauge_bands(
     by_cases = np.isin(result.bands.origin, (Origin.ADAPTIVE, Origin.NO_MEASUREMENT), invert=True).any()
     longest = int(model().leads.max(initial=0)) if by_cases else series.reach()
     notes.add(*remarks_on(result, readings, request, longest))
-    return result
+    return replace(result, recent=readings.series.leading_up_to(forecasts.issue, result.look_back()))
 
 
 def remarks_on(

@@ -19,6 +19,7 @@ class BandRequest:
     A replay uses no measurement later than the issue time less the `delay`. `interval` has the percentiles that
     bound the band which is judged. `observations_named` says that the call itself gave the latest measurements.
     The end of `issued` limits the rows of a look back, and never the errors that bands rest on.
+    A page `shows_readings`, so the latest measurements are read for it whatever the method.
     """
 
     method: BandMethod = "empirical"
@@ -28,6 +29,7 @@ class BandRequest:
     interval: tuple[int, int] = (5, 95)
     with_thresholds: bool = False
     observations_named: bool = False
+    shows_readings: bool = False
 
     @property
     def since(self) -> int | None:

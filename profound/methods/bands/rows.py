@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from profound.arrays import BoolArray, FloatArray, IntArray, run_starts
+from profound.clock import DAY
 from profound.job.plan import Gauge, GaugePlan, warning_thresholds
 from profound.job.settings import BandMethod, Measure
 from profound.methods.bands.exceedance import exceedance
@@ -15,7 +16,7 @@ from profound.methods.bands.request import BandRequest
 from profound.methods.distributions.percentiles import PROBABILITIES
 from profound.methods.pairs.doubt import CheckedReadings
 from profound.methods.pairs.gauge_data import GaugeSeries
-from profound.methods.pairs.series import Reference
+from profound.methods.pairs.series import NO_MEASUREMENTS, Measurements, Reference
 from profound.methods.pairs.table import Pairs
 
 
@@ -55,7 +56,7 @@ class GaugeBands:
 
     `age` is that of the newest measurement at the issue time, in seconds, or NaN. `is_doubtful` says that
     this measurement was doubted. `given` has, by threshold, the probabilities that were given out with a
-    recorded band, and NaN where there were none.
+    recorded band, and NaN where there were none. New forecasts come with the `recent` measurements before them.
     """
 
     plan: GaugePlan
@@ -70,11 +71,16 @@ class GaugeBands:
     age: FloatArray
     is_doubtful: BoolArray
     given: Mapping[float, FloatArray] = field(default_factory=dict)
+    recent: Measurements = NO_MEASUREMENTS
 
     @property
     def gauge(self) -> Gauge:
         """Gives the plan's gauge."""
         return self.plan.gauge
+
+    def look_back(self) -> int:
+        """Gives how long before a forecast a measurement is `recent`: half its length, and at least a day or two steps."""
+        return max(int(self.lead.max(initial=0)) // 2, DAY, 2 * self.plan.step)
 
     def exceedances(self) -> list[tuple[float, FloatArray]]:
         """Gives each of the gauge's thresholds with the probability, in each row, that it is reached."""

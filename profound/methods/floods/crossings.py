@@ -1,7 +1,7 @@
 """Floods as events: their crests, and how thresholds were warned of. See docs/flood-review.md."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -45,7 +45,8 @@ class Hydrographs:
 class Crossing:
     """A spell beyond a threshold: measured, or else only forecast.
 
-    `first` is the issue time of the first warning. From `steady` on, no forecast withdrew it.
+    `first` is the issue time of the first warning. From `steady` on, no forecast withdrew it. If the
+    measurements break off at `end`, the spell may have gone on, and `is_end_open`.
     """
 
     begin: int
@@ -53,6 +54,7 @@ class Crossing:
     outcome: Outcome
     first: int | None = None
     steady: int | None = None
+    is_end_open: bool = False
 
 
 @dataclass(frozen=True)
@@ -119,26 +121,28 @@ def crossings(lines: Hydrographs, measured: Measurements, threshold: float, belo
         return []
     is_beyond = np.less if below else np.greater_equal
     usual = float(np.median(np.diff(measured.time)))
+    is_gap = np.diff(measured.time, prepend=-np.inf, append=np.inf) > _GAP * usual  # before each row
     rows = np.flatnonzero(is_beyond(lines.value, threshold))
     issue = np.repeat(lines.issue, np.diff(np.searchsorted(rows, np.append(0, lines.stop))))
     time, ends, pause = lines.time[rows], lines.end, max(PAUSE, usual)
     reach, found = int((ends - lines.issue).max(initial=0)), []
     spells = _spells(measured.time[is_beyond(measured.value, threshold)], pause)
     for begin, end in spells:
-        row = int(np.searchsorted(measured.time, begin))
-        if row == 0 or begin - measured.time[row - 1] > _GAP * usual:
-            found.append(Crossing(begin, end, "no_onset"))
+        onset, last = np.searchsorted(measured.time, [begin, end])
+        is_end_open = bool(is_gap[last + 1])
+        if is_gap[onset]:
+            found.append(Crossing(begin, end, "no_onset", is_end_open=is_end_open))
             continue
         before = [begin - TOLERANCE - reach, begin]
         own, every = slice(*np.searchsorted(issue, before)), slice(*np.searchsorted(lines.issue, before))
         warned = distinct(issue[own][(time[own] >= begin - TOLERANCE) & (time[own] <= end + TOLERANCE)])
-        found.append(_judged(begin, end, warned, lines.issue[every][ends[every] >= begin]))
+        judged = _judged(begin, end, warned, lines.issue[every][ends[every] >= begin])
+        found.append(replace(judged, is_end_open=is_end_open))
     real, valid = np.array(spells, np.int64).reshape(-1, 2), distinct(time)
     for begin, end in _spells(valid, pause):
         if not ((real[:, 0] <= end + TOLERANCE) & (real[:, 1] >= begin - TOLERANCE)).any():
             first, last = np.searchsorted(measured.time, [begin + 1, end])
-            around = measured.time[max(first - 1, 0) : last + 1]
-            is_seen = first > 0 and last < len(measured.time) and (np.diff(around) <= _GAP * usual).all()
+            is_seen = not is_gap[first : last + 1].any()
             found.append(Crossing(begin, end, "false_alarm" if is_seen else "no_measurement"))
     return sorted(found, key=lambda one: one.begin)
 

@@ -87,7 +87,8 @@ def review(data: GaugeData, period: Event | None = None) -> Review:
             for threshold, found in every.items()
         }
         crests = forecast_crests(own, time, plan.below)
-        floods.append(Flood(begin, end, time, value, shown, own, crests, met, measured.is_beside_gap(time)))
+        is_beside_gap = measured.is_beside_gap(time) or time in measured.time[[0, -1]]
+        floods.append(Flood(begin, end, time, value, shown, own, crests, met, is_beside_gap))
     issues = data.pairs["issue"][data.pairs["usable"]]
     is_archived = forecasts.issue.searchsorted(issues, "right") > forecasts.issue.searchsorted(issues)
     is_partial = data.has_undated or not is_archived.all()

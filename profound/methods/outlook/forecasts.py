@@ -22,7 +22,7 @@ from profound.methods.outlook.spans import by_step, highest_measured, measured_b
 from profound.methods.pairs.doubt import CheckedReadings, checked_readings
 from profound.methods.pairs.gauge_data import GaugeData, GaugeSeries
 from profound.methods.pairs.members import Condensed, condensed
-from profound.methods.pairs.series import Forecasts, Measurements, joined
+from profound.methods.pairs.series import Forecasts, joined
 from profound.methods.pairs.table import Pairs
 
 _AT_ONCE = 100  # forecasts, whose courses are in memory together
@@ -57,9 +57,8 @@ def new_outlook(
     rows, by_then = _rows(bands, record, readings.last_believed(forecasts.issue), horizons)
     if short := np.unique(rows.issue[np.isnan(rows.plain)]).size:
         notes.add(warn("outlook.short", gauge=plan.gauge.name, count=short, hours=horizons[-1] / HOUR))
-    issue, measured = forecasts.issue[-1], readings.series
-    is_recent = (measured.time <= issue) & (measured.time >= issue - max(_RECENT * horizons[-1], DAY))
-    recent = Measurements(measured.time[is_recent], measured.value[is_recent])
+    issue = forecasts.issue[-1]
+    recent = readings.series.leading_up_to(forecasts.issue[-1:], max(_RECENT * int(horizons[-1]), DAY))
     last = bands.take((bands.issue == issue) & (bands.lead <= horizons[-1]))
     return GaugeOutlook(plan, series.reference, rows, Picture(last, recent, by_then))
 

@@ -68,6 +68,7 @@ class OutlookJudgement:
 
     gauge: str
     unit: str
+    zone: int | None
     forecasts: int
     levels: list[LevelScore]
     crests: list[CrestScore]
@@ -120,7 +121,12 @@ def judge_outlook(outlook: GaugeOutlook, readings: Measurements) -> OutlookJudge
                 _level_score((horizon, name, level), rows.take(chosen), outcomes.first[chosen], is_forecast)
             )
     return OutlookJudgement(
-        outlook.gauge.name, outlook.reference.unit, len(np.unique(rows.issue)), levels, crests
+        outlook.gauge.name,
+        outlook.reference.unit,
+        outlook.reference.zone,
+        len(np.unique(rows.issue)),
+        levels,
+        crests,
     )
 
 

@@ -40,6 +40,12 @@ class Measurements:
         usual = np.median(np.diff(self.time[max(row - _AROUND, 0) : row + _AROUND + 1]))
         return bool(np.diff(self.time[row - 1 : row + 2]).max() > 1.5 * usual)
 
+    def leading_up_to(self, times: IntArray, span: int) -> "Measurements":
+        """Keeps the readings that lie at most `span` before one of these rising times, or at it."""
+        following = np.searchsorted(times, self.time)
+        keep = (following < len(times)) & (np.append(times, 0)[following] - self.time <= span)
+        return Measurements(self.time[keep], self.value[keep])
+
     def usable(self, keep_zeros: bool) -> "Measurements":
         """Drops the zeros, unless they are to be kept."""
         return self if keep_zeros else Measurements(self.time[self.value != 0], self.value[self.value != 0])
@@ -90,6 +96,9 @@ class Forecasts:
         grid = np.full((len(self.issue), width + 1), np.nan, order="F")
         grid[self.numbers(), np.minimum(self.step - 1, width)] = self.value
         return grid[:, :width]
+
+
+NO_MEASUREMENTS = Measurements(np.empty(0, np.int64), np.empty(0))
 
 
 def joined(parts: Sequence[Forecasts]) -> Forecasts:

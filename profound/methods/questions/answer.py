@@ -170,7 +170,7 @@ def _interval(score: Score, own: Sample, first: Sample | None) -> Interval:
 class Answer:
     """The `rows` that answer a question, the jobs' names, and what the reader should know of them.
 
-    `units` has the unit of each place in the rows.
+    `units` has the unit of each place in the rows, and `zones` the clock of each gauge.
     """
 
     question: Question
@@ -178,6 +178,7 @@ class Answer:
     rows: list[ScoreRow]
     units: dict[str | None, str]
     remarks: list[Message]
+    zones: dict[str, int | None]
 
 
 def better_job(row: ScoreRow) -> int | None:

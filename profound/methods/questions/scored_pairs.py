@@ -33,6 +33,7 @@ class ScoredPairs:
     thresholds: tuple[float, ...]
     jobs: list[Pairs]
     left_out: list[int]
+    zone: int | None = None
 
 
 def scored_pairs(
@@ -72,6 +73,7 @@ def scored_pairs(
         tuple(scaled(np.array(thresholds, float), scale).tolist()),
         keyed,
         left_out,
+        first.reference.zone,
     )
 
 

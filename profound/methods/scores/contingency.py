@@ -16,6 +16,7 @@ _OF_THE_MANUAL = {  # each heading's score, and the cells that its N counts
     "Threat Score": ("csi", "abc"),
     "Frequency Bias": ("frequency_bias", "abc"),
 }
+MANUALS_SCORES = {heading: name for heading, (name, _) in _OF_THE_MANUAL.items()}
 
 
 class Around(NamedTuple):
