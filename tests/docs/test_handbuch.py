@@ -184,8 +184,8 @@ def hourly(reader):
     reader.through("hourly.bat")
     assert rows(job / "bands.csv") == [head, *lines] and results(job, "*_*.csv") == before
 
-    (scripted,) = named(r'^"%PROFOUND%" outlook -C "%~dp0\." (.*?) >')
-    run(job, "outlook", *scripted.split())
+    reader.through("publish.bat")
+    assert "Meldestufe 2" in (job / "outlook.html").read_text(encoding="utf-8")
     assert "is old" in run(job, "bands", "--max-age", 6).err
 
     reader.through("profound outlook --recorded --gauge Oberbach")

@@ -93,3 +93,10 @@ def test_a_warning_of_the_bands_is_left_in_a_file(job):
     assert night(job, "20240101") == 0
     assert started(job, "hourly", str(Path("exports/20240102"))) == 3 and (job / "bands.csv").is_file()
     assert "too few errors" in (job / "profound-bands.log").read_text("cp1252")
+
+
+def test_publishing_gives_out_the_outlook_only_after_the_bands(five_days):
+    job = five_days
+    assert started(job, "publish") == 2 and not (job / "outlook.html").exists()  # nothing was exported
+    assert started(job, "publish", str(Path("exports/20240106"))) == 0
+    assert "06.01.2024 18:00" in (job / "outlook.html").read_text("utf-8") and (job / "bands.csv").is_file()
