@@ -1,4 +1,4 @@
-"""Which gauges need attention, and why. docs/uncertainty.md lists the rules."""
+"""Which gauges need attention, and why. docs/report.md lists the rules."""
 
 from collections.abc import Collection, Mapping, Sequence
 

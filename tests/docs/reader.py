@@ -19,8 +19,8 @@ from profound.cli import main
 from tests.jobs import Ran, text_of
 
 PROGRAM = r"C:\ProFoUnD\Scripts\profound.exe"
-NOT_TYPED = ("set PATH=", "schtasks ")  # They set up the prompt or the machine.
-NOT_READ = ("crontab", "batch")  # Blocks that show a file of the scheduler, or a script.
+NOT_TYPED = ("set PATH=", "schtasks ", "python dev.py demo")  # They set up the prompt or the machine.
+NOT_READ = ("crontab",)  # Blocks that show a file of the scheduler.
 
 
 def steps_of(text):
