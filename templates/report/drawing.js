@@ -36,7 +36,7 @@ function fillTable(table, rows) {
 const title = (text) => ({ title: { text, standoff: 8 } });
 const timeAxis = (zone) => ({
   ...(zone ? title(say("time", { zone })) : {}), tickangle: 0, type: "date", hoverformat: "%d.%m.%Y %H:%M",
-  tickformatstops: [{ dtickrange: [null, 86399999], value: "%H:%M<br>%d.%m.%Y" }, { dtickrange: [86400000, null], value: "%d.%m.<br>%Y" }],
+  tickformatstops: [{ dtickrange: [null, 86399999], value: "%H:%M<br>%d.%m.%y" }, { dtickrange: [86400000, null], value: "%d.%m.<br>%Y" }],
 });
 
 function leadAxis(leads) {

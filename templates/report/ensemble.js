@@ -15,7 +15,7 @@ Object.assign(CHARTS, {
 
   crps() {
     const { crps, count } = DATA.ensemble;
-    const traces = [band("", DATA.leads, crps.low, crps.high, "rgba(20,96,159,0.16)"), curve("CRPS", DATA.leads, crps.value, BLUE, { marker: marked(count, BLUE) }),
+    const traces = [band(WORDS.interval, DATA.leads, crps.low, crps.high, "rgba(20,96,159,0.16)"), curve("CRPS", DATA.leads, crps.value, BLUE, { marker: marked(count, BLUE) }),
       curve(`MAE (${WORDS[DATA.ensemble.central]})`, DATA.leads, DATA.skill.mae.value, ORANGE, { marker: marked(DATA.skill.count, ORANGE) })];
     return [traces, { xaxis: leadAxis(DATA.leads), yaxis: unitAxis(WORDS.error) }];
   },

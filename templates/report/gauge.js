@@ -57,7 +57,7 @@ Object.assign(CHARTS, {
   sizes() {
     const { leads, count, mae, rmse, bias } = DATA.skill;
     const line = (name, values, color) => curve(name, leads, values, color, { marker: marked(count, color) });
-    const bands = [band("", leads, rmse.low, rmse.high, "rgba(217,105,15,0.13)"), band("", leads, mae.low, mae.high, "rgba(20,96,159,0.16)")];
+    const bands = [band("", leads, rmse.low, rmse.high, "rgba(217,105,15,0.13)"), band(WORDS.interval, leads, mae.low, mae.high, "rgba(20,96,159,0.16)")];
     const lines = [line("MAE", mae.value, BLUE), line("RMSE", rmse.value, ORANGE), line(WORDS.bias, bias, GREEN)];
     return [[...bands, ...lines], { xaxis: leadAxis(leads), yaxis: title(plain(`${WORDS.error} [${DATA.unit}]`)), shapes: [level(0)] }];
   },
@@ -116,7 +116,7 @@ Object.assign(CHARTS, {
     const known = (one) => [...DATA.leads.keys()].filter((k) => one.success[k] != null && one.detected[k] != null);
     const labels = shown.flatMap((i) => {
       const one = DATA.performance[i], leads = known(one).reverse().slice(0, all ? 1 : undefined);
-      return leads.map((k) => label(`${local(DATA.leads[k])} h`, COLOURS[i % COLOURS.length], { x: one.success[k], y: one.detected[k], xanchor: "right", xshift: -6 }));
+      return leads.map((k) => label(`${local(DATA.leads[k])} h`, COLOURS[i % COLOURS.length], { x: one.success[k], y: one.detected[k], xanchor: "right", yanchor: "bottom", xshift: -2, borderpad: 0 }));
     });
     const traces = shown.map((i) => {
       const one = DATA.performance[i], color = COLOURS[i % COLOURS.length];

@@ -27,7 +27,7 @@ function scoreLines(chart) {
     if (!hasIntervals) return [own];
     const beside = { legendgroup, showlegend: false, hoverinfo: "skip" };
     const bars = { x: x.flatMap((at) => [at, at, null]), y: x.flatMap((_, i) => [line.low[i], line.high[i], null]), mode: "lines", line: { color, width: 1.5 } };
-    const marks = { x, y: line.high.map((high, i) => (line.few[i] ? high : null)), mode: "text", text: "!", textposition: "top center", textfont: { color, size: 15 }, cliponaxis: false };
+    const marks = { x, y: line.high.map((high, i) => (line.few[i] ? high : null)), mode: "text", text: "<b>!</b>", textposition: "middle right", textfont: { color, size: 15 }, cliponaxis: false };
     return [{ ...(chart.leads ? band("", x, line.low, line.high, `${color}22`) : bars), ...beside }, own, { ...marks, ...beside }];
   });
   const xaxis = chart.leads ? leadAxis(chart.leads) : { ...title(plain(chart.x)), ...labelledAxis(chart.ticks, 24) };

@@ -15,7 +15,8 @@ function draw(element, size = {}) {
   const axis = { gridcolor: "#edf0f4", zeroline: false, automargin: true, exponentformat: "none" };
   const followsZoom = levels && !layout.yaxis.range;
   const yaxis = { ...axis, ...layout.yaxis, ...(followsZoom ? { fixedrange: true, range: valuesInView(traces, levels, layout.xaxis.range) } : {}) };
-  const marks = levelLayout(levels ?? [], yaxis.range, size.width ?? element.clientWidth);
+  const width = size.width ?? element.clientWidth, marks = levelLayout(levels ?? [], yaxis.range, width);
+  const dates = layout.xaxis.type === "date" ? { nticks: Math.max(3, Math.floor(width / 110)) } : {}; // they need more room than numbers
   Plotly.react(element, traces, {
     font: { family: "Segoe UI, system-ui, sans-serif", size: size.width ? 10 : 13, color: INK },
     legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" },
@@ -29,7 +30,7 @@ function draw(element, size = {}) {
     margin: { l: 56, r: marks.right, t: 30, b: 48, ...layout.margin },
     shapes: [...(layout.shapes ?? []), ...marks.shapes],
     annotations: [...(layout.annotations ?? []), ...marks.annotations],
-    xaxis: { ...axis, ...layout.xaxis },
+    xaxis: { ...axis, ...dates, ...layout.xaxis },
     yaxis,
   }, { responsive: true, displayModeBar: false, showTips: false });
   const settle = () => {

@@ -235,7 +235,7 @@ def test_a_german_page_is_german_names_its_zone_and_has_no_label_on_another(site
         page.set_viewport_size({"width": width, "height": 800})
         opened(page, site, kind)
         assert page.evaluate("document.documentElement.scrollWidth") <= width
-        for boxes in page.evaluate(BOXES, ".annotation text"):
+        for boxes in page.evaluate(BOXES, ".annotation text, .xtick text"):
             for a, b in combinations(boxes, 2):
                 across = min(a["right"], b["right"]) - max(a["left"], b["left"])
                 assert across <= 0 or min(a["bottom"], b["bottom"]) - max(a["top"], b["top"]) < 2
