@@ -8,7 +8,7 @@ from profound.clock import time_text
 from profound.messages import Language, say
 from profound.methods.bands.request import BandRequest
 from profound.methods.bands.rows import GaugeBands, Origin
-from profound.report.names import amount, case_names, hydrograph_frame, threshold_names
+from profound.report.names import case_names, hydrograph_frame, last_reading, threshold_names
 from profound.report.pages import fan_ranges, render, shorts
 from profound.report.thinning import line
 
@@ -62,8 +62,7 @@ def _reading(one: GaugeBands, look_back: int, language: Language) -> str:
     recent = one.recent.leading_up_to(one.issue[:1], look_back)
     if not len(recent.time):
         return say("duty.unmeasured").text(language)
-    value = amount(float(f"{recent.value[-1]:.6g}"), one.reference.unit, language)
-    return say("duty.measured", value=value, time=time_text(int(recent.time[-1]))).text(language)
+    return last_reading(int(recent.time[-1]), recent.value[-1], one.reference.unit, language).text(language)
 
 
 def _fan(one: GaugeBands, with_thresholds: bool) -> dict[str, object]:

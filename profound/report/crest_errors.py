@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from profound.clock import time_text
 from profound.messages import Language, Message, say
 from profound.methods.floods.review import Flood
-from profound.report.numbers import hours, number
+from profound.report.numbers import decimals_for, hours, number
 from profound.report.thinning import evenly
 
 _MOST_LEADS = 5
@@ -37,7 +37,7 @@ class CrestError:
     @property
     def decimals(self) -> int:
         """Gives the decimals that show the measured crest to three digits."""
-        return min(4, max(0, 2 - math.floor(math.log10(abs(self.measured) or 1))))
+        return decimals_for(self.measured)
 
 
 def crest_errors(flood: Flood) -> list[CrestError]:

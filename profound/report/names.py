@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Mapping
 from itertools import product
 
+from profound.clock import time_text
 from profound.job.plan import Gauge, GaugePlan, warning_thresholds
-from profound.messages import Language, say
+from profound.messages import Language, Message, say
 from profound.methods.pairs.cases import case_classes
 from profound.methods.pairs.gauge_data import GaugeData
 from profound.methods.pairs.series import Reference
@@ -47,11 +48,26 @@ def amount(value: float, stated_unit: str, language: Language) -> str:
     return f"{exact(value, language)} {shown_unit(stated_unit)}".strip()
 
 
+def last_reading(time: int, value: float, stated_unit: str, language: Language) -> Message:
+    """States the last measurement before a forecast."""
+    return say(
+        "duty.measured", value=amount(float(f"{value:.6g}"), stated_unit, language), time=time_text(time)
+    )
+
+
+def _with_level_name(gauge: Gauge, value: float, stated_unit: str, language: Language) -> str:
+    name, text = (
+        {level: name for name, level in gauge.levels}.get(value),
+        amount(value, stated_unit, language),
+    )
+    return text if name is None else f"{name} ({text})"
+
+
 def threshold_names(gauge: Gauge, stated_unit: str, language: Language) -> dict[float, str]:
     """Spells each of a gauge's thresholds, with the name of the warning level that has the same value."""
-    names = {value: name for name, value in gauge.levels}
-    texts = {value: amount(value, stated_unit, language) for value in warning_thresholds(gauge)}
-    return {value: f"{names[value]} ({text})" if value in names else text for value, text in texts.items()}
+    return {
+        value: _with_level_name(gauge, value, stated_unit, language) for value in warning_thresholds(gauge)
+    }
 
 
 def hydrograph_frame(plan: GaugePlan, reference: Reference, language: Language) -> dict[str, object]:
@@ -59,16 +75,12 @@ def hydrograph_frame(plan: GaugePlan, reference: Reference, language: Language) 
 
     Named levels come first and then the highest, since labels that find no room are left out from the end.
     """
-    unit, named = shown_unit(reference.unit), {value: name for name, value in plan.gauge.levels}
+    unit, named = shown_unit(reference.unit), {value for _, value in plan.gauge.levels}
     values = sorted({*named, *warning_thresholds(plan.gauge)}, key=lambda value: (value not in named, -value))
 
     def label(value: float) -> str:
-        text = amount(value, reference.unit, language)
-        return (
-            f"{named[value]} ({text})"
-            if value in named
-            else f"{say('report.threshold').text(language)} {text}"
-        )
+        text = _with_level_name(plan.gauge, value, reference.unit, language)
+        return text if value in named else f"{say('report.threshold').text(language)} {text}"
 
     return {
         "axis": say(f"report.quantity_{plan.quantity.lower()}").text(language) + f" [{unit}]" * bool(unit),

@@ -6,12 +6,17 @@ from profound.clock import hours_text
 from profound.messages import Language, with_decimal_mark
 
 
+def decimals_for(value: float) -> int:
+    """Gives the decimals that show a number to about three significant digits."""
+    return min(4, max(0, 2 - math.floor(math.log10(abs(value) or 1))))
+
+
 def number(value: float, language: Language, decimals: int | None = None) -> str:
     """Writes a number with the language's decimal mark, by default to about three significant digits."""
     if not math.isfinite(value):
         return "–"
     if decimals is None:
-        decimals = min(4, max(0, 2 - math.floor(math.log10(abs(value) or 1))))
+        decimals = decimals_for(value)
     text = f"{round(value, decimals) + 0.0:.{decimals}f}".replace("-", "−")
     return with_decimal_mark(text, language)
 

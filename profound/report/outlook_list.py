@@ -15,8 +15,8 @@ from profound.methods.bands.rows import Origin
 from profound.methods.outlook.answers import LEAST_TIMED
 from profound.methods.outlook.rows import GaugeOutlook, Level, Rows, levels_of
 from profound.methods.outlook.spans import upright
-from profound.report.names import zone_name
-from profound.report.numbers import exact, hours, number
+from profound.report.names import last_reading, zone_name
+from profound.report.numbers import hours, number
 from profound.text.units import shown_unit
 
 State = Literal["risk", "unsure", "calm", "no_levels"]
@@ -77,7 +77,7 @@ def percent(probability: float) -> Message:
     return say("duty.percent", percent=5 * math.floor(20 * probability + 0.5))
 
 
-def with_unit(text: str, one: GaugeOutlook) -> str:
+def _with_unit(text: str, one: GaugeOutlook) -> str:
     """Adds the gauge's unit to a number, if the input states one."""
     return f"{text} {shown_unit(one.reference.unit)}".strip()
 
@@ -174,7 +174,7 @@ def _with_weekday(one: GaugeOutlook, time: int, clock: str, language: Language) 
 
 def _crest(one: GaugeOutlook, rows: Rows, names_horizon: bool, language: Language) -> str:
     low, high = (number(value, language) for value in rows.crest[-1, [0, -1]])
-    text = say("duty.lowest" if one.is_low_water else "duty.crest", low=low, high=with_unit(high, one))
+    text = say("duty.lowest" if one.is_low_water else "duty.crest", low=low, high=_with_unit(high, one))
     if names_horizon:
         text = say("duty.within", chance=text, hours=hours(int(rows.horizon[-1]), language))
     return text.text(language)
@@ -200,8 +200,7 @@ def _facts(one: GaugeOutlook, rows: Rows, language: Language) -> str:
     issue = int(rows.issue[0])
     facts = [say("duty.issued", time=_with_weekday(one, issue, time_text(issue), language))]
     if reading := _reading(one):
-        value = with_unit(exact(float(f"{reading[1]:.6g}"), language), one)
-        facts.append(say("duty.measured", value=value, time=time_text(reading[0])))
+        facts.append(last_reading(*reading, one.reference.unit, language))
     if (rows.origin >= Origin.SHORT_HISTORY).any():
         facts.append(say("duty.by_case"))
     return " ".join(fact.text(language) for fact in facts)

@@ -5,15 +5,13 @@ from collections.abc import Sequence
 from profound.clock import DAY
 from profound.messages import Language
 from profound.methods.outlook.rows import GaugeOutlook, levels_of
-from profound.report.names import hydrograph_frame
-from profound.report.numbers import exact
+from profound.report.names import amount, hydrograph_frame
 from profound.report.outlook_list import (
     Entry,
     by_state,
     last_rows,
     level_name,
     percent,
-    with_unit,
 )
 from profound.report.pages import render, shorts
 
@@ -55,7 +53,7 @@ def _chart(one: GaugeOutlook, language: Language) -> dict[str, object] | None:
     issue = int(rows.issue[0])
     levels = [
         {
-            "name": f"{level_name(one, level, language)} ({with_unit(exact(level.value, language), one)})",
+            "name": f"{level_name(one, level, language)} ({amount(level.value, one.reference.unit, language)})",
             "value": level.value,
             "chances": shorts(100 * chances),
             "said": [percent(chance).text(language) if chance >= 0 else "" for chance in chances.tolist()],

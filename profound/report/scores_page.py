@@ -11,7 +11,8 @@ from profound.clock import HOUR, time_text
 from profound.messages import Language, say
 from profound.methods.questions.answer import Answer, Interval, ScoreRow
 from profound.methods.scores.catalogue import SCORES
-from profound.report.numbers import exact, hours
+from profound.report.names import amount
+from profound.report.numbers import hours
 from profound.report.pages import render, short
 from profound.report.score_tables import formula, key_label, score_tables, score_title
 from profound.text.units import shown_unit
@@ -193,7 +194,7 @@ class _Drawing:
     def _threshold(self, row: ScoreRow) -> str:
         if math.isnan(row.threshold):
             return f"#{row.number}"
-        return f"{exact(row.threshold, self.language)} {shown_unit(self.answer.units[row.place])}".strip()
+        return amount(row.threshold, self.answer.units[row.place], self.language)
 
     def _unit(self, row: ScoreRow) -> str:
         return shown_unit(self.answer.units[row.place]) if SCORES[row.score].in_unit else ""
