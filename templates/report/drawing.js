@@ -18,10 +18,12 @@ const stamp = (minutes) => new Date(minutes * 60000).toISOString().slice(0, 16).
 const timeText = (minutes) => stamp(minutes).replace(/(\d+)-(\d+)-(\d+)/, "$3.$2.$1");
 
 // Spells numbers with the decimals that give the largest of these values four digits.
+// A far larger number gets fewer decimals, since a page's data has only five digits.
 function figures(values) {
-  const largest = Math.max(...values.map(Math.abs)) || 1, decimals = Math.min(4, Math.max(0, 3 - Math.floor(Math.log10(largest))));
-  const format = new Intl.NumberFormat(LANGUAGE, { minimumFractionDigits: decimals, maximumFractionDigits: decimals, useGrouping: false });
-  return (value) => (value == null ? "–" : format.format(value));
+  const decimals = (value, digits) => Math.min(4, Math.max(0, digits - 1 - Math.floor(Math.log10(Math.abs(value) || 1))));
+  const usual = decimals(Math.max(...values.map(Math.abs)), 4);
+  const formats = [0, 1, 2, 3, 4].map((n) => new Intl.NumberFormat(LANGUAGE, { minimumFractionDigits: n, maximumFractionDigits: n, useGrouping: false }));
+  return (value) => (value == null ? "–" : formats[Math.min(usual, decimals(value, 5))].format(value));
 }
 
 function fillTable(table, rows) {

@@ -320,3 +320,9 @@ def test_a_search_finds_a_name_however_its_umlaut_is_typed(site, page, typed):
     page.goto(site.pages["overview"].as_uri())
     page.fill("#finder input", typed)
     assert page.locator("#ranking tr[data-row]:visible th").all_inner_texts() == [NAMES[0]]
+
+
+def test_a_table_shows_no_digit_that_the_pages_data_lacks(site, page):
+    """A percentile of 123.456 is 123.46 in the data, and must not read 123.460 beside a median of 9.5."""
+    page.goto(site.pages["bands"].as_uri())
+    assert page.evaluate("[9.5, 123.46, 0, null].map(figures([9.5]))") == ["9,500", "123,46", "0,000", "–"]
