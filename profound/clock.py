@@ -73,6 +73,11 @@ def hours_text(seconds: int) -> str:
     return f"{seconds / HOUR:.4f}".rstrip("0").rstrip(".")
 
 
+def rounded_hours(seconds: int) -> float:
+    """Gives a duration in hours as people read it, so that ten minutes are 0.1667."""
+    return float(hours_text(seconds))
+
+
 def clock_shift(source: int | None, target: int | None) -> int:
     """Gives the seconds to add to a time in the `source` zone.
 

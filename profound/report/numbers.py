@@ -2,7 +2,7 @@
 
 import math
 
-from profound.clock import hours_text
+from profound.clock import rounded_hours
 from profound.messages import Language, with_decimal_mark
 
 
@@ -28,4 +28,4 @@ def exact(value: float, language: Language) -> str:
 
 def hours(seconds: int, language: Language) -> str:
     """Writes a lead in hours, with the language's decimal mark."""
-    return exact(float(hours_text(seconds)), language)
+    return exact(rounded_hours(seconds), language)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from itertools import pairwise
 
-from profound.clock import HOUR, span_text, time_text
+from profound.clock import rounded_hours, span_text, time_text
 from profound.messages import Language, Message, say
 from profound.methods.outlook.judgement import (
     CLASS_BOUNDS,
@@ -64,7 +64,7 @@ def outlook_account(judgement: OutlookJudgement | RecordedJudgement, language: L
 
 def outlook_explanation(delay: int, *, recorded: bool) -> list[Message]:
     """Says what was judged, and how to read it."""
-    late = [say("replay.delay", hours=delay / HOUR)] * bool(delay)
+    late = [say("replay.delay", hours=rounded_hours(delay))] * bool(delay)
     what = say("outlook.record_text" if recorded else "outlook.replay_text")
     return [what, *late, say("outlook.rule", fewest=FEWEST_FLOODS)]
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from profound.clock import HOUR, span_text, time_text
+from profound.clock import HOUR, rounded_hours, span_text, time_text
 from profound.io.results.band_text import PERCENTILE_NAMES
 from profound.messages import Language, Message, say
 from profound.methods.bands.by_case import FEWEST_ERRORS
@@ -95,7 +95,10 @@ def account_of(judgement: Judgement | RecordJudgement, language: Language) -> Pr
 def explanation_of(request: BandRequest, *, recorded: bool) -> list[Message]:
     """Says what was judged, and by which rule."""
     low, high = request.interval
-    promise, delay = high - low, [say("replay.delay", hours=request.delay / HOUR)] * bool(request.delay)
+    promise, delay = (
+        high - low,
+        [say("replay.delay", hours=rounded_hours(request.delay))] * bool(request.delay),
+    )
     tolerances = {"low": promise - TOLERANCE, "high": promise + TOLERANCE, "least": promise - SHORTFALL}
     return [
         say("record.text" if recorded else "replay.text"),

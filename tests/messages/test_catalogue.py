@@ -8,6 +8,9 @@ import pytest
 
 from profound.job.control.keywords import BLOCKS, KEYWORDS, words
 from profound.messages import LANGUAGES, PLURAL, catalogue, say
+from profound.methods.bands.request import BandRequest
+from profound.report.outlook_judgement import outlook_explanation
+from profound.report.replay import explanation_of
 from tests.jobs import ROOT
 
 # Limits and fixed sizes, which are never 0 or 1.
@@ -111,3 +114,9 @@ def test_no_text_spells_out_a_keyword_that_depends_on_the_control_files_language
 def test_numbers_take_the_languages_decimal_mark(language, expected):
     text = say("check.long_leads", gauge="Au", leads=[0.25, np.float64(1.5)], longest=0.75).text(language)
     assert all(part in text for part in expected)
+
+
+def test_ten_minutes_are_spelt_with_four_decimals():
+    of_bands = explanation_of(BandRequest(delay=600), recorded=False)[1]
+    assert " 0,1667 h" in of_bands.text("de")
+    assert " 0.1667 h" in outlook_explanation(600, recorded=False)[1].text("en")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from profound.arrays import FloatArray, IntArray
-from profound.clock import DAY, HOUR, Period, time_text
+from profound.clock import DAY, HOUR, Period, rounded_hours, time_text
 from profound.job.plan import ALL_TIME, Gauge, GaugePlan
 from profound.messages import Message, say, warn
 from profound.methods.pairs.screening import (
@@ -95,7 +95,7 @@ def _daily(gauge: Gauge, issued: int | None, series: Measurements) -> Iterator[M
         yield warn(
             "screen.daily_measurements" if measured > issued else "screen.daily_forecasts",
             gauge=gauge.name,
-            hours=min(issued, measured) / HOUR,
+            hours=rounded_hours(min(issued, measured)),
             count=len(series.time),
             time=time_text(int(series.time[-1])),
             value=float(series.value[-1]),

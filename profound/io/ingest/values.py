@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from profound.arrays import AnyArray, IntArray, run_starts
-from profound.clock import HOUR, time_text
+from profound.clock import rounded_hours, time_text
 from profound.io.formats.batches import Batch
 from profound.io.ingest.accounts import Account
 from profound.io.ingest.clocks import hours_in
@@ -111,7 +111,7 @@ def _warnings(incoming: IncomingSeries, findings: _Findings, plan: GaugePlan) ->
         yield warn("series.forecasts_differ", gauge=gauge, count=len(replaced), time=time_text(min(replaced)))
     yield from conflicts(incoming, np.concatenate(findings.hours), findings.repeats, "forecast", plan)
     if lost := findings.off_step:
-        example = {"time": time_text(lost[0]), "step": plan.step / HOUR}
+        example = {"time": time_text(lost[0]), "step": rounded_hours(plan.step)}
         yield warn("series.off_step", gauge=gauge, count=len(lost), **example)
 
 
